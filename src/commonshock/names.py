@@ -1,0 +1,17 @@
+"""Matching the names that people type: columns, lines and configuration keys."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+
+
+def name_key(name: str) -> str:
+    """The form under which two spellings are one name: no case, no runs of white space."""
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, with a space before it; empty if none is near."""
+    by_key = {name_key(candidate): candidate for candidate in known}
+    nearest = difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=0.5)
+    return f' Did you mean "{by_key[nearest[0]]}"?' if nearest else ""

@@ -1,0 +1,1 @@
+"""The sections of `commonshock.toml`, typed and validated."""

@@ -1,0 +1,1 @@
+"""The warehouse, the lock and the published versions."""
