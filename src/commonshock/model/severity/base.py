@@ -1,0 +1,135 @@
+"""What every severity family provides. Arithmetic is in logs; a moment that does not exist is infinity."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import asdict, dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+from scipy import optimize
+
+from commonshock.model.arrays import Floats
+from commonshock.model.errors import RunsToBoundary
+from commonshock.model.sample import Sample
+
+
+@dataclass(frozen=True)
+class Severity(ABC):
+    """A distribution of positive claim sizes: all that simulation and quadrature need to know of it."""
+
+    family: ClassVar[str]
+
+    @abstractmethod
+    def logsf(self, x: Floats) -> Floats:
+        """ln P(X > x)."""
+
+    @abstractmethod
+    def isf(self, q: Floats) -> Floats:
+        """The size that is exceeded with probability q; accurate for tiny q."""
+
+    @abstractmethod
+    def moment(self, order: int) -> float:
+        """E[X^order]."""
+
+    @abstractmethod
+    def with_moments(self, mean: float, variance: float) -> "Severity":
+        """The distribution of this kind that has the given mean and variance."""
+
+    def sf(self, x: Floats) -> Floats:
+        return np.exp(self.logsf(x))
+
+    def logcdf(self, x: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(-np.expm1(self.logsf(x)))
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.isf(1.0 - rng.random(size))
+
+    @property
+    def tail_index(self) -> float:
+        """The order from which moments are infinite."""
+        return math.inf
+
+    @property
+    def mean(self) -> float:
+        return self.moment(1)
+
+    @property
+    def variance(self) -> float:
+        second = self.moment(2)
+        return second - self.mean**2 if math.isfinite(second) else math.inf
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The parameters that may be published, under their names in the configuration."""
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class Parametric(Severity):
+    """A family with a density, which can be stated by its parameters or fitted to claims."""
+
+    # Parameters are positive, except those named here.
+    signed: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        for name, value in self.parameters.items():
+            if not math.isfinite(value) or (value <= 0 and name not in self.signed):
+                kind = "finite" if name in self.signed else "positive"
+                raise ValueError(f"{name} of a {self.family} severity must be a {kind} number, not {value}")
+
+    @abstractmethod
+    def logpdf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def scaled(self, factor: float) -> Self:
+        """The distribution of factor · X."""
+
+    @classmethod
+    @abstractmethod
+    def by_moments(cls, mean: float, variance: float) -> Self:
+        """Raises `CannotFit` where no member of the family has these moments."""
+
+    @classmethod
+    @abstractmethod
+    def _maximise(cls, sample: Sample) -> Self:
+        """The maximum likelihood fit to a sample whose geometric mean is 1."""
+
+    @classmethod
+    def by_likelihood(cls, sample: Sample) -> Self:
+        """Raises `RunsToBoundary` where the likelihood has no maximum."""
+        # Fitting in the claims' own unit keeps the result independent of the currency's.
+        unit = math.exp(sample.average(np.log(sample.values)))
+        return cls._maximise(sample.scaled(1 / unit)).scaled(unit)
+
+    def with_moments(self, mean: float, variance: float) -> Severity:
+        return self.by_moments(mean, variance)
+
+    def log_likelihood(self, sample: Sample) -> float:
+        censored = sample.censored * self.logsf(np.array([sample.limit]))[0] if sample.censored else 0.0
+        return sample.size * sample.average(self.logpdf(sample.values)) + float(censored)
+
+    def _climb(self, sample: Sample) -> Self:
+        """Search for the maximum likelihood from here, for the cases that have no equation to solve."""
+        start = self.parameters
+
+        def moved(steps: Floats) -> Self:
+            moves = zip(start.items(), map(float, steps), strict=True)
+            return replace(self, **{k: v + d if k in self.signed else v * math.exp(d) for (k, v), d in moves})
+
+        reach = 25.0
+        found = optimize.minimize(
+            lambda steps: -moved(steps).log_likelihood(sample) / sample.size,
+            np.zeros(len(start)),
+            method="Nelder-Mead",
+            bounds=[(-reach, reach)] * len(start),
+            options={
+                "xatol": 1e-8,
+                "fatol": 1e-13,
+                "maxiter": 2000,
+                "initial_simplex": np.vstack([np.zeros(len(start)), 0.2 * np.eye(len(start))]),
+            },
+        )
+        if not found.success or np.abs(found.x).max() > reach - 1:
+            raise RunsToBoundary("the likelihood keeps rising towards an edge of the parameters")
+        return moved(found.x)
