@@ -1,9 +1,13 @@
 """`[[source]]`: where a family of extracts is, and how to read it."""
 
+import codecs
+import re
+from datetime import UTC, datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from commonshock.names import name_key
 from commonshock.settings.section import Name, Section
 
 Names = Annotated[
@@ -19,11 +23,53 @@ class Layout(Section):
     encoding: Name | None = None
     """The text encoding, such as `cp1252`."""
     delimiter: str | None = None
-    """The character between fields."""
+    """The character between fields, or `tab`."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark."""
     date_format: Name | None = None
-    """How dates are written, such as `%d/%m/%Y`."""
+    """How dates are written, such as `%d/%m/%Y`. Dates that can be read in only one way are read as well."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        if encoding is None:
+            return None
+        try:
+            b"text".decode(encoding, "replace")
+        except (LookupError, ValueError):
+            raise ValueError(f'"{encoding}" is not a known text encoding; try "utf-8" or "cp1252"') from None
+        return codecs.lookup(encoding).name.removesuffix("-sig")
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, delimiter: str | None) -> str | None:
+        if delimiter in ("tab", "\\t"):
+            return "\t"
+        if delimiter is not None and (
+            len(delimiter) != 1 or delimiter.isalnum() or delimiter in '" \\\r\n\0'
+        ):
+            raise ValueError(
+                'give one character, such as ";", or "tab"; not a letter, space, backslash or quote'
+            )
+        return delimiter
+
+    @field_validator("date_format")
+    @classmethod
+    def _readable_format(cls, date_format: str | None) -> str | None:
+        if date_format is None:
+            return None
+        example = datetime(2001, 2, 3, tzinfo=UTC)
+        try:
+            readable = datetime.strptime(example.strftime(date_format), date_format).year == example.year
+        except (ValueError, re.error):
+            readable = False
+        if not readable or (re.search("%d", date_format) and not re.search("%[mbB]", date_format)):
+            raise ValueError(
+                'write it with %d for the day, %m for the month and %Y for the year, as in "%d/%m/%Y"'
+            )
+        if re.match(r"%Y-%d-%m", date_format):
+            raise ValueError("dates such as 2024-03-04 are always read as year, month, day")
+        return date_format
 
 
 class Mapping(Layout):
@@ -39,6 +85,13 @@ class Mapping(Layout):
     """The column of claim ids."""
     as_of: Name | None = None
     """The column that holds the extract's valuation date."""
+
+    @field_validator("amount")
+    @classmethod
+    def _each_column_once(cls, columns: tuple[str, ...]) -> tuple[str, ...]:
+        if len(set(map(name_key, columns))) < len(columns):
+            raise ValueError("a column is listed twice, and would be added twice")
+        return columns
 
 
 class Source(Mapping):
@@ -62,7 +115,9 @@ class Source(Mapping):
         if self.line and self.line_name:
             raise ValueError("give line (a column) or line_name (one name for every row), not both")
         if not (self.line or self.line_name):
-            raise ValueError("give line (the column that names the line) or line_name (one name for every row)")
+            raise ValueError(
+                "give line (the column that names the line) or line_name (one name for every row)"
+            )
         if self.mode == "transactions" and not self.claim_id:
             raise ValueError('mode = "transactions" sums movements by claim, so it needs claim_id')
         return self

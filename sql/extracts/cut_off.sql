@@ -1,0 +1,11 @@
+-- The last row of a file that has no final line end, if it is short and is not plainly a footer.
+SELECT row_number
+FROM extract_cells
+WHERE row_number = $last_row
+    AND misfit
+    AND len(extract_fields(whole_row)) < $width
+    AND NOT regexp_full_match(whole_row, '[\s\x1f]*|[=_-]{3}[\s\x1f=_-]*')
+    AND NOT extract_names_total(extract_first_cell(whole_row))
+    AND NOT regexp_matches(whole_row,
+        '(?i)^(?:#|\W*(?:end|eof|generated|printed|exported|created|page|source|notes?|confidential)\b'
+        || '|\W*\d+ (?:rows?|records?)\b)')

@@ -1,0 +1,80 @@
+-- Reading text and dates. Several macros try a cheap test first that settles nearly every cell of a clean file.
+
+-- A cell without white space around it, or the ="..." that shields it from Excel. NULL if nothing is left.
+CREATE OR REPLACE TEMP MACRO extract_text(cell) AS CASE
+    WHEN regexp_full_match(cell, '[!-<>-~](?:.*[!-~])?') THEN cell
+    ELSE nullif(regexp_replace(
+        regexp_replace(cell, '^[\s\pZ\x{200B}\x{FEFF}]+|[\s\pZ\x{200B}\x{FEFF}]+$', '', 'g'),
+        '^="(.*)"$', '\1'), '')
+END;
+
+CREATE OR REPLACE TEMP MACRO extract_is_missing(cell) AS
+    cell IS NULL OR regexp_full_match(cell,
+        '(?i)[\s\pZ]*(?:[-–—]*|\.|n/?a|n\.a\.?|<na>|nan|nat|null|\(null\)|none|nil|\\N|\(blank\))[\s\pZ]*');
+
+CREATE OR REPLACE TEMP MACRO extract_has_digit(cell) AS CASE
+    WHEN cell >= '0' AND cell < ':' THEN true
+    ELSE coalesce(regexp_matches(cell, '\d'), false)
+END;
+
+-- Typed formats write 12.5 as 12.5e0, which only a column of numbers should see.
+CREATE OR REPLACE TEMP MACRO extract_unmarked(cell) AS CASE
+    WHEN ends_with(cell, 'e0') THEN regexp_replace(cell, '^(-?\d*\.\d+)e0$', '\1')
+    ELSE cell
+END;
+
+-- A date as it is spelled, less its time of day. The day is the one written, in whatever time zone.
+CREATE OR REPLACE TEMP MACRO extract_date_text(cell) AS CASE
+    WHEN regexp_full_match(cell, '\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}') THEN cell
+    WHEN regexp_full_match(cell, '\d{4}-\d\d-\d\d[T ]\d\d:[\d:.+Z-]+') THEN cell[:10]
+    WHEN extract_is_missing(cell) THEN NULL
+    WHEN regexp_full_match(cell, '\s*(?:\d{5}[.,]\d+(?:e0)?|\d{4}[.,]0+|\d{8}[.,]0+)\s*')
+        THEN regexp_extract(cell, '\d+')
+    WHEN regexp_full_match(cell, '\s*(?:19|20)\d{6}(?:[T _]?\d{6}|T\d{4})Z?\s*') THEN regexp_extract(cell, '\d{8}')
+    ELSE left(regexp_replace(extract_text(cell),
+        '(?i)(?:,?[\s\pZ]+(?:at )?|[T:_-])\d\d?(?::\d\d(?::\d\d)?|\.\d\d\.\d\d)(?:[.,:]\d+)?'
+        || '(?:[\s\pZ]*[ap]\.?m\.?)?(?: ?(?:Z|[A-Z]{3,4}))?(?: ?[+-]\d\d(?::?\d\d)?)?$', ''), 100)
+END;
+
+CREATE OR REPLACE TEMP MACRO extract_iso_date(spelling) AS CASE
+    WHEN regexp_full_match(spelling, '[1-9]\d{3}-\d\d-\d\d') THEN try_cast(spelling AS DATE)
+END;
+
+-- What systems write where they have no date: the zeros of Excel and SQL Server, and the end of time.
+CREATE OR REPLACE TEMP MACRO extract_is_placeholder(day) AS day IN (
+    DATE '1753-01-01', DATE '1899-12-30', DATE '1899-12-31', DATE '1900-01-01', DATE '9999-12-31');
+
+-- The cells of `whole_row` are joined by the unit separator, character 31.
+CREATE OR REPLACE TEMP MACRO extract_fields(whole_row) AS string_split(whole_row, chr(31));
+
+-- Nothing, or only a ruled line.
+CREATE OR REPLACE TEMP MACRO extract_is_blank(whole_row) AS
+    regexp_full_match(whole_row, '[\s\pZ\x1f\x{FEFF}=_-]*');
+
+CREATE OR REPLACE TEMP MACRO extract_first_cell(whole_row) AS
+    extract_text(regexp_extract(whole_row, '[^\s\pZ\x1f][^\x1f]*'));
+
+-- A single cell that has words in it.
+CREATE OR REPLACE TEMP MACRO extract_is_remark(whole_row) AS
+    regexp_full_match(whole_row, '[\s\x1f]*[^\x1f]*\pL\pL[^\x1f]*[\s\x1f]*');
+
+-- "Total" and nothing else.
+CREATE OR REPLACE TEMP MACRO extract_is_total(cell) AS
+    regexp_full_match(cell, '(?i)(?:grand |sub[ -]?)?totals?:?');
+
+-- Also "Total 2023", "Motor total" and the like, but not a car that is a total loss.
+CREATE OR REPLACE TEMP MACRO extract_names_total(cell) AS
+    regexp_matches(cell, '(?i)^\W*(?:(?:grand |sub[ -]?)?(?:totals?|totaal|totale|totalt)|sum|summe|gesamt\w*'
+        || '|i alt|trailer)\b|\btotals?\W*$')
+    AND NOT regexp_matches(cell, '(?i)total (?:loss|theft)\b');
+
+-- Case and runs of white space do not tell names apart.
+CREATE OR REPLACE TEMP MACRO extract_same_name(cell, name) AS
+    lower(regexp_replace(nfc_normalize(cell), '[\s\pZ\x{FEFF}]+', '', 'g'))
+    = lower(regexp_replace(nfc_normalize(name), '[\s\pZ]+', '', 'g'));
+
+CREATE OR REPLACE TEMP MACRO extract_quoted(cell) AS
+    '"' || regexp_replace(left(cell, 60), '\pC', ' ', 'g') || if(length(cell) > 60, '..."', '"');
+
+CREATE OR REPLACE TEMP MACRO extract_line_breaks(cell) AS
+    if(contains(cell, chr(10)), strlen(cell) - strlen(replace(cell, chr(10), '')), 0);

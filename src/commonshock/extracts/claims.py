@@ -1,0 +1,111 @@
+"""A claim extract as rows of `extract_rows`."""
+
+import json
+from datetime import date
+from pathlib import Path
+
+import duckdb
+from pydantic import BaseModel, ConfigDict
+
+from commonshock.extracts.amounts import NumberStyle, number_style
+from commonshock.extracts.dates import DateColumn, read_dates
+from commonshock.extracts.formats import read_sheets
+from commonshock.extracts.header import find_header
+from commonshock.extracts.review import currency_column, review
+from commonshock.extracts.table import Table, load_table, statement_on, workbench
+from commonshock.settings.source import Mapping
+
+READER_VERSION = 1
+"""Raise it with any change that makes the same bytes and mapping give other rows."""
+
+NOT_CLAIMS = ("blank row", "total row", "repeated header", "note")
+"""The problems that exclude a row. Any other rejects it."""
+
+
+class Reading(BaseModel):
+    """What reading one file found, beside its rows."""
+
+    model_config = ConfigDict(frozen=True)
+
+    rows: int
+    """All rows under the header, claims or not."""
+    bare_years: bool
+    as_of: date | None
+    """The latest date in the `as_of` column."""
+    currency: str | None
+    """The code or sign written with the amounts. Compare two with `same_currency`."""
+    detected: dict[str, str]
+    warnings: tuple[str, ...]
+
+
+def read_extract(
+    con: duckdb.DuckDBPyConnection, path: Path, mapping: Mapping, *, name: str, reading_id: int, scratch: Path
+) -> Reading:
+    """Append a row to `extract_rows` for every row under the file's header.
+
+    Call it outside a transaction. After a `DataError`, rows of `reading_id` may remain for the caller to delete.
+    """
+    optional = (mapping.line, mapping.claim_id, mapping.as_of)
+    names = [mapping.loss_date, *mapping.amount, *filter(None, optional)]
+    with workbench(con, name, scratch) as folder:
+        header = find_header(read_sheets(path, folder, mapping.encoding, names), mapping, names)
+        table = load_table(
+            con,
+            header,
+            folder,
+            names=names,
+            numbers=mapping.amount,
+            telling=names[:2],
+            extra=currency_column(header),
+        )
+        dates = read_dates(con, table, mapping.loss_date, mapping.date_format)
+        numbers = number_style(con, table, mapping.amount, mapping.decimal)
+        as_of = (
+            read_dates(con, table, mapping.as_of, mapping.date_format, dates.order) if mapping.as_of else None
+        )
+        _insert(con, table, mapping, dates, numbers, reading_id)
+        doubts = review(con, table, mapping, reading_id)
+    return Reading(
+        rows=table.rows,
+        bare_years=dates.bare_years,
+        as_of=as_of.latest if as_of else None,
+        currency=numbers.currency,
+        detected=table.detected | {"decimal": numbers.decimal, "date_format": dates.style},
+        warnings=(*table.warnings, *dates.warnings, *numbers.warnings, *doubts),
+    )
+
+
+def _insert(
+    con: duckdb.DuckDBPyConnection,
+    table: Table,
+    mapping: Mapping,
+    dates: DateColumn,
+    numbers: NumberStyle,
+    reading_id: int,
+) -> None:
+    cells = [table.cell(column) for column in mapping.amount]
+    parts = [f"part_{number}" for number in range(len(cells))]
+    query = statement_on(
+        "insert_claims",
+        date=table.cell(mapping.loss_date),
+        line=table.cell(mapping.line) if mapping.line else "NULL::VARCHAR",
+        claim_id=table.cell(mapping.claim_id) if mapping.claim_id else "NULL::VARCHAR",
+        amount_cells=", ".join(cells),
+        amounts=", ".join(
+            f"{numbers.value(cell)} AS {part}" for cell, part in zip(cells, parts, strict=True)
+        ),
+        culprit=f"extract_worst([{', '.join(parts)}])",
+        total=f"extract_sum([{', '.join(parts)}])" if len(parts) > 1 else parts[0],
+    )
+    spelled = [{"spelling": text, "day": period.start.isoformat()} for text, period in dates.periods.items()]
+    con.execute(
+        query,
+        {
+            "reading_id": reading_id,
+            "dates": json.dumps(spelled),
+            "date_column": mapping.loss_date,
+            "amount_columns": list(mapping.amount),
+            "line_column": mapping.line,
+            "width": table.header.width,
+        },
+    )

@@ -1,0 +1,54 @@
+"""What the words of a column's name say about its role. A score above zero makes the column a candidate."""
+
+import re
+import unicodedata
+
+# Each pattern adds its weight once, if it matches whole words of the name.
+Weights = dict[str, int]
+
+LOSS_DATE: Weights = {
+    "loss|accident|incident|occurrence|occurred|occ|event|dol|schaden\\w*|sinistre|survenance": 5,
+    "date|dt|\\w*datum|\\w?date|fecha|day": 2,
+    "year|yr|ay|jahr|annee": 1,
+    "report\\w*|received|notif\\w*|open\\w*|entry|entered|melde\\w*": -1,
+    "uw|underwriting|policy|inception|start|expiry|term|close\\w*|settle\\w*|paid|payment|trans\\w*|last": -2,
+    "birth|dob|built|valuation|as (of|at)|extract|development|updated?|modified": -9,
+}
+CALENDAR: Weights = {"\\w*date|dt|dol|\\w*datum|fecha|day|\\w*year|yr|ay|\\w*jahr|annee": 1}
+AMOUNT: Weights = {
+    "incurred|incur|ultimate|aufwand|charge": 6,
+    "amount|amt|cost|costs|loss|losses|claim|damage|severity|movement|\\w*betrag|montant|importe": 3,
+    "paid|payments?|settlement|settled|indemnity": 3,
+    "total|gross": 2,
+    "outstanding|reserves?|estimate|os": 1,
+    "net|claimed|recover\\w*|expenses?|fees?|cum|cumulative": -1,
+    "id|no|nr|num|number|ref|code|count|year|date|age|postcode|zip|type|status|ratio|rate|lag": -20,
+    "premium|prem|deduct\\w*|excess|limit|coverage|insured|exposure": -20,
+}
+LINE: Weights = {
+    "lob|line|lines|sparte|branche|ramo": 6,
+    "class|cob|business|branch|product|portfolio": 4,
+    "segment|coverage|cover|peril": 2,
+    "claim type|loss type": 1,
+    "no|nr|num|number|item|address|amount|limit|status": -20,
+}
+CLAIM_ID: Weights = {
+    "(claim|clm|loss|case|file|incident|report|rpt) ?(id|no|nr|num|number|ref|reference|key)": 6,
+    "schaden ?(nr|nummer)|(no|numero) (de )?sinistre": 6,
+    "id|ref|reference|claim": 2,
+    "policy|customer|client|insured|vehicle|agent|broker|event|trans\\w*|txn|payment|row|type|status": -20,
+}
+MOVEMENT: Weights = {
+    "transactions?|trans|txn|movements?|payment (date|no|id|number)|posting|booking": 1,
+    "last": -1,
+}
+PAID: Weights = {"paid|payments?": 1}
+OUTSTANDING: Weights = {"outstanding|reserves?|os|o s": 1}
+WHOLE: Weights = {"incurred|incur|ultimate|total": 1}
+
+
+def score(name: str, weights: Weights) -> int:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name)
+    unaccented = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    words = " ".join(re.findall(r"[^\W_]+", unaccented.casefold().replace("#", " no")))
+    return sum(weight for pattern, weight in weights.items() if re.search(rf"\b({pattern})\b", words))
