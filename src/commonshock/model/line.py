@@ -1,9 +1,10 @@
 """One line of business as the simulation sees it, and the three models that are compared."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from commonshock.model.frequency import Frequency
+from commonshock.model.frequency import Binomial, Frequency
+from commonshock.model.mixing import BetaMixing, GammaMixing, Mixing
 from commonshock.model.severity import Severity
 
 MODELS = ("traditional", "frequency_contagion", "contagion")
@@ -22,6 +23,8 @@ class LineModel:
     b: float = 0.0
     threshold: float = 0.0
     limit: float = math.inf
+    frequency_mixing: Mixing = field(default_factory=GammaMixing)
+    severity_mixing: Mixing = field(default_factory=GammaMixing)
 
     def __post_init__(self) -> None:
         for name in ("c", "b", "threshold"):
@@ -29,6 +32,18 @@ class LineModel:
                 raise ValueError(f"{name} must be 0 or more, not {getattr(self, name)}")
         if not self.limit > self.threshold:
             raise ValueError("the limit must be above the threshold")
+        if isinstance(self.frequency, Binomial) and self.frequency_mixing != GammaMixing():
+            raise ValueError("binomial counts take their shock through a beta-distributed p, and no other")
+        self.frequency_mixing.check(self.c)
+        self.severity_mixing.check(self.b)
+
+    @property
+    def count_shock(self) -> tuple[Mixing, float]:
+        """The distribution and variance of C. For binomial counts the variance is not c (3.3.2)."""
+        if isinstance(self.frequency, Binomial):
+            p = self.frequency.p
+            return BetaMixing(p), self.c * (1 - p) / (1 + self.c * p)
+        return self.frequency_mixing, self.c
 
 
 def claim_severity(underlying: Severity, b: float) -> Severity:

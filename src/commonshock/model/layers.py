@@ -1,0 +1,50 @@
+"""Per-claim layers, and what a threshold and a limit leave of them."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+Bounds = tuple[float, float]
+"""A layer's attachment and exhaustion."""
+
+GROUND_UP: Bounds = (0.0, math.inf)
+
+
+@dataclass(frozen=True)
+class Layers:
+    """Adjoining layers, given by their boundaries. The first may be above 0, and the last may be infinite."""
+
+    boundaries: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "boundaries", tuple(map(float, self.boundaries)))
+        if len(self.boundaries) < 2:
+            raise ValueError("layers need at least two boundaries")
+        if not self.boundaries[0] >= 0:
+            raise ValueError(f"the first layer boundary must be 0 or more, not {self.boundaries[0]:g}")
+        for lower, upper in pairwise(self.boundaries):
+            if not lower < upper:
+                raise ValueError(f"layer boundaries must rise, but {upper:.15g} follows {lower:.15g}")
+
+    @property
+    def bounds(self) -> list[Bounds]:
+        """Ground-up, then each layer, so that a layer's number is its index."""
+        return [GROUND_UP, *pairwise(self.boundaries)]
+
+
+class ExcessLayer(NamedTuple):
+    """A layer in terms of the excess x = βZ: a claim pays certain + min(max(x, low), high) - low."""
+
+    certain: float
+    low: float
+    high: float
+
+
+def excess_layer(bounds: Bounds, threshold: float, limit: float) -> ExcessLayer:
+    """Every claim fills the part of the layer under the threshold, and none reaches the part over the limit."""
+    attachment, exhaustion = bounds
+    if not 0 <= attachment < exhaustion:
+        raise ValueError(f"a layer needs 0 ≤ attachment < exhaustion, not {attachment} and {exhaustion}")
+    low, high = (min(max(edge, threshold), limit) - threshold for edge in bounds)
+    return ExcessLayer(max(min(exhaustion, threshold) - attachment, 0.0), low, high)
