@@ -13,7 +13,7 @@ import numpy as np
 def stream(seed: int, name: str, block: int) -> np.random.Generator:
     """The generator of one block of one line. Other lines, and other blocks, do not move it."""
     label = int.from_bytes(hashlib.sha256(f"{seed}\n{block}\n{name}".encode()).digest(), "big")
-    return np.random.Generator(np.random.PCG64(label))
+    return np.random.Generator(np.random.SFC64(label))
 
 
 def usable_cores() -> int:

@@ -1,7 +1,9 @@
-"""Engines turn a line's shocks into annual layer losses. Numba is imported only when one that needs it is made."""
+"""Engines turn a line's shocks into annual layer losses. Numba is imported only when a compiled one is made."""
 
 from collections.abc import Sequence
 from typing import Literal
+
+import numpy as np
 
 from commonshock.model.engines.base import Engine, Shocks, Years
 from commonshock.model.engines.reference import ReferenceEngine
@@ -10,8 +12,29 @@ from commonshock.model.line import LineModel
 
 EngineName = Literal["auto", "exact", "banded", "reference"]
 
-__all__ = ["Engine", "EngineName", "Shocks", "Years", "make_engine"]
+__all__ = ["Engine", "EngineName", "Shocks", "Years", "choose_engine", "make_engine"]
+
+
+def choose_engine(line: LineModel, bounds: Sequence[Bounds]) -> EngineName:
+    """The faster compiled engine, by a fixed rule: timing them would make the results depend on the machine."""
+    claims = line.frequency.expected
+    boundaries = len({edge for layer in bounds for edge in layer})
+    if claims <= 80 + 20 * boundaries:  # about what a banded year costs, in claims drawn
+        return "exact"
+    cubes_overflow = line.severity.isf(np.array([0.01 / claims]))[0] > 1e90
+    return "exact" if cubes_overflow else "banded"
 
 
 def make_engine(line: LineModel, bounds: Sequence[Bounds], name: EngineName = "auto") -> Engine:
-    return ReferenceEngine(line, bounds)
+    match choose_engine(line, bounds) if name == "auto" else name:
+        case "reference":
+            return ReferenceEngine(line, bounds)
+        case "exact":
+            from commonshock.model.engines.exact import ExactEngine
+
+            return ExactEngine(line, bounds)
+        case "banded":
+            from commonshock.model.engines.banded import BandedEngine
+
+            return BandedEngine(line, bounds)
+    raise ValueError(f'there is no engine "{name}": choose auto, exact, banded or reference')

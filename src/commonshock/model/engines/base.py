@@ -93,9 +93,9 @@ class Engine(ABC):
     ) -> Floats: ...
 
 
-def claim_ranges(claims: int, size: int, stop: Event | None) -> Iterator[tuple[int, int]]:
-    """Claim numbers in runs of at most `size`, which bounds both memory and the wait after an interrupt."""
-    for first in range(0, claims, size):
+def runs(total: int, size: int, stop: Event | None) -> Iterator[tuple[int, int]]:
+    """Ranges of at most `size` claims or years, which bounds both memory and the wait after an interrupt."""
+    for first in range(0, total, size):
         if stop is not None and stop.is_set():
             raise CancelledError
-        yield first, min(first + size, claims)
+        yield first, min(first + size, total)

@@ -5,7 +5,7 @@ from threading import Event
 import numpy as np
 
 from commonshock.model.arrays import Counts, Floats
-from commonshock.model.engines.base import Engine, Shocks, claim_ranges
+from commonshock.model.engines.base import Engine, Shocks, runs
 
 CHUNK = 32_768  # claims; they stay in the processor's cache
 
@@ -18,7 +18,7 @@ class ReferenceEngine(Engine):
         losses = np.zeros((len(self.bounds), len(counts)))
         with_claims = np.flatnonzero(counts)
         ends = np.cumsum(counts[with_claims])
-        for first, last in claim_ranges(int(counts.sum()), CHUNK, stop):
+        for first, last in runs(int(counts.sum()), CHUNK, stop):
             span = slice(np.searchsorted(ends, first, side="right"), np.searchsorted(ends, last) + 1)
             years = with_claims[span]
             starts = np.maximum(ends[span] - counts[years] - first, 0)

@@ -1,0 +1,132 @@
+"""Ours: the banded engine, which extends Homer and Rosengarten's conditional aggregate to layers and to β.
+
+Given a year's count and β:
+
+1. Draw its `LARGEST` claims one by one. The least of them is the year's τ, and the rest lie below it.
+2. Split the rest over the bands between the layers' boundaries, with a binomial for each band from the top.
+3. Draw each band's total from its first three moments given its count, or claim by claim if it holds `FEW`.
+
+A year so costs the same whatever λ is. Step 3 approximates, but only in a layer that the largest claims
+have all reached.
+"""
+
+import functools
+from collections.abc import Sequence
+from threading import Event
+
+import numpy as np
+from scipy import special
+
+from commonshock.model.arrays import Counts, Floats
+from commonshock.model.engines import band_kernels, claim_kernels
+from commonshock.model.engines.band_kernels import CHANCE, SIZE, THIRD
+from commonshock.model.engines.base import Shocks, runs
+from commonshock.model.engines.claim_kernels import RAREST, Quantiles
+from commonshock.model.engines.sliced import SlicedEngine, new_key, tabulate
+from commonshock.model.layers import Bounds
+from commonshock.model.line import LineModel
+
+LARGEST = 16
+FEW = 6
+YEARS_AT_ONCE = 16_384
+
+
+class BandedEngine(SlicedEngine):
+    name = "banded"
+    takes_small_claims = True
+
+    def __init__(self, line: LineModel, bounds: Sequence[Bounds]) -> None:
+        super().__init__(line, bounds)
+        self._knots = _knots(self._table)
+        self._by_size = band_kernels.index_of(self._knots[:-1, SIZE])
+        self._by_chance = band_kernels.index_of(-self._knots[:-1, CHANCE])
+
+    def _slices(self, rng: np.random.Generator, counts: Counts, shocks: Shocks, stop: Event | None) -> Floats:
+        losses = np.empty((len(self._cuts) - 1, len(counts)))
+        for first, last in runs(len(counts), YEARS_AT_ONCE, stop):
+            years = slice(first, last)
+            betas = np.ascontiguousarray(shocks.severity[years], dtype=float)
+            small = None if shocks.small_claims is None else shocks.small_claims[years].astype(float)
+            slices, tau = self._largest_claims(rng, counts[years], betas)
+            self._add_the_rest(rng, np.maximum(counts[years] - LARGEST, 0.0), betas, tau, small, slices)
+            if last - first == len(counts):
+                return slices
+            losses[:, years] = slices
+        return losses
+
+    def _largest_claims(
+        self, rng: np.random.Generator, counts: Counts, betas: Floats
+    ) -> tuple[Floats, Floats]:
+        """Their loss in each slice, and the point τ. In a year of few claims, that is all of them."""
+        many = counts > LARGEST
+        slices = self._one_by_one(rng, np.where(many, 0, counts), betas, self._cuts, None)
+        # The k-th least of n uniforms is Beta(k, n - k + 1). Given it, those on either side are uniform.
+        least = np.maximum(rng.beta(LARGEST, np.maximum(counts - (LARGEST - 1), 1)), RAREST)
+        claim_kernels.add_largest(self._table, new_key(rng), LARGEST, least, betas * many, self._cuts, slices)
+        tau = np.zeros((5, len(counts)))  # and so no ceiling
+        band_kernels.locate(self._knots, self._by_chance, -least, tau, tau)
+        if not np.isfinite(tau[THIRD].max()):
+            raise OverflowError("the severity's tail is too heavy for the banded engine: use the exact one")
+        return slices, tau
+
+    def _add_the_rest(
+        self,
+        rng: np.random.Generator,
+        left: Floats,
+        betas: Floats,
+        upper: Floats,
+        small_claims: Floats | None,
+        slices: Floats,
+    ) -> None:
+        above, totals, lower = np.zeros_like(left), np.empty_like(left), np.empty_like(upper)
+        divisors = np.maximum(betas, 1e-200)
+        for band in reversed(range(len(slices))):
+            cuts = self._cuts[band : band + 2]
+            if band:
+                band_kernels.locate(self._knots, self._by_size, cuts[0] / divisors, upper, lower)
+                chances = (lower[CHANCE] - upper[CHANCE]) / np.maximum(1 - upper[CHANCE], RAREST)
+                inside = np.empty_like(left)
+                band_kernels.binomial_quantiles(left, chances, _normals(rng, len(left)), inside)
+            else:
+                lower[:], lower[CHANCE], inside = 0.0, 1.0, left
+
+            scores = _normals(rng, len(left)) if band or small_claims is None else small_claims
+            band_kernels.band_totals(lower, upper, inside, scores, totals)
+            totals *= betas
+            few = np.flatnonzero((inside > 0) & (inside <= FEW))
+            if len(few):
+                counts, q_ranges = (
+                    inside[few].astype(np.int64),
+                    np.array([upper[CHANCE, few], lower[CHANCE, few]]),
+                )
+                totals[few] = self._one_by_one(rng, counts, betas[few], cuts, None, q_ranges)[0]
+
+            slices[band] += totals
+            if np.isfinite(cuts[1]):
+                slices[band] += above * (cuts[1] - cuts[0])
+            above += inside
+            left -= inside
+            upper, lower = lower, upper
+
+
+def _knots(table: Quantiles) -> Floats:
+    """The table's knots as points, a row each, from size 0 up. The last is there twice, to close its cell."""
+    sizes = np.concatenate([[0.0], table.sizes[-2::-1], table.sizes[:1]])
+    chances = np.concatenate([[1.0], table.chances[-2::-1], table.chances[:1]])
+    low, high, mass = sizes[:-1], sizes[1:], -np.diff(chances)
+    with np.errstate(over="ignore", invalid="ignore"):  # far above any τ
+        means = [(low + high) / 2, (low**2 + low * high + high**2) / 3, (low + high) * (low**2 + high**2) / 4]
+        moments = [np.append(0.0, np.cumsum(mass * mean)) for mean in means]
+    return np.column_stack([sizes, chances, *moments])
+
+
+@functools.cache
+def _normal_table() -> Quantiles:
+    return tabulate(lambda q: -special.ndtri(q), np.empty(0))
+
+
+def _normals(rng: np.random.Generator, size: int) -> Floats:
+    """Several times faster than NumPy's."""
+    normals = np.empty(size)
+    claim_kernels.draw(_normal_table(), new_key(rng), normals)
+    return normals

@@ -1,0 +1,169 @@
+"""Compiled loops that draw claims one by one: a counter-based generator, and a table of quantiles.
+
+A claim is the size that is exceeded with a uniform probability q. The table's cells are indexed by the leading
+bits of the float q, or of 1 - q, so they narrow towards both ends and the far tail is as accurate as the body.
+Indices are unsigned, since allowing for negative ones stops a loop from vectorising.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from commonshock.model.arrays import Counts, Floats
+from commonshock.model.engines.compiling import kernel
+
+CELL_BITS = 8  # 256 cells each time q halves
+RAREST = 2.0**-64
+BATCH = 1024  # claims at a time; they stay in the processor's first cache
+
+_LANES = 32
+_SHIFT = 52 - CELL_BITS
+_FIRST = int(np.float64(RAREST).view(np.int64))
+_MIDDLE = int(np.float64(0.5).view(np.int64)) - _FIRST
+_ONE = int(np.float64(1.0).view(np.int64))
+
+
+class Quantiles(NamedTuple):
+    """A distribution whose size is linear in q between knots."""
+
+    on_grid: Floats
+    """The size at each of `cell_edges`."""
+    chances: Floats
+    """The q of each knot, rising: the cells' edges, and both sides of each break in the distribution."""
+    sizes: Floats
+    first_knots: NDArray[np.uint64]
+    """Each cell's first knot. Empty where there are no breaks, and so no knots inside cells."""
+
+
+def cell_edges() -> Floats:
+    """The q at which each cell begins. The last cell holds only q = 1, and is closed by a second 1."""
+    half = (_FIRST + (np.arange((_MIDDLE >> _SHIFT) + 1, dtype=np.int64) << _SHIFT)).view(np.float64)
+    return np.concatenate([half, 1 - half[-2::-1], [1.0]])
+
+
+@kernel()
+def _uniform(key: np.uint64, number: np.uint64) -> float:
+    """Draw `number` of the SplitMix64 sequence that starts at `key`, strictly between 0 and 1."""
+    bits = key + number * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    bits ^= bits >> np.uint64(31)
+    return np.uint64(bits >> np.uint64(12) | np.uint64(_ONE)).view(np.float64) - (1 - 2.0**-53)
+
+
+@kernel()
+def _cell(q: float) -> tuple[np.uint64, float]:
+    """The cell that holds q, and how far through it q lies."""
+    position = np.float64(max(min(q, 1 - q), RAREST)).view(np.int64) - _FIRST
+    position = 2 * _MIDDLE - position if q > 0.5 else position
+    rest = (position & ((1 << _SHIFT) - 1)) << CELL_BITS
+    return np.uint64(position >> _SHIFT), np.int64(rest | _ONE).view(np.float64) - 1
+
+
+@kernel()
+def _look_up(table: Quantiles, chances: Floats, count: np.uint64, out: Floats) -> None:
+    on_grid, knots, sizes, first_knots = table
+    one, cells = np.uint64(1), np.empty(BATCH, np.uint32)
+    for i in range(count):  # apart from the reading of the table, so that it vectorises
+        cells[i], out[i] = _cell(chances[i])
+    if len(first_knots) == 0:
+        for i in range(count):
+            size = on_grid[cells[i]]
+            out[i] = size + out[i] * (on_grid[cells[i] + one] - size)
+        return
+    for i in range(count):
+        q, cell = max(chances[i], RAREST), cells[i]
+        knot, left = first_knots[cell], first_knots[cell + one] - first_knots[cell]
+        while left > one:
+            half = left >> one
+            knot += half * np.uint64(knots[knot + half] <= q)
+            left -= half
+        through = (q - knots[knot]) / (knots[knot + one] - knots[knot])
+        out[i] = sizes[knot] + through * (sizes[knot + one] - sizes[knot])
+
+
+@kernel()
+def draw(table: Quantiles, key: np.uint64, out: Floats) -> None:
+    chances = np.empty(BATCH)
+    for start in range(0, len(out), BATCH):
+        count = np.uint64(min(BATCH, len(out) - start))
+        for i in range(count):
+            chances[i] = _uniform(key, np.uint64(start) + np.uint64(i))
+        _look_up(table, chances, count, out[start:])
+
+
+@kernel(reorder=True)
+def _add_to_slices(
+    sizes: Floats, start: int, end: int, beta: float, cuts: Floats, losses: Floats, year: int
+) -> None:
+    # Running on to a whole number of vectors, with the extra claims masked, is faster than stopping short.
+    count = np.uint64(end - start)
+    padded = np.uint64((end - start + _LANES - 1) // _LANES * _LANES)
+    for j in range(len(cuts) - 1):
+        low, high, total = cuts[j], cuts[j + 1], 0.0
+        for i in range(padded):
+            size = beta * sizes[np.uint64(start) + np.uint64(i)]
+            inside = (high if size > high else size) - low
+            total += inside if (inside > 0) & (np.uint64(i) < count) else 0.0
+        losses[j, year] += total
+
+
+@kernel()
+def add_claims(
+    table: Quantiles,
+    key: np.uint64,
+    first: int,
+    last: int,
+    ends: Counts,
+    betas: Floats,
+    q_ranges: Floats,
+    cuts: Floats,
+    losses: Floats,
+) -> None:
+    """Draw the claims numbered from `first` to before `last`, and add each to its year's slices.
+
+    `ends` is the running total of the years' counts. A year's q are uniform between its two `q_ranges`.
+    """
+    chances, sizes = np.empty(BATCH), np.empty(BATCH + _LANES)
+    year = 0
+    for batch in range(first, last, BATCH):
+        count = min(BATCH, last - batch)
+        for i in range(np.uint64(count)):
+            chances[i] = _uniform(key, np.uint64(batch) + np.uint64(i))
+        if q_ranges.size:
+            of = year
+            for i in range(count):
+                while ends[of] <= batch + i:
+                    of += 1
+                chances[i] = q_ranges[0, of] + chances[i] * (q_ranges[1, of] - q_ranges[0, of])
+        _look_up(table, chances, np.uint64(count), sizes)
+        start = 0
+        while start < count:
+            while ends[year] <= batch + start:
+                year += 1
+            end = min(ends[year] - batch, count)
+            _add_to_slices(sizes, start, end, betas[year], cuts, losses, year)
+            start = end
+
+
+@kernel()
+def add_largest(
+    table: Quantiles, key: np.uint64, each: int, least: Floats, betas: Floats, cuts: Floats, losses: Floats
+) -> None:
+    """Add `each` claims to every year's slices: one whose q is the year's `least`, the others above it."""
+    chances, sizes = np.empty(BATCH), np.empty(BATCH)
+    for batch in range(0, len(betas), BATCH // 2):
+        start, count = np.uint64(batch), np.uint64(min(BATCH // 2, len(betas) - batch))
+        for claim in range(each):
+            number = np.uint64(claim * len(betas) + batch)
+            for i in range(count):
+                share = _uniform(key, number + np.uint64(i)) if claim else 1.0
+                chances[i] = share * least[start + np.uint64(i)]
+            _look_up(table, chances, count, sizes)
+            for j in range(len(cuts) - 1):
+                low, high = cuts[j], cuts[j + 1]
+                for i in range(count):
+                    year = start + np.uint64(i)
+                    size = betas[year] * sizes[i]
+                    losses[j, year] += min(size, high) - min(size, low)
