@@ -6,6 +6,4 @@ WHERE row_number = $last_row
     AND len(extract_fields(whole_row)) < $width
     AND NOT regexp_full_match(whole_row, '[\s\x1f]*|[=_-]{3}[\s\x1f=_-]*')
     AND NOT extract_names_total(extract_first_cell(whole_row))
-    AND NOT regexp_matches(whole_row,
-        '(?i)^(?:#|\W*(?:end|eof|generated|printed|exported|created|page|source|notes?|confidential)\b'
-        || '|\W*\d+ (?:rows?|records?)\b)')
+    AND NOT extract_is_footer(whole_row)

@@ -4,12 +4,7 @@ WITH spelled AS (
     SELECT extract_date_text({cell}) AS spelling, count(*) AS row_count, min(row_number) AS first_row
     FROM extract_cells
     WHERE NOT misfit
-        AND CASE
-            WHEN whole_row IS NULL THEN true
-            ELSE NOT (extract_names_total(extract_first_cell(whole_row)) AND NOT extract_has_digit({cell}))
-                AND NOT extract_is_remark(whole_row)
-        END
-    GROUP BY ALL
+    GROUP BY spelling
 ), dated AS (
     SELECT *, extract_iso_date(spelling) AS day FROM spelled WHERE spelling IS NOT NULL
 )

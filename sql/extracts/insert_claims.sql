@@ -24,8 +24,14 @@ WITH spellings AS (
         WHEN extract_is_total(line) OR extract_is_total(id_text) THEN 'total row'
         WHEN loss_date IS NULL AND extract_is_blank(whole_row) THEN 'blank row'
         WHEN loss_date IS NULL AND extract_same_name({date}, $date_column) THEN 'repeated header'
-        WHEN loss_date IS NULL AND (extract_names_total(extract_first_cell(whole_row))
-            OR extract_names_total(date_text)) THEN 'total row'
+        WHEN loss_date IS NULL AND extract_names_total(date_text) THEN 'total row'
+        -- A label that begins the row, unless the row has an id of its own. A count there is not one.
+        WHEN whole_row IS NOT NULL
+            AND (id_text IS NULL OR extract_names_total(id_text)
+                OR (loss_date IS NULL AND regexp_full_match(id_text, '[\d,]+(?: \pL+)?')))
+            AND if(loss_date IS NULL,
+                extract_names_total(extract_first_cell(whole_row)),
+                extract_is_total(extract_first_cell(whole_row))) THEN 'total row'
         WHEN misfit THEN 'wrong number of fields'
         WHEN amount IS NULL AND any_amount IS NOT NULL THEN 'unreadable amount'
         WHEN loss_date IS NULL AND date_text IS NOT NULL THEN 'unreadable date'
@@ -47,10 +53,9 @@ SELECT
         WHEN problem = 'wrong number of fields' THEN
             if(len(extract_fields(whole_row)) < $width, 'fewer', 'more') || ' fields than the header: '
             || extract_quoted(replace(whole_row, chr(31), ' | '))
-        WHEN problem = 'unreadable amount' THEN (
-            $amount_columns[{culprit}] || ': ' || extract_quoted([{amount_cells}][{culprit}]))
-        WHEN problem = 'unreadable date' THEN $date_column || ': ' || extract_quoted({date})
-        WHEN problem = 'missing date' THEN $date_column || ': ' || extract_quoted({date})
+        WHEN problem = 'unreadable amount' THEN
+            $amount_columns[{culprit}] || ': ' || extract_quoted([{amount_cells}][{culprit}])
+        WHEN problem IN ('unreadable date', 'missing date') THEN $date_column || ': ' || extract_quoted({date})
         WHEN problem = 'missing line' THEN $line_column || ': ""'
     END
 FROM judged

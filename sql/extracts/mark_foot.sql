@@ -8,6 +8,6 @@ WHERE reading_id = $reading_id
     AND extract_cells.row_number > $last_dated
     AND coalesce(problem, '') NOT IN ('blank row', 'total row', 'repeated header')
     AND CASE
-        WHEN amount IS NULL THEN extract_is_remark(whole_row)
+        WHEN amount IS NULL THEN extract_is_remark(whole_row) OR extract_is_footer(whole_row)
         ELSE $amounts > 2 AND amount <> 0 AND abs(2 * amount - $total) <= 0.005 + 1e-9 * abs(amount)
     END

@@ -9,8 +9,8 @@ CREATE OR REPLACE TEMP MACRO extract_currency_pattern() AS
 -- A point before an exponent is a point under either mark, which is how typed formats write their numbers.
 CREATE OR REPLACE TEMP MACRO extract_digits_pattern(mark, separator) AS
     '(?:(?:[1-9]\d{0,2}(?:' || separator || '\d{3})+|[1-9]\d{0,2}(?:[\pZ''’]\d{3})+'
-    || if(separator = ',', '|[1-9]\d?(?:,\d\d)+,\d{3}', '') || ')(?:' || mark || '\d*)?'
-    || '|(?:\d+(?:' || mark || '\d*)?|' || mark || '\d+)(?:[eE][-+]?\d{1,3})?'
+    || if(separator = ',', '|[1-9]\d?(?:,\d\d)+,\d{3}', '') || ')(?:' || mark || '(?:\d*|[-–]{1,2}))?'
+    || '|(?:\d+(?:' || mark || '\d*)?|' || mark || '\d+)(?:[eE][-+]?\d{1,3})?|\d+' || mark || '[-–]{1,2}'
     || '|\d*\.\d+[eE][-+]?\d{1,3})';
 
 -- Digits with at most one currency, before or after.
@@ -21,16 +21,22 @@ CREATE OR REPLACE TEMP MACRO extract_money_pattern(digits) AS
 -- Digits with one sign: before them, after them or as brackets, on either side of the currency.
 CREATE OR REPLACE TEMP MACRO extract_number_pattern(digits) AS
     '[\s\pZ]*''?(?:[-+−–]?\pZ*' || extract_money_pattern(digits)
-    || '|' || extract_money_pattern(digits) || '\pZ*[-−]'
+    || '|' || extract_money_pattern(digits) || '\pZ*[-−–]'
     || '|\(\pZ*' || extract_money_pattern(digits) || '\pZ*\)'
-    || '|' || extract_money_pattern('(?:[-−–]\pZ*' || digits || '|' || digits || '-|\(' || digits || '\))')
+    || '|' || extract_money_pattern('(?:[-−–]\pZ*' || digits || '|' || digits || '[-–]|\(' || digits || '\))')
     || ')[\s\pZ]*';
 
+-- East Asian keyboards type digits and signs at full width.
+CREATE OR REPLACE TEMP MACRO extract_narrow(cell) AS CASE
+    WHEN regexp_matches(cell, '[０-９￥]') THEN translate(cell, '０１２３４５６７８９．，－＋（）￥', '0123456789.,-+()¥')
+    ELSE cell
+END;
+
 CREATE OR REPLACE TEMP MACRO extract_fits_point(cell) AS
-    regexp_full_match(cell, extract_number_pattern(extract_digits_pattern('\.', ',')));
+    regexp_full_match(extract_narrow(cell), extract_number_pattern(extract_digits_pattern('\.', ',')));
 
 CREATE OR REPLACE TEMP MACRO extract_fits_comma(cell) AS
-    regexp_full_match(cell, extract_number_pattern(extract_digits_pattern(',', '\.')));
+    regexp_full_match(extract_narrow(cell), extract_number_pattern(extract_digits_pattern(',', '\.')));
 
 -- Accounting formats show nothing as a dash after the currency.
 CREATE OR REPLACE TEMP MACRO extract_is_no_amount(cell) AS
@@ -42,19 +48,20 @@ CREATE OR REPLACE TEMP MACRO extract_decimal_mark(cell) AS CASE
     WHEN regexp_full_match(cell, '-?\d+(?:\.\d+e0)?') THEN 'any'
     WHEN NOT extract_fits_point(cell) THEN if(extract_fits_comma(cell), ',', 'none')
     WHEN NOT extract_fits_comma(cell) THEN '.'
-    WHEN regexp_matches(cell, '\d[.,]\d{3}(?:[^\deE]|.[A-Za-z]|$)') THEN 'differs'
+    WHEN regexp_matches(extract_narrow(cell), '\d[.,]\d{3}(?:[^\deE]|.[A-Za-z]|$)') THEN 'differs'
     ELSE 'any'
 END;
 
 CREATE OR REPLACE TEMP MACRO extract_currency(cell) AS CASE
     WHEN regexp_full_match(cell, '[-\d.,e ]*') THEN ''
     WHEN regexp_full_match(cell, '-?\$[-\d., ]*') THEN '$'
-    ELSE regexp_extract(cell, extract_currency_pattern())
+    ELSE regexp_extract(extract_narrow(cell), extract_currency_pattern())
 END;
 
 -- The value of a cell that fits its pattern, once the separators are gone and the mark is a point.
+-- A dash straight after the mark, as in 100.-, stands for no cents and is not a sign.
 CREATE OR REPLACE TEMP MACRO extract_signed(cell) AS
-    if(regexp_matches(cell, '(?:^|[^eE])[-−–(]'), -1, 1)
+    if(regexp_matches(regexp_replace(cell, '\d[eE]-|\d\.[-–]+', ''), '[-−–(]'), -1, 1)
     * try_cast(regexp_extract(regexp_replace(cell, '[\pZ''’]|[a-zA-Z]{2}\.', '', 'g'),
         '(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?') AS DOUBLE);
 
@@ -63,15 +70,15 @@ CREATE OR REPLACE TEMP MACRO extract_number_with_point(cell) AS CASE
     WHEN regexp_full_match(cell, '-?\d+(?:\.\d+(?:e0)?)?') THEN try_cast(cell AS DOUBLE)
     WHEN regexp_full_match(cell, '-?\$?(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d+)? ?')
         THEN try_cast(replace(replace(cell, ',', ''), '$', '') AS DOUBLE)
-    WHEN extract_fits_point(cell) THEN extract_signed(replace(cell, ',', ''))
+    WHEN extract_fits_point(cell) THEN extract_signed(replace(extract_narrow(cell), ',', ''))
     WHEN NOT extract_is_no_amount(cell) THEN 'NaN'::DOUBLE
 END;
 
 CREATE OR REPLACE TEMP MACRO extract_number_with_comma(cell) AS CASE
     WHEN regexp_full_match(cell, '-?(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d+)?')
         THEN try_cast(replace(replace(cell, '.', ''), ',', '.') AS DOUBLE)
-    WHEN extract_fits_comma(cell) THEN extract_signed(
-        replace(if(regexp_matches(cell, '\d[eE][-+]?\d'), cell, replace(cell, '.', '')), ',', '.'))
+    WHEN extract_fits_comma(cell) THEN extract_signed(replace(
+        if(regexp_matches(cell, '\d[eE][-+]?\d'), cell, replace(extract_narrow(cell), '.', '')), ',', '.'))
     WHEN NOT extract_is_no_amount(cell) THEN 'NaN'::DOUBLE
 END;
 

@@ -1,14 +1,21 @@
--- What kind of values a column holds, over the first rows of a file.
+-- What kind of values each column holds, over about $sample rows spread through the file.
 WITH cells AS (
-    SELECT row_number, if(extract_is_no_amount({cell}), NULL, {cell}) AS cell
+    SELECT row_number, unnest(range(1, $columns + 1)) AS place, unnest([{cells}]) AS cell
     FROM extract_cells
-    WHERE NOT misfit AND NOT coalesce(extract_is_blank(whole_row), false) AND row_number <= $most
+    WHERE hash(row_number) % $rows < $sample
+        AND NOT misfit AND NOT coalesce(extract_is_blank(whole_row), false)
+), marked AS (
+    SELECT row_number, place, if(extract_is_no_amount(cell), NULL, cell) AS value,
+        extract_decimal_mark(cell) <> 'none' AS is_number
+    FROM cells
 )
 SELECT
     count(*),
-    count(cell),
-    count(DISTINCT cell),
-    count(*) FILTER (cell IS NOT NULL AND extract_decimal_mark(cell) <> 'none'),
-    count(*) FILTER (regexp_matches(cell, '\d[.,]\d*[1-9]') AND extract_decimal_mark(cell) <> 'none'),
-    (SELECT list(extract_date_text(cell)) FROM (FROM cells WHERE cell IS NOT NULL ORDER BY hash(row_number) LIMIT 200))
-FROM cells
+    count(value),
+    count(DISTINCT value),
+    count(value) FILTER (is_number),
+    count(value) FILTER (is_number AND regexp_matches(value, '\d[.,]\d*[1-9]')),
+    [extract_date_text(text) FOR text IN arg_min(value, row_number, 200) FILTER (value IS NOT NULL)]
+FROM marked
+GROUP BY place
+ORDER BY place

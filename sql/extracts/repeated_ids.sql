@@ -1,4 +1,4 @@
--- Rows with an id, distinct claims, and distinct pairs of claim and loss date.
+-- Rows with an id, distinct claims, and distinct pairs of claim and loss date, in the first million rows.
 SELECT count(*), count(DISTINCT ({line}, {claim_id})), count(DISTINCT ({line}, {claim_id}, {date}))
 FROM extract_cells
-WHERE NOT misfit AND NOT extract_is_missing({claim_id})
+WHERE row_number <= 1000000 AND NOT misfit AND NOT extract_is_missing({claim_id})

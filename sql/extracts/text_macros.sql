@@ -28,6 +28,7 @@ CREATE OR REPLACE TEMP MACRO extract_date_text(cell) AS CASE
     WHEN regexp_full_match(cell, '\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}') THEN cell
     WHEN regexp_full_match(cell, '\d{4}-\d\d-\d\d[T ]\d\d:[\d:.+Z-]+') THEN cell[:10]
     WHEN extract_is_missing(cell) THEN NULL
+    WHEN regexp_full_match(cell, '[-/. ]*') THEN NULL  -- an empty mask
     WHEN regexp_full_match(cell, '\s*(?:\d{5}[.,]\d+(?:e0)?|\d{4}[.,]0+|\d{8}[.,]0+)\s*')
         THEN regexp_extract(cell, '\d+')
     WHEN regexp_full_match(cell, '\s*(?:19|20)\d{6}(?:[T _]?\d{6}|T\d{4})Z?\s*') THEN regexp_extract(cell, '\d{8}')
@@ -58,9 +59,14 @@ CREATE OR REPLACE TEMP MACRO extract_first_cell(whole_row) AS
 CREATE OR REPLACE TEMP MACRO extract_is_remark(whole_row) AS
     regexp_full_match(whole_row, '[\s\x1f]*[^\x1f]*\pL\pL[^\x1f]*[\s\x1f]*');
 
+-- What reports print under their last row.
+CREATE OR REPLACE TEMP MACRO extract_is_footer(whole_row) AS
+    regexp_matches(whole_row, '(?i)^(?:#|```|\W*\d+ (?:rows?|records?|claims?)\b|\W*(?:end|eof|generated|printed'
+        || '|exported|extracted|created|page|source|notes?|confidential|count|(?:number|no\.?) of)\b)');
+
 -- "Total" and nothing else.
 CREATE OR REPLACE TEMP MACRO extract_is_total(cell) AS
-    regexp_full_match(cell, '(?i)(?:grand |sub[ -]?)?totals?:?');
+    coalesce(regexp_full_match(cell, '(?i) *(?:grand |sub[ -]?)?totals?:? *'), false);
 
 -- Also "Total 2023", "Motor total" and the like, but not a car that is a total loss.
 CREATE OR REPLACE TEMP MACRO extract_names_total(cell) AS

@@ -15,7 +15,7 @@ from commonshock.sql import statement
 
 # Values that contradict their column are slips, to be rejected one by one, up to this share.
 SLIPS = 0.02
-POINT_CURRENCIES = frozenset({"USD", "GBP"})
+POINT_CURRENCIES = frozenset({"$", "USD", "GBP"})
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Spelling:
 
     column: str
     fits: str
-    """The decimal mark that they need, or "any", or "differs" if each mark gives another number, or "none"."""
+    """The decimal mark that they need; or "any", "none", or "differs" if each gives another number."""
     sign: str
     rows: int
     row: int
@@ -61,11 +61,11 @@ def number_style(
     doubtful = next((spelling for spelling in spellings if spelling.fits == "differs"), None)
     if decimal or not doubtful:
         return NumberStyle(decimal or ".", currency)
-    # Those who write a decimal comma do not separate fields with commas, nor count in pounds or US dollars.
+    # Those who write a decimal comma do not separate fields with commas, nor count in pounds or dollars.
     commas = table.header.delimiter == "," and not table.header.sheet.export
-    if "," in doubtful.example and (commas or currency in POINT_CURRENCIES or currency == "$"):
+    if "," in doubtful.example and (commas or currency in POINT_CURRENCIES):
         return NumberStyle(".", currency)
-    if decimal := _decimal_of_other_columns(con, table):
+    if decimal := _decimal_of_other_columns(con, table, columns):
         warning = (
             f"Column {quoted(doubtful.column)} fits either decimal mark ({doubtful}). It was read with "
             f'"{decimal}", as in the file\'s other columns. State `decimal` to settle it.'
@@ -86,13 +86,18 @@ def _proven_decimal(spellings: Sequence[Spelling]) -> str | None:
             f"column {quoted(comma.column)} has a decimal comma ({comma}) beside decimal points ({point}).\n"
             "Correct the file, or state `decimal` to have the other kind rejected."
         )
-    return usual if rows[usual] else None
+    # One slip such as 12,50 must not turn a column of 1,234s into fractions. No slip looks like 1,234,567.
+    doubtful = sum(spelling.rows for spelling in spellings if spelling.fits == "differs")
+    grouped = any(s.fits == usual and s.example.count(".") + s.example.count(",") > 1 for s in spellings)
+    return usual if grouped or rows[usual] > SLIPS * doubtful else None
 
 
-def _decimal_of_other_columns(con: duckdb.DuckDBPyConnection, table: Table) -> str | None:
-    cells = json.dumps(
-        [cell for record in table.header.sample for cell in record if "." in cell or "," in cell]
-    )
+def _decimal_of_other_columns(
+    con: duckdb.DuckDBPyConnection, table: Table, columns: Sequence[str]
+) -> str | None:
+    own = set(map(table.header.position, columns))
+    others = {cell for record in table.header.sample for place, cell in enumerate(record) if place not in own}
+    cells = json.dumps([cell for cell in others if "." in cell or "," in cell])
     marks = con.execute(statement("extracts/decimal_marks"), {"cells": cells}).fetchall()
     return str(marks[0][0]) if len(marks) == 1 else None
 

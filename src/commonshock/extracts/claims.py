@@ -43,7 +43,7 @@ def read_extract(
 ) -> Reading:
     """Append a row to `extract_rows` for every row under the file's header.
 
-    Call it outside a transaction. After a `DataError`, rows of `reading_id` may remain for the caller to delete.
+    Call it outside a transaction. After a `DataError`, the caller deletes any rows of `reading_id`.
     """
     optional = (mapping.line, mapping.claim_id, mapping.as_of)
     names = [mapping.loss_date, *mapping.amount, *filter(None, optional)]

@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, BinaryIO
 
 from commonshock.errors import DataError
 from commonshock.extracts import limits
@@ -48,8 +48,8 @@ def unpack(path: Path, folder: Path) -> tuple[Path, list[str]]:
 
 
 @contextmanager
-def _open_only_member(path: Path) -> Iterator[Any]:
-    with zipfile.ZipFile(path) as archive:
+def _open_only_member(packed: BinaryIO) -> Iterator[Any]:
+    with zipfile.ZipFile(packed) as archive:
         members = [member for member in archive.infolist() if _may_be_table(member)]
         if len(members) != 1:
             names = f": {listed(member.filename for member in members)}" if members else ""
@@ -62,7 +62,7 @@ def _open_only_member(path: Path) -> Iterator[Any]:
             yield member
 
 
-WRAPPINGS: dict[str, tuple[bytes, Callable[[Path], AbstractContextManager[Any]]]] = {
+WRAPPINGS: dict[str, tuple[bytes, Callable[[BinaryIO], AbstractContextManager[Any]]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "zip": (rb"PK(\x03\x04|\x05\x06)", _open_only_member),
     "bzip2": (rb"BZh[1-9]1AY&SY", bz2.open),
@@ -90,8 +90,16 @@ def _may_be_table(member: zipfile.ZipInfo) -> bool:
 
 
 def _blocks(path: Path, wrapping: str) -> Iterator[bytes]:
-    with _refusing_damage(f"{wrapping} file"), WRAPPINGS[wrapping][1](path) as stream:
+    size = 0
+    _, open_stream = WRAPPINGS[wrapping]
+    with path.open("rb") as packed, _refusing_damage(f"{wrapping} file"), open_stream(packed) as stream:
         while block := stream.read(limits.MB):
+            size += len(block)
+            if size > max(limits.PACKING_ALLOWANCE, limits.PACKING_RATIO * packed.tell()):
+                raise DataError(
+                    f"the file unpacks to over {limits.PACKING_RATIO} times its size, which no table does.\n"
+                    "Check that it is the extract."
+                )
             yield block
 
 

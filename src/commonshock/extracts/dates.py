@@ -66,7 +66,7 @@ def read_dates(
     found = con.execute(query, {"most": limits.DATE_SPELLINGS + 2}).fetchall()
     if len(found) > limits.DATE_SPELLINGS + 1:
         raise DataError(
-            f"column {quoted(column)} has over {limits.DATE_SPELLINGS:,} different values that are not ISO dates.\n"
+            f"column {quoted(column)} has over {limits.DATE_SPELLINGS:,} values other than ISO dates.\n"
             "Check that it is the column of dates. If it is, export them as YYYY-MM-DD."
         )
     spellings = [
@@ -94,7 +94,8 @@ def read_dates(
     for spelling in spellings:
         if spelling.text in periods:
             spans[periods[spelling.text].span] += spelling.rows
-    if spellings and not spans.total():
+    # A table without rows may still have a total and a footer.
+    if not spans.total() and (_rows(spellings) > 3 or any(s.text[:1].isdigit() for s in spellings)):
         raise DataError(
             f"column {quoted(column)} holds no date that can be read; it begins with {spellings[0]}.\n"
             'Check that it is the column of dates. If it is, state `date_format`, such as "%d%m%y".'
@@ -104,7 +105,8 @@ def read_dates(
     if not bare_years:
         periods = {text: period for text, period in periods.items() if period.span != "year"}
         del styles["bare years"]
-    latest = max(filter(None, [iso_latest, *(period.end for period in periods.values())]), default=None)
+    ends = [iso_latest, *(period.end for period in periods.values() if period.end != date.max)]
+    latest = max(filter(None, ends), default=None)
     style = ", ".join(name for name, _ in (+styles).most_common()) or "none"
     return DateColumn(periods, latest, order, bare_years, style, _warnings(column, spans, styles, latest))
 
@@ -118,20 +120,30 @@ def _decide_order(column: str, spellings: Sequence[Spelling], usual: Order | Non
         only_rival = [
             s for s in spellings if rival in s.meanings.by_order and best not in s.meanings.by_order
         ]
-        if sum(s.rows for s in only_rival) > SLIPS * sum(s.rows for s in only_best):
+        if _rows(only_rival) > SLIPS * _rows(only_best):
             raise DataError(
                 f"column {quoted(column)} has dates written {ORDER_NAMES[best]} ({only_best[0]}) and "
                 f"{ORDER_NAMES[rival]} ({only_rival[0]}).\n"
                 "Correct the file, or state `date_format` to have the other kind rejected."
             )
-        differing = (s for s in spellings if s.meanings.by_order.get(best) != s.meanings.by_order.get(rival))
-        if not only_best and best != usual and (example := next(differing, None)):
+        differing = [s for s in spellings if _differs(s.meanings, best, rival)]
+        if differing and best != usual and _rows(only_best) <= SLIPS * _rows(differing):
+            example = differing[0]
             raise DataError(
-                f"column {quoted(column)} can be read {ORDER_NAMES[best]} or {ORDER_NAMES[rival]}: {example} is "
+                f"column {quoted(column)} can be read {ORDER_NAMES[best]} or {ORDER_NAMES[rival]}: "
+                f"{example} is "
                 f"{example.meanings.by_order[best].start} or {example.meanings.by_order[rival].start}.\n"
                 f'State `date_format`: date_format = "{ORDER_FORMATS[best]}" or "{ORDER_FORMATS[rival]}".'
             )
     return best
+
+
+def _rows(spellings: Sequence[Spelling]) -> int:
+    return sum(spelling.rows for spelling in spellings)
+
+
+def _differs(meanings: Meanings, first: Order, second: Order) -> bool:
+    return len({meanings.by_order[order] for order in (first, second) if order in meanings.by_order}) > 1
 
 
 def _may_be_year_first(spellings: Sequence[Spelling]) -> bool:
@@ -157,8 +169,8 @@ def _refuse_half_converted(
     left = [s for s in spellings if s.meanings.needs_order and s.text in periods]
     if left and iso_top_day > 1 and all(periods[s.text].start.day > 12 for s in left):
         raise DataError(
-            f"column {quoted(column)} has true dates up to the 12th of each month and text after it ({left[0]}), "
-            "so a spreadsheet has probably swapped days and months.\n"
+            f"column {quoted(column)} has true dates up to the 12th of each month and text after it "
+            f"({left[0]}), so a spreadsheet has probably swapped days and months.\n"
             "Deliver the file as it was exported, before it was opened and saved."
         )
 

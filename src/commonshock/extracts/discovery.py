@@ -92,5 +92,6 @@ def _children(folder: Path) -> list[Path]:
         return list(folder.iterdir())
     except OSError as error:
         raise CommonshockError(
-            f"The folder {folder} cannot be listed: {error.strerror}.\nCheck its permissions, or narrow `files`."
+            f"The folder {folder} cannot be listed: {error.strerror}.\n"
+            "Check its permissions, or narrow `files`."
         ) from error

@@ -43,7 +43,7 @@ class Header:
 
     @cached_property
     def width(self) -> int:
-        """The fields in a sound row. Some systems end the header, or each row but the header, with a delimiter."""
+        """The fields in a sound row. Some systems end just the header, or just the rows, with a delimiter."""
         named = max(place for place, name in enumerate(self.names, 1) if name)
         [(usual, _)] = Counter(map(len, self.sample or [self.names])).most_common(1)
         spills = any(_filled(record[len(self.names) :]) for record in self.sample if len(record) == usual)
@@ -54,7 +54,8 @@ class Header:
         places = [place for place, known in enumerate(self.names) if name_key(known) == name_key(name)]
         if len(places) > 1:
             raise DataError(
-                f"row {self.row} has {len(places)} columns named {quoted(name)}.\nRename all but the one to be read."
+                f"row {self.row} has {len(places)} columns named {quoted(name)}.\n"
+                "Rename all but the one to be read."
             )
         return places[0]
 
@@ -93,7 +94,8 @@ def _eligible(sheets: Sequence[Sheet], stated: str | None) -> Sequence[Sheet]:
     if chosen := [sheet for sheet in sheets if name_key(sheet.name or "") == name_key(stated)]:
         return chosen
     raise DataError(
-        f"there is no sheet {quoted(stated)}.{suggestion(stated, names)}\nSet `sheet` to one of {listed(names)}."
+        f"there is no sheet {quoted(stated)}.{suggestion(stated, names)}\n"
+        f"Set `sheet` to one of {listed(names)}."
     )
 
 
@@ -112,7 +114,7 @@ def _best(sheet: Sheet, layout: Layout, names: Sequence[str]) -> Header | None:
             if wanted and found == len(wanted):
                 return _within_limit(header)
             score = (found, _likeness(header))
-            if any(header.names) and (best is None or score > best_score):
+            if any(map(str.isalnum, "".join(header.names))) and (best is None or score > best_score):
                 best, best_score = header, score
     if failure and best_score < (0, 2):
         raise failure
@@ -167,5 +169,6 @@ def _missing_column(header: Header, names: Sequence[str]) -> DataError:
     elif header.sheet.text.assumed:
         advice += ", or state the `encoding`"
     return DataError(
-        f"there is no column {quoted(name)}.{suggestion(name, unused)}\n{where} has {listed(known)}. {advice}."
+        f"there is no column {quoted(name)}.{suggestion(name, unused)}\n"
+        f"{where} has {listed(known)}. {advice}."
     )

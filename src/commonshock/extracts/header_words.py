@@ -22,7 +22,7 @@ AMOUNT: Weights = {
     "total|gross": 2,
     "outstanding|reserves?|estimate|os": 1,
     "net|claimed|recover\\w*|expenses?|fees?|cum|cumulative": -1,
-    "id|no|nr|num|number|ref|code|count|year|date|age|postcode|zip|type|status|ratio|rate|lag": -20,
+    "id|no|nr|num|number|ref|code|count|year|date|age|postcode|zip|type|status|cause|ratio|rate|lag": -20,
     "premium|prem|deduct\\w*|excess|limit|coverage|insured|exposure": -20,
 }
 LINE: Weights = {
@@ -39,9 +39,10 @@ CLAIM_ID: Weights = {
     "policy|customer|client|insured|vehicle|agent|broker|event|trans\\w*|txn|payment|row|type|status": -20,
 }
 MOVEMENT: Weights = {
-    "transactions?|trans|txn|movements?|payment (date|no|id|number)|posting|booking": 1,
+    "transactions?|trans|txn|movements?|payment|paid date|date paid|posting|booking": 1,
     "last": -1,
 }
+AS_OF: Weights = {"as ?(of|at)|e?valuation|extract|snapshot|stichtag": 1}
 PAID: Weights = {"paid|payments?": 1}
 OUTSTANDING: Weights = {"outstanding|reserves?|os|o s": 1}
 WHOLE: Weights = {"incurred|incur|ultimate|total": 1}

@@ -29,6 +29,8 @@ def date_in_name(name: str) -> date | None:
     rest = PurePath(name).name.casefold()
     if re.search(rf"(?<![a-z])fy{GAP}?\d", rest) and re.search(r"q[1-4]|[1-4]q", rest):
         return None  # a financial year's quarters end in months that the name does not give
+    if re.search(rf"q[1-4](?:{GAP}|to)*q[1-4]", rest):
+        return None
     found: set[date] = set()
     for pattern, read in PATTERNS:
         for match in re.finditer(rf"(?<!\d){pattern}(?!\d)", rest):
@@ -51,6 +53,8 @@ def _day_or_month(fields: Fields) -> list[date]:
 
 def _either_order(fields: Fields) -> list[date]:
     year, first, second = fields["year"], fields["first"], fields["second"]
+    if "gap" not in fields and "1950" <= first + second < year:
+        return []  # 20072015 may be a span of years
     return _dates(year, int(second), first) + _dates(year, int(first), second)
 
 

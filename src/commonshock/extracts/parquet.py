@@ -14,27 +14,34 @@ from commonshock.sql import statement
 
 
 def export_parquet(path: Path, folder: Path) -> list[Export]:
-    """The file's one table. A database of its own reads it, as a damaged file can invalidate the one in use."""
+    """The file's table, read in a database of its own, since a damaged file can invalidate one."""
     target = folder / "parquet"
     source = {"path": glob.escape(str(path))}
-    settings = {"memory_limit": "512MB", "temp_directory": str(folder), "autoinstall_known_extensions": False}
     try:
-        with duckdb.connect(config=settings) as con:
-            con.execute("SET enable_progress_bar = false")
+        with duckdb.connect(config={"memory_limit": "512MB", "temp_directory": str(folder)}) as con:
+            con.execute("SET enable_progress_bar = false; SET autoinstall_known_extensions = false")
             [(rows, size)] = con.execute(statement("extracts/parquet_size"), source).fetchall()
             table = "read_parquet($path, hive_partitioning = false)"
             columns = con.execute(f"DESCRIBE FROM {table}", source).fetchall()
             _refuse_excess(rows, size, len(columns))
             cells = ", ".join(_as_text(f"#{place}", column[1]) for place, column in enumerate(columns, 1))
-            con.execute(
-                f"COPY (SELECT {cells} FROM {table}) TO $target (FORMAT csv, HEADER false, PREFIX $header, SUFFIX $end)",
-                source
-                | {"target": str(target), "header": _header([column[0] for column in columns]), "end": "\n"},
-            )
+            # A value that is stored once may be written out on every row.
+            widths = f"SELECT strlen(concat({cells})) AS bytes FROM {table} LIMIT 100"
+            [(width,)] = con.execute(f"SELECT coalesce(avg(bytes), 0) FROM ({widths})", source).fetchall()
+            _refuse_excess(rows, int(rows * width), len(columns))
+            options = {
+                "target": str(target),
+                "header": _header([column[0] for column in columns]),
+                "end": "\n",
+            }
+            form = "FORMAT csv, HEADER false, PREFIX $header, SUFFIX $end"
+            con.execute(f"COPY (SELECT {cells} FROM {table}) TO $target ({form})", source | options)
     except (duckdb.Error, UnicodeDecodeError) as error:
         if "No space left" in str(error):
             raise
         raise DataError("the Parquet file is cut off or damaged.\nFetch or export it again.") from error
+    if not rows:  # DuckDB would end the absent last row
+        target.write_bytes(_header([column[0] for column in columns]).encode())
     return [Export(target)]
 
 
@@ -58,5 +65,6 @@ def _refuse_excess(rows: int, size: int, columns: int) -> None:
     if rows > limits.ROWS or size > limits.UNPACKED_BYTES or columns > limits.COLUMNS:
         raise DataError(
             f"the file is past the limits of {limits.ROWS:,} rows, {limits.COLUMNS:,} columns and "
-            f"{limits.in_words(limits.UNPACKED_BYTES)} unpacked.\nExport fewer columns, or split it by line of business."
+            f"{limits.in_words(limits.UNPACKED_BYTES)} unpacked.\n"
+            "Export fewer columns, or split it by line of business."
         )

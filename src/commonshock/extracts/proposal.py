@@ -23,7 +23,7 @@ from commonshock.settings.source import Layout, Mapping
 
 MOST = 0.8  # of a column's values must be of a kind, for the column to be
 MOST_LINES = 50
-PROFILED_ROWS = 200_000
+PROFILED_ROWS = 5_000
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,6 @@ class Column:
 
     name: str
     filled: float
-    values: int
     distinct: int
     numbers: float
     fractions: float
@@ -51,7 +50,7 @@ class Column:
 def propose(
     con: duckdb.DuckDBPyConnection, path: Path, *, scratch: Path, layout: Layout | None = None
 ) -> Proposal:
-    """Guess which columns to read. Where the file leaves a format open, the notes name the key; none is guessed."""
+    """Guess which columns to read. A format that the file leaves open is not guessed, but noted."""
     layout = layout or Layout()
     notes: list[str] = []
     with workbench(con, path.name, scratch) as folder:
@@ -62,9 +61,11 @@ def propose(
         if len(names) < 2 or not header.sample:
             raise DataError("no table with a header and rows was found.\nCheck that it is a claim extract.")
         table = load_table(con, header, folder, names=names, numbers=names, telling=names[:1])
-        columns = [_profile(con, table, name) for name in names]
+        columns = _profile(con, table, names)
         loss_date = _loss_date(columns, notes)
         columns = [column for column in columns if column.name != loss_date]
+        if valuations := [c.name for c in columns if c.dates >= MOST and score(c.name, words.AS_OF)]:
+            notes.append(f"To date each extract by a column, set as_of to {quoted(valuations[0])}.")
         amount = _amount(columns, notes)
         columns = [column for column in columns if column.name not in amount]
         line = _line(columns, notes)
@@ -87,17 +88,22 @@ def _promise(header: Header) -> tuple[int, int]:
     return roles if header.sample else -1, header.sheet.text.lines
 
 
-def _profile(con: duckdb.DuckDBPyConnection, table: Table, name: str) -> Column:
-    query = statement_on("profile", cell=table.cell(name))
-    [(rows, values, distinct, numbers, fractions, examples)] = con.execute(
-        query, {"most": PROFILED_ROWS}
+def _profile(con: duckdb.DuckDBPyConnection, table: Table, names: Sequence[str]) -> list[Column]:
+    query = statement_on("profile", cells=", ".join(map(table.cell, names)))
+    found = con.execute(
+        query, {"columns": len(names), "rows": table.rows, "sample": PROFILED_ROWS}
     ).fetchall()
-    readings = [next(iter(meanings(text).by_order.values()), None) for text in examples or [""]]
+    return [_column(name, *facts) for name, facts in zip(names, found, strict=False)]
+
+
+def _column(
+    name: str, rows: int, values: int, distinct: int, numbers: int, fractions: int, examples: list[str] | None
+) -> Column:
+    readings = [next(iter(meanings(text or "").by_order.values()), None) for text in examples or [""]]
     spans = Counter(period.span for period in readings if period and 1900 <= period.start.year < 2100)
     return Column(
         name,
         filled=values / max(rows, 1),
-        values=values,
         distinct=distinct,
         numbers=numbers / max(values, 1),
         fractions=fractions / max(values, 1),
@@ -136,7 +142,7 @@ def _loss_date(columns: Sequence[Column], notes: list[str]) -> str:
 
 def _amount(columns: Sequence[Column], notes: list[str]) -> tuple[str, ...]:
     def merit(column: Column) -> int:
-        return 2 * score(column.name, words.AMOUNT) + (column.fractions > 0)
+        return 2 * score(column.name, words.AMOUNT) or int(column.fractions > 0)
 
     numeric = [column for column in columns if column.numbers >= MOST]
     ranked = sorted((column for column in numeric if merit(column) >= 0), key=merit, reverse=True)
@@ -200,12 +206,12 @@ def _claim_id(
             return column.name, True
         if repeats <= 0.005 * rows:
             if repeats:
-                notes.append(f"{repeats:,} rows repeat an earlier value of {quoted(column.name)}.")
+                notes.append(f"At least {repeats:,} rows repeat an earlier value of {quoted(column.name)}.")
             return column.name, False
         if one_date_each:
             notes.append(
-                f"Values of {quoted(column.name)} repeat, with the same loss date. If the rows are payments or "
-                'other parts of a claim, set mode = "transactions".'
+                f"Values of {quoted(column.name)} repeat, with the same loss date. If the rows are "
+                'payments or other parts of a claim, set mode = "transactions".'
             )
             return column.name, False
         notes.append(

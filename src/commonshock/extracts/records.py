@@ -1,4 +1,4 @@
-"""Delimited text row by row: for the top of every file, and for files that DuckDB's strict parser turns down."""
+"""Delimited text row by row: for the top of every file, and for files that DuckDB turns down."""
 
 import csv
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ Record = list[str]
 
 
 def read_records(path: Path, delimiter: str) -> Iterator[Record]:
-    """The rows of plain text. A stray quotation mark is forgiven within a line, but never swallows the next."""
+    """The rows of plain text. A stray quotation mark is forgiven only if its harm ends with its line."""
     csv.field_size_limit(max(csv.field_size_limit(), limits.ROW_BYTES))
     row, size = 1, 0
     taken: list[str] = []
@@ -42,7 +42,7 @@ def read_records(path: Path, delimiter: str) -> Iterator[Record]:
 
 
 def repair(path: Path, target: Path, delimiter: str, most_fields: int) -> int:
-    """Write the rows again with regular quoting, joining any surplus into the last field. Returns their number."""
+    """Write the rows again with regular quoting, and count them. Surplus fields are joined into one."""
     rows = 0
     with target.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
@@ -56,13 +56,14 @@ def repair(path: Path, target: Path, delimiter: str, most_fields: int) -> int:
 
 def _forgive_quotes(lines: list[str], delimiter: str, row: int) -> Record:
     if len(lines) == 1:
-        with suppress(csv.Error):
-            return next(csv.reader(lines, delimiter=delimiter, escapechar="\\", strict=True))
+        if '\\"' in lines[0]:
+            with suppress(csv.Error):
+                return next(csv.reader(lines, delimiter=delimiter, escapechar="\\", strict=True))
         # A second line stays a row of its own only if the first closes its quotes.
         records = list(csv.reader([lines[0], "next"], delimiter=delimiter, skipinitialspace=True))
         if len(records) == 2:
             return records[0]
     raise DataError(
-        f"row {row} opens a quotation mark that is not properly closed, so the file is cut off or misquoted.\n"
+        f"row {row} opens a quotation mark that is not closed, so the file is cut off or misquoted.\n"
         "Export it again, or correct that row."
     )

@@ -40,8 +40,8 @@ def review(con: duckdb.DuckDBPyConnection, table: Table, mapping: Mapping, readi
         _refuse_few_ids(con, mapping.claim_id, reading_id)
     if mapping.claim_id and mangled_id:
         warnings.append(
-            f"Column {quoted(mapping.claim_id)} has ids such as {quoted(mangled_id)}, which a spreadsheet has "
-            "rounded, so different claims may share one. Deliver the file as it was exported."
+            f"Column {quoted(mapping.claim_id)} has ids such as {quoted(mangled_id)}, which a spreadsheet "
+            "has rounded, so different claims may share one. Deliver the file as it was exported."
         )
     if table.header.sheet.text.assumed:
         warnings += _doubtful_letters(con, table, reading_id)
@@ -79,15 +79,15 @@ def _refuse_few_ids(con: duckdb.DuckDBPyConnection, column: str, reading_id: int
     # A few claims with many movements each are told from a code by keeping to one loss date each.
     if 0 < ids <= FEW_IDS and (rows >= 200 * ids or (rows >= max(20, 5 * ids) and dated_ids > 2 * ids)):
         raise DataError(
-            f"column {quoted(column)} has only {ids} distinct value{'s' * (ids > 1)} in {rows:,} rows, so it is "
-            "not a claim id.\nRemove `claim_id`, or name the column that identifies a claim."
+            f"column {quoted(column)} has only {ids} distinct value{'s' * (ids > 1)} in {rows:,} rows, "
+            "so it is not a claim id.\nRemove `claim_id`, or name the column that identifies a claim."
         )
 
 
 def _doubtful_letters(con: duckdb.DuckDBPyConnection, table: Table, reading_id: int) -> list[str]:
     return [
-        f"The file does not say how it is encoded. It was read as {table.header.sheet.text.encoding}, which gives "
-        f"{quoted(text)}. If that is misspelt, state `encoding`."
+        f"The file does not say how it is encoded. It was read as {table.header.sheet.text.encoding}, "
+        f"which gives {quoted(text)}. If that is misspelt, state `encoding`."
         for (text,) in con.execute(statement("extracts/not_ascii"), {"reading_id": reading_id}).fetchall()
     ]
 

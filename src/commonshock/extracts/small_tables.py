@@ -33,14 +33,14 @@ def read_table(
     name: str,
     scratch: Path,
 ) -> list[TableRow]:
-    """The rows of a table, less blank rows, totals and notes. Any other row that cannot be read refuses the file."""
+    """The rows of a table, less blank rows, totals and notes. One unreadable row refuses the file."""
     names = list(columns)
     numbers = [column for column in names if columns[column] == "number"]
     with workbench(con, name, scratch) as folder:
         header = find_header(read_sheets(path, folder, layout.encoding, names), layout, names)
         if header.sheet.text.lines > limits.SMALL_TABLE_ROWS:
             raise DataError(
-                f"the file has more than the limit of {limits.SMALL_TABLE_ROWS:,} rows for a table of this kind.\n"
+                f"the file has more than the limit of {limits.SMALL_TABLE_ROWS:,} rows for such a table.\n"
                 "Check that it is the right file."
             )
         table = load_table(con, header, folder, names=names, numbers=numbers, telling=())

@@ -25,12 +25,12 @@ from commonshock.extracts.containers import first_bytes
 from commonshock.extracts.header import Header
 from commonshock.extracts.messages import about
 from commonshock.extracts.records import repair
-from commonshock.names import name_key
+from commonshock.extracts.shape import check_shape
+from commonshock.extracts.text import last_bytes
 from commonshock.sql import statement
 
 SPARE_FIELDS = 3
 DELIMITER_NAMES = {",": "comma", ";": "semicolon", "\t": "tab"}
-INDENTED_QUOTE = re.compile(rb'[,;|\t] {2,}"')  # DuckDB allows one space before a quoted field
 
 
 @dataclass(frozen=True)
@@ -58,16 +58,19 @@ class Table:
 
 
 def statement_on(name: str, **cells: str) -> str:
-    """A statement of `sql/extracts` with its `{slots}` filled. Only SQL made here goes in, never a file's text."""
+    """A statement of `sql/extracts` with its `{slots}` filled: with our SQL, never a file's text."""
     return statement(f"extracts/{name}").format(**cells)
 
 
 @contextmanager
 def workbench(con: duckdb.DuckDBPyConnection, name: str, scratch: Path) -> Iterator[Path]:
     """A temporary folder and the SQL macros for reading one file. Refusals inside are given its name."""
-    [(ordered,)] = con.execute("SELECT current_setting('preserve_insertion_order')").fetchall()
+    state = "SELECT current_setting('preserve_insertion_order'), getvariable('extract_macros')"
+    [(ordered, has_macros)] = con.execute(state).fetchall()
+    if not has_macros:
+        con.execute(statement("extracts/text_macros") + statement("extracts/number_macros"))
+        con.execute("SET VARIABLE extract_macros = true")
     con.execute("SET preserve_insertion_order = true")  # rows are numbered by where they land
-    con.execute(statement("extracts/text_macros") + statement("extracts/number_macros"))
     with about(name), TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
         try:
             yield Path(folder)
@@ -97,9 +100,11 @@ def load_table(
     if _drops_empty_ends(header):
         least = max(map(header.position, names)) + 1
         warnings.append(
-            "Some rows have fewer fields than the header. They were read as leaving out empty fields at their end."
+            "Some rows are shorter than the header. They were read as leaving out their last, empty fields."
         )
     like_data = [f"extract_has_digit(field_{header.position(name)})" for name in telling]
+    if like_data:
+        like_data.append("NOT extract_is_total(field_0)")
     slots = {
         "cells": ", ".join(f"field_{place} AS cell_{place}" for place in places),
         "misfit": _misfit(header, least),
@@ -114,11 +119,8 @@ def load_table(
         for place in places
     )
     con.execute(statement_on("cells", cells=cells, header_row=str(header.row)))
-    _refuse_cut_off(con, header, rows)
-    _refuse_second_header(con, header, names)
-    if rows < header.sheet.text.lines and not header.sheet.export:
-        warnings += _swallowed_rows(con, header)
-    return Table(header, rows - header.row, (*warnings, *_rows_above(header)))
+    warnings += check_shape(con, header, names, rows)
+    return Table(header, rows - header.row, tuple(warnings))
 
 
 def _drops_empty_ends(header: Header) -> bool:
@@ -130,6 +132,16 @@ def _drops_empty_ends(header: Header) -> bool:
 def _misfit(header: Header, least: int) -> str:
     unnamed = (f"trim(coalesce(field_{place}, '')) <> ''" for place in range(len(header.names), header.width))
     return " OR ".join([f"field_{least - 1} IS NULL", f"field_{header.width} IS NOT NULL", *unnamed])
+
+
+def _would_mislead_duckdb(path: Path, delimiter: str) -> bool:
+    """It allows just one space before a quoted field, and drops a field that the last line leaves open."""
+    start = b"(?:^|%s)" % re.escape(delimiter.encode())
+    last_line = last_bytes(path, limits.ROW_BYTES).rstrip().rpartition(b"\n")[2]
+    return bool(
+        re.search(start + rb' {2,}"', first_bytes(path, 64 * 1024))
+        or re.search(start + rb' ?"[^"]*$', last_line.replace(b'""', b""))
+    )
 
 
 def _stage(con: duckdb.DuckDBPyConnection, slots: dict[str, str], header: Header, folder: Path) -> int:
@@ -150,58 +162,18 @@ def _stage(con: duckdb.DuckDBPyConnection, slots: dict[str, str], header: Header
         [(rows, lines)] = con.execute(statement("extracts/count_staged")).fetchall()
         return rows, lines
 
-    if not INDENTED_QUOTE.search(first_bytes(text.path, 64 * 1024)):
+    if header.sheet.export or not _would_mislead_duckdb(text.path, header.delimiter):
         for parallel in (True, False):  # the parallel scanner turns down line breaks inside quotes
-            with suppress(duckdb.Error):
+            try:
                 rows, lines = run(text.path, parallel=parallel)
-                if lines == text.lines:
-                    return rows
+            except (duckdb.OperationalError, duckdb.InterruptException):
+                raise  # the machine's trouble, not the file's
+            except duckdb.Error:
+                continue
+            if lines == text.lines:
+                return rows
     expected = repair(text.path, folder / "repaired", header.delimiter, len(fields))
     with suppress(duckdb.InvalidInputException):
         if run(folder / "repaired", parallel=False)[0] == expected:
             return expected
     raise DataError("the rows cannot be told apart.\nExport the file again, or state its `delimiter`.")
-
-
-def _refuse_cut_off(con: duckdb.DuckDBPyConnection, header: Header, rows: int) -> None:
-    if header.sheet.text.ends_with_line_end:
-        return
-    if con.execute(statement("extracts/cut_off"), {"last_row": rows, "width": header.width}).fetchall():
-        raise DataError(
-            f"the file ends in the middle of row {rows}, so it is cut off.\n"
-            "Fetch or export it again. If that row is only a remark, delete it."
-        )
-
-
-def _refuse_second_header(con: duckdb.DuckDBPyConnection, header: Header, names: Sequence[str]) -> None:
-    """Exports pasted together are sound only while the wanted columns keep their places."""
-    wanted = {name_key(name): header.position(name) for name in names}
-    word = max(header.names[header.position(names[0])].split(), key=len)
-    for row, cells in con.execute(statement("extracts/later_headers"), {"word": word}).fetchall():
-        keys = [name_key(cell) for cell in cells]
-        if set(wanted) <= set(keys) and any(
-            keys[place : place + 1] != [key] for key, place in wanted.items()
-        ):
-            raise DataError(
-                f"row {row} is a second header, with the columns in another order.\n"
-                "Deliver each table as a file of its own."
-            )
-
-
-def _swallowed_rows(con: duckdb.DuckDBPyConnection, header: Header) -> list[str]:
-    """Two stray quotation marks, such as ditto marks, are valid CSV that turns the rows between into one cell."""
-    options = {"delimiter": header.delimiter, "width": header.width}
-    return [
-        f"Row {row} has a quoted cell that runs over several lines and looks like further rows. "
-        "If a quotation mark there is stray, those rows were not read."
-        for (row,) in con.execute(statement("extracts/swallowed_rows"), options).fetchall()
-    ]
-
-
-def _rows_above(header: Header) -> list[str]:
-    def digits(record: Sequence[str]) -> list[bool]:
-        return [any(map(str.isdigit, cell)) for cell in record]
-
-    shapes = [shape for shape in map(digits, header.sample[:20]) if sum(shape) > 1]
-    above = [row for row, record in enumerate(header.top[: header.row - 1], 1) if digits(record) in shapes]
-    return [f"Row {row} looks like data, but is above the header and was not read." for row in above[:1]]

@@ -39,9 +39,10 @@ class PlainText:
 
 
 def plain_text(path: Path, target: Path, stated: str | None = None, names: Sequence[str] = ()) -> PlainText:
-    """The file itself if it is plain, else a plain copy at `target`. Column `names` help to tell a code page."""
+    """The file itself if it is plain, else a plain copy at `target`. `names` help to tell a code page."""
     start = first_bytes(path, 64 * 1024)
-    encoding = _marked_encoding(start) or stated or _wide_encoding(start) or "utf-8"
+    wide = _wide_encoding(start) if stated in (None, "utf-16") else None
+    encoding = _marked_encoding(start) or wide or stated or "utf-8"
     _refuse_binary(start.decode(encoding, "replace"))
     assumed = False
     if encoding != "utf-8" or (lines := _count_plain_lines(path)) is None:

@@ -50,7 +50,7 @@ def _watch(process: subprocess.Popen[bytes]) -> None:
 def _refusal(log: str) -> DataError:
     if "PasswordError" in log:
         return DataError("the workbook needs a password.\nSave a copy without one.")
-    if "memory allocation" in log or "MemoryError" in log:
+    if any(sign in log for sign in ("Cell limit exceeded", "memory allocation", "MemoryError")):
         return _too_large()
     return DataError(
         "the file is a damaged or cut-off workbook, or another kind of document.\nExport it again."
@@ -59,6 +59,7 @@ def _refusal(log: str) -> DataError:
 
 def _too_large() -> DataError:
     return DataError(
-        f"the workbook cannot be read within the limits of {limits.in_words(limits.WORKBOOK_MEMORY)} of memory "
-        f"and {limits.WORKBOOK_SECONDS} seconds.\nDelete any stray cells far from the table, or save it as CSV."
+        f"the workbook cannot be read within the limits of {limits.in_words(limits.WORKBOOK_MEMORY)} "
+        f"of memory and {limits.WORKBOOK_SECONDS} seconds.\n"
+        "Delete any stray cells far from the table, or save it as CSV."
     )

@@ -108,7 +108,9 @@ class Source(Mapping):
     max_rejected: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.01
     """A file with a larger share of rejected rows stops the run."""
     allow_repeats: bool = False
-    """Accept rows that recur in several files and cannot be matched by id, as separate claims or movements."""
+    """Take rows that recur in several files and cannot be matched by id as separate claims or movements."""
+    quarterly: bool = True
+    """Whether a scheduled run expects an extract for each quarter. Set it to false for a closed system."""
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
