@@ -7,3 +7,7 @@ class CannotFit(ValueError):
 
 class RunsToBoundary(CannotFit):
     """The likelihood keeps rising towards an edge of the parameter space, so it has no maximum."""
+
+
+class ShockOutOfRange(ValueError):
+    """The chosen mixing distribution cannot have the variance that the claims call for."""

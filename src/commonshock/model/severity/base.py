@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy import optimize
@@ -113,7 +113,7 @@ class Parametric(Severity):
         """Search for the maximum likelihood from here, for the cases that have no equation to solve."""
         start = self.parameters
 
-        def moved(steps: Floats) -> Self:
+        def moved(steps: Floats) -> Any:
             moves = zip(start.items(), map(float, steps), strict=True)
             return replace(self, **{k: v + d if k in self.signed else v * math.exp(d) for (k, v), d in moves})
 

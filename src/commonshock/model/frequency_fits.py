@@ -1,0 +1,116 @@
+"""Every count family fitted to one line's annual counts, by likelihood and by moments."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from commonshock.model.arrays import Floats
+from commonshock.model.errors import CannotFit, RunsToBoundary
+from commonshock.model.frequency import Binomial, Frequency, NegativeBinomial, Poisson
+from commonshock.model.severity_fits import Method
+
+# Beyond these, a negative binomial or a binomial cannot be told from a Poisson in floating point.
+_LEAST_DISPERSION = 1e-9
+_MOST_TRIALS = 1e9
+
+
+@dataclass(frozen=True)
+class FrequencyFit:
+    """A distribution of the annual count or, in `failure`, why there is none."""
+
+    family: str
+    method: Method
+    frequency: Frequency | None = None
+    log_likelihood: float = -math.inf
+    aic: float = math.inf
+    failure: CannotFit | None = None
+
+
+def fit_frequencies(annual_counts: ArrayLike) -> tuple[FrequencyFit, ...]:
+    counts = np.asarray(annual_counts, dtype=float)
+    if len(counts) < 2 or not counts.any():
+        raise CannotFit("a frequency needs two years and at least one claim")
+    mean, variance = float(counts.mean()), float(counts.var(ddof=1))
+    estimators: dict[tuple[str, Method], Callable[[], Frequency]] = {
+        (Poisson.family, "mle"): lambda: Poisson(mean),
+        (Poisson.family, "moments"): lambda: Poisson(mean),
+        (NegativeBinomial.family, "mle"): lambda: _likeliest_negative_binomial(counts),
+        (NegativeBinomial.family, "moments"): lambda: _negative_binomial_by_moments(mean, variance),
+        (Binomial.family, "mle"): lambda: _likeliest_binomial(counts),
+        (Binomial.family, "moments"): lambda: binomial_by_moments(mean, variance, int(counts.max())),
+    }
+    fits = []
+    for (family, method), estimate in estimators.items():
+        try:
+            frequency = estimate()
+        except CannotFit as failure:
+            fits.append(FrequencyFit(family, method, failure=failure))
+        else:
+            likelihood = _log_likelihood(frequency, counts)
+            aic = 2 * len(frequency.parameters) - 2 * likelihood
+            fits.append(FrequencyFit(family, method, frequency, likelihood, aic))
+    return tuple(fits)
+
+
+def under_dispersed(years: int, mean: float, variance: float) -> bool:
+    """Fisher's index of dispersion, one-sided at 5%."""
+    return bool(special.chdtr(years - 1, (years - 1) * variance / mean) < 0.05)
+
+
+def binomial_by_moments(mean: float, variance: float, largest: int) -> Binomial:
+    """n is a whole number and no less than the largest count; p then keeps the mean."""
+    if variance >= mean:
+        raise CannotFit("a binomial's variance is below its mean, and the counts' is not")
+    n = max(round(mean**2 / (mean - variance)), largest)
+    return Binomial(n, mean / n)
+
+
+def _negative_binomial_by_moments(mean: float, variance: float) -> NegativeBinomial:
+    if variance <= mean:
+        raise CannotFit("a negative binomial's variance is above its mean, and the counts' is not")
+    return NegativeBinomial(mean, (variance - mean) / mean**2)
+
+
+def _likeliest_negative_binomial(counts: Floats) -> NegativeBinomial:
+    mean = float(counts.mean())
+    if counts.var() <= mean:
+        raise RunsToBoundary("the likelihood keeps rising as the dispersion falls to 0, towards a Poisson")
+    found = optimize.minimize_scalar(
+        lambda log_dispersion: -_log_likelihood(NegativeBinomial(mean, math.exp(log_dispersion)), counts),
+        bounds=(math.log(_LEAST_DISPERSION), math.log(1e6)),
+        options={"xatol": 1e-9},
+    )
+    return NegativeBinomial(mean, math.exp(found.x))
+
+
+def _likeliest_binomial(counts: Floats) -> Binomial:
+    mean, largest = float(counts.mean()), int(counts.max())
+    if counts.var() >= mean:
+        raise RunsToBoundary("the likelihood keeps rising as n grows, towards a Poisson")
+
+    def likelihood(n: int) -> float:
+        return _log_likelihood(Binomial(n, mean / n), counts)
+
+    # The likelihood has one peak in n, so bisect on whether it is still rising.
+    low, high = largest, int(min(max(4 * mean**2 / (mean - counts.var()), 4 * largest), _MOST_TRIALS))
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if likelihood(middle + 1) > likelihood(middle) else (low, middle)
+    return Binomial(low, mean / low)
+
+
+def _log_likelihood(frequency: Frequency, k: Floats) -> float:
+    mean = frequency.expected
+    if isinstance(frequency, Binomial):
+        n, p = frequency.n, frequency.p
+        terms = special.xlogy(k, p) + special.xlog1py(n - k, -p) - special.betaln(n - k + 1, k + 1)
+        return float((terms - math.log(n + 1)).sum())
+    if isinstance(frequency, NegativeBinomial):
+        r = 1 / frequency.dispersion
+        terms = -special.betaln(r, k + 1) - np.log(r + k) - r * math.log1p(mean / r)
+        return float((terms - k * math.log1p(r / mean)).sum())
+    return float((special.xlogy(k, mean) - mean - special.gammaln(k + 1)).sum())
