@@ -1,0 +1,1 @@
+SELECT amount FROM kept WHERE line_id = $line_id;

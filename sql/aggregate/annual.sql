@@ -1,0 +1,11 @@
+-- Counts and totals for each year of each line's span. A year without claims is zero.
+CREATE OR REPLACE TABLE annual AS
+WITH years AS (
+    SELECT line_id, unnest(range(first_year, last_year + 1)) AS year FROM lines
+), totals AS (
+    SELECT line_id, year, count(*) AS claim_count, exact_sum(amount) AS total_loss
+    FROM kept
+    GROUP BY line_id, year
+)
+SELECT line_id, year, coalesce(claim_count, 0) AS claim_count, coalesce(total_loss, 0) AS total_loss
+FROM years LEFT JOIN totals USING (line_id, year);

@@ -1,0 +1,15 @@
+-- A layer applies to each claim, and its annual loss is the sum over the year's claims. Layer 0 is ground-up.
+CREATE OR REPLACE TABLE annual_layers AS
+WITH losses AS (
+    SELECT line_id, year, layer, exact_sum(least(amount, exhaustion) - attachment) AS loss
+    FROM kept JOIN layers USING (line_id)
+    WHERE amount > attachment
+    GROUP BY line_id, year, layer
+)
+SELECT line_id, year, 0 AS layer, total_loss AS loss
+FROM annual
+UNION ALL
+SELECT line_id, year, layer, coalesce(loss, 0)
+FROM annual
+JOIN layers USING (line_id)
+LEFT JOIN losses USING (line_id, year, layer);

@@ -1,0 +1,25 @@
+CREATE OR REPLACE TABLE thresholds (line_id INTEGER, threshold DOUBLE);
+
+-- The lines under study, each with the years that count for it.
+CREATE OR REPLACE TABLE lines (
+    line_id INTEGER, line VARCHAR, threshold DOUBLE, first_year INTEGER, last_year INTEGER, end_month INTEGER
+);
+
+CREATE OR REPLACE TABLE layers (line_id INTEGER, layer INTEGER, attachment DOUBLE, exhaustion DOUBLE);
+
+-- Every row read, with the first rule that keeps it out. A row with no reason is kept.
+CREATE OR REPLACE VIEW outcomes AS
+SELECT
+    ledger.*,
+    year_of(loss_date, end_month) AS year,
+    CASE
+        WHEN set_aside IS NOT NULL THEN set_aside
+        WHEN claim_amount IS NULL THEN 'blank amount'
+        WHEN claim_amount = 0 THEN 'zero amount'
+        WHEN claim_amount < 0 THEN 'negative amount'
+        WHEN lines.line_id IS NULL THEN 'outside the lines'
+        WHEN claim_amount < threshold THEN 'below the threshold'
+        WHEN year NOT BETWEEN first_year AND last_year THEN 'outside the years'
+    END AS reason
+FROM ledger
+LEFT JOIN lines USING (line_id);

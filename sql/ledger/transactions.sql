@@ -1,0 +1,30 @@
+-- In transactions mode a claim is the sum of its movements. Its line and date are those in the latest extract
+-- that moves it, and the earliest there if they differ.
+INSERT INTO ledger BY NAME
+WITH movements AS (
+    FROM recurring_rows WHERE mode = 'transactions'
+), summed AS (
+    SELECT
+        source, id_line, claim_id,
+        exact_sum(amount) AS net,
+        max(abs(amount)) AS largest,
+        min({'latest': -position, 'loss_date': loss_date, 'line_id': line_id, 'row_number': row_number})
+            FILTER (loss_date IS NOT NULL AND line_id IS NOT NULL) AS lead,
+        min(year(loss_date)) <> max(year(loss_date)) AS years_differ
+    FROM movements
+    GROUP BY source, id_line, claim_id
+)
+SELECT
+    position, row_number, amount,
+    lead.line_id AS line_id,
+    lead.loss_date AS loss_date,
+    -- Rounded to twelve digits of the largest movement, so that one that is reversed leaves exactly zero.
+    CASE WHEN largest > 0 THEN round(net, 11 - floor(log10(largest))::INTEGER) ELSE largest END AS claim_amount,
+    coalesce(position = -lead.latest AND row_number = lead.row_number, false) AS leads,
+    false AS rejected,
+    CASE WHEN leads AND years_differ THEN 'movements_disagree' END AS doubt
+FROM movements
+JOIN summed
+    ON movements.source = summed.source
+    AND movements.claim_id = summed.claim_id
+    AND movements.id_line IS NOT DISTINCT FROM summed.id_line;

@@ -1,0 +1,10 @@
+-- The tables of schema history, each with its columns in order.
+SELECT
+    t.table_name AS name,
+    t.comment,
+    list({'name': c.column_name, 'type': c.data_type, 'comment': c.comment} ORDER BY c.column_index) AS columns
+FROM duckdb_tables() AS t
+JOIN duckdb_columns() AS c USING (table_oid)
+WHERE t.schema_name = 'history'
+GROUP BY ALL
+ORDER BY name;

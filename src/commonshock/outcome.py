@@ -1,0 +1,43 @@
+"""What a run came to."""
+
+from dataclasses import dataclass
+
+from commonshock.findings import Finding
+from commonshock.store.manifest import Manifest
+
+EXTRACT_MISSING = "extract_missing"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`manifest` is the new version's or, with nothing new, that of the version which has the same inputs."""
+
+    manifest: Manifest
+    is_new: bool
+    previous: int | None
+    findings: list[Finding]
+    copies_behind: list[str]
+
+    @property
+    def headline(self) -> str:
+        version = self.manifest.version
+        if not self.is_new:
+            return f"Nothing new since version {version}, so nothing was published. To publish anyway, use --force."
+        if self.manifest.make_current:
+            return f"Published version {version}, which is now current."
+        return f"Published version {version}, and left the current version as it was."
+
+    @property
+    def missing(self) -> list[str]:
+        return [finding.message for finding in self.findings if finding.code == EXTRACT_MISSING]
+
+    @property
+    def state_name(self) -> str:
+        """For Prefect's list of runs, where only a run that needs no attention reads "Completed"."""
+        if any(finding.level == "error" for finding in self.findings):
+            return "PublishedWithErrors"
+        if self.missing:
+            return "PublishedWithoutQuarter"
+        if self.copies_behind:
+            return "CopiesBehind"
+        return "Completed" if self.is_new else "NothingNew"

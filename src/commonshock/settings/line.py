@@ -1,0 +1,152 @@
+"""`[line.NAME]`: what is stated about one line. Whatever is left out is fitted from its claims."""
+
+from dataclasses import fields
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+from commonshock.model.calibration import Stated
+from commonshock.model.frequency import FREQUENCIES, Binomial, Frequency, NegativeBinomial
+from commonshock.model.severity import SEVERITIES, Severity
+from commonshock.names import suggestion
+from commonshock.settings.section import NonNegative, Section
+from commonshock.settings.shock import Shock
+from commonshock.settings.study import Years
+
+BEST_BY_AIC = "parametric"
+
+
+class Distribution(Section):
+    """A family's name, with all of its parameters or none. The families themselves say which they have."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Annotated[float, Field(strict=True)]] = Field(init=False)
+    families: ClassVar[dict[str, Any]]
+
+    family: str
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_name(cls, value: Any) -> Any:
+        return {"family": value} if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _parameters_belong(self) -> Self:
+        if self.family not in self.families:
+            known = ", ".join(self.families)
+            raise ValueError(f'the family is "{self.family}"; use one of {known}.')
+        for name in self.parameters:
+            if name not in self.names:
+                has = " and ".join(self.names) or "no parameters"
+                raise ValueError(f'unknown key "{name}": {self.family} has {has}.{suggestion(name, self.names)}')
+        if self.parameters and not self.is_full and not self.may_be_partial:
+            raise ValueError(f"state all of {', '.join(self.names)}, or none of them to have them fitted")
+        self.stated()
+        return self
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return self.__pydantic_extra__
+
+    @property
+    def names(self) -> list[str]:
+        kind = self.families[self.family]
+        return [field.name for field in fields(kind)] if kind else []
+
+    @property
+    def is_full(self) -> bool:
+        return bool(self.names) and len(self.parameters) == len(self.names)
+
+    @property
+    def may_be_partial(self) -> bool:
+        return False
+
+    def stated(self) -> Any:
+        """The distribution if it is stated in full, else its family's name, or None if that is free too."""
+        kind = self.families[self.family]
+        return kind(**self.parameters) if self.is_full else kind and self.family
+
+
+class FrequencyChoice(Distribution):
+    families = FREQUENCIES
+
+    @property
+    def may_be_partial(self) -> bool:
+        dispersion = self.parameters.get("dispersion")
+        return dispersion is not None and bool(NegativeBinomial(1.0, dispersion))
+
+
+class SeverityChoice(Distribution):
+    families = {**SEVERITIES, BEST_BY_AIC: None}  # noqa: RUF012
+
+
+class Line(Years):
+    """One line of business. With its frequency, severity, c, b and years all stated, it needs no claims."""
+
+    layers: tuple[Annotated[float, Field(ge=0, strict=True)], ...] | None = None
+    """Boundaries of the per-claim layers, rising; the last may be `inf`. By default, round quantiles."""
+    threshold: NonNegative = 0.0
+    """Claims below this are not reliably reported, and are excluded."""
+    frequency: FrequencyChoice | None = None
+    """A family, alone or with its parameters. By default Poisson, or binomial if the counts are steadier."""
+    severity: SeverityChoice | None = None
+    """A family, alone or with the parameters of Z, the excess over the threshold before the shock."""
+    c: NonNegative | None = None
+    """The variance of the frequency shock."""
+    b: NonNegative | None = None
+    """The variance of the severity shock."""
+    frequency_shock: Shock = Shock()
+    """The mixing distribution of the frequency shock."""
+    severity_shock: Shock = Shock()
+    """The mixing distribution of the severity shock."""
+    years: Annotated[int, Field(ge=2, le=10_000, strict=True)] | None = None
+    """The length of each simulated history. By default, that of the data."""
+
+    @field_validator("layers")
+    @classmethod
+    def _layers_rise(cls, layers: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if layers is not None and len(layers) < 2:
+            raise ValueError("a layer needs two boundaries, as in [0, 100000]")
+        for low, high in pairwise(layers or ()):
+            if not low < high:
+                raise ValueError(f"the boundaries must be in rising order, but {high:,.10g} follows {low:,.10g}")
+        return layers
+
+    @model_validator(mode="after")
+    def _shocks_can_have_their_variance(self) -> Self:
+        if self.frequency and self.frequency.family == Binomial.family and self.frequency_shock != Shock():
+            raise ValueError("binomial counts take their shock through a beta-distributed p: drop frequency_shock")
+        for key, variance, shock in (("c", self.c, self.frequency_shock), ("b", self.b, self.severity_shock)):
+            if variance is not None:
+                try:
+                    shock.mixing().check(variance)
+                except ValueError as error:
+                    raise ValueError(f"{key} = {variance:g} is out of range: {error}") from None
+        return self
+
+    @property
+    def stated(self) -> Stated:
+        return Stated(
+            frequency=self.frequency.stated() if self.frequency else None,
+            dispersion=self.frequency.parameters.get("dispersion") if self.frequency else None,
+            severity=self.severity.stated() if self.severity else None,
+            c=self.c,
+            b=self.b,
+            threshold=self.threshold,
+            frequency_mixing=self.frequency_shock.mixing(),
+            severity_mixing=self.severity_shock.mixing(),
+        )
+
+    @property
+    def unstated(self) -> list[str]:
+        """The keys that only claims can supply."""
+        stated = self.stated
+        given = {
+            "frequency": isinstance(stated.frequency, Frequency),
+            "severity": isinstance(stated.severity, Severity),
+            "c": self.c is not None,
+            "b": self.b is not None,
+            "years": self.years is not None,
+        }
+        return [key for key, present in given.items() if not present]

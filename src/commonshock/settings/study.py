@@ -1,0 +1,46 @@
+"""`[study]`: which lines and years are studied, and how they are simulated."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from commonshock.settings.section import Name, Section, Year
+
+Iterations = Annotated[int, Field(ge=10, le=10_000_000)]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
+LATEST_QUARTER = "latest_quarter"
+
+
+class Years(Section):
+    first_year: Year | None = None
+    """The first year that counts, taken as complete. By default, the first that the data covers whole."""
+    last_year: Year | None = None
+    """The last year that counts, likewise."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first_year and self.last_year and self.first_year > self.last_year:
+            raise ValueError(f"first_year {self.first_year} is after last_year {self.last_year}")
+        return self
+
+
+class Study(Years):
+    """Settings for all lines."""
+
+    lines: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    """The lines to study. By default, all."""
+    year_end_month: int | str = 12
+    """The month with which years end, 1 to 12, or `"latest_quarter"` to roll it with the data."""
+    iterations: Annotated[Iterations, Field(strict=True)] = 100_000
+    """The number of simulated histories for each line and model."""
+    seed: Annotated[Seed, Field(strict=True)] = 1
+    """The same inputs and seed give the same numbers."""
+    engine: Literal["auto", "exact", "banded", "reference"] = "auto"
+    """How years are simulated."""
+
+    @field_validator("year_end_month", mode="before")
+    @classmethod
+    def _is_a_month(cls, month: object) -> object:
+        if month != LATEST_QUARTER and not (type(month) is int and 1 <= month <= 12):
+            raise ValueError(f'give a month from 1 to 12, or "{LATEST_QUARTER}"')
+        return month

@@ -1,0 +1,51 @@
+"""DuckDB connections as the project uses them: offline, quiet, and within a bound on memory."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from commonshock.sql import statement
+
+Connection = duckdb.DuckDBPyConnection
+MEMORY_LIMIT = "1400MB"  # DuckDB spills to disk beyond it
+
+
+def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
+    connection = duckdb.connect(
+        str(path or ":memory:"),
+        read_only=read_only,
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "memory_limit": MEMORY_LIMIT,
+        },
+    )
+    connection.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")
+    return connection
+
+
+def literal(text: str | Path) -> str:
+    """For the few places where DuckDB takes no bound parameter, such as ATTACH and COMMENT."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def fetch(connection: Connection, name: str, **parameters: object) -> list[dict[str, Any]]:
+    """Run `sql/<name>.sql`, and give its rows by column name."""
+    rows = connection.execute(statement(name), parameters).fetchall()
+    columns = [column[0] for column in connection.description]
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def insert(connection: Connection, table: str, rows: Iterable[Iterable[object]]) -> None:
+    """Append rows given in the table's column order; a column at a time, which is far quicker."""
+    columns = [list(column) for column in zip(*rows, strict=True)]
+    if columns:
+        types = [row[1] for row in connection.execute(f"DESCRIBE {table}").fetchall()]
+        lists = ", ".join(f"unnest(?::{kind}[])" for kind in types)
+        connection.execute(f"INSERT INTO {table} SELECT {lists}", columns)

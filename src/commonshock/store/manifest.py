@@ -1,0 +1,89 @@
+"""The two JSON records of the published folder: each version's manifest, and which version is current."""
+
+import json
+from collections.abc import Callable
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict
+
+from commonshock.errors import CommonshockError
+from commonshock.store.workspace import NewerFormat
+
+# Entry i takes a record from format i + 1 to the next. Versions are immutable, so it is applied on reading.
+MIGRATIONS: list[Callable[[dict[str, Any]], dict[str, Any]]] = []
+FORMAT = len(MIGRATIONS) + 1
+
+
+class Value(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Record(Value):
+    format_version: int = FORMAT
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            values = json.loads(path.read_bytes())
+            if values["format_version"] > FORMAT:
+                raise NewerFormat(path, values["format_version"], FORMAT)
+            for migration in MIGRATIONS[values["format_version"] - 1 :]:
+                values = migration(values)
+            return cls.model_validate({**values, "format_version": FORMAT})
+        except (ValueError, KeyError, TypeError, FileNotFoundError) as error:
+            raise CommonshockError(
+                f"{path} is damaged or missing ({type(error).__name__}).\nRestore it from a backup."
+            ) from None
+
+    def encoded(self) -> bytes:
+        return (self.model_dump_json(indent=2) + "\n").encode()
+
+
+class Input(Value):
+    source: int
+    load_id: int
+    file: str
+    sha256: str
+    as_of: date
+    superseded: bool
+
+
+class Manifest(Record):
+    """All that is needed to say where a version's numbers came from, and to compute them again."""
+
+    version: int
+    run_id: str
+    created_at: datetime
+    as_of: date
+    requested_as_of: date | None
+    run_date: date
+    note: str | None
+    make_current: bool
+    overrides: dict[str, Any]
+    seed: int
+    input_hash: str
+    inputs: tuple[Input, ...]
+    years: dict[str, tuple[int, int]]
+    year_end_month: int
+    config_hash: str
+    config: dict[str, Any]
+    software: dict[str, str]
+    tables: dict[str, str] = {}  # the SHA-256 of each Parquet file
+
+
+class Promotion(Value):
+    version: int
+    previous: int | None
+    at: datetime
+    by: str
+    note: str | None
+
+
+class Pointer(Record):
+    """`current.json`. A version folder numbered above `latest` is not committed yet."""
+
+    version: int | None = None
+    latest: int = 0
+    promotions: tuple[Promotion, ...] = ()

@@ -1,0 +1,134 @@
+"""The private warehouse: its format, its migrations, and the record of loads and readings."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import astuple, dataclass
+from datetime import UTC, date, datetime
+from importlib.resources import files
+from pathlib import Path
+
+import duckdb
+
+from commonshock.errors import CommonshockError
+from commonshock.sql import statement
+from commonshock.store.database import Connection, connect, fetch, insert
+from commonshock.store.files import swap_in
+from commonshock.store.workspace import NewerFormat
+
+MIGRATIONS = sorted(f"migrations/{f.name[:-4]}" for f in (files("commonshock.sql") / "migrations").iterdir())
+FORMAT = len(MIGRATIONS)
+
+
+@dataclass(frozen=True)
+class Load:
+    """One delivery of one file: a row of `loads`."""
+
+    load_id: int
+    batch: int
+    path: str
+    sha256: str
+    run_as_of: date
+    loaded_at: datetime
+    withdrawn_at: datetime | None = None
+    withdrawal_note: str | None = None
+
+
+@dataclass(frozen=True)
+class StoredReading:
+    """One content read under one mapping: a row of `readings`."""
+
+    reading_id: int
+    sha256: str
+    mapping_hash: str
+    facts: str
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+
+
+def require_known_format(path: Path) -> int:
+    """The warehouse's format, or 0 if there is no warehouse. Looks without writing."""
+    if not path.exists():
+        return 0
+    try:
+        with connect(path, read_only=True) as connection:
+            ((found,),) = connection.execute("SELECT max(version) FROM format_version").fetchall()
+    except duckdb.Error as error:
+        raise _unopenable(path, error) from None
+    if found > FORMAT:
+        raise NewerFormat(path, found, FORMAT)
+    return found
+
+
+@contextmanager
+def open_warehouse(path: Path) -> Iterator[Connection]:
+    """For writing, made or migrated as needed. The caller holds the workspace's lock."""
+    if not require_known_format(path):
+        # Built aside, so that a file under the real name always has its tables.
+        draft = path.with_name(f"{path.name}.draft")
+        for stale in (draft, Path(f"{draft}.wal"), Path(f"{path}.wal")):
+            stale.unlink(missing_ok=True)
+        with connect(draft) as connection:
+            migrate(connection)
+        swap_in(draft, path)
+    try:
+        connection = connect(path)
+    except duckdb.Error as error:
+        raise _unopenable(path, error) from None
+    with connection:
+        migrate(connection)
+        yield connection
+
+
+def migrate(connection: Connection, migrations: Sequence[str] | None = None) -> None:
+    """Apply the scripts that this warehouse has not had, each whole or not at all."""
+    connection.execute("CREATE TABLE IF NOT EXISTS format_version (version INTEGER, applied_at TIMESTAMP)")
+    ((done,),) = connection.execute("SELECT coalesce(max(version), 0) FROM format_version").fetchall()
+    for version, script in list(enumerate(migrations or map(statement, MIGRATIONS), start=1))[done:]:
+        with transaction(connection):
+            connection.execute(script)
+            connection.execute("INSERT INTO format_version VALUES (?, ?)", [version, utc_now()])
+
+
+@contextmanager
+def transaction(connection: Connection) -> Iterator[None]:
+    connection.begin()
+    try:
+        yield
+    except BaseException:
+        connection.rollback()
+        raise
+    connection.commit()
+
+
+def stored_loads(connection: Connection) -> list[Load]:
+    return [Load(*row) for row in connection.execute("SELECT * FROM loads ORDER BY load_id").fetchall()]
+
+
+def stored_readings(connection: Connection) -> list[StoredReading]:
+    return [StoredReading(*row) for row in connection.execute("SELECT * FROM readings").fetchall()]
+
+
+def record(connection: Connection, loads: Sequence[Load], readings: Sequence[StoredReading]) -> None:
+    """Until this commits, the rows of these readings are not part of the warehouse."""
+    with transaction(connection):
+        insert(connection, "loads", map(astuple, loads))
+        insert(connection, "readings", map(astuple, readings))
+
+
+def sweep(connection: Connection) -> None:
+    fetch(connection, "warehouse/sweep")
+
+
+def _unopenable(path: Path, error: duckdb.Error) -> CommonshockError:
+    reason = str(error).splitlines()[0]
+    if "lock" in reason.lower() or "another process" in reason:
+        return WarehouseBusy(
+            f"{path} is open in another program.\nClose it there. BI tools should read published/ instead."
+        )
+    return CommonshockError(f"{path} cannot be opened: {reason}\nRestore it from a backup.")
+
+
+class WarehouseBusy(CommonshockError):
+    """Another program has the warehouse open, which may pass."""
