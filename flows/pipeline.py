@@ -1,0 +1,107 @@
+"""The Prefect flow. Its parameters are the form that "Custom run" shows."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from prefect import flow
+from prefect.context import FlowRunContext
+from prefect.logging.handlers import APILogHandler
+from prefect.states import Completed, Failed, State
+from pydantic import BaseModel, Field
+
+from commonshock.errors import CommonshockError
+from commonshock.failures import explained
+from commonshock.flows.schedule import scheduled_date
+from commonshock.flows.steps import run_pipeline
+from commonshock.request import Request
+from commonshock.settings.study import Iterations, Seed
+from commonshock.store.workspace import Workspace
+from commonshock.tasks.artifacts import post_artifacts
+
+log = logging.getLogger("commonshock")
+
+
+class ShockOverride(BaseModel):
+    """c, b or both for one line, in place of the fitted or configured values."""
+
+    line: str = Field(description="The line's name.")
+    c: float | None = Field(None, ge=0, title="c", description="The variance of the frequency shock.")
+    b: float | None = Field(None, ge=0, title="b", description="The variance of the severity shock.")
+
+
+@flow(name="commonshock", persist_result=False)
+def pipeline(
+    workspace: str,
+    as_of: date | None = None,
+    note: str | None = None,
+    lines: list[str] | None = None,
+    iterations: Iterations | None = None,
+    seed: Seed | None = None,
+    shocks: Annotated[list[ShockOverride] | None, Field(title="Overrides of c and b")] = None,
+    make_current: Literal["auto", "yes", "no"] = "auto",
+    force: bool = False,
+) -> State[Any]:
+    """Ingest, validate, aggregate, fit, calibrate, simulate and publish a new version.
+
+    Args:
+        workspace: The workspace's folder. Leave it as it is.
+        as_of: Use only the extracts dated up to this day. By default all of them; for a scheduled run, its day.
+        note: Why this run was made. It is kept with the version. From this form, a note always gets a version.
+        lines: Study only these lines. By default, those of the configuration.
+        iterations: Simulated histories for each line and model. By default, as configured.
+        seed: The random seed. By default, as configured.
+        shocks: Values of c and b to simulate, for single lines.
+        make_current: Whether BI tools get this version. With auto, they do unless something is overridden.
+        force: Publish even if nothing is new.
+    """
+    context = FlowRunContext.get()
+    assert context and context.flow_run
+    with _logs_to_prefect():
+        try:
+            with explained():
+                place = Workspace.open(workspace)
+                due = scheduled_date(context.flow_run, place)
+                asked_for = make_current != "auto" or bool(note and context.flow_run.deployment_id)
+                request = Request(
+                    as_of=as_of or due,
+                    note=note or None,
+                    force=force or asked_for,
+                    make_current={"auto": None, "yes": True, "no": False}[make_current],
+                    lines=tuple(lines or ()),
+                    iterations=iterations,
+                    seed=seed,
+                    c={shock.line: shock.c for shock in shocks or () if shock.c is not None},
+                    b={shock.line: shock.b for shock in shocks or () if shock.b is not None},
+                    scheduled=due is not None,
+                )
+                outcome = run_pipeline(place, request)
+        except CommonshockError as error:
+            log.error("%s", error, extra={"terminal": False})
+            return Failed(message=str(error), data=error)
+        post_artifacts(place, outcome)
+
+    message = " ".join([*outcome.missing, outcome.headline, *outcome.copies_behind])
+    if outcome.missing and not outcome.is_new:
+        return Failed(name="ExtractMissing", message=message)
+    return Completed(name=outcome.state_name, message=message, data=outcome)
+
+
+@contextmanager
+def _logs_to_prefect() -> Iterator[None]:
+    """Our progress goes to the run's page. A refusal has its message there, and needs no traceback."""
+
+    def without_traceback(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and isinstance(record.exc_info[1], CommonshockError))
+
+    handler, tasks = APILogHandler(), logging.getLogger("prefect.task_runs")
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    tasks.addFilter(without_traceback)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        tasks.removeFilter(without_traceback)

@@ -1,0 +1,83 @@
+"""The order of the steps. The Prefect flow, `--direct`, `check` and `reproduce` all run these."""
+
+from commonshock.config import load_config
+from commonshock.errors import DataError
+from commonshock.findings import Finding
+from commonshock.outcome import Outcome
+from commonshock.request import Request
+from commonshock.store import postgres
+from commonshock.store.rows import only
+from commonshock.store.workspace import Workspace
+from commonshock.tasks.aggregate import Aggregates, aggregate
+from commonshock.tasks.calibrate import calibrate
+from commonshock.tasks.cluster import simulate_all
+from commonshock.tasks.compare import compare_with_last
+from commonshock.tasks.context import Output, Run, real_run
+from commonshock.tasks.fit import fit
+from commonshock.tasks.ingest import Intake, ingest, store_loads
+from commonshock.tasks.publish import already_published, describe, in_order, publish, update_copies
+from commonshock.tasks.reconcile import reconcile
+from commonshock.tasks.validate import validate_annual, validate_claims, validate_results
+
+
+def run_pipeline(workspace: Workspace, request: Request) -> Outcome:
+    config = load_config(workspace.config_file)
+    if config.postgres:
+        postgres.require_driver()
+    with real_run(workspace, config, request) as run:
+        with run.step("ingest"):
+            intake = ingest(run)
+        aggregates, output = prepare(run, intake)
+        with run.step("store"):
+            store_loads(run, intake)
+
+        manifest = describe(run, intake, aggregates)
+        standing = None if request.force or run.overrides else already_published(run, manifest)
+        if standing:
+            output = list(intake.findings)
+        else:
+            output += compare_with_last(run, aggregates)
+            output = study(run, aggregates, output)
+        with run.step("publish"):
+            manifest = standing or publish(run, manifest, output)
+            behind = update_copies(run.published, config.postgres)
+        return Outcome(manifest, not standing, run.previous.version if run.previous else None, in_order(output), behind)
+
+
+def prepare(run: Run, intake: Intake) -> tuple[Aggregates, Output]:
+    """From the rows read to validated annual figures."""
+    with run.step("reconcile"):
+        book = reconcile(run, intake)
+    with run.step("validate claims"):
+        output = [*intake.findings, *book.findings, *validate_claims(run, intake)]
+    with run.step("aggregate"):
+        aggregates = aggregate(run, intake, book)
+    with run.step("validate annual"):
+        output += aggregates.output + validate_annual(run, intake)
+    return aggregates, output
+
+
+def study(run: Run, aggregates: Aggregates, output: Output) -> Output:
+    """From the annual figures to validated results."""
+    with run.step("fit"):
+        fits = [fit(run, line) for line in aggregates.lines]
+    with run.step("calibrate"):
+        calibrated = [calibrate(line, found) for line, found in zip(aggregates.lines, fits, strict=True)]
+    lines = [line for line, _ in calibrated if line]
+    output = output + [item for _, items in calibrated for item in items]
+    if not lines:
+        raise _nothing_to_study(run, output)
+    with run.step("simulate"):
+        output += simulate_all(lines, run.config.study, run.config.dask)
+    with run.step("validate results"):
+        return output + validate_results(output)
+
+
+def _nothing_to_study(run: Run, output: Output) -> DataError:
+    causes = ("line_skipped", "source_without_extracts", "part_year", "absent_years", "line_without_claims")
+    found = sorted((f for f in only(Finding, output) if f.code in causes), key=lambda f: causes.index(f.code))
+    reasons = [f"{finding.line}: {finding.message}" if finding.line else finding.message for finding in found]
+    when = f" as of {run.request.as_of}" if run.request.as_of else ""
+    return DataError(
+        "\n".join([f"No line has enough data to calibrate{when}, so nothing is published.", *reasons[:12]])
+    )

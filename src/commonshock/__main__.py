@@ -1,0 +1,3 @@
+from commonshock.cli import main
+
+raise SystemExit(main())

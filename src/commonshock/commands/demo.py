@@ -1,0 +1,42 @@
+"""`demo`: a workspace of synthetic extracts, run in full, with the truth beside the estimates."""
+
+from pathlib import Path
+
+from commonshock import synthetic
+from commonshock.commands.run import show_outcome, start
+from commonshock.errors import ConfigError
+from commonshock.report.formats import View, number, show
+from commonshock.request import Request
+from commonshock.store.published import Published
+from commonshock.store.workspace import Workspace
+
+
+def demo(folder: str, direct: bool) -> None:
+    workspace = Workspace(Path(folder).expanduser().resolve())
+    config = workspace.config_file
+    if not (config.is_file() and config.read_bytes().startswith(synthetic.NOTICE.encode())):
+        if workspace.root.exists() and (workspace.root.is_file() or any(workspace.root.iterdir())):
+            raise ConfigError(f"{folder} is not empty, and is no demo.\nName a new folder.")
+        synthetic.write_workspace(workspace.root)
+        print(f"Made {folder}, with synthetic quarterly extracts in its inbox.", flush=True)
+
+    outcome = start(workspace, Request(note="Demo on synthetic data", force=True), direct)
+    show_outcome(workspace, outcome)
+    found = Published(workspace.published).read(outcome.manifest.version, "calibration")
+    truth = {name: line.model for name, line in synthetic.BOOK.items()}
+    rows = [
+        (row["line"], *map(number, (truth[row["line"]].c, row["c"], truth[row["line"]].b, row["b"])))
+        for row in found
+        if row["line"] in truth
+    ]
+    show(
+        View(
+            "The truth behind the synthetic claims",
+            ("line", "true c", "estimate", "true b", "estimate"),
+            rows,
+        )
+    )
+    print(
+        f"\n{len(synthetic.YEARS)} years are as many draws of each shock, so expect an estimate to be off by a third."
+    )
+    print(f'Next: commonshock query {folder} "SELECT line, c, b FROM calibration"')

@@ -1,0 +1,92 @@
+"""`check` and `rejected`: what a run would make of the extracts, without storing anything."""
+
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+
+from commonshock.config import load_config
+from commonshock.errors import ConfigError
+from commonshock.flows.steps import prepare
+from commonshock.report import views
+from commonshock.report.formats import View, number, show, write_csv
+from commonshock.request import Request
+from commonshock.sql import statement
+from commonshock.store.ledger import build_ledger
+from commonshock.store.rows import only
+from commonshock.store.tables import Reconciliation
+from commonshock.store.workspace import Workspace
+from commonshock.tasks.aggregate import LineData
+from commonshock.tasks.context import trial_run
+from commonshock.tasks.ingest import Intake, ingest
+from commonshock.tasks.publish import in_order
+
+MOST_SHOWN = 50
+REJECTED_COLUMNS = ("file", "row", "reason", "detail")
+
+
+def check(folder: str, as_of: date | None) -> None:
+    workspace = Workspace.open(folder)
+    with trial_run(workspace, load_config(workspace.config_file), Request(as_of=as_of)) as run:
+        intake = ingest(run)
+        if intake.extracts:
+            show(_detected(intake))  # before validation, since it often explains a refusal
+        aggregates, output = prepare(run, intake)
+    if intake.extracts:
+        show(views.reconciliation([vars(row) for row in only(Reconciliation, output)]))
+    show(View("Lines", ("line", "years", "claims", "loss"), [_line(line) for line in aggregates.lines]))
+    show(views.findings(in_order(output)))
+    print("\nThe checks pass. Nothing was stored or published.")
+
+
+def rejected(folder: str, output: str | None) -> None:
+    workspace = Workspace.open(folder)
+    if output and Path(output).resolve().is_relative_to(workspace.inbox):
+        raise ConfigError(f"{output} is in the inbox, where it would be taken for an extract.\nWrite it elsewhere.")
+    with trial_run(workspace, load_config(workspace.config_file), Request()) as run:
+        extracts = ingest(run).extracts
+        if not extracts:
+            print("There are no extracts.")
+            return
+        with run.ledger() as connection:
+            build_ledger(connection, run.config, extracts)
+            ((count,),) = connection.execute("SELECT count(*) FROM ledger WHERE rejected").fetchall()
+            result = connection.execute(statement("ledger/rejected"))
+
+            def rows() -> Iterator[tuple[object, ...]]:
+                while batch := result.fetchmany(10_000):
+                    yield from batch
+
+            if output:
+                # With the mark, Excel reads it as UTF-8.
+                with Path(output).open("w", encoding="utf-8-sig", newline="") as target:
+                    write_csv(target, REJECTED_COLUMNS, rows())
+                print(f"Wrote {count:,} rejected rows to {output}.")
+                return
+            first = [[str(cell or "") for cell in row] for row in result.fetchmany(MOST_SHOWN)]
+    show(View("Rejected rows", REJECTED_COLUMNS, first))
+    if count > MOST_SHOWN:
+        print(f"\nThese are the first {MOST_SHOWN} of {count:,}. For all of them, add --output FILE.")
+
+
+def _detected(intake: Intake) -> View:
+    rows = [
+        (
+            extract.file,
+            f"{extract.reading.rows:,}",
+            f"{extract.as_of} (by {extract.dated_by})",
+            "; ".join(f"{key} {value}" for key, value in extract.reading.detected.items()),
+        )
+        for extract in intake.extracts
+    ]
+    return View("Files", ("file", "rows", "as of", "detected"), rows)
+
+
+def _line(line: LineData) -> tuple[str, ...]:
+    if not line.years:
+        return line.line_name, "none" if line.settings.unstated else "stated", "-", "-"
+    return (
+        line.line_name,
+        f"{line.years[0]}-{line.years[-1]}",
+        f"{sum(line.counts):,}",
+        number(sum(line.losses[0])),
+    )

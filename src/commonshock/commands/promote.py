@@ -1,0 +1,44 @@
+"""`promote` and `rebuild`: changing what BI tools see, without a run."""
+
+import sys
+
+from commonshock.config import load_config
+from commonshock.errors import CommonshockError, ConfigError
+from commonshock.settings.operations import Postgres
+from commonshock.store import postgres
+from commonshock.store.workspace import Workspace
+from commonshock.tasks.context import writing
+from commonshock.tasks.publish import update_copies
+
+
+def promote(folder: str, version: int, note: str | None) -> None:
+    workspace = Workspace.open(folder)
+    server = _server(workspace)
+    with writing(workspace) as published:
+        if published.pointer().version == version:
+            print(f"Version {version} is current already.")
+        else:
+            published.promote(version, note)
+            print(f"Version {version} is now current.")
+        for problem in update_copies(published, server):
+            print(problem, file=sys.stderr)
+
+
+def rebuild(folder: str) -> None:
+    workspace = Workspace.open(folder)
+    server = _server(workspace)
+    with writing(workspace) as published:
+        if not published.versions():
+            raise ConfigError(f"Nothing is published in {folder} yet.\nStart with: commonshock run {folder}")
+        for version in published.versions():
+            published.verify(version)
+        if behind := update_copies(published, server, force=True):
+            raise CommonshockError("\n".join(behind))
+    print("Rebuilt current/ and results.duckdb from the versions.")
+
+
+def _server(workspace: Workspace) -> Postgres | None:
+    server = load_config(workspace.config_file).postgres
+    if server:
+        postgres.require_driver()
+    return server

@@ -1,0 +1,46 @@
+"""`query`: read-only SQL on the published results."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import duckdb
+
+from commonshock.errors import CommonshockError, ConfigError
+from commonshock.report.formats import View, show, write_csv, write_json
+from commonshock.store.database import connect
+from commonshock.store.derived import RESULTS, build_results, results_are_fresh
+from commonshock.store.published import Published
+from commonshock.store.workspace import Workspace
+
+READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+
+
+def query(folder: str, sql: str, format: str) -> None:
+    published = Published(Workspace.open(folder).published)
+    if not published.versions():
+        raise CommonshockError(f"Nothing is published in {folder} yet.\nStart with: commonshock run {folder}")
+    with tempfile.TemporaryDirectory(prefix="commonshock-") as scratch:
+        path = published.root / RESULTS
+        if not results_are_fresh(published):  # a swap was blocked or cut short: answer from the versions
+            path = Path(scratch) / RESULTS
+            build_results(published, path)
+        with connect(path, read_only=True) as connection:
+            connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+            try:
+                statements = connection.extract_statements(sql)
+                # DuckDB turns a PIVOT into several statements, of which only the last is a SELECT.
+                if not statements or statements[-1].type not in READING:
+                    raise ConfigError("query is read-only: give a SELECT.")
+                rows = connection.execute(sql).fetchall()
+            except duckdb.Error as error:
+                raise ConfigError(f"The query failed. {error}\nTo see the tables, query: SHOW TABLES") from None
+            headers = [column[0] for column in connection.description]
+    if format == "table":
+        show(View("", headers, [[_cell(value) for value in row] for row in rows], "No rows."))
+    else:
+        (write_csv if format == "csv" else write_json)(sys.stdout, headers, rows)
+
+
+def _cell(value: object) -> str:
+    return "NULL" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,83 @@
+"""What differs between two versions: inputs, settings, shocks and layer CVs, largest changes first."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from commonshock.names import name_key
+from commonshock.report.formats import View, number
+from commonshock.report.views import layer_name
+from commonshock.store.manifest import Manifest
+from commonshock.store.published import Published
+
+SAME = "No change."
+NO_EARLIER_VERSION = View("Changes", (), (), "There is no earlier current version to compare with.")
+# Each value under the labels that identify it, which come twice: to match on, and to show.
+Values = dict[tuple[object, ...], tuple[tuple[str, ...], float | None]]
+
+
+def between(published: Published, old: int, new: int) -> list[View]:
+    before, after = published.manifest(old), published.manifest(new)
+    names = (f"version {old}", f"version {new}")
+    shocks = _moves(_shocks(published, old), _shocks(published, new))
+    layers = _moves(_layers(published, old), _layers(published, new))
+    return [
+        View("Inputs", ("change", "file", "as of", "sha256"), _inputs(before, after), SAME),
+        View("Configuration", ("key", *names), _settings(before, after), SAME),
+        View("c and b", ("line", "parameter", *names, "change"), shocks, SAME),
+        View("Median CV under the contagion model", ("line", "layer", *names, "change"), layers, SAME),
+    ]
+
+
+def _inputs(before: Manifest, after: Manifest) -> list[tuple[str, ...]]:
+    old, new = ({(i.file, i.sha256): i for i in m.inputs if not i.superseded} for m in (before, after))
+    return [
+        (change, item.file, str(item.as_of), item.sha256[:12])
+        for change, these, others in (("added", new, old), ("removed", old, new))
+        for key, item in these.items()
+        if key not in others
+    ]
+
+
+def _settings(before: Manifest, after: Manifest) -> list[tuple[str, ...]]:
+    old, new = (
+        dict(_flattened(m.config | {"years of data": m.years, "software": m.software})) for m in (before, after)
+    )
+    return [(key, old.get(key, "-"), new.get(key, "-")) for key in old | new if old.get(key) != new.get(key)]
+
+
+def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in values.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            for place, item in enumerate(value, start=1):
+                yield from _flattened(item, f"{prefix}{key}[{place}].")
+        elif isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", json.dumps(value, ensure_ascii=False)
+
+
+def _shocks(published: Published, version: int) -> Values:
+    rows = published.read(version, "calibration")
+    return {(name_key(row["line"]), name): ((row["line"], name), row[name]) for row in rows for name in "cb"}
+
+
+def _layers(published: Published, version: int) -> Values:
+    """Layers match on their bounds: the third of one version need not be the third of another."""
+    return {
+        (name_key(row["line"]), layer_name(row)): ((row["line"], layer_name(row)), row["p50"])
+        for row in published.read(version, "layer_cv")
+        if row["model"] == "contagion"
+    }
+
+
+def _moves(old: Values, new: Values) -> list[tuple[str, ...]]:
+    moves = []
+    for key, (labels, _) in (old | new).items():
+        was, now = (values[key][1] if key in values else None for values in (old, new))
+        if was is not None and now is not None and was != now:
+            moves.append((abs(now - was), (*labels, number(was, 4), number(now, 4), f"{now - was:+.3g}")))
+        elif was != now:
+            moves.append((-math.inf, (*labels, number(was, 4), number(now, 4), "gone" if now is None else "new")))
+    return [row for _, row in sorted(moves, key=lambda move: -move[0])]

@@ -1,0 +1,95 @@
+"""A small table of text, and the forms it is shown in. In every one of them, users' text stays text."""
+
+import csv
+import json
+import math
+import re
+import string
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, TextIO
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    when_empty: str = "None."
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """To about `digits` significant digits, but never rounding a whole part."""
+    if value is None:
+        return "-"
+    if value == 0 or not 1e-5 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def printable(text: str) -> str:
+    """Without the control characters that could rewrite a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def show(*views: View) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else 1000)
+    for view in views:
+        if view.title:
+            console.print(Text(f"\n{printable(view.title)}", style="bold"))
+        if not view.rows:
+            console.print(view.when_empty)
+            continue
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for header, cells in zip(view.headers, zip(*view.rows, strict=True), strict=True):
+            numeric = all(re.fullmatch(r"[-+\d,.%e ]*( to [-\d,.]+)?", cell) for cell in cells)
+            table.add_column(Text(printable(header)), justify="right" if numeric else "left", overflow="fold")
+        for row in view.rows:
+            table.add_row(*(Text(printable(cell)) for cell in row))
+        with console.capture() as drawn:
+            console.print(table)
+        print(re.sub(r" +\n", "\n", drawn.get()), end="")
+
+
+def markdown(view: View) -> str:
+    def escaped(text: str) -> str:
+        # A word joiner after ":", "@" and "www" keeps a renderer from making a link of the text.
+        text = re.sub(r"(:(?=//)|@|www(?=\.))", "\\1\u2060", " ".join(text.split()), flags=re.IGNORECASE)
+        return "".join(f"\\{char}" if char in MARKDOWN_SPECIALS else char for char in text)
+
+    lines = [f"| {' | '.join(map(escaped, row))} |" for row in (view.headers, *view.rows)]
+    lines.insert(1, "|---" * len(view.headers) + "|")
+    return f"### {escaped(view.title)}\n\n" + ("\n".join(lines) if view.rows else view.when_empty)
+
+
+MARKDOWN_SPECIALS = set(string.punctuation) - set(",.-+%:;/='\"?")
+
+
+def write_csv(target: TextIO, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def cell(value: Any) -> Any:
+        risky = isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in ("\t", "\r"))
+        return f"'{value}" if risky else value
+
+    writer = csv.writer(target, lineterminator="\n")
+    writer.writerow(map(cell, headers))
+    writer.writerows(map(cell, row) for row in rows)
+
+
+def write_json(target: TextIO, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def plain(value: Any) -> Any:
+        if isinstance(value, Decimal):
+            return float(value)
+        return value.isoformat() if hasattr(value, "isoformat") else str(value)
+
+    # JSON has no NaN or infinity, which a query can still produce.
+    text = json.dumps([dict(zip(headers, row, strict=True)) for row in rows], default=plain)
+    print(json.dumps(json.loads(text, parse_constant=lambda _: None), indent=2), file=target)

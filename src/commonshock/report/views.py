@@ -1,0 +1,93 @@
+"""The published tables, cut down to what a person reads in a terminal or on a run's page."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from commonshock.findings import Finding
+from commonshock.report.formats import View, number
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def calibration(rows: Rows) -> View:
+    def years(row: Mapping[str, Any]) -> str:
+        return f"{row['first_year']}-{row['last_year']}" if row["first_year"] else "stated"
+
+    return View(
+        "Calibration",
+        ("line", "years", "claims", "c", "raw c", "b", "raw b", "severity"),
+        [
+            (
+                row["line"],
+                years(row),
+                number(row["claims"], 1),
+                *(number(row[name]) for name in ("c", "c_raw", "b", "b_raw")),
+                row["severity_family"],
+            )
+            for row in rows
+        ],
+    )
+
+
+def layer_name(row: Mapping[str, Any]) -> str:
+    if row["layer"] == 0:
+        return "ground-up"
+    low, high = (f"{edge or 0:,.10g}" for edge in (row["attachment"], row["exhaustion"]))
+    return f"over {low}" if row["exhaustion"] is None else f"{low} to {high}"
+
+
+def layer_cvs(rows: Rows, *, ground_up_only: bool = False) -> View:
+    by_layer: dict[tuple[str, int], dict[str, Mapping[str, Any]]] = {}
+    for row in rows:
+        if row["layer"] == 0 or not ground_up_only:
+            by_layer.setdefault((row["line"], row["layer"]), {})[row["model"]] = row
+    shown = []
+    for (line, _), models in by_layer.items():
+        full = models["contagion"]
+        medians = (models[name]["p50"] for name in ("traditional", "frequency_contagion", "contagion"))
+        cvs = (full["empirical_cv"], *medians, full["p10"], full["p90"])
+        shown.append((line, layer_name(full), *("-" if cv is None else f"{cv:.3f}" for cv in cvs)))
+    return View(
+        "CV of annual loss: observed, each model's median, and the range with c and b",
+        ("line", "layer", "observed", "no shock", "c only", "c and b", "p10", "p90"),
+        shown,
+    )
+
+
+def reconciliation(rows: Rows) -> View:
+    return View(
+        "Rows read",
+        ("file", "outcome", "reason", "rows", "amount"),
+        [
+            (
+                row["file"],
+                row["outcome"],
+                row["reason"] or "",
+                f"{row['row_count']:,}",
+                f"{row['amount']:,.2f}",
+            )
+            for row in rows
+        ],
+    )
+
+
+def data_quality(rows: Rows) -> View:
+    return View(
+        "Expectations",
+        ("suite", "expectation", "result", "failing", "checked"),
+        [
+            (
+                row["suite"],
+                row["description"],
+                "passed" if row["success"] else row["severity"],
+                f"{row['unexpected_count']:,}",
+                f"{row['checked_count']:,}",
+            )
+            for row in sorted(rows, key=lambda row: row["success"])
+        ],
+    )
+
+
+def findings(found: Iterable[Finding]) -> View:
+    rows = [("ERROR" if f.level == "error" else f.level, f.line or "", f.message) for f in found]
+    return View("Findings", ("level", "line", "finding"), rows)

@@ -1,0 +1,115 @@
+"""A synthetic insurer: claims drawn from known models, and delivered as a claims system would."""
+
+import csv
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from commonshock.model import Gamma, LineModel, Lognormal, Lomax, Poisson
+
+NOTICE = "# Synthetic data"
+SEED = 1
+YEARS = range(2000, 2025)
+EXTRACTS = {
+    "2024Q2": date(2024, 6, 30),
+    "2024Q3": date(2024, 9, 30),
+    "2024Q4": date(2024, 12, 31),
+    "2025Q1": date(2025, 3, 31),
+}
+COLUMNS = ("Claim No", "LOB", "Loss Date", "Reported Date", "Status", "Paid", "Outstanding")
+BAD_ROWS = (
+    ("SYN-X1", "Motor", "31/02/2019", "04/03/2019", "Closed", "1,250.00", "0.00"),
+    ("SYN-X2", "Property", "14/05/2021", "20/05/2021", "Open", "see file", "0.00"),
+    ("SYN-X3", "Motor", "19/08/2022", "22/08/2022", "Closed", "(310.00)", "0.00"),
+    ("SYN-X4", "Liability", "23/01/2023", "09/02/2023", "Declined", "0.00", "0.00"),
+)
+
+
+@dataclass(frozen=True)
+class SyntheticLine:
+    model: LineModel
+    layers: tuple[int, ...]
+
+
+BOOK = {
+    "Liability": SyntheticLine(
+        LineModel(Poisson(120), Lomax(4.5, 90_000), c=0.06, b=0.10),
+        (0, 10_000, 25_000, 50_000, 100_000, 500_000),
+    ),
+    "Motor": SyntheticLine(
+        LineModel(Poisson(900), Gamma(1.3, 2_400), c=0.02, b=0.015), (0, 1_000, 2_500, 5_000, 10_000, 50_000)
+    ),
+    "Property": SyntheticLine(
+        LineModel(Poisson(300), Lognormal(8.6, 1.1), c=0.12, b=0.05), (0, 5_000, 15_000, 50_000, 250_000)
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Claim:
+    line: str
+    loss: date
+    reported: date
+    closed: date
+    amount: float
+    first_estimate: float
+
+
+def write_workspace(root: Path) -> None:
+    """The first extract has all history; each later one has what was reported or closed in its quarter."""
+    (root / "inbox").mkdir(parents=True)
+    claims = sorted(_claims(np.random.default_rng(SEED)), key=lambda claim: claim.reported)
+    since = date.min
+    for quarter, as_of in EXTRACTS.items():
+        with (root / "inbox" / f"synthetic_claims_{quarter}.csv").open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file)
+            writer.writerow(COLUMNS)
+            for serial, claim in enumerate(claims, start=1):
+                if since < claim.reported <= as_of or since < claim.closed <= as_of:
+                    writer.writerow(_row(serial, claim, as_of))
+            if since == date.min:
+                writer.writerows(BAD_ROWS)
+        since = as_of
+    (root / "commonshock.toml").write_text(_configuration(), encoding="utf-8")
+
+
+def _claims(rng: np.random.Generator) -> Iterator[Claim]:
+    for name, line in BOOK.items():
+        model = line.model
+        for year in range(YEARS.start, YEARS.stop + 1):  # the last extract reaches into one more year
+            shock, beta = rng.gamma(1 / model.c, model.c), rng.gamma(1 / model.b, model.b)
+            count = rng.poisson(model.frequency.expected * shock)
+            days = (date(year + 1, 1, 1) - date(year, 1, 1)).days
+            for size in beta * model.severity.draw(rng, count):
+                loss = date(year, 1, 1) + timedelta(int(rng.integers(days)))
+                reported = loss + timedelta(int(rng.integers(20)))
+                closed = reported + timedelta(int(rng.integers(70)))
+                yield Claim(name, loss, reported, closed, max(size, 0.01), size * rng.uniform(0.6, 1.4))
+
+
+def _row(serial: int, claim: Claim, as_of: date) -> tuple[str, ...]:
+    status, paid, outstanding = (
+        ("Closed", claim.amount, 0) if claim.closed <= as_of else ("Open", 0, claim.first_estimate)
+    )
+    dates = (f"{day:%d/%m/%Y}" for day in (claim.loss, claim.reported))
+    return f"SYN-{serial:06d}", claim.line, *dates, status, f"{paid:,.2f}", f"{outstanding:,.2f}"
+
+
+def _configuration() -> str:
+    lines = "".join(
+        f"\n[line.{name}]  # drawn with c = {line.model.c} and b = {line.model.b}\nlayers = {list(line.layers)}\n"
+        for name, line in BOOK.items()
+    )
+    return f"""{NOTICE}, made by `commonshock demo`. No claim here is real.
+
+[[source]]
+files = "inbox/*.csv"
+loss_date = "Loss Date"
+amount = ["Paid", "Outstanding"]
+line = "LOB"
+claim_id = "Claim No"
+id_scope = "source"
+{lines}"""

@@ -1,0 +1,120 @@
+"""What every task of one run shares: its workspace, settings, databases and clock."""
+
+import logging
+import shutil
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from commonshock.config import Config
+from commonshock.errors import CommonshockError
+from commonshock.findings import Finding
+from commonshock.request import Request
+from commonshock.store import warehouse
+from commonshock.store.database import Connection
+from commonshock.store.ledger import open_ledger
+from commonshock.store.lock import locked
+from commonshock.store.manifest import Manifest
+from commonshock.store.published import Published
+from commonshock.store.rows import Row
+from commonshock.store.tables import Timing
+from commonshock.store.workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+# What a task hands on for publishing.
+Output = list[Row | Finding]
+
+
+@dataclass(frozen=True)
+class Run:
+    workspace: Workspace
+    config: Config  # with the overrides applied
+    request: Request
+    scratch: Path
+    warehouse: Path
+    previous: Manifest | None  # the version that this run compares itself with
+    overrides: dict[str, Any] = field(default_factory=dict)
+    today: date = field(default_factory=date.today)
+    only_loads: frozenset[int] | None = None  # set to compute an old version again
+    id: str = field(default_factory=lambda: str(uuid.uuid4()))
+    timings: list[Timing] = field(default_factory=list)
+
+    @property
+    def published(self) -> Published:
+        return Published(self.workspace.published)
+
+    def ledger(self) -> AbstractContextManager[Connection]:
+        return open_ledger(self.scratch, self.warehouse)
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.timings.append(Timing(step=name, seconds=time.perf_counter() - start))
+        log.info("%-16s %6.1f s", name, self.timings[-1].seconds)
+
+
+@contextmanager
+def real_run(workspace: Workspace, config: Config, request: Request) -> Iterator[Run]:
+    """A run that may store and publish. It has the workspace to itself."""
+    applied = request.applied_to(config)
+    with writing(workspace) as published, workspace.scratch() as scratch:
+        try:
+            yield Run(
+                workspace,
+                applied,
+                request,
+                scratch,
+                workspace.warehouse,
+                published.current(),
+                request.overrides(config),
+            )
+        except BaseException:
+            _discard_unrecorded(workspace.warehouse)
+            raise
+
+
+@contextmanager
+def trial_run(workspace: Workspace, config: Config, request: Request) -> Iterator[Run]:
+    """A run on a copy of the warehouse, which leaves the workspace as it is."""
+    current = Published(workspace.published).current()
+    with tempfile.TemporaryDirectory(prefix="commonshock-") as folder:
+        scratch = Path(folder)
+        if workspace.warehouse.exists():
+            with locked(workspace):
+                warehouse.require_known_format(workspace.warehouse)
+                for file in (workspace.warehouse, Path(f"{workspace.warehouse}.wal")):
+                    if file.exists():
+                        shutil.copyfile(file, scratch / file.name)
+        yield Run(workspace, config, request, scratch, scratch / workspace.warehouse.name, current)
+
+
+@contextmanager
+def writing(workspace: Workspace) -> Iterator[Published]:
+    """Take the lock, refuse a newer release's workspace, and finish what a killed run had committed."""
+    published = Published(workspace.published)
+    published.current()
+    with locked(workspace):
+        warehouse.require_known_format(workspace.warehouse)
+        published.recover()
+        yield published
+
+
+def _discard_unrecorded(path: Path) -> None:
+    # If this fails too, as on a full disk, the next run sweeps; the first error is the one to report.
+    with suppress(OSError, duckdb.Error, CommonshockError):
+        if path.exists():
+            with warehouse.open_warehouse(path) as connection:
+                warehouse.sweep(connection)
+                never_used = not warehouse.stored_loads(connection)
+            if never_used:
+                path.unlink()

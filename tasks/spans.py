@@ -1,0 +1,93 @@
+"""The years that count for each line, from the days on which the ledger has claims."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from commonshock.errors import ConfigError
+from commonshock.findings import Finding
+from commonshock.model.coverage import Calendar, LossDays
+from commonshock.model.years import Cover, Span, line_years, source_cover
+from commonshock.sql import statement
+from commonshock.store.database import Connection
+from commonshock.tasks.context import Run
+from commonshock.tasks.ingest import Intake
+
+QUARTER_DAYS = 92
+
+
+@dataclass(frozen=True)
+class Spans:
+    calendar: Calendar
+    years: dict[int, range]  # by line_id, for the lines that have a claim
+    findings: tuple[Finding, ...]
+
+
+def find_spans(connection: Connection, run: Run, intake: Intake, lines: dict[int, str]) -> Spans:
+    fetched = connection.execute(statement("aggregate/loss_days")).fetchnumpy()
+    table = {name: np.asarray(column) for name, column in fetched.items()}
+    losses = {int(s): _loss_days(table, table["source"] == s, "claims") for s in np.unique(table["source"])}
+    standing = {s: [e for e in intake.extracts if e.source == s and not e.replaced_by] for s in losses}
+    bare = {source: all(e.reading.bare_years for e in standing[source]) for source in losses}
+
+    def covers(calendar: Calendar) -> dict[int, Cover]:
+        found = {}
+        for source, days in losses.items():
+            as_of = max((extract.as_of for extract in standing[source] if extract.is_dated), default=None)
+            # A file named for a quarter that is still running holds no more than has happened.
+            as_of = as_of and min(as_of, max(run.today, date.fromordinal(days.last)))
+            final = standing[source][-1].is_dated
+            found[source] = source_cover(days, calendar, bare_years=bare[source], as_of=as_of, final=final)
+        return found
+
+    month = run.config.study.year_end_month
+    if month != 12 and (yearly := [e.file for e in intake.extracts if e.reading.bare_years]):
+        raise ConfigError(
+            f"study.year_end_month needs loss dates, and {yearly[0]} has bare years.\n"
+            "Remove the key, or map loss_date to a column of dates."
+        )
+    if isinstance(month, int):
+        calendar = Calendar(month)
+    else:
+        quarters = {Calendar(month): list(covers(Calendar(month)).values()) for month in (12, 9, 6, 3)}
+        calendar = max(quarters, key=lambda years: _reach(years, quarters[years], run.request.as_of))
+
+    source_covers, study = covers(calendar), run.config.study
+    years, findings = {}, []
+    for line_id, name in lines.items():
+        rows = (table["line_id"] == line_id) & (table["counted"] > 0)
+        if not rows.any():
+            continue
+        sources, own = np.unique(table["source"][rows]).tolist(), run.config.for_line(name)
+        years[line_id], found = line_years(
+            _loss_days(table, rows, "counted"),
+            [source_covers[source] for source in sources],
+            calendar,
+            study=Span(study.first_year, study.last_year),
+            own=Span(own.first_year, own.last_year),
+            bare_years=all(bare[source] for source in sources),
+            cutoff=run.request.as_of,
+        )
+        findings += [replace(finding, line=name) for finding in found]
+    return Spans(calendar, years, tuple(findings))
+
+
+def _reach(calendar: Calendar, covers: list[Cover], cutoff: date | None) -> int:
+    """The last day of the last complete year, for the running source that is furthest behind."""
+    if not covers:
+        return 0
+    newest, days = max(cover.end for cover in covers), []
+    for cover in covers:
+        if newest - cover.end <= 366:
+            # A thin source allows a long gap, which must not reach into a quarter that it has not begun.
+            last = cover.last - (calendar.last_day(cover.last) - cover.end >= QUARTER_DAYS)
+            days.append(calendar.last_day(min(last, calendar.last_complete_year((cutoff or date.max).toordinal()))))
+    return min(days)
+
+
+def _loss_days(table: dict[str, NDArray[Any]], rows: NDArray[np.bool_], column: str) -> LossDays:
+    days, index = np.unique(table["day"][rows], return_inverse=True)
+    return LossDays(days, np.bincount(index, table[column][rows]).astype(np.int64))
