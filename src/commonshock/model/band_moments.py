@@ -15,7 +15,7 @@ _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 @runtime_checkable
 class HasBreaks(Protocol):
-    """A severity that is not smooth. Quadrature and the engines' tables cut at its breaks, and so stay exact."""
+    """A severity that is not smooth. Quadrature and the engines' tables cut at its breaks, to stay exact."""
 
     @property
     def breaks(self) -> Floats:
@@ -63,7 +63,7 @@ class BandMoments:
         return moments
 
     def _panel_edges(self) -> Floats:
-        """Close enough that neither the size nor the tail probability changes by a large factor in a panel."""
+        """So close that neither size nor tail probability changes by a large factor within a panel."""
         log_odds = np.concatenate([np.arange(-460, -40, 2.0), np.arange(-40, 36, 0.5)])
         quantiles = self._severity.isf(np.append(special.expit(log_odds), 1.0)) / self._unit
         bottom, top = 1e-30, min(float(quantiles.max()), 1e60)

@@ -42,7 +42,7 @@ class ExcessLayer(NamedTuple):
 
 
 def excess_layer(bounds: Bounds, threshold: float, limit: float) -> ExcessLayer:
-    """Every claim fills the part of the layer under the threshold, and none reaches the part over the limit."""
+    """Every claim fills the layer's part under the threshold, and none reaches its part over the limit."""
     attachment, exhaustion = bounds
     if not 0 <= attachment < exhaustion:
         raise ValueError(f"a layer needs 0 ≤ attachment < exhaustion, not {attachment} and {exhaustion}")

@@ -80,11 +80,13 @@ class Mixing(ABC):
         return self.at_score(c, scores), weights / weights.sum()
 
 
-def _gamma_at_score(shape: float, scores: Floats) -> Floats:
+def gamma_at_score(shape: float | Floats, scores: Floats) -> Floats:
+    """The quantile at Φ(score) of the gamma of scale 1."""
+    shapes = np.broadcast_to(shape, scores.shape)
     tail, low = special.ndtr(-np.abs(scores)), scores < 0
     values = np.empty_like(tail)
-    values[low] = special.gammaincinv(shape, tail[low])
-    values[~low] = special.gammainccinv(shape, tail[~low])
+    values[low] = special.gammaincinv(shapes[low], tail[low])
+    values[~low] = special.gammainccinv(shapes[~low], tail[~low])
     return values
 
 
@@ -95,7 +97,7 @@ class GammaMixing(Mixing):
     family = "gamma"
 
     def _at_score(self, c: float, scores: Floats) -> Floats:
-        return c * _gamma_at_score(1 / c, scores)
+        return c * gamma_at_score(1 / c, scores)
 
     def _draw(self, rng: np.random.Generator, c: float, size: int) -> Floats:
         return c * rng.standard_gamma(1 / c, size)
@@ -140,7 +142,7 @@ class InverseGammaMixing(Mixing):
     family = "inverse_gamma"
 
     def _at_score(self, c: float, scores: Floats) -> Floats:
-        return (1 + 1 / c) / _gamma_at_score(2 + 1 / c, -scores)
+        return (1 + 1 / c) / gamma_at_score(2 + 1 / c, -scores)
 
     def _draw(self, rng: np.random.Generator, c: float, size: int) -> Floats:
         return (1 + 1 / c) / rng.standard_gamma(2 + 1 / c, size)

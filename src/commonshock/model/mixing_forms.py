@@ -61,7 +61,7 @@ class DiscreteUniformMixing(DiscreteMixing):
         return (self.points + 1) / (3 * (self.points - 1))
 
     def _log_masses(self, c: float) -> tuple[Floats, Floats]:
-        steps = np.arange(self.points) - (self.points - 1) / 2
+        steps: Floats = np.arange(self.points, dtype=float) - (self.points - 1) / 2
         return 1 + math.sqrt(12 * c / (self.points**2 - 1)) * steps, np.zeros(self.points)
 
 

@@ -1,4 +1,4 @@
-"""Engines turn a line's shocks into annual layer losses. Numba is imported only when a compiled one is made."""
+"""Engines turn a line's shocks into annual layer losses. Only making a compiled one imports Numba."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -16,7 +16,7 @@ __all__ = ["Engine", "EngineName", "Shocks", "Years", "choose_engine", "make_eng
 
 
 def choose_engine(line: LineModel, bounds: Sequence[Bounds]) -> EngineName:
-    """The faster compiled engine, by a fixed rule: timing them would make the results depend on the machine."""
+    """The faster compiled engine, by a fixed rule: a timing would tie the results to the machine."""
     claims = line.frequency.expected
     boundaries = len({edge for layer in bounds for edge in layer})
     if claims <= 80 + 20 * boundaries:  # about what a banded year costs, in claims drawn

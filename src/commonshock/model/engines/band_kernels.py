@@ -1,6 +1,6 @@
 """Compiled loops of the banded engine. Each does one step, for one band, for many years at once.
 
-A point on the claim axis is a column of five rows: its size z, q = P(Z > z), and E[Z^k; Z ≤ z] for k = 1, 2, 3.
+A point on the claim axis is five numbers: its size z, q = P(Z > z), and E[Z^k; Z ≤ z] for k = 1, 2, 3.
 """
 
 import math
@@ -50,7 +50,7 @@ def locate(knots: Floats, index: Index, at: Floats, ceiling: Floats, out: Floats
     one, least, most = np.uint64(1), keys[0], keys[len(keys) - 2]
     for i in range(len(at)):
         value = min(max(at[i], least), most)
-        bits = np.float64(abs(value)).view(np.int64)
+        bits = int(np.float64(abs(value)).view(np.int64))
         bucket = np.uint64(max((bits if value > 0 else -bits) - origin, 0) >> shift)
         knot = np.uint64(starts[bucket])
         left = starts[bucket + one] - knot + one
@@ -104,7 +104,7 @@ def binomial_quantiles(trials: Floats, chances: Floats, scores: Floats, out: Flo
 
 @kernel()
 def band_totals(lower: Floats, upper: Floats, counts: Floats, scores: Floats, out: Floats) -> None:
-    """The sum of Z - lower over each year's claims in the band, with its first three moments given the count."""
+    """The sum of Z - lower over each year's claims in the band, from three moments given their count."""
     for i in range(len(out)):
         n, low = counts[i], lower[SIZE, i]
         width, per_mass = upper[SIZE, i] - low, 1 / (lower[CHANCE, i] - upper[CHANCE, i])

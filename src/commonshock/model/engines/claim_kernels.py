@@ -1,7 +1,9 @@
 """Compiled loops that draw claims one by one: a counter-based generator, and a table of quantiles.
 
-A claim is the size that is exceeded with a uniform probability q. The table's cells are indexed by the leading
-bits of the float q, or of 1 - q, so they narrow towards both ends and the far tail is as accurate as the body.
+A claim is the size that is exceeded with a uniform probability q. The table's cells are indexed by the
+leading bits of the float q, or of 1 - q. So they narrow towards both ends, and the far tail is as accurate as
+the body.
+
 Indices are unsigned, since allowing for negative ones stops a loop from vectorising.
 """
 
