@@ -56,9 +56,7 @@ def side_by_side(title, case, peers):
     if peers:
         results |= {peer: measure(peer, case, iterations(8e6), 1, peers) for peer in ("pal", "prospicio")}
     print(f"\n{title}")
-    print(
-        f"{'':10}{'iterations':>11}{'ns/claim':>10}{'ns/year':>11}{'speed':>9}{'peak MB':>9}{'median CV':>11}"
-    )
+    print(f"{'':10}{'iterations':>11}{'ns/claim':>10}{'ns/year':>11}{'speed':>9}{'peak MB':>9}{'median CV':>11}")
     for name, result in results.items():
         result["speed"] = results["baseline"]["per_iteration"] / result["per_iteration"]
         ns = result["per_iteration"] * 1e9
@@ -88,8 +86,8 @@ def through_the_command(case, iterations):
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
-def thread_gain(engine, iterations):
-    one, two = (measure("commonshock", CASE_2, iterations, 5, engine=engine, threads=n) for n in (1, 2))
+def thread_gain(contestant, iterations, **options):
+    one, two = (measure(contestant, CASE_2, iterations, 9, threads=n, **options) for n in (1, 2))
     return one["wall"] / two["wall"]
 
 
@@ -106,12 +104,10 @@ def targets(second):
     """What each is, its figure, and the least or the most that it may be."""
     yield "Exact engine, case study 2, over the baseline", second["exact"]["speed"], "at least", 5
     yield "Banded engine, case study 2, over the baseline", second["banded"]["speed"], "at least", 200
-    small, large = (
-        measure("commonshock", CASE_2 | {"mean": lam}, FULL, engine="banded") for lam in (1e4, 1e6)
-    )
+    small, large = (measure("commonshock", CASE_2 | {"mean": lam}, FULL, engine="banded") for lam in (1e4, 1e6))
     yield "Banded engine, time at λ = 1,000,000 over 10,000", large["cpu"] / small["cpu"], "under", 1.5
-    yield "Two threads over one, exact engine", thread_gain("exact", 4680), "at least", 1.7
-    yield "Two threads over one, banded engine", thread_gain("banded", FULL), "at least", 1.7
+    yield "Two threads over one, exact engine", thread_gain("commonshock", 3300, engine="exact"), "at least", 1.7
+    yield "Two threads over one, banded engine", thread_gain("commonshock", FULL, engine="banded"), "at least", 1.7
     _, first_peak = through_the_command(CASE_1, FULL)
     (short, peak), (long, long_peak) = (through_the_command(CASE_2, n) for n in (FULL, 11 * FULL))
     speed = 3 * second["baseline"]["per_iteration"] / ((long - short) / (10 * FULL))
@@ -140,6 +136,7 @@ def main():
         print(f"Case study {title} in full, three models: {full['wall']:.1f} s, {full['peak'] / 1e6:.0f} MB")
     for engine in ("exact", "banded"):
         print(f"Compiling the {engine} engine, once: {compile_seconds(engine):.1f} s")
+    print(f"Two threads over one, on hashing, which shares perfectly: {thread_gain('hashing', 24):.2f}")
     print()
     missed = False
     for what, figure, sense, target in targets(second):

@@ -4,10 +4,12 @@ Takes a job as JSON and prints the result as JSON. Imports are local, since the 
 have commonshock, nor the reverse.
 """
 
+import hashlib
 import json
 import resource
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
@@ -70,9 +72,7 @@ def pal(case, iterations):
     parts = []
     for years in chunks(case, iterations, PEER_CHUNK):
         claims = model.generate(years) * distributions.Gamma(1 / b, b).generate(years)
-        layers = (
-            np.minimum(np.maximum(claims - low, 0), high - low) for low, high in pairwise(case["layers"])
-        )
+        layers = (np.minimum(np.maximum(claims - low, 0), high - low) for low, high in pairwise(case["layers"]))
         parts.append([claims.aggregate().values, *(layer.aggregate().values for layer in layers)])
     return history_percentiles(np.hstack(parts), case["years"])[2, 0]
 
@@ -114,16 +114,20 @@ def commonshock(case, iterations, engine="auto", threads=1, all_models=False):
         engine=engine,
         threads=threads,
     )
-    if faults := [
-        layer.disagreement for each in found.values() for layer in each.layers if layer.disagreement
-    ]:
+    if faults := [layer.disagreement for each in found.values() for layer in each.layers if layer.disagreement]:
         sys.exit(faults[0])
     return found["contagion"].layers[0].p50
 
 
+def hashing(case, iterations, threads):
+    """Work that threads share perfectly, to show what the machine lets two of them gain."""
+    with ThreadPoolExecutor(threads) as pool:
+        return len(list(pool.map(hashlib.sha512, [bytes(8_000_000)] * iterations)))
+
+
 def measure(contestant, case, iterations, repeats, **options):
     """The best of several runs, after one that loads and compiles."""
-    run = {each.__name__: each for each in (baseline, pal, prospicio, commonshock)}[contestant]
+    run = {each.__name__: each for each in (baseline, pal, prospicio, commonshock, hashing)}[contestant]
     start = time.process_time()
     run(case, 2, **options)
     first, cpu, wall = time.process_time() - start, [], []

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 from statistics import fmean
-from typing import TYPE_CHECKING
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
 from commonshock.model.layers import Layers
 from commonshock.model.observed import mean_is_off, observed_cv
+from commonshock.model.study import LayerStudy, Study, studies
 from commonshock.names import name_key
 from commonshock.settings.study import Study as StudySettings
 from commonshock.store.rows import finite
@@ -17,17 +17,12 @@ from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.context import Output
 from commonshock.tasks.stage import stage
 
-if TYPE_CHECKING:
-    from commonshock.model.study import LayerStudy, Study
-
 # Leaving out more histories than this changes what the percentiles mean.
 NOTABLE_SHARE_WITHOUT_LOSS = 0.05
 
 
 @stage
 def simulate(line: Calibrated, settings: StudySettings) -> Output:
-    from commonshock.model.study import studies  # Numba is slow to import, and `check` has no use for it
-
     try:
         results = studies(
             line.calibration.models,
@@ -38,7 +33,7 @@ def simulate(line: Calibrated, settings: StudySettings) -> Output:
             name=name_key(line.line_name),
             engine=settings.engine,
         )
-    except OverflowError as error:
+    except ArithmeticError as error:
         raise ConfigError(f"line.{line.line_name} cannot be simulated: {error}.") from None
     rows: Output = [
         _row(line, model, study.engine, layer) for model, study in results.items() for layer in study.layers
@@ -51,7 +46,7 @@ def simulate(line: Calibrated, settings: StudySettings) -> Output:
     ]
 
 
-def _row(line: Calibrated, model: str, engine: str, layer: "LayerStudy") -> LayerCv:
+def _row(line: Calibrated, model: str, engine: str, layer: LayerStudy) -> LayerCv:
     observed = line.observed[layer.layer] if line.observed else None
     values = {name: value for name, value in asdict(layer).items() if name in LayerCv.model_fields}
     return LayerCv(
@@ -64,7 +59,7 @@ def _row(line: Calibrated, model: str, engine: str, layer: "LayerStudy") -> Laye
     )
 
 
-def _disagreements(line: Calibrated, results: dict[str, "Study"]) -> Iterator[Finding]:
+def _disagreements(line: Calibrated, results: dict[str, Study]) -> Iterator[Finding]:
     for model, study in results.items():
         for layer in study.layers:
             if layer.disagreement:
@@ -72,7 +67,7 @@ def _disagreements(line: Calibrated, results: dict[str, "Study"]) -> Iterator[Fi
                 yield Finding(line.line_name, "error", "simulation_disagrees", message)
 
 
-def _gaps(line: Calibrated, results: dict[str, "Study"]) -> Iterator[Finding]:
+def _gaps(line: Calibrated, results: dict[str, Study]) -> Iterator[Finding]:
     """A finding for each reason that leaves a value NULL, or histories out."""
     layers = [layer for study in results.values() for layer in study.layers]
     reasons = {
@@ -100,7 +95,7 @@ def _gaps(line: Calibrated, results: dict[str, "Study"]) -> Iterator[Finding]:
             yield Finding(line.line_name, "warning", code, message.format(named))
 
 
-def _means_off(line: Calibrated, study: "Study") -> Iterator[Finding]:
+def _means_off(line: Calibrated, study: Study) -> Iterator[Finding]:
     fitted_c = line.calibration.line.count_shock[1] if line.count_is_fitted else 0.0
     for layer, observed in zip(study.layers, line.observed, strict=False):
         mean, cv = layer.analytic_mean_loss, layer.analytic_cv

@@ -29,9 +29,7 @@ def moments(losses):
 
 def test_a_bias_of_one_percent_is_caught_in_the_mean_and_in_the_spread():
     bounds = [GROUND_UP, (0, 20_000), (200_000, 500_000)]
-    for check, losses in zip(
-        layer_checks(CASE_2, bounds, 700_000), simulated(CASE_2, bounds, 700_000), strict=True
-    ):
+    for check, losses in zip(layer_checks(CASE_2, bounds, 700_000), simulated(CASE_2, bounds, 700_000), strict=True):
         assert check.disagreement(moments(losses)) is None
         for bias in (-0.01, 0.01):
             assert "mean loss" in check.disagreement(moments(losses * (1 + bias)))
@@ -45,18 +43,14 @@ def test_a_bias_of_one_percent_is_caught_in_the_mean_and_in_the_spread():
         LineModel(Poisson(3), Lomax(1.05, 1)),
         LineModel(Poisson(3), Lomax(2.05, 1), 0.1, 2.3),
         LineModel(Poisson(0.2), Lognormal(0, 2.5), 10.7, 2.3),
-        LineModel(
-            Poisson(3), Exponential(1), 2, 2, frequency_mixing=ParetoMixing(), severity_mixing=ParetoMixing()
-        ),
+        LineModel(Poisson(3), Exponential(1), 2, 2, frequency_mixing=ParetoMixing(), severity_mixing=ParetoMixing()),
     ],
     ids=["no variance", "barely a variance", "wild", "heavy shocks"],
 )
 @pytest.mark.parametrize("years", [10, 300, 10_000])
 def test_heavy_tails_and_rarely_hit_layers_raise_no_false_alarm(line, years):
     bounds, runs = Layers((0, 1, 30, 1e3, 1e5, math.inf)).bounds, min(1_000_000 // years, 500)
-    for check, losses in zip(
-        layer_checks(line, bounds, years), simulated(line, bounds, years * runs), strict=True
-    ):
+    for check, losses in zip(layer_checks(line, bounds, years), simulated(line, bounds, years * runs), strict=True):
         assert {check.disagreement(moments(run)) for run in losses.reshape(runs, years)} == {None}
 
 

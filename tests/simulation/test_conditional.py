@@ -77,9 +77,7 @@ def test_total_over_mean_tends_to_the_mixing_distribution(mixing, limit):
     assert many < 0.008
 
 
-@pytest.mark.parametrize(
-    ("mean", "variance", "fault"), [(0, 0, "mean"), (11, 0, "mean"), (4, 25, "variance")]
-)
+@pytest.mark.parametrize(("mean", "variance", "fault"), [(0, 0, "mean"), (11, 0, "mean"), (4, 25, "variance")])
 def test_moments_that_no_small_claim_can_have_are_refused(mean, variance, fault):
     with pytest.raises(ValueError, match=fault):
         SmallClaims(10, mean, variance)

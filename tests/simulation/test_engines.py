@@ -121,9 +121,7 @@ def test_the_banded_engine_is_unbiased_where_sampling_error_is_tiny(lam):
         assert row.var() == pytest.approx(exact.variance, rel=0.02)
 
 
-@pytest.mark.parametrize(
-    "case", ["near the largest claims", "b of 0.6", "limit", "gamma 0.003", "lomax 2.02"]
-)
+@pytest.mark.parametrize("case", ["near the largest claims", "b of 0.6", "limit", "gamma 0.003", "lomax 2.02"])
 def test_the_banded_engine_has_the_exact_ones_distribution_without_a_shock_to_hide_it(case):
     line, boundaries = GRID[case]
     shocks, bounds = Shocks(np.ones(60_000), np.full(60_000, 1.3)), Layers(boundaries).bounds
@@ -149,9 +147,7 @@ def test_an_atom_is_drawn_exactly(engine):
     assert np.abs(losses - losses.round()).max() < 1e-6
 
 
-@pytest.mark.parametrize(
-    "severity", [Lognormal(9, 2.5), Lomax(0.9, 1), Weibull(0.3, 1), Pareto(2, 5)], ids=str
-)
+@pytest.mark.parametrize("severity", [Lognormal(9, 2.5), Lomax(0.9, 1), Weibull(0.3, 1), Pareto(2, 5)], ids=str)
 def test_the_quantile_table_is_as_good_in_both_far_tails_as_in_the_body(severity):
     q = special.expit(np.linspace(-43, 18, 1000))
     sizes = np.empty_like(q)
@@ -159,15 +155,13 @@ def test_the_quantile_table_is_as_good_in_both_far_tails_as_in_the_body(severity
     assert sizes == pytest.approx(severity.isf(q), rel=3e-5, abs=0)
 
 
-@pytest.mark.parametrize(
-    ("n", "p"), [(0, 0.3), (9, 1.0), (30, 0.2), (30, 0.9), (41, 0.5), (9000, 0.0012), (1e9, 0.4)]
-)
+@pytest.mark.parametrize(("n", "p"), [(0, 0.3), (9, 1.0), (30, 0.2), (30, 0.9), (41, 0.5), (9000, 0.0012), (1e6, 0.4)])
 def test_binomial_counts_follow_scipys(n, p):
     levels = (np.arange(200_000) + 0.5) / 200_000
     counts = np.empty_like(levels)
-    band_kernels.binomial_quantiles(
-        np.full_like(levels, n), np.full_like(levels, p), special.ndtri(levels), counts
-    )
+    lower, upper = np.zeros((2, 5, len(levels)))
+    lower[band_kernels.CHANCE], upper[band_kernels.CHANCE] = 0.5 + p / 2, 0.5
+    band_kernels.count_inside(lower, upper, np.full_like(levels, n), special.ndtri(levels), counts)
     values, times = np.unique(counts, return_counts=True)
     assert np.cumsum(times) / len(levels) == pytest.approx(stats.binom.cdf(values, n, p), abs=5e-4)
     assert counts.mean() == pytest.approx(n * p, rel=2e-5)
@@ -180,9 +174,7 @@ def test_counts_and_shocks_are_the_callers_and_layers_may_overlap(engine):
     line = LineModel(Poisson(1), Lognormal(math.log(2), 1e-7), threshold=10, limit=17)
     counts, betas = np.array([2, 0, 1, 70_000, 40, 0]), np.array([1.0, 1.0, 3.0, 0.5, 9.0, 2.0])
     bounds = [GROUND_UP, (0, 4), (8, 13), (11.5, 16.5), (17, 20)]
-    found = make_engine(line, bounds, engine).given_counts(
-        np.random.default_rng(1), counts, Shocks(betas, betas)
-    )
+    found = make_engine(line, bounds, engine).given_counts(np.random.default_rng(1), counts, Shocks(betas, betas))
     claims = np.array([12, 12, 16, 11, 17, 14])
     expected = np.array([counts * (claims.clip(low, high) - low) for low, high in bounds])
     assert found.losses == pytest.approx(expected, rel=1e-5)

@@ -59,9 +59,7 @@ def test_thin_and_far_bands_of_an_exponential_keep_their_digits(low, width):
     ],
     ids=str,
 )
-@pytest.mark.parametrize(
-    "mixing", [GammaMixing(), ParetoMixing(), InverseGammaMixing(), PoissonMixing()], ids=str
-)
+@pytest.mark.parametrize("mixing", [GammaMixing(), ParetoMixing(), InverseGammaMixing(), PoissonMixing()], ids=str)
 def test_ground_up_has_the_closed_form(severity, mixing):
     lam, c, b, d = 30, 10.7, 2.3, severity.mean / 2
     line = LineModel(Poisson(lam), severity, c, b, threshold=d, severity_mixing=mixing)

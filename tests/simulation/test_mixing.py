@@ -83,9 +83,7 @@ def test_a_vanishing_variance_is_no_shock(stated, variance):
     assert mixing(stated).draw(np.random.default_rng(1), variance, 100) == pytest.approx(1, abs=1e-3)
 
 
-@pytest.mark.parametrize(
-    "stated", ["gamma", "lognormal", "inverse_gaussian", "inverse_gamma", "pareto", "poisson"]
-)
+@pytest.mark.parametrize("stated", ["gamma", "lognormal", "inverse_gaussian", "inverse_gamma", "pareto", "poisson"])
 def test_a_variance_of_10_7_keeps_the_mean(stated):
     values, weights = mixing(stated).nodes(10.7)
     assert weights @ values == pytest.approx(1, abs=1e-9)
@@ -132,6 +130,14 @@ def test_a_wrong_shock_is_a_configuration_error(stated, message):
 def test_a_line_refuses_a_variance_that_its_shock_cannot_have():
     with pytest.raises(ValueError, match="uniform shock"):
         LineModel(Poisson(5), Exponential(1), b=0.5, severity_mixing=UniformMixing())
+
+
+@pytest.mark.parametrize(("p", "c"), [(0.7636, 0.9577), (0.5931, 0.9667), (0.0179, 53.81), (0.3656, 96.2)])
+def test_the_betas_nodes_are_sound_where_it_is_hard_to_invert(p, c):
+    beta, variance = LineModel(Binomial(20, p), Exponential(1), c=c).count_shock
+    values, weights = beta.nodes(variance, 1 / 8)
+    expected = stats.beta(1 / c, (1 - p) / (c * p), scale=1 / p)
+    assert [weights @ values, weights @ values**2] == pytest.approx([1, expected.moment(2)], rel=1e-5)
 
 
 def test_binomial_counts_take_the_beta_of_equation_3_3_2():

@@ -26,7 +26,7 @@ LAYERS = Layers((0, 1, 5))
 
 
 def run(line=LINE, layers=LAYERS, **changes):
-    return study(line, layers, **{"years": 10, "iterations": 4000, "seed": 1, "name": "fire"} | changes)
+    return study(line, layers, **{"years": 10, "iterations": 7000, "seed": 1, "name": "fire"} | changes)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -111,6 +111,19 @@ def test_a_tail_that_overflows_is_refused():
     with pytest.raises(OverflowError, match="use the exact one"):
         run(line, iterations=2, engine="banded")
     assert run(line, iterations=2).engine == "exact"
+
+
+@pytest.mark.parametrize(
+    ("frequency", "severity", "message"),
+    [
+        (Poisson(5), Lognormal(20_000, 1), "too large"),
+        (Poisson(5), Lognormal(0, 12), "cannot reproduce"),
+        (Poisson(1e20), Exponential(1), "too many claims"),
+    ],
+)
+def test_a_line_beyond_floating_point_is_refused(frequency, severity, message):
+    with pytest.raises(ArithmeticError, match=message):
+        run(LineModel(frequency, severity), iterations=2)
 
 
 def test_identical_models_are_run_once():

@@ -26,6 +26,12 @@ def breaks_of(severity: Severity) -> Floats:
     return np.unique(severity.breaks).astype(float) if isinstance(severity, HasBreaks) else np.empty(0)
 
 
+def require_representable(severity: Severity) -> None:
+    """Such as when a lognormal is given the claims' own mean for mu, instead of that of their logarithms."""
+    if severity.tail_index > 2 and not 0 < severity.moment(2) < math.inf:
+        raise OverflowError(f"the claims of this {severity.family} severity are too large or small to compute with")
+
+
 class BandMoments:
     """E[W^k] for W = min(max(Z, low), high) - low, which is the integral of k(z - low)^(k-1) P(Z > z).
 
@@ -34,11 +40,15 @@ class BandMoments:
     """
 
     def __init__(self, severity: Severity) -> None:
+        require_representable(severity)
         self._severity = severity
         self._unit = severity.mean if severity.tail_index > 1 else float(severity.isf(np.array([0.5]))[0])
         self._edges = self._panel_edges()
         whole = self._integrals(self._edges[:-1], self._edges[1:], np.zeros(1), ORDERS)
         self._panels = np.pad(whole, ((0, 0), (0, 1)))
+        whole_claim = self.between(np.zeros(1), np.array([math.inf]), orders=2)[:, 0]
+        if not np.allclose(whole_claim, [severity.moment(1), severity.moment(2)], rtol=1e-4, atol=0):
+            raise ArithmeticError(f"quadrature cannot reproduce the moments of this {severity.family} severity")
 
     def between(self, low: Floats, high: Floats, orders: int) -> Floats:
         """A row for each order from 1, a column for each band. A moment that does not exist is infinite."""

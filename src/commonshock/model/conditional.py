@@ -32,9 +32,7 @@ class SmallClaims:
             raise ValueError(f"the small claims' mean must be above 0 and at most τ, not {self.mean:.6g}")
         most = self.mean * (self.tau - self.mean)
         if not 0 <= self.variance <= most:
-            raise ValueError(
-                f"the small claims' variance must be from 0 to {most:.6g}, not {self.variance:.6g}"
-            )
+            raise ValueError(f"the small claims' variance must be from 0 to {most:.6g}, not {self.variance:.6g}")
 
     def totals(self, rng: np.random.Generator, counts: Counts, scores: Floats | None = None) -> Floats:
         """The total of each count of claims: a draw, or the quantile at Φ(score) if scores are given."""
@@ -102,6 +100,4 @@ class ConditionalAggregate:
         above_tau = self.large.sf(np.array([self.small.tau]))[0]
         large_claims = self.large.isf(above_tau * (1 - rng.random(large_counts.sum())))
         small_counts = counts - large_counts
-        return SplitYears(
-            small_counts, self.small.totals(rng, small_counts, scores), large_counts, large_claims
-        )
+        return SplitYears(small_counts, self.small.totals(rng, small_counts, scores), large_counts, large_claims)

@@ -97,9 +97,7 @@ def _claim_moments(
 ) -> list[Floats]:
     """E[Y^k | β] for each k from 1."""
     divisors = np.maximum(betas, 1e-100)
-    band = bands.between(
-        np.minimum(layer.low / divisors, cap), np.minimum(layer.high / divisors, cap), orders
-    )
+    band = bands.between(np.minimum(layer.low / divisors, cap), np.minimum(layer.high / divisors, cap), orders)
     excess = [np.ones_like(betas)]
     for k in range(1, orders + 1):
         # A very thin band loses the digits of its higher moments, but its width bounds them.

@@ -205,9 +205,13 @@ class BetaMixing(Mixing):
 
     def _at_score(self, c: float, scores: Floats) -> Floats:
         # Further out, SciPy's inverse does not always converge.
-        tail, shapes = special.ndtr(-np.minimum(np.abs(scores), 8.5)), self._shapes(c)
+        tail, shapes = special.ndtr(-np.minimum(np.abs(scores), 7.0)), self._shapes(c)
         lower, upper = special.betaincinv(*shapes, tail), special.betainccinv(*shapes, tail)
         return np.where(scores < 0, lower, upper) / self.p
 
     def _draw(self, rng: np.random.Generator, c: float, size: int) -> Floats:
         return rng.beta(*self._shapes(c), size) / self.p
+
+    def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
+        # With small shapes the quantile leaps from near 0 to near 1, which takes closer nodes.
+        return super()._nodes(c, step * min(max(sum(self._shapes(c)), 1 / 16), 1.0))

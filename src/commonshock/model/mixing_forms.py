@@ -61,8 +61,8 @@ class DiscreteUniformMixing(DiscreteMixing):
         return (self.points + 1) / (3 * (self.points - 1))
 
     def _log_masses(self, c: float) -> tuple[Floats, Floats]:
-        steps: Floats = np.arange(self.points, dtype=float) - (self.points - 1) / 2
-        return 1 + math.sqrt(12 * c / (self.points**2 - 1)) * steps, np.zeros(self.points)
+        reach = math.sqrt(12 * c / (self.points**2 - 1)) * (self.points - 1) / 2
+        return np.linspace(1 - reach, 1 + reach, self.points), np.zeros(self.points)
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,6 @@ from commonshock.model.severity import Parametric
 from commonshock.model.streams import stream, workers
 
 PERCENTILES = (10, 25, 50, 75, 90)
-# A block has about this many years and a random stream of its own: a change here changes every result.
-BLOCK_YEARS = 16_384
 
 
 @dataclass(frozen=True)
@@ -63,32 +61,36 @@ def study(
     engine: EngineName = "auto",
     threads: int | None = None,
 ) -> Study:
-    """Simulate `iterations` histories of `years` years. The numbers do not depend on `threads`."""
+    """Simulate `iterations` histories of `years` years. The numbers do not depend on `threads`.
+
+    Raises `ArithmeticError` for a line that is beyond floating point.
+    """
     if years < 2 or iterations < 1:
         raise ValueError(f"a study needs 2 years and 1 iteration or more, not {years} and {iterations}")
     bounds = layers.bounds
     cvs = np.empty((len(bounds), iterations))
-    per_block = max(BLOCK_YEARS // years, 1)
 
     with workers(threads) as (pool, stop):
-        checks = pool.submit(layer_checks, line, bounds, years * iterations)
+        checking = pool.submit(layer_checks, line, bounds, years * iterations)
         simulator = make_engine(line, bounds, engine)
+        per_block = max(simulator.block_years // years, 1)
 
-        def run(block: int) -> list[Floats]:
+        def run(block: int) -> Floats:
             rng = stream(seed, name, block)
             histories = cvs[:, block * per_block : (block + 1) * per_block]
             shocks = Shocks.draw(line, rng, years * histories.shape[1])
             losses = simulator.simulate(rng, shocks, stop).losses
             if not np.isfinite(losses.max()):
                 raise OverflowError("the severity's tail is so heavy that a year's loss overflows")
-            for row, layer_losses in zip(histories, losses, strict=True):
-                row[:] = history_cvs(layer_losses.reshape(years, -1))
-            return [_power_sums(layer_losses) for layer_losses in losses]
+            histories[:] = history_cvs(losses.reshape(len(bounds), years, -1))
+            return _power_sums(losses)
 
-        sums = np.array(list(pool.map(run, range(math.ceil(iterations / per_block)))))
+        blocks = pool.map(run, range(math.ceil(iterations / per_block)))
+        checks = checking.result()
+        sums = np.array(list(blocks))
 
         def summary(layer: int) -> LayerStudy:
-            return _summary(layer, bounds[layer], cvs[layer], _merged(sums[:, layer]), checks.result()[layer])
+            return _summary(layer, bounds[layer], cvs[layer], _merged(sums[:, layer]), checks[layer])
 
         return Study(simulator.name, tuple(pool.map(summary, range(len(bounds)))))
 
@@ -122,29 +124,27 @@ def studies(
 
 
 def history_cvs(losses: Floats) -> Floats:
-    """The CV of each column, with divisor n - 1; NaN for a history without a loss."""
+    """The CV of each column of years, with divisor n - 1; NaN for a history without a loss."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        relative = losses / losses.mean(axis=0)  # first, so that no square overflows
+        relative = losses / losses.mean(axis=-2, keepdims=True)  # first, so that no square overflows
     relative -= 1
-    return np.sqrt(np.einsum("ij,ij->j", relative, relative) / (len(losses) - 1))
+    return np.sqrt(np.einsum("...ij,...ij->...j", relative, relative) / (losses.shape[-2] - 1))
 
 
 def _same(one: LineModel, other: LineModel) -> bool:
     # A severity that holds arrays may have no meaningful ==.
-    alike = one.severity is other.severity or (
-        isinstance(one.severity, Parametric) and one.severity == other.severity
-    )
+    alike = one.severity is other.severity or (isinstance(one.severity, Parametric) and one.severity == other.severity)
     return alike and replace(one, severity=other.severity) == other
 
 
 def _power_sums(losses: Floats) -> Floats:
-    """The number of years, their mean, and the sums of the 2nd, 3rd and 4th powers of their gaps from it."""
-    mean = losses.mean()
-    gaps = losses - mean
+    """For each layer: its years' number and mean, and the sums of powers 2 to 4 of their gaps from it."""
+    means = losses.mean(axis=1)
+    gaps = losses - means[:, None]
     with np.errstate(over="ignore", invalid="ignore"):  # only where the exact moment is infinite too
         squares = gaps * gaps
-        higher = [np.einsum("i,i", squares, factor) for factor in (gaps, squares)]
-        return np.array([len(losses), mean, squares.sum(), *higher])
+        sums = [np.einsum("ij,ij->i", *pair) for pair in ((gaps, gaps), (squares, gaps), (squares, squares))]
+    return np.column_stack([np.full_like(means, losses.shape[1]), means, *sums])
 
 
 def _merged(blocks: Floats) -> CentralMoments:
@@ -158,9 +158,7 @@ def _merged(blocks: Floats) -> CentralMoments:
     return CentralMoments(float(mean), float(squares / (years.sum() - 1)), float(fourths / years.sum()))
 
 
-def _summary(
-    layer: int, bounds: Bounds, cvs: Floats, sample: CentralMoments, check: LayerCheck
-) -> LayerStudy:
+def _summary(layer: int, bounds: Bounds, cvs: Floats, sample: CentralMoments, check: LayerCheck) -> LayerStudy:
     with_loss = np.sort(cvs[np.isfinite(cvs)])
     percentiles: Sequence[float | None] = [None] * len(PERCENTILES)
     if len(with_loss):

@@ -14,6 +14,8 @@ from commonshock.model.engines.compiling import kernel
 
 SIZE, CHANCE, FIRST, SECOND, THIRD = range(5)
 
+# A band with no more claims than this has them drawn one by one.
+FEW = 6
 # From this variance up, a binomial count comes from the normal expansion of its quantile.
 LARGE_VARIANCE = 10.0
 # The quadratic in a normal that stands for a band's total cannot be much more skewed than this.
@@ -37,9 +39,7 @@ def index_of(keys: Floats) -> Index:
     origin = int(bits[bits != 0][0])
     shift = ((int(bits[-1]) - origin) >> _BUCKET_BITS).bit_length()
     steps = np.arange(((int(bits[-1]) - origin) >> shift) + 1) << shift
-    starts = np.concatenate(
-        [[0], np.searchsorted(bits, origin + steps[1:], side="right") - 1, [len(keys) - 1]]
-    )
+    starts = np.concatenate([[0], np.searchsorted(bits, origin + steps[1:], side="right") - 1, [len(keys) - 1]])
     return Index(np.append(keys, np.inf), origin, shift, starts.astype(np.uint32))
 
 
@@ -54,7 +54,7 @@ def locate(knots: Floats, index: Index, at: Floats, ceiling: Floats, out: Floats
         bucket = np.uint64(max((bits if value > 0 else -bits) - origin, 0) >> shift)
         knot = np.uint64(starts[bucket])
         left = starts[bucket + one] - knot + one
-        while left > 2:
+        while left > one + one:
             half = left >> one
             knot += half * np.uint64(keys[knot + half] <= value)
             left -= half
@@ -76,8 +76,11 @@ def locate(knots: Floats, index: Index, at: Floats, ceiling: Floats, out: Floats
 
 
 @kernel()
-def binomial_quantiles(trials: Floats, chances: Floats, scores: Floats, out: Floats) -> None:
-    """The quantile of Binomial(trials, chance) at Φ(score)."""
+def count_inside(lower: Floats, upper: Floats, trials: Floats, scores: Floats, out: Floats) -> None:
+    """How many of the claims below `upper` are above `lower`: the binomial's quantile at Φ(score)."""
+    chances = np.empty(len(out))
+    for i in range(len(out)):
+        chances[i] = (lower[CHANCE, i] - upper[CHANCE, i]) / max(1 - upper[CHANCE, i], 1e-300)
     for i in range(len(out)):
         # Cornish-Fisher to the fourth cumulant, with the corrections for rounding down to a whole number.
         n, p, x = trials[i], chances[i], scores[i]
@@ -126,4 +129,22 @@ def band_totals(lower: Floats, upper: Floats, counts: Floats, scores: Floats, ou
         x = scores[i]
         spread = deviation * (math.sqrt(1 - 2 * g * g) * x + g * (x * x - 1))
         total = n * mean + (spread if variance * deviation > 0 else 0.0)
-        out[i] = min(max(total, 0.0), n * width) if n > 0 else 0.0
+        out[i] = min(max(total, 0.0), n * width) if n > FEW else 0.0
+
+
+@kernel()
+def close_band(
+    inside: Floats, totals: Floats, betas: Floats, width: float, above: Floats, below: Floats, losses: Floats
+) -> int:
+    """Add the band's totals to its slice, which each claim above the band fills, and step down a band.
+
+    Returns the number of years whose few claims in the band are still to be drawn.
+    """
+    for i in range(len(losses)):
+        losses[i] += betas[i] * totals[i] + (above[i] * width if above[i] > 0 else 0.0)
+    few = 0
+    for i in range(len(losses)):
+        above[i] += inside[i]
+        below[i] -= inside[i]
+        few += (inside[i] > 0) & (inside[i] <= FEW)
+    return few

@@ -19,16 +19,14 @@ from scipy import special
 
 from commonshock.model.arrays import Counts, Floats
 from commonshock.model.engines import band_kernels, claim_kernels
-from commonshock.model.engines.band_kernels import CHANCE, SIZE, THIRD
-from commonshock.model.engines.base import Shocks, runs
+from commonshock.model.engines.band_kernels import CHANCE, FEW, SIZE, THIRD
+from commonshock.model.engines.base import BLOCK_YEARS, Shocks, runs
 from commonshock.model.engines.claim_kernels import RAREST, Quantiles
 from commonshock.model.engines.sliced import SlicedEngine, new_key, tabulate
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
 
 LARGEST = 16
-FEW = 6
-YEARS_AT_ONCE = 16_384
 
 
 class BandedEngine(SlicedEngine):
@@ -41,29 +39,29 @@ class BandedEngine(SlicedEngine):
         self._by_size = band_kernels.index_of(self._knots[:-1, SIZE])
         self._by_chance = band_kernels.index_of(-self._knots[:-1, CHANCE])
 
+    @property
+    def block_years(self) -> int:
+        return BLOCK_YEARS
+
     def _slices(self, rng: np.random.Generator, counts: Counts, shocks: Shocks, stop: Event | None) -> Floats:
-        losses = np.empty((len(self._cuts) - 1, len(counts)))
-        for first, last in runs(len(counts), YEARS_AT_ONCE, stop):
+        parts = []
+        for first, last in runs(len(counts), BLOCK_YEARS, stop):
             years = slice(first, last)
             betas = np.ascontiguousarray(shocks.severity[years], dtype=float)
             small = None if shocks.small_claims is None else shocks.small_claims[years].astype(float)
             slices, tau = self._largest_claims(rng, counts[years], betas)
-            self._add_the_rest(rng, np.maximum(counts[years] - LARGEST, 0.0), betas, tau, small, slices)
-            if last - first == len(counts):
-                return slices
-            losses[:, years] = slices
-        return losses
+            self._add_the_rest(rng, counts[years], betas, tau, small, slices)
+            parts.append(slices)
+        return parts[0] if len(parts) == 1 else np.hstack(parts)
 
-    def _largest_claims(
-        self, rng: np.random.Generator, counts: Counts, betas: Floats
-    ) -> tuple[Floats, Floats]:
-        """Their loss in each slice, and the point τ. In a year of few claims, that is all of them."""
+    def _largest_claims(self, rng: np.random.Generator, counts: Counts, betas: Floats) -> tuple[Floats, Floats]:
+        """Their loss in each slice, and the point τ. A year of no more claims than that is drawn in full."""
         many = counts > LARGEST
         slices = self._one_by_one(rng, np.where(many, 0, counts), betas, self._cuts, None)
         # The k-th least of n uniforms is Beta(k, n - k + 1). Given it, those on either side are uniform.
         least = np.maximum(rng.beta(LARGEST, np.maximum(counts - (LARGEST - 1), 1)), RAREST)
         claim_kernels.add_largest(self._table, new_key(rng), LARGEST, least, betas * many, self._cuts, slices)
-        tau = np.zeros((5, len(counts)))  # and so no ceiling
+        tau = np.zeros((self._knots.shape[1], len(counts)))  # as a ceiling, q = 0 is none
         band_kernels.locate(self._knots, self._by_chance, -least, tau, tau)
         if not np.isfinite(tau[THIRD].max()):
             raise OverflowError("the severity's tail is too heavy for the banded engine: use the exact one")
@@ -72,40 +70,30 @@ class BandedEngine(SlicedEngine):
     def _add_the_rest(
         self,
         rng: np.random.Generator,
-        left: Floats,
+        counts: Counts,
         betas: Floats,
-        upper: Floats,
+        tau: Floats,
         small_claims: Floats | None,
         slices: Floats,
     ) -> None:
-        above, totals, lower = np.zeros_like(left), np.empty_like(left), np.empty_like(upper)
-        divisors = np.maximum(betas, 1e-200)
+        years, divisors = len(counts), np.maximum(betas, 1e-200)
+        above, below = np.zeros(years), np.maximum(counts - LARGEST, 0.0)
+        inside, totals = np.empty((2, years))
+        upper, lower = tau, np.empty_like(tau)
         for band in reversed(range(len(slices))):
             cuts = self._cuts[band : band + 2]
             if band:
                 band_kernels.locate(self._knots, self._by_size, cuts[0] / divisors, upper, lower)
-                chances = (lower[CHANCE] - upper[CHANCE]) / np.maximum(1 - upper[CHANCE], RAREST)
-                inside = np.empty_like(left)
-                band_kernels.binomial_quantiles(left, chances, _normals(rng, len(left)), inside)
+                band_kernels.count_inside(lower, upper, below, _normals(rng, years), inside)
             else:
-                lower[:], lower[CHANCE], inside = 0.0, 1.0, left
-
-            scores = _normals(rng, len(left)) if band or small_claims is None else small_claims
+                lower[:], inside[:] = self._knots[0, :, None], below
+            scores = _normals(rng, years) if band or small_claims is None else small_claims
             band_kernels.band_totals(lower, upper, inside, scores, totals)
-            totals *= betas
-            few = np.flatnonzero((inside > 0) & (inside <= FEW))
-            if len(few):
-                counts, q_ranges = (
-                    inside[few].astype(np.int64),
-                    np.array([upper[CHANCE, few], lower[CHANCE, few]]),
-                )
-                totals[few] = self._one_by_one(rng, counts, betas[few], cuts, None, q_ranges)[0]
-
-            slices[band] += totals
-            if np.isfinite(cuts[1]):
-                slices[band] += above * (cuts[1] - cuts[0])
-            above += inside
-            left -= inside
+            if band_kernels.close_band(inside, totals, betas, cuts[1] - cuts[0], above, below, slices[band]):
+                few = np.flatnonzero((inside > 0) & (inside <= FEW))
+                q_ranges = np.array([upper[CHANCE, few], lower[CHANCE, few]])
+                drawn = self._one_by_one(rng, inside[few].astype(np.int64), betas[few], cuts, None, q_ranges)
+                slices[band, few] += drawn[0]
             upper, lower = lower, upper
 
 

@@ -10,6 +10,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from commonshock.model.arrays import Counts, Floats
+from commonshock.model.band_moments import require_representable
 from commonshock.model.frequency import Binomial
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
@@ -17,6 +18,9 @@ from commonshock.model.line import LineModel
 # A call's claims are counted in 64-bit integers, and a year's are held exactly in floating point.
 MOST_CLAIMS = 2.0**62
 MOST_CLAIMS_A_YEAR = 2.0**53
+# A block has a random stream of its own, so a change to these changes every result.
+BLOCK_YEARS = 32_768
+BLOCK_CLAIMS = 2**24
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +69,22 @@ class Engine(ABC):
     takes_small_claims: ClassVar[bool] = False
 
     def __init__(self, line: LineModel, bounds: Sequence[Bounds]) -> None:
+        require_representable(line.severity)
         self.line = line
         self.bounds = tuple(bounds)
+
+    @property
+    def block_years(self) -> int:
+        """Years for one call: enough to be efficient, and few enough to share the work among threads."""
+        return int(min(max(BLOCK_CLAIMS / self.line.frequency.expected, BLOCK_YEARS // 64), BLOCK_YEARS))
 
     def simulate(self, rng: np.random.Generator, shocks: Shocks, stop: Event | None = None) -> Years:
         """Raises `CancelledError` soon after `stop` is set."""
         frequency = self.line.frequency
         if isinstance(frequency, Binomial) and (frequency.p * shocks.frequency > 1 + 1e-9).any():
             raise ValueError("a frequency shock lifts the p of binomial counts above 1")
+        if frequency.expected * shocks.frequency.max(initial=0) > MOST_CLAIMS_A_YEAR:
+            raise OverflowError("a year has too many claims to count")
         return self.given_counts(rng, frequency.draw(rng, shocks.frequency), shocks, stop)
 
     def given_counts(
@@ -84,13 +96,14 @@ class Engine(ABC):
         if counts.shape != (shocks.years,) or (counts < 0).any():
             raise ValueError("each year needs a count of 0 or more")
         if counts.max(initial=0) > MOST_CLAIMS_A_YEAR or counts.sum(dtype=float) > MOST_CLAIMS:
-            raise ValueError("there are too many claims to count")
+            raise OverflowError("there are too many claims to count")
+        if not shocks.years:
+            return Years(counts, np.empty((len(self.bounds), 0)))
+        counts = counts.astype(np.int64, casting="safe", copy=False)
         return Years(counts, self._losses(rng, counts, shocks, stop))
 
     @abstractmethod
-    def _losses(
-        self, rng: np.random.Generator, counts: Counts, shocks: Shocks, stop: Event | None
-    ) -> Floats: ...
+    def _losses(self, rng: np.random.Generator, counts: Counts, shocks: Shocks, stop: Event | None) -> Floats: ...
 
 
 def runs(total: int, size: int, stop: Event | None) -> Iterator[tuple[int, int]]:

@@ -96,9 +96,7 @@ def draw(table: Quantiles, key: np.uint64, out: Floats) -> None:
 
 
 @kernel(reorder=True)
-def _add_to_slices(
-    sizes: Floats, start: int, end: int, beta: float, cuts: Floats, losses: Floats, year: int
-) -> None:
+def _add_to_slices(sizes: Floats, start: int, end: int, beta: float, cuts: Floats, losses: Floats, year: int) -> None:
     # Running on to a whole number of vectors, with the extra claims masked, is faster than stopping short.
     count = np.uint64(end - start)
     padded = np.uint64((end - start + _LANES - 1) // _LANES * _LANES)
@@ -128,7 +126,7 @@ def add_claims(
     `ends` is the running total of the years' counts. A year's q are uniform between its two `q_ranges`.
     """
     chances, sizes = np.empty(BATCH), np.empty(BATCH + _LANES)
-    year = 0
+    year = np.int64(0).item()  # Numba would compile the callee a second time for a plain 0
     for batch in range(first, last, BATCH):
         count = min(BATCH, last - batch)
         for i in range(np.uint64(count)):
@@ -140,7 +138,7 @@ def add_claims(
                     of += 1
                 chances[i] = q_ranges[0, of] + chances[i] * (q_ranges[1, of] - q_ranges[0, of])
         _look_up(table, chances, np.uint64(count), sizes)
-        start = 0
+        start = np.int64(0).item()
         while start < count:
             while ends[year] <= batch + start:
                 year += 1
