@@ -47,7 +47,9 @@ def validate_results(output: Output) -> Output:
     frames = {"tables": [DataFrame(not_finite.items(), columns=["table", "not_finite"])]}
     for table in (CalibrationRow, LayerCv):
         numbers = {column.name: float for column in table.columns() if column.sql_type == "DOUBLE"}
-        frames[table.table] = [DataFrame(map(vars, only(table, output))).astype(numbers)]
+        frames[table.table] = [
+            DataFrame(map(vars, only(table, output)), columns=list(table.model_fields)).astype(numbers)
+        ]
     return run_suite("results", frames)
 
 

@@ -13,6 +13,10 @@ def shared_file(relative):
     """The file's path. Where it is absent the test is skipped, except in CI, where it fails."""
     path = SHARED / relative
     if not path.exists():
-        reason = f"{relative} is absent: set COMMONSHOCK_SHARED to the folder that holds it"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+        absent(f"{relative} is absent: set COMMONSHOCK_SHARED to the folder that holds it")
     return path
+
+
+def absent(reason):
+    """Skip the test for want of something that `.ci/run` provides. In CI that is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)

@@ -1,6 +1,7 @@
 """DuckDB connections as the project uses them: offline, quiet, and within a bound on memory."""
 
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,18 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
         },
     )
     connection.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")
+    return connection
+
+
+def for_files() -> Connection:
+    """For reading and writing Parquet. A database takes 30 ms to start, so these share one."""
+    return _shared().cursor()
+
+
+@cache
+def _shared() -> Connection:
+    connection = connect()
+    connection.execute("SET enable_external_file_cache = false")  # the files of current/ are replaced
     return connection
 
 

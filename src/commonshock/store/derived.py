@@ -6,9 +6,9 @@ from pathlib import Path
 import duckdb
 
 from commonshock.sql import statement
-from commonshock.store.database import Connection, connect, identifier, insert, literal
+from commonshock.store.database import Connection, connect, for_files, identifier, insert, literal
 from commonshock.store.files import swap_in, write_whole
-from commonshock.store.published import MANIFEST, Published, create_table, parquet, version_row, write_table
+from commonshock.store.published import MANIFEST, Published, parquet, version_row, write_table
 from commonshock.store.tables import TABLES, Version
 
 RESULTS = "results.duckdb"
@@ -70,7 +70,7 @@ def _stack(connection: Connection, name: str, paths: list[Path], current: int | 
     table, quoted = TABLES.get(name), identifier(name)
     parts = [f"FROM {parquet(paths)}"] if paths else []
     if table:
-        create_table(connection, f"main.{quoted}", table)
+        connection.execute(f"CREATE TABLE main.{quoted} ({table.ddl()})")
         parts.insert(0, f"FROM main.{quoted}")
     rows = " UNION ALL BY NAME ".join(parts)
     if table is Version:
@@ -109,7 +109,7 @@ def _current_is_fresh(published: Published) -> bool:
         file = copy / original.name
         if not file.exists() or (original.stem != Version.table and file.read_bytes() != original.read_bytes()):
             return False
-    with connect() as connection:
+    with for_files() as connection:
         try:
             versions = parquet([copy / f"{Version.table}.parquet"])
             return connection.execute(f"SELECT version FROM {versions}").fetchall() == [(version,)]

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from commonshock.errors import CommonshockError, ConfigError
-from commonshock.store.database import Connection, connect, identifier, insert, literal
+from commonshock.store.database import for_files, insert, literal
 from commonshock.store.files import flush, swap_in, write_whole
 from commonshock.store.manifest import Manifest, Pointer, Promotion
 from commonshock.store.rows import Row, only
@@ -53,7 +53,7 @@ class Published:
         path = self.folder(version) / f"{table}.parquet"
         if not path.exists():
             return []
-        with connect() as connection:
+        with for_files() as connection:
             rows = connection.execute(f"FROM {parquet([path])}").fetchall()
             return [dict(zip((c[0] for c in connection.description), row, strict=True)) for row in rows]
 
@@ -118,14 +118,9 @@ def version_row(manifest: Manifest, is_current: bool) -> Version:
     )
 
 
-def create_table(connection: Connection, name: str, table: type[Row]) -> None:
-    columns = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in table.columns())
-    connection.execute(f"CREATE TABLE {name} ({columns})")
-
-
 def write_table(path: Path, table: type[Row], version: int, rows: Sequence[Row]) -> None:
-    with connect() as connection:
-        create_table(connection, "content", table)
+    with for_files() as connection:
+        connection.execute(f"CREATE TEMP TABLE content ({table.ddl()})")
         insert(connection, "content", ((version, *row.model_dump().values()) for row in rows))
         connection.execute(f"COPY content TO {literal(path)} (FORMAT parquet)")
 

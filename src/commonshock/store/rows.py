@@ -53,6 +53,10 @@ class Row(BaseModel):
             columns.append(Column(name, SQL_TYPES[kind], " ".join((field.description or "").split())))
         return columns
 
+    @classmethod
+    def ddl(cls) -> str:
+        return ", ".join(f'"{column.name}" {column.sql_type}' for column in cls.columns())
+
 
 def only(kind: type[T], output: Iterable[object]) -> list[T]:
     return [item for item in output if isinstance(item, kind)]
