@@ -1,12 +1,15 @@
 """Turning faults of the machine into errors that say what to do."""
 
 import errno
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import duckdb
 
 from commonshock.errors import CommonshockError
+
+NO_ROOM = (*map(os.strerror, (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)), "not enough space on the disk")
 
 
 @contextmanager
@@ -17,8 +20,9 @@ def explained() -> Iterator[None]:
         raise
     except (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         reason = str(error).splitlines()[0]
-        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EFBIG) or "No space left" in str(error):
-            raise CommonshockError(f"The disk is full: {reason}\nFree some space, and run again.") from None
+        # DuckDB's errors carry the system's words, and not its number.
+        if full := next((words for words in NO_ROOM if words in str(error)), None):
+            raise CommonshockError(f"The disk is full ({full}).\nFree some space, and run again.") from None
         raise CommonshockError(
             f"A file could not be read or written: {reason}\nCheck its folder, and run again."
         ) from None
