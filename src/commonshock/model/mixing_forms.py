@@ -76,7 +76,7 @@ class PoissonMixing(DiscreteMixing):
         return c * k, -k * math.log(c) - special.gammaln(k + 1)
 
     def _draw(self, rng: np.random.Generator, c: float, size: int) -> Floats:
-        return c * rng.poisson(1 / c, size)
+        return c * rng.poisson(1 / c, size).astype(float)
 
 
 @dataclass(frozen=True)
