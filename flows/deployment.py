@@ -6,6 +6,7 @@ import logging
 import re
 import socket
 import threading
+from datetime import UTC, datetime
 from typing import Any, cast
 from uuid import UUID
 
@@ -45,7 +46,7 @@ def register(workspace: Workspace, config: Config) -> tuple[Runner, UUID]:
     )
     deployment_id = cast(UUID, runner.add_deployment(cast(Any, deployment)))
     with get_client(sync_client=True) as client:
-        catch_up(client, deployment_id, config.schedule)
+        catch_up(client, deployment_id, config.schedule, datetime.now(UTC))
     return runner, deployment_id
 
 

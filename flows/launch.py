@@ -24,7 +24,7 @@ def run_flow(workspace: Workspace, request: Request) -> Outcome:
         state = pipeline(
             str(workspace.root),
             as_of=request.as_of,
-            note=request.note,
+            note=request.note or "",
             force=request.force,
             return_state=True,
         )

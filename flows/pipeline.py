@@ -3,10 +3,11 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
-from typing import Annotated, Any, Literal
+from datetime import date, datetime
+from typing import Any, Literal
 
 from prefect import flow
+from prefect.client.schemas.objects import FlowRun
 from prefect.context import FlowRunContext
 from prefect.logging.handlers import APILogHandler
 from prefect.states import Completed, Failed, State
@@ -16,6 +17,7 @@ from commonshock.errors import CommonshockError
 from commonshock.failures import explained
 from commonshock.flows.schedule import scheduled_date
 from commonshock.flows.steps import run_pipeline
+from commonshock.report.formats import printable
 from commonshock.request import Request
 from commonshock.settings.study import Iterations, Seed
 from commonshock.store.workspace import Workspace
@@ -32,15 +34,21 @@ class ShockOverride(BaseModel):
     b: float | None = Field(None, ge=0, title="b", description="The variance of the severity shock.")
 
 
-@flow(name="commonshock", persist_result=False)
+def _tell_the_terminal(flow: Any, flow_run: FlowRun, state: State[Any]) -> None:
+    """For whoever reads the output of `serve`. A run from the command line prints its own results."""
+    if flow_run.deployment_id:
+        print(printable(f"{datetime.now():%Y-%m-%d %H:%M}  {flow_run.name}  {state.name}: {state.message}"), flush=True)
+
+
+@flow(name="commonshock", persist_result=False, on_completion=[_tell_the_terminal], on_failure=[_tell_the_terminal])
 def pipeline(
     workspace: str,
     as_of: date | None = None,
-    note: str | None = None,
-    lines: list[str] | None = None,
+    note: str = "",
+    lines: list[str] = [],  # noqa: B006  # never changed; None would put a switch in the form
     iterations: Iterations | None = None,
     seed: Seed | None = None,
-    shocks: Annotated[list[ShockOverride] | None, Field(title="Overrides of c and b")] = None,
+    shocks: list[ShockOverride] = [],  # noqa: B006
     make_current: Literal["auto", "yes", "no"] = "auto",
     force: bool = False,
 ) -> State[Any]:
@@ -70,17 +78,21 @@ def pipeline(
                     note=note or None,
                     force=force or asked_for,
                     make_current={"auto": None, "yes": True, "no": False}[make_current],
-                    lines=tuple(lines or ()),
+                    lines=tuple(lines),
                     iterations=iterations,
                     seed=seed,
-                    c={shock.line: shock.c for shock in shocks or () if shock.c is not None},
-                    b={shock.line: shock.b for shock in shocks or () if shock.b is not None},
+                    c={shock.line: shock.c for shock in shocks if shock.c is not None},
+                    b={shock.line: shock.b for shock in shocks if shock.b is not None},
                     scheduled=due is not None,
                 )
                 outcome = run_pipeline(place, request)
         except CommonshockError as error:
             log.error("%s", error, extra={"terminal": False})
             return Failed(message=str(error), data=error)
+        for finding in outcome.findings:
+            if finding.level != "info":
+                about = f"{finding.line}: " if finding.line else ""
+                log.log(getattr(logging, finding.level.upper()), about + finding.message, extra={"terminal": False})
         post_artifacts(place, outcome)
 
     message = " ".join([*outcome.missing, outcome.headline, *outcome.copies_behind])
@@ -91,17 +103,18 @@ def pipeline(
 
 @contextmanager
 def _logs_to_prefect() -> Iterator[None]:
-    """Our progress goes to the run's page. A refusal has its message there, and needs no traceback."""
+    """Our progress goes to the run's page, without a line for each task's success or a refusal's traceback."""
 
-    def without_traceback(record: logging.LogRecord) -> bool:
-        return not (record.exc_info and isinstance(record.exc_info[1], CommonshockError))
+    def worth_reading(record: logging.LogRecord) -> bool:
+        refusal = record.exc_info and isinstance(record.exc_info[1], CommonshockError)
+        return not (refusal or record.getMessage().startswith("Finished in state Completed"))
 
     handler, tasks = APILogHandler(), logging.getLogger("prefect.task_runs")
     log.setLevel(logging.INFO)
     log.addHandler(handler)
-    tasks.addFilter(without_traceback)
+    tasks.addFilter(worth_reading)
     try:
         yield
     finally:
         log.removeHandler(handler)
-        tasks.removeFilter(without_traceback)
+        tasks.removeFilter(worth_reading)

@@ -1,7 +1,7 @@
 """The schedule's side of a run: which day a run was due, and catching up on one that was missed."""
 
 import logging
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
@@ -30,12 +30,11 @@ def scheduled_date(run: FlowRun, workspace: Workspace) -> date | None:
     return run.expected_start_time.astimezone(zone).date()
 
 
-def catch_up(client: SyncPrefectClient, deployment_id: UUID, schedule: Schedule) -> None:
+def catch_up(client: SyncPrefectClient, deployment_id: UUID, schedule: Schedule, now: datetime) -> None:
     """Leave exactly one run for all the times that were missed, due at the latest of them.
 
     Prefect alone would run every one that it had planned ahead, and none that it had not.
     """
-    now = datetime.now(UTC)
     for run in _runs(client, deployment_id, state={"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}):
         client.set_flow_run_state(run.id, Crashed(message="`serve` stopped during this run."), force=True)
 

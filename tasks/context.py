@@ -104,7 +104,9 @@ def writing(workspace: Workspace) -> Iterator[Published]:
     published = Published(workspace.published)
     published.current()
     with locked(workspace):
-        warehouse.require_known_format(workspace.warehouse)
+        # Whatever goes on to use the warehouse meets this again, where a task can retry it.
+        with suppress(warehouse.WarehouseBusy):
+            warehouse.require_known_format(workspace.warehouse)
         published.recover()
         yield published
 

@@ -41,8 +41,16 @@ def _inputs(before: Manifest, after: Manifest) -> list[tuple[str, ...]]:
 
 
 def _settings(before: Manifest, after: Manifest) -> list[tuple[str, ...]]:
+    from commonshock.settings.line import Line  # slow to import, and `versions` has no use for it
+
+    # A line without a table has the defaults, so a table that is new shows only what it states.
+    default = Line().model_dump(mode="json", exclude_none=True)
+    lines = dict.fromkeys((*before.config["line"], *after.config["line"]), default)
     old, new = (
-        dict(_flattened(m.config | {"years of data": m.years, "software": m.software})) for m in (before, after)
+        dict(
+            _flattened(m.config | {"line": lines | m.config["line"], "years of data": m.years, "software": m.software})
+        )
+        for m in (before, after)
     )
     return [(key, old.get(key, "-"), new.get(key, "-")) for key in old | new if old.get(key) != new.get(key)]
 
