@@ -36,7 +36,7 @@ CASE_2 = {
 
 def measure(contestant, case, iterations, repeats=3, python=sys.executable, environment=None, **options):
     job = {"contestant": contestant, "case": case, "iterations": iterations, "repeats": repeats, **options}
-    command = [python, CONTESTANTS, json.dumps(job)]
+    command = [python, CONTESTANTS, "measure", json.dumps(job)]
     result = json.loads(subprocess.check_output(command, env=os.environ | (environment or {})))
     return result | {"iterations": iterations, "per_iteration": result["cpu"] / iterations}
 
@@ -87,8 +87,8 @@ def through_the_command(case, iterations):
 
 
 def thread_gain(contestant, iterations, **options):
-    one, two = (measure(contestant, CASE_2, iterations, 9, threads=n, **options) for n in (1, 2))
-    return one["wall"] / two["wall"]
+    job = {"contestant": contestant, "case": CASE_2, "iterations": iterations, "repeats": 9, **options}
+    return float(subprocess.check_output([sys.executable, CONTESTANTS, "thread_gain", json.dumps(job)]))
 
 
 def compile_seconds(engine):

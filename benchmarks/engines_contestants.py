@@ -1,6 +1,6 @@
 """One measurement for engines.py, in a process of its own so that the peak memory is its own.
 
-Takes a job as JSON and prints the result as JSON. Imports are local, since the peers' environment does not
+Takes a method's name and a job as JSON, and prints the result as JSON. Imports are local, since the peers' environment does not
 have commonshock, nor the reverse.
 """
 
@@ -125,9 +125,24 @@ def hashing(case, iterations, threads):
         return len(list(pool.map(hashlib.sha512, [bytes(8_000_000)] * iterations)))
 
 
+CONTESTANTS = {each.__name__: each for each in (baseline, pal, prospicio, commonshock, hashing)}
+
+
+def thread_gain(contestant, case, iterations, repeats, **options):
+    """The median over pairs of runs, so that a machine whose speed drifts favours neither side."""
+
+    def seconds(threads):
+        start = time.perf_counter()
+        CONTESTANTS[contestant](case, iterations, threads=threads, **options)
+        return time.perf_counter() - start
+
+    seconds(2)
+    return float(np.median([seconds(1) / seconds(2) for _ in range(repeats)]))
+
+
 def measure(contestant, case, iterations, repeats, **options):
     """The best of several runs, after one that loads and compiles."""
-    run = {each.__name__: each for each in (baseline, pal, prospicio, commonshock, hashing)}[contestant]
+    run = CONTESTANTS[contestant]
     start = time.process_time()
     run(case, 2, **options)
     first, cpu, wall = time.process_time() - start, [], []
@@ -141,4 +156,5 @@ def measure(contestant, case, iterations, repeats, **options):
 
 
 if __name__ == "__main__":
-    print(json.dumps(measure(**json.loads(sys.argv[1]))))
+    method = {"measure": measure, "thread_gain": thread_gain}[sys.argv[1]]
+    print(json.dumps(method(**json.loads(sys.argv[2]))))

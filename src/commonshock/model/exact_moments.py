@@ -39,7 +39,7 @@ class CentralMoments(Moments):
 
 
 def exact_moments(line: LineModel, bounds: Sequence[Bounds]) -> list[Moments]:
-    """The mean and variance of each layer's annual loss, to about eight digits for a smooth severity."""
+    """The mean and variance of each layer's annual loss, to six digits or more for a smooth severity."""
     lam, count_variance = line.frequency.expected, line.frequency.variance(line.c)
     bands = BandMoments(line.severity)
     betas, weights = _with_full_variance(*_severity_nodes(line), line.b)
