@@ -1,7 +1,7 @@
 """One measurement for engines.py, in a process of its own so that the peak memory is its own.
 
-Takes a method's name and a job as JSON, and prints the result as JSON. Imports are local, since the peers' environment does not
-have commonshock, nor the reverse.
+Takes a method's name and a job as JSON, and prints the result as JSON. Imports are local, since the peers'
+environment does not have commonshock, nor the reverse.
 """
 
 import hashlib
