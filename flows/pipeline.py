@@ -97,24 +97,26 @@ def pipeline(
 
     message = " ".join([*outcome.missing, outcome.headline, *outcome.copies_behind])
     if outcome.missing and not outcome.is_new:
-        return Failed(name="ExtractMissing", message=message)
+        return Failed(name="ExtractMissing", message=message, data=CommonshockError(message))
     return Completed(name=outcome.state_name, message=message, data=outcome)
 
 
 @contextmanager
 def _logs_to_prefect() -> Iterator[None]:
-    """Our progress goes to the run's page, without a line for each task's success or a refusal's traceback."""
-
-    def worth_reading(record: logging.LogRecord) -> bool:
-        refusal = record.exc_info and isinstance(record.exc_info[1], CommonshockError)
-        return not (refusal or record.getMessage().startswith("Finished in state Completed"))
-
-    handler, tasks = APILogHandler(), logging.getLogger("prefect.task_runs")
+    """Our progress goes to the run's page."""
+    # These stay, since Prefect logs a failure once more after the flow has returned.
+    for name in ("prefect.flow_runs", "prefect.task_runs"):
+        logging.getLogger(name).addFilter(_worth_reading)
+    handler = APILogHandler()
     log.setLevel(logging.INFO)
     log.addHandler(handler)
-    tasks.addFilter(worth_reading)
     try:
         yield
     finally:
         log.removeHandler(handler)
-        tasks.removeFilter(worth_reading)
+
+
+def _worth_reading(record: logging.LogRecord) -> bool:
+    """A refusal has its own message and needs no traceback; nor does each task's success need a line."""
+    refusal = record.exc_info and isinstance(record.exc_info[1], CommonshockError)
+    return not (refusal or record.getMessage().startswith(("Finished in state Completed", "Running hook", "Hook ")))

@@ -29,13 +29,12 @@ def _on_cluster(lines: Sequence[Calibrated], settings: Study, dask: Dask) -> lis
         from prefect_dask import DaskTaskRunner
     except ImportError:
         raise ConfigError('[dask] needs the dask extra: pip install ".[dask]"') from None
-    from prefect.utilities.annotations import opaque
 
     try:
         with DaskTaskRunner(address=dask.address, client_kwargs={"timeout": 15}) as runner:
             runner.client.wait_for_workers(1, timeout=60)
             futures = [
-                runner.submit(as_task(simulate, line), {"line": opaque(line), "settings": opaque(settings)})
+                runner.submit(as_task(simulate, line), {"line": line, "settings": settings})
                 for line in lines
             ]
             return [future.result() for future in futures]

@@ -1,5 +1,6 @@
 """`@stage` makes a function a Prefect task inside a flow run, and leaves it a plain call under `--direct`."""
 
+import inspect
 import sys
 from collections import Counter
 from collections.abc import Callable
@@ -61,7 +62,7 @@ def as_task(function: Callable[..., R], *args: object) -> "Task[..., R]":
         retries=len(RETRY_SECONDS),
         retry_delay_seconds=RETRY_SECONDS,
         retry_condition_fn=_may_pass,
-    )(function)
+    )(inspect.unwrap(function))
 
 
 def _may_pass(task: Any, task_run: Any, state: Any) -> bool:

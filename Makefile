@@ -1,0 +1,51 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# requirements.txt pins every package. uv installs them several times faster than pip.
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint requirements.txt
+# The editable install links each file, so it is made again when a folder gains or loses one.
+LAYOUT := pyproject.toml requirements.txt $(shell find src/commonshock flows tasks sql expectations -type d ! -name __pycache__)
+
+.PHONY: demo test lint docs bench wheel-check pins install
+
+demo: .venv/runtime
+	$(BIN)/commonshock demo demo
+
+test: .venv/development
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+lint: .venv/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --package commonshock
+
+docs: .venv/development
+	$(BIN)/python docs/generate.py
+
+# With DATA set to a folder of the public files, it also measures the calibration on them.
+bench: .venv/development
+	status=0; \
+	$(BIN)/python benchmarks/engines.py || status=1; \
+	$(BIN)/python benchmarks/scale.py || status=1; \
+	$(if $(DATA),$(BIN)/python benchmarks/calibration.py "$(DATA)" || status=1;) \
+	exit $$status
+
+wheel-check: $(BIN)/uv
+	bash .ci/wheel
+
+pins: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \
+		pyproject.toml --output-file requirements.txt
+
+install: .venv/development
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+
+.venv/runtime: $(BIN)/uv $(LAYOUT)
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/development: $(BIN)/uv $(LAYOUT)
+	$(INSTALL) --editable '.[dev,dask,postgres]'
+	@touch $@ .venv/runtime

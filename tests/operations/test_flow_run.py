@@ -1,0 +1,66 @@
+"""`run` with a Prefect server of its own, and with a real Dask cluster."""
+
+import os
+import socket
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import psutil
+import pytest
+from workspaces import STATED, WITH_IDS, Space, claims, process
+
+CONFIG = f"{WITH_IDS}[study]\niterations = 5000\n{STATED}"
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as running:
+        yield running
+
+
+def test_a_flow_run_on_a_cluster_records_every_task_and_gives_the_numbers_of_direct(space, tmp_path, cluster):
+    space.configure(f'{CONFIG}[dask]\naddress = "{cluster.scheduler_address}"')
+    direct = Space(tmp_path / "direct", CONFIG)
+    for workspace in (space, direct):
+        workspace.deliver("c_2023Q4.csv", claims())
+    direct.run()
+
+    result = process("run", space.root)
+    assert result.status == 0, result.err
+    assert space.query("FROM layer_cv") == direct.query("FROM layer_cv")
+    assert sum(prefix.state_counts["memory"] for prefix in cluster.scheduler.task_prefixes.values()) == 2
+    assert "Published version 1" in result.out
+    assert all(line.endswith((" s", " rows", "Prefect server.")) for line in result.err.splitlines()), result.err
+
+    with closing(sqlite3.connect(space.root / ".commonshock/prefect/prefect.db")) as records:
+        tasks = dict(records.execute("SELECT name, state_name FROM task_run"))
+    stages = {"ingest", "validate claims", "aggregate", "fit: motor", "calibrate: storm", "simulate: motor", "publish"}
+    assert stages | {"post artifacts"} <= set(tasks)
+    assert set(tasks.values()) == {"Completed"}
+    servers = [
+        p for p in psutil.process_iter(["cmdline"]) if "commonshock.flows.server_process" in (p.info["cmdline"] or ())
+    ]
+    assert not [p for p in servers if str(space.root) in p.environ().get("PREFECT_HOME", "")]
+
+
+def test_a_configured_server_that_is_down(space):
+    space.configure(STATED)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # ours, and not listening
+        address = f"http://127.0.0.1:{closed.getsockname()[1]}/api"
+        result = process("run", space.root, env=os.environ | {"PREFECT_API_URL": address})
+    assert (result.status, "--direct" in result.err, "Traceback" in result.err) == (1, True, False)
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["versions", "DIR"], ["query", "DIR", "SELECT 1"]])
+def test_light_commands_import_no_heavy_library(space, arguments):
+    space.configure('[study]\niterations = 10\nengine = "reference"' + STATED)
+    space.run()
+    command = [sys.executable, "-X", "importtime", "-m", "commonshock"]
+    command += [str(space.root) if argument == "DIR" else argument for argument in arguments]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert not {"prefect", "great_expectations", "scipy", "numba"} & {line.split()[-1] for line in imports.splitlines()}
