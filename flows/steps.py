@@ -9,6 +9,8 @@ from commonshock.store import postgres
 from commonshock.store.rows import only
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.aggregate import Aggregates, aggregate
+from commonshock.tasks.assess import assess
+from commonshock.tasks.backtest import backtest
 from commonshock.tasks.calibrate import calibrate
 from commonshock.tasks.cluster import simulate_all
 from commonshock.tasks.compare import compare_with_last
@@ -63,12 +65,19 @@ def study(run: Run, aggregates: Aggregates, output: Output) -> Output:
         fits = [fit(run, line) for line in aggregates.lines]
     with run.step("calibrate"):
         calibrated = [calibrate(line, found) for line, found in zip(aggregates.lines, fits, strict=True)]
-    lines = [line for line, _ in calibrated if line]
+    stages = zip(aggregates.lines, fits, calibrated, strict=True)
+    ready = [(data, found, line) for data, found, (line, _) in stages if line]
     output = output + [item for _, items in calibrated for item in items]
-    if not lines:
+    if not ready:
         raise _nothing_to_study(run, output)
+    with run.step("assess"):
+        assessed = [assess(*each, run.config.study) for each in ready]
+    lines = [line for line, _ in assessed]
+    output += [item for _, items in assessed for item in items]
     with run.step("simulate"):
         output += simulate_all(lines, run.config.study, run.config.dask)
+    with run.step("backtest"):
+        output += [item for each in ready for item in backtest(*each, run.config.study)]
     with run.step("validate results"):
         return output + validate_results(output)
 

@@ -1,21 +1,32 @@
-"""Aggregate: choose the lines and their years, then sum counts, totals and layer losses in SQL."""
+"""Aggregate: choose the lines and their years, adjust the claims, then sum counts, totals and layer losses in SQL."""
 
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
+from typing import Any, cast
+
+import numpy as np
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
 from commonshock.model import default_layers
+from commonshock.model.stated import Stated
 from commonshock.names import name_key, suggestion
 from commonshock.settings.line import Line
 from commonshock.sql import statement
 from commonshock.store.database import Connection, fetch, insert
 from commonshock.store.tables import Annual, AnnualLayer, ExtractUsed, Reconciliation
+from commonshock.tasks.adjust import Adjusted, stated_adjustments
 from commonshock.tasks.context import Output, Run
+from commonshock.tasks.development import Ladder, ladders
 from commonshock.tasks.ingest import Intake
 from commonshock.tasks.reconcile import Book
 from commonshock.tasks.spans import find_spans
 from commonshock.tasks.stage import stage
+
+# A last year that will grow by more than this is immature.
+STILL_TO_COME = 0.05
 
 
 @dataclass(frozen=True)
@@ -28,8 +39,19 @@ class LineData:
     years: range = range(0)
     end_month: int = 12
     counts: tuple[int, ...] = ()
+    totals: tuple[float, ...] = ()  # as read
     boundaries: tuple[float, ...] | None = None
-    losses: tuple[tuple[float, ...], ...] = ()  # for each layer, from ground-up, the loss of each year
+    losses: tuple[tuple[float, ...], ...] = ()  # for each layer, from ground-up, each year's adjusted loss
+    adjusted: Adjusted | None = None
+
+    @property
+    def stated(self) -> Stated:
+        stated = self.settings.stated
+        return replace(stated, threshold=self.adjusted.threshold) if self.adjusted else stated
+
+    @property
+    def exposures(self) -> tuple[float, ...]:
+        return tuple(self.adjusted.exposures.tolist()) if self.adjusted else ()
 
 
 @dataclass(frozen=True)
@@ -44,7 +66,7 @@ def aggregate(run: Run, intake: Intake, book: Book) -> Aggregates:
     names = _lines_to_study(run, book)
     lines = {name: LineData(name, run.config.for_line(name)) for name in names}
     if not intake.extracts:
-        return Aggregates(tuple(lines.values()), 12, [])
+        return Aggregates(tuple(lines.values()), 12, list(_unused_adjustments(lines.values())))
     ids = {line_id: name for line_id, name in enumerate(book.lines) if name in lines}
     with run.ledger() as connection:
         connection.execute(statement("aggregate/tables"))
@@ -52,34 +74,79 @@ def aggregate(run: Run, intake: Intake, book: Book) -> Aggregates:
         insert(connection, "thresholds", thresholds.items())
         spans = find_spans(connection, run, intake, ids)
         month, none = spans.calendar.end_month, range(0)
+        limits = {line_id: lines[name].settings.limit or math.inf for line_id, name in ids.items()}
         years = {line_id: spans.years.get(line_id, none) for line_id in ids}
         insert(
             connection,
             "lines",
-            ((i, ids[i], thresholds[i], y.start, y.stop - 1, month) for i, y in years.items()),
+            ((i, ids[i], thresholds[i], y.start, y.stop - 1, month, limits[i]) for i, y in years.items()),
         )
+        histories = ladders(connection, intake, years)
+        for line_id, name in ids.items():
+            adjusted = stated_adjustments(name, lines[name].settings, years[line_id], histories.get(line_id))
+            if adjusted.years:
+                lines[name] = replace(lines[name], adjusted=_applied(connection, line_id, adjusted))
         connection.execute(statement("aggregate/kept"))
         connection.execute(statement("aggregate/annual"))
 
-        boundaries = _boundaries(connection, {line_id: lines[name].settings for line_id, name in ids.items()})
+        boundaries = _boundaries(connection, {line_id: lines[name] for line_id, name in ids.items()})
         layers = ((i, n, *pair) for i, edges in boundaries.items() for n, pair in enumerate(pairwise(edges), 1))
         insert(connection, "layers", layers)
         connection.execute(statement("aggregate/annual_layers"))
         for line_id, found in groupby(fetch(connection, "aggregate/line_years"), lambda row: row["line_id"]):
-            rows = list(found)
-            lines[ids[line_id]] = replace(
-                lines[ids[line_id]],
-                line_id=line_id,
-                years=years[line_id],
-                end_month=month,
-                counts=tuple(row["claim_count"] for row in rows),
-                boundaries=boundaries.get(line_id),
-                losses=tuple(zip(*(row["losses"] for row in rows), strict=True)),
-            )
+            line = replace(lines[ids[line_id]], line_id=line_id, end_month=month, boundaries=boundaries.get(line_id))
+            lines[line.line_name] = _with_figures(line, list(found))
         output: Output = [*spans.findings, *_accounts(connection, intake)]
     for line in lines.values():
         output += _annual_rows(line)
+    output += [finding for line_id, found in histories.items() for finding in _immature(lines[ids[line_id]], found)]
+    output += _unused_adjustments(lines.values())
     return Aggregates(tuple(lines.values()), month, output + _misspelt(run, book, names))
+
+
+def _applied(connection: Connection, line_id: int, adjusted: Adjusted) -> Adjusted:
+    adjusted = adjusted.with_size_trend(connection, line_id)
+    threshold, limit = adjusted.threshold, adjusted.settings.limit or math.inf
+    if threshold >= limit:
+        raise ConfigError(
+            f"line.{adjusted.name}: the index restates the threshold to {threshold:,.6g}, which is not below the "
+            "limit.\nSet a later first_year, or check the index."
+        )
+    factors = zip(adjusted.years, adjusted.prices.tolist(), adjusted.sizes.tolist(), strict=True)
+    insert(connection, "factors", ((line_id, *year, threshold) for year in factors))
+    return adjusted
+
+
+def _with_figures(line: LineData, rows: list[dict[str, Any]]) -> LineData:
+    counts = tuple(row["claim_count"] for row in rows)
+    adjusted = cast(Adjusted, line.adjusted).with_count_trend(counts)
+    losses = np.array([row["losses"] for row in rows]).T / adjusted.exposures
+    return replace(
+        line,
+        years=adjusted.years,
+        counts=counts,
+        totals=tuple(row["total_loss"] for row in rows),
+        losses=tuple(map(tuple, losses.tolist())),
+        adjusted=adjusted,
+    )
+
+
+def _immature(line: LineData, ladder: Ladder) -> Iterator[Finding]:
+    counts, amounts = ladder.counts[-1] - 1, ladder.amounts[-1] - 1
+    if not line.settings.development and max(abs(counts), abs(amounts)) > STILL_TO_COME:
+        advice = 'Set development = "chain_ladder"' if ladder.is_complete else "State development"
+        message = (
+            f"{line.years[-1]} is immature: going by earlier extracts, its count will still change by {counts:+.0%} "
+            f"and its loss by {amounts:+.0%}. That reads as contagion. {advice}, or an earlier last_year."
+        )
+        yield Finding(line.line_name, "warning", "immature_years", message)
+
+
+def _unused_adjustments(lines: Iterable[LineData]) -> Iterator[Finding]:
+    for line in lines:
+        if line.settings.adjustments and not line.years and not line.settings.unstated:
+            message = f"The line has no claims to adjust, so {' and '.join(line.settings.adjustments)} has no effect."
+            yield Finding(line.line_name, "warning", "adjustment_unused", message)
 
 
 def _lines_to_study(run: Run, book: Book) -> list[str]:
@@ -112,12 +179,13 @@ def _misspelt(run: Run, book: Book, studied: list[str]) -> Output:
     ]
 
 
-def _boundaries(connection: Connection, settings: dict[int, Line]) -> dict[int, tuple[float, ...]]:
-    boundaries = {line_id: line.layers for line_id, line in settings.items() if line.layers}
-    unstated = [line_id for line_id in settings if line_id not in boundaries]
+def _boundaries(connection: Connection, lines: dict[int, LineData]) -> dict[int, tuple[float, ...]]:
+    boundaries = {line_id: line.settings.layers for line_id, line in lines.items() if line.settings.layers}
+    unstated = [line_id for line_id in lines if line_id not in boundaries]
     for row in fetch(connection, "aggregate/quantiles", levels=list(default_layers.LEVELS), lines=unstated):
         quantiles = row["quantiles"][: len(default_layers.levels_for(row["claims"]))]
-        boundaries[row["line_id"]] = default_layers.round_boundaries(quantiles, settings[row["line_id"]].threshold)
+        stated = lines[row["line_id"]].stated
+        boundaries[row["line_id"]] = default_layers.round_boundaries(quantiles, stated.threshold, stated.limit)
     return boundaries
 
 
@@ -144,9 +212,17 @@ def _accounts(connection: Connection, intake: Intake) -> Output:
 def _annual_rows(line: LineData) -> Output:
     name = line.line_name
     output: Output = [
-        Annual(line=name, year=year, claim_count=line.counts[index], total_loss=line.losses[0][index])
-        for index, year in enumerate(line.years)
+        Annual(
+            line=name,
+            year=year,
+            claim_count=line.counts[index],
+            total_loss=line.totals[index],
+            adjusted_count=line.counts[index] / exposure,
+            adjusted_loss=line.losses[0][index],
+        )
+        for index, (year, exposure) in enumerate(zip(line.years, line.exposures, strict=True))
     ]
+    output += line.adjusted.rows() if line.adjusted else ()
     return output + [
         AnnualLayer(line=name, year=year, layer=layer, loss=losses[index])
         for index, year in enumerate(line.years)

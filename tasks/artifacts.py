@@ -17,7 +17,10 @@ def post_artifacts(workspace: Workspace, outcome: Outcome) -> None:
     if outcome.is_new:
         before = outcome.previous
         artifacts |= {
-            "calibration": [views.calibration(published.read(version, "calibration"))],
+            "calibration": [
+                views.calibration(published.read(version, "calibration"), published.read(version, "estimates")),
+                views.backtest(published.read(version, "backtest_summary")),
+            ],
             "layer-cvs": [views.layer_cvs(published.read(version, "layer_cv"))],
             "data-quality": [
                 views.reconciliation(published.read(version, "reconciliation")),

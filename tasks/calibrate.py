@@ -1,14 +1,18 @@
 """Calibrate: c, b and the underlying claim Z of one line."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
-from commonshock.model.calibration import Calibration, as_stated, calibrate_summary
+from commonshock.model.calibration import Calibration, as_stated, calibrate_experience
 from commonshock.model.default_layers import boundaries_for
 from commonshock.model.errors import CannotFit, ShockOutOfRange
-from commonshock.model.severity_fits import ranked
+from commonshock.model.exact_moments import exact_moments
+from commonshock.model.frequency import Binomial
+from commonshock.model.layers import GROUND_UP
+from commonshock.model.line import LineModel
+from commonshock.model.mixing import GammaMixing
 from commonshock.store.rows import finite
 from commonshock.store.tables import CalibrationRow, Parameter
 from commonshock.tasks.aggregate import LineData
@@ -31,15 +35,17 @@ class Calibrated:
     years: int
     observed: tuple[tuple[float, ...], ...]  # for each layer, the loss of each year; empty without claims
     count_is_fitted: bool
+    exposures: tuple[float, ...] | None = None  # of a history's years, where they are the data's
+    more_models: dict[str, LineModel] = field(default_factory=dict)
 
 
 @stage
 def calibrate(line: LineData, fits: Fits) -> tuple[Calibrated | None, Output]:
     """A line that cannot be calibrated is skipped, with a finding."""
-    name, stated = line.line_name, line.settings.stated
+    name, stated = line.line_name, line.stated
     try:
-        if fits.summary:
-            result = calibrate_summary(fits.summary, ranked(fits.severities), stated)
+        if fits.experience:
+            result = calibrate_experience(fits.experience, stated, fits.severities)
         elif set(line.settings.unstated) <= ({"years"} if len(line.years) > 1 else set()):
             result = as_stated(stated)
         else:
@@ -47,22 +53,22 @@ def calibrate(line: LineData, fits: Fits) -> tuple[Calibrated | None, Output]:
     except ShockOutOfRange as error:
         raise ConfigError(f"line.{name}: the fitted {error}\nChoose another shock, or state its variance.") from None
     except CannotFit as reason:
-        skipped = Finding(name, "warning", "line_skipped", f"Skipped, since {reason}.")
-        return None, [skipped, *fit_rows(name, fits, None, None)]
+        return None, [Finding(name, "warning", "line_skipped", f"Skipped, since {reason}.")]
 
     model, has_claims = result.line, any(line.counts)
     ready = Calibrated(
         name,
         result,
-        boundaries=line.settings.layers or line.boundaries or boundaries_for(model.severity, model.threshold),
+        boundaries=line.settings.layers or line.boundaries or boundaries_for(model),
         years=line.settings.years or len(line.years),
         observed=line.losses if has_claims and len(line.years) > 1 else (),
         count_is_fitted="frequency" in line.settings.unstated,
+        exposures=line.exposures if has_claims and line.settings.years in (None, len(line.years)) else None,
     )
     return ready, [
         _calibration_row(line, ready),
         *_parameters(name, result),
-        *fit_rows(name, fits, model.frequency.family, model.severity.family),
+        *fit_rows(name, fits, model),
         *(replace(finding, line=name) for finding in result.findings),
         *_findings(line, ready),
     ]
@@ -71,14 +77,14 @@ def calibrate(line: LineData, fits: Fits) -> tuple[Calibrated | None, Output]:
 def _calibration_row(line: LineData, ready: Calibrated) -> CalibrationRow:
     result, has_claims = ready.calibration, any(line.counts)
     model, summary = result.line, result.summary
-    claim_variance = (1 + model.b) * model.severity.variance + (model.b and model.b * model.severity.mean**2)
+    mean, variance = (summary.claim_mean, summary.claim_variance) if summary else _claim_moments(model)
     return CalibrationRow(
         line=line.line_name,
         years=len(line.years) if has_claims else ready.years,
         claims=sum(line.counts) if has_claims else None,
         mean_count=model.frequency.expected,
-        claim_mean=summary.claim_mean if summary else finite(model.threshold + model.severity.mean),
-        claim_sd=finite(math.sqrt(summary.claim_variance if summary else claim_variance)),
+        claim_mean=finite(mean),
+        claim_sd=finite(math.sqrt(variance)),
         c=model.c,
         c_raw=result.c_raw,
         b=model.b,
@@ -87,10 +93,22 @@ def _calibration_row(line: LineData, ready: Calibrated) -> CalibrationRow:
         underlying_sd=finite(math.sqrt(model.severity.variance)),
         frequency_family=model.frequency.family,
         threshold=model.threshold,
+        claim_limit=finite(model.limit),
+        priced_exposure=line.adjusted.priced_exposure if line.adjusted else None,
         first_year=line.years[0] if has_claims else None,
         last_year=line.years[-1] if has_claims else None,
         year_end_month=line.end_month if has_claims else None,
     )
+
+
+def _claim_moments(model: LineModel) -> tuple[float, float]:
+    z, b = model.severity, model.b
+    if math.isinf(model.limit):
+        return model.threshold + z.mean, (1 + b) * z.variance + (b and b * z.mean**2)
+    # A year of exactly one claim has the claim's moments.
+    one_claim = replace(model, frequency=Binomial(1, 1.0), c=0.0, frequency_mixing=GammaMixing())
+    (capped,) = exact_moments(one_claim, [GROUND_UP])
+    return capped.mean, capped.variance
 
 
 def _parameters(line: str, result: Calibration) -> Output:
@@ -109,9 +127,12 @@ def _findings(line: LineData, ready: Calibrated) -> Output:
     if not summary:
         message = "The line is simulated as stated, and nothing is fitted, so it has no raw c or b."
         findings.append(Finding(name, "info", "stated_line", message))
-    elif summary.years < COMFORTABLE_YEARS or summary.claims < COMFORTABLE_CLAIMS:
-        message = f"c and b rest on only {summary.years} years and {summary.claims:,} claims, and are very uncertain."
+    elif summary.years < COMFORTABLE_YEARS or sum(line.counts) < COMFORTABLE_CLAIMS:
+        message = f"c and b rest on only {summary.years} years and {sum(line.counts):,} claims, and are very uncertain."
         findings.append(Finding(name, "warning", "little_data", message))
+    if summary and math.isinf(ready.calibration.line.severity.variance):
+        message = "Z has no finite variance before the limit, so its standard deviation is NULL."
+        findings.append(Finding(name, "info", "infinite_underlying_variance", message))
     if not line.settings.layers:
         edges = ", ".join(f"{edge:.12g}" for edge in ready.boundaries)
         message = f"No layers are stated, so they follow the claims. To hold them still, set layers = [{edges}]."

@@ -51,7 +51,7 @@ def _moves(line: LineData, before: dict[int, dict[str, Any]], version: int, has_
     moves, lost = [], 0
     for index, year in enumerate(line.years):
         if old := before.get(year):
-            count, total = line.counts[index], line.losses[0][index]
+            count, total = line.counts[index], line.totals[index]
             lost += max(old["claim_count"] - count, 0)
             bound = SHARP_IN_LATEST_YEAR if year == max(before) else SHARP
             pairs = ((old["claim_count"], count), (old["total_loss"], total))

@@ -27,6 +27,7 @@ from commonshock.store.published import Published
 from commonshock.store.rows import Row
 from commonshock.store.tables import Timing
 from commonshock.store.workspace import Workspace
+from commonshock.tasks.adjustment_files import with_files_read
 
 log = logging.getLogger(__name__)
 
@@ -71,7 +72,7 @@ def real_run(workspace: Workspace, config: Config, request: Request) -> Iterator
         try:
             yield Run(
                 workspace,
-                applied,
+                with_files_read(applied, workspace, scratch),
                 request,
                 scratch,
                 workspace.warehouse,
@@ -95,6 +96,7 @@ def trial_run(workspace: Workspace, config: Config, request: Request) -> Iterato
                 for file in (workspace.warehouse, Path(f"{workspace.warehouse}.wal")):
                     if file.exists():
                         shutil.copyfile(file, scratch / file.name)
+        config = with_files_read(config, workspace, scratch)
         yield Run(workspace, config, request, scratch, scratch / workspace.warehouse.name, current)
 
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from commonshock.findings import Finding
 from commonshock.model.errors import CannotFit, RunsToBoundary
+from commonshock.model.experience import Experience
 from commonshock.model.frequency_fits import FrequencyFit, fit_frequencies
-from commonshock.model.severity import Pareto
+from commonshock.model.line import LineModel
+from commonshock.model.severity import FROM_CLAIMS, Pareto
 from commonshock.model.severity_fits import SeverityFit, fit_severities
-from commonshock.model.summary import Summary
 from commonshock.sql import statement
 from commonshock.store.rows import finite
 from commonshock.store.tables import FitParameter, FrequencyFitRow, SeverityFitRow
@@ -21,36 +22,46 @@ from commonshock.tasks.stage import stage
 
 @dataclass(frozen=True)
 class Fits:
-    """`too_thin` says why there is no summary, if there is none."""
+    """`too_thin` says why there is no experience, if there is none."""
 
     frequencies: tuple[FrequencyFit, ...] = ()
     severities: tuple[SeverityFit, ...] = ()
-    summary: Summary | None = None
+    experience: Experience | None = None
     too_thin: str | None = None
 
 
 @stage
 def fit(run: Run, line: LineData) -> Fits:
-    if not any(line.counts):
+    if not (line.adjusted and any(line.counts)):
         return Fits(too_thin="it has no claim that counts in a complete year")
+    if line.adjusted.failure:
+        return Fits(too_thin=line.adjusted.failure)
     with run.ledger() as connection:
         found = connection.execute(statement("aggregate/amounts"), {"line_id": line.line_id}).fetchnumpy()
-    amounts = np.sort(np.asarray(found["amount"]))  # so that no sum depends on the order of the rows
+    places, amounts, stated = np.asarray(found["year"]) - line.years[0], np.asarray(found["amount"]), line.stated
     try:
-        summary = Summary.of(line.counts, line.losses[0], amounts)
-        return Fits(fit_frequencies(line.counts), fit_severities(amounts, line.settings.threshold), summary)
+        experience = Experience.of(
+            places, amounts, line.exposures, stated.threshold, stated.limit, line.adjusted.trends
+        )
+        severities = fit_severities(amounts, stated.threshold, stated.limit)
+        return Fits(fit_frequencies(line.counts, line.exposures), severities, experience)
     except CannotFit as reason:
         return Fits(too_thin=str(reason))
 
 
-def fit_rows(line: str, fits: Fits, frequency_family: str | None, severity_family: str | None) -> Output:
-    """The fits as published, with the families that calibration went on to use marked as selected."""
+def fit_rows(line: str, fits: Fits, model: LineModel) -> Output:
+    """The fits as published, with one row of each family that calibration went on to use marked as selected."""
+    severities, family = fits.severities, model.severity.family
+    if family in FROM_CLAIMS:
+        without = CannotFit("it is made of the claims themselves, and so has no likelihood or distance from them")
+        severities += (SeverityFit(family, "moments", failure=without),)
     output: Output = []
-    for group, family in ((fits.frequencies, frequency_family), (fits.severities, severity_family)):
-        selected = next((fit for fit in group if fit.family == family and not fit.failure), None)
+    for group, simulated in ((fits.frequencies, model.frequency.family), (severities, family)):
+        own = [fit for fit in group if fit.family == simulated]
+        selected = next((fit for fit in own if not fit.failure), own[-1] if own else None)
         for found in group:
             output += _rows(line, found, found is selected)
-    return output + list(_findings(line, fits))
+    return output + list(_findings(line, [*fits.frequencies, *severities]))
 
 
 def _rows(line: str, fit: FrequencyFit | SeverityFit, selected: bool) -> Output:
@@ -74,15 +85,14 @@ def _rows(line: str, fit: FrequencyFit | SeverityFit, selected: bool) -> Output:
     return output + [FitParameter(**keys, component=component, name=k, value=v) for k, v in parameters.items()]
 
 
-def _findings(line: str, fits: Fits) -> Iterator[Finding]:
-    every: list[FrequencyFit | SeverityFit] = [*fits.frequencies, *fits.severities]
+def _findings(line: str, every: list[FrequencyFit | SeverityFit]) -> Iterator[Finding]:
     for fit in every:
         if isinstance(fit.failure, RunsToBoundary):
             message = f"The {fit.family} fit runs off to a boundary, and is not selected: {fit.failure}."
             yield Finding(line, "info", "fit_at_boundary", message)
     gaps = [f"{fit.family} by {fit.method}" for fit in every if _has_gaps(fit)]
     if gaps:
-        message = f"Some statistics do not exist for {', '.join(gaps)}: the family cannot match or reach the data."
+        message = f"Some statistics do not exist for {', '.join(gaps)}: no fit, or no likelihood; see the note."
         yield Finding(line, "info", "fit_incomplete", message)
 
 

@@ -21,6 +21,7 @@ from commonshock.store.files import swap_in
 from commonshock.store.history import Extract, history
 from commonshock.store.warehouse import Load, StoredReading
 from commonshock.store.workspace import Workspace
+from commonshock.tasks.adjustment_files import is_adjustment
 from commonshock.tasks.context import Run
 from commonshock.tasks.stage import stage
 
@@ -106,6 +107,7 @@ def _new_loads(run: Run, stored: list[Load]) -> list[Load]:
     paths: dict[Path, None] = {}
     for source in run.config.source:
         found = inbox_files(run.workspace, source)
+        found = [path for path in found if not is_adjustment(run.config, run.workspace, path, source)]
         if not found and not any(_belongs(run, load, source) for load in stored):
             raise DataError(
                 f"No file matches {_described(source)} in {run.workspace.root}.\n"
@@ -202,6 +204,7 @@ def _unclaimed(run: Run, loads: list[Load]) -> Iterator[Finding]:
     root = run.workspace.root
     patterns = [pattern for source in run.config.source for pattern in source.files]
     present = {*extracts.find_files(root, ["inbox/**/*"]), *(root / load.path for load in loads)}
+    present = {path for path in present if not is_adjustment(run.config, run.workspace, path)}
     names = sorted(run.workspace.name_of(path) for path in present if not extracts.matches(root, path, patterns))
     if names:
         shown = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

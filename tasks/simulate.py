@@ -25,13 +25,14 @@ NOTABLE_SHARE_WITHOUT_LOSS = 0.05
 def simulate(line: Calibrated, settings: StudySettings) -> Output:
     try:
         results = studies(
-            line.calibration.models,
+            line.calibration.models | line.more_models,
             Layers(line.boundaries),
             years=line.years,
             iterations=settings.iterations,
             seed=settings.seed,
             name=name_key(line.line_name),
             engine=settings.engine,
+            exposures=line.exposures,
         )
     except ArithmeticError as error:
         raise ConfigError(f"line.{line.line_name} cannot be simulated: {error}.") from None

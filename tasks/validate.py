@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from commonshock.sql import statement
 from commonshock.store.database import Connection
 from commonshock.store.rows import Row, only
-from commonshock.store.tables import CalibrationRow, LayerCv
+from commonshock.store.tables import BacktestRow, CalibrationRow, EstimateRow, LayerCv
 from commonshock.tasks.context import Output, Run
 from commonshock.tasks.ingest import Intake
 from commonshock.tasks.stage import stage
@@ -45,7 +45,7 @@ def validate_results(output: Output) -> Output:
     for row in only(Row, output):
         not_finite[row.table] += sum(isinstance(v, float) and not math.isfinite(v) for v in vars(row).values())
     frames = {"tables": [DataFrame(not_finite.items(), columns=["table", "not_finite"])]}
-    for table in (CalibrationRow, LayerCv):
+    for table in (CalibrationRow, LayerCv, EstimateRow, BacktestRow):
         numbers = {column.name: float for column in table.columns() if column.sql_type == "DOUBLE"}
         frames[table.table] = [
             DataFrame(map(vars, only(table, output)), columns=list(table.model_fields)).astype(numbers)

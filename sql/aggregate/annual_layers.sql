@@ -1,12 +1,13 @@
--- A layer applies to each claim, and its annual loss is the sum over the year's claims. Layer 0 is ground-up.
+-- A layer applies to each adjusted claim, and its annual loss is the sum over the year's claims.
+-- Layer 0 is ground-up.
 CREATE OR REPLACE TABLE annual_layers AS
 WITH losses AS (
-    SELECT line_id, year, layer, exact_sum(least(amount, exhaustion) - attachment) AS loss
+    SELECT line_id, year, layer, exact_sum(least(adjusted, exhaustion) - attachment) AS loss
     FROM kept JOIN layers USING (line_id)
-    WHERE amount > attachment
+    WHERE adjusted > attachment
     GROUP BY line_id, year, layer
 )
-SELECT line_id, year, 0 AS layer, total_loss AS loss
+SELECT line_id, year, 0 AS layer, adjusted_loss AS loss
 FROM annual
 UNION ALL
 SELECT line_id, year, layer, coalesce(loss, 0)

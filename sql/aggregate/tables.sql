@@ -2,8 +2,12 @@ CREATE OR REPLACE TABLE thresholds (line_id INTEGER, threshold DOUBLE);
 
 -- The lines under study, each with the years that count for it.
 CREATE OR REPLACE TABLE lines (
-    line_id INTEGER, line VARCHAR, threshold DOUBLE, first_year INTEGER, last_year INTEGER, end_month INTEGER
+    line_id INTEGER, line VARCHAR, threshold DOUBLE, first_year INTEGER, last_year INTEGER, end_month INTEGER,
+    claim_limit DOUBLE
 );
+
+-- For each of those years: the factor to the last year's prices, and the development of a claim's size.
+CREATE OR REPLACE TABLE factors (line_id INTEGER, year INTEGER, price DOUBLE, size DOUBLE, restated_threshold DOUBLE);
 
 CREATE OR REPLACE TABLE layers (line_id INTEGER, layer INTEGER, attachment DOUBLE, exhaustion DOUBLE);
 
@@ -19,7 +23,9 @@ SELECT
         WHEN claim_amount < 0 THEN 'negative amount'
         WHEN lines.line_id IS NULL THEN 'outside the lines'
         WHEN claim_amount < threshold THEN 'below the threshold'
-        WHEN year NOT BETWEEN first_year AND last_year THEN 'outside the years'
+        WHEN year_of(loss_date, end_month) NOT BETWEEN first_year AND last_year THEN 'outside the years'
+        WHEN claim_amount * price < restated_threshold THEN 'below the restated threshold'
     END AS reason
 FROM ledger
-LEFT JOIN lines USING (line_id);
+LEFT JOIN lines ON lines.line_id = ledger.line_id
+LEFT JOIN factors ON factors.line_id = ledger.line_id AND factors.year = year_of(loss_date, end_month);

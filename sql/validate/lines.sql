@@ -1,6 +1,6 @@
 -- The annual figures against the kept claims, summed afresh and another way.
 WITH from_claims AS (
-    SELECT line_id, count(*) AS claims, fsum(amount) AS loss, max(amount) AS largest
+    SELECT line_id, count(*) AS claims, fsum(amount) AS loss, fsum(adjusted) AS adjusted, max(adjusted) AS largest
     FROM kept
     GROUP BY line_id
 ), from_years AS (
@@ -17,8 +17,8 @@ SELECT
     line,
     from_claims.claims - coalesce(from_years.claims, 0) AS claims_unaccounted,
     1 - coalesce(from_years.loss, 0) / from_claims.loss AS loss_unaccounted,
-    from_layers.loss / from_claims.loss AS layered_share,
-    CASE WHEN from_claims.claims >= 30 THEN largest / from_claims.loss END AS largest_claim_share
+    from_layers.loss / from_claims.adjusted AS layered_share,
+    CASE WHEN from_claims.claims >= 30 THEN largest / from_claims.adjusted END AS largest_claim_share
 FROM from_claims
 JOIN lines USING (line_id)
 LEFT JOIN from_years USING (line_id)

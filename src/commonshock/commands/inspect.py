@@ -88,5 +88,5 @@ def _line(line: LineData) -> tuple[str, ...]:
         line.line_name,
         f"{line.years[0]}-{line.years[-1]}",
         f"{sum(line.counts):,}",
-        number(sum(line.losses[0])),
+        number(sum(line.totals)),
     )

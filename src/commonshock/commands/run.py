@@ -14,7 +14,11 @@ from commonshock.store.workspace import Workspace
 
 MOST_LINES_IN_FULL = 4
 # These are in the findings table too, but would crowd out the ones that need a decision.
-ROUTINE = ("fit_at_boundary", "fit_incomplete", "family_passed_over", "default_layers", "stated_line")
+ROUTINE = (
+    *("fit_at_boundary", "fit_incomplete", "family_passed_over", "default_layers", "stated_line"),
+    *("contagion_not_significant", "estimate_incomplete", "influence_incomplete", "backtest_incomplete"),
+    "infinite_underlying_variance",
+)
 
 
 def run(folder: str, as_of: date | None, note: str | None, force: bool, direct: bool) -> None:
@@ -39,9 +43,11 @@ def show_outcome(workspace: Workspace, outcome: Outcome) -> None:
         lines = published.read(version, "calibration")
         brief = len(lines) > MOST_LINES_IN_FULL
         show(
-            views.calibration(lines),
+            views.calibration(lines, published.read(version, "estimates")),
             views.layer_cvs(published.read(version, "layer_cv"), ground_up_only=brief),
         )
+        if summary := published.read(version, "backtest_summary"):
+            show(views.backtest(summary))
     notable = [finding for finding in outcome.findings if finding.code not in ROUTINE]
     if notable:
         show(views.findings(notable))

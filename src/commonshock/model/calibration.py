@@ -1,54 +1,47 @@
 """c, b and the underlying claim Z of one line, by section 6 of "Advancements in Common Shock Modeling"."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from commonshock.findings import Finding
-from commonshock.model.errors import CannotFit, ShockOutOfRange
-from commonshock.model.frequency import Binomial, Frequency, NegativeBinomial, Poisson
-from commonshock.model.frequency_fits import binomial_by_moments, under_dispersed
+from commonshock.model.arrays import Floats
+from commonshock.model.capped import Matching
+from commonshock.model.errors import CannotFit
+from commonshock.model.estimators import SEES_THROUGH_A_LIMIT, Measured, measure
+from commonshock.model.experience import Experience, Yearly
+from commonshock.model.frequency import Binomial, Frequency
 from commonshock.model.line import LineModel, claim_severity, three_models
-from commonshock.model.mixing import GammaMixing, Mixing
-from commonshock.model.severity import SEVERITIES, Exponential, Lomax, Pareto, Severity
-from commonshock.model.severity_fits import fit_severities, ranked
-from commonshock.model.summary import Summary, raw_b, raw_c, underlying_variance
+from commonshock.model.sample import Sample
+from commonshock.model.severity import (
+    FROM_CLAIMS,
+    SEVERITIES,
+    Burr,
+    Exponential,
+    GeneralisedPareto,
+    Lomax,
+    Pareto,
+    Severity,
+    Spliced,
+)
+from commonshock.model.severity_fits import SeverityFit, likelihood_fits, ranked, some_member
+from commonshock.model.stated import BEST_BY_AIC, Stated, require_in_range
+from commonshock.model.summary import Summary, raw_c
 
-# Ours: b may take at most this share of the claim's variance, so that Z keeps some.
-B_CAP = 0.9
+# With fewer claims, the largest five are too much of the line to stand for its tail.
+SPLICED_FROM = 100
 
+# These are no part of the paper's recipe.
+ONLY_BY_NAME = {
+    Burr.family: "two moments cannot set its three parameters",
+    GeneralisedPareto.family: "it would put a ceiling on the claims",
+}
 
-@dataclass(frozen=True)
-class Stated:
-    """What is given rather than fitted. A family's name fixes the family and leaves its parameters free."""
-
-    frequency: Frequency | str | None = None
-    dispersion: float | None = None
-    severity: Severity | str | None = None
-    c: float | None = None
-    b: float | None = None
-    threshold: float = 0.0
-    frequency_mixing: Mixing = field(default_factory=GammaMixing)
-    severity_mixing: Mixing = field(default_factory=GammaMixing)
-
-    def line(self, frequency: Frequency, underlying: Severity, c: float, b: float) -> LineModel:
-        for name, variance, mixing in (("c", c, self.frequency_mixing), ("b", b, self.severity_mixing)):
-            try:
-                mixing.check(variance)
-            except ValueError as error:
-                raise ShockOutOfRange(f"{name} = {variance:.4g} is out of range: {error}") from None
-        return LineModel(
-            frequency,
-            underlying,
-            c=c,
-            b=b,
-            threshold=self.threshold,
-            frequency_mixing=self.frequency_mixing,
-            severity_mixing=self.severity_mixing,
-        )
+# Families to try, best first, each with a member to start from where the claims gave one.
+Candidates = Mapping[str, Severity | None]
 
 
 @dataclass(frozen=True)
@@ -61,47 +54,65 @@ class Calibration:
     c_raw: float | None = None
     b_raw: float | None = None
     findings: tuple[Finding, ...] = ()
+    matching: Matching | None = None
 
     @property
     def models(self) -> dict[str, LineModel]:
         return three_models(self.line, self.claim)
 
 
-def calibrate(years: ArrayLike, amounts: ArrayLike, stated: Stated | None = None) -> Calibration:
-    """Calibrate a line from each claim's year and amount.
+def calibrate(
+    years: ArrayLike, amounts: ArrayLike, stated: Stated | None = None, exposure: Mapping[int, float] | None = None
+) -> Calibration:
+    """Calibrate a line from each claim's year and amount, at the last year's exposure.
 
     Every year from the first to the last is taken as complete, and one without claims as zero.
     Claims that are not positive, or are below the threshold, are left out.
     """
     stated = stated or Stated()
+    return calibrate_experience(experience_of(years, amounts, stated, exposure), stated)
+
+
+def experience_of(
+    years: ArrayLike, amounts: ArrayLike, stated: Stated, exposure: Mapping[int, float] | None = None
+) -> Experience:
     year, amount = np.asarray(years, dtype=int), np.asarray(amounts, dtype=float)
     if year.shape != amount.shape or not year.size or not np.isfinite(amount).all():
         raise ValueError("give one year and one finite amount for each claim")
+    span = range(year.min(), year.max() + 1)
+    exposures = np.array([1.0 if exposure is None else exposure.get(each, 0.0) for each in span])
+    if not ((exposures > 0) & np.isfinite(exposures)).all():
+        raise ValueError(f"give a positive exposure for each year from {span[0]} to {span[-1]}")
     kept = (amount > 0) & (amount >= stated.threshold)
-    index, span, amount = year[kept] - year.min(), int(np.ptp(year)) + 1, amount[kept]
-    summary = Summary.of(np.bincount(index, minlength=span), np.bincount(index, amount, span), amount)
-    return calibrate_summary(summary, ranked(fit_severities(amount, stated.threshold)), stated)
+    return Experience.of(year[kept] - span[0], amount[kept], exposures / exposures[-1], stated.threshold, stated.limit)
 
 
-def calibrate_summary(summary: Summary, families: Sequence[str], stated: Stated | None = None) -> Calibration:
+def calibrate_experience(
+    experience: Experience, stated: Stated, fits: tuple[SeverityFit, ...] = (), without: int | None = None
+) -> Calibration:
+    """Calibrate from all years, or from all but the one in place `without`. `fits` saves fitting them again."""
+    yearly = experience.yearly if without is None else experience.yearly.without(without)
+    measured, sizes, notes = measure(yearly, stated), experience.sizes(without), []
+    choice = stated.severity or (Spliced.family if yearly.counts.sum() >= SPLICED_FROM else BEST_BY_AIC)
+    if isinstance(choice, str) and choice in FROM_CLAIMS:
+        try:
+            template = FROM_CLAIMS[choice].of(*sizes, experience.room)
+            return _calibrated(yearly, measured, {choice: template}, stated, [])
+        except CannotFit as reason:
+            if stated.severity:
+                raise
+            message = f"The best family by AIC is simulated, since the spliced severity failed: {reason}."
+            notes.append(Finding(None, "warning", "not_spliced", message))
+    if not (fits or isinstance(choice, Severity)):
+        families = [family for family in SEVERITIES if family == choice or family not in ONLY_BY_NAME]
+        fits = likelihood_fits(Sample.of_excesses(*sizes, experience.room), stated.threshold, families)
+    return _calibrated(yearly, measured, ranked(fits), stated, notes)
+
+
+def calibrate_summary(summary: Summary, families: Iterable[str], stated: Stated | None = None) -> Calibration:
     """Calibrate from summary statistics. `families` are the severities to try, best first."""
     stated = stated or Stated()
-    if summary.claim_variance <= 0:
-        raise CannotFit("all claims are of one size")
-    c_raw = raw_c(summary)
-    frequency, c = _counts(summary, stated)
-    # b is measured on the observed years, so a stated mean count has no part in it.
-    model_c = (frequency.variance(c) - frequency.expected) / frequency.expected**2
-    b_raw = raw_b(summary, summary.mean_count + model_c * summary.mean_count**2, stated.threshold)
-
-    mean = summary.claim_mean - stated.threshold
-    cap = math.inf if isinstance(stated.severity, Severity) else B_CAP * summary.claim_variance / mean**2
-    b = min(max(b_raw, 0.0), cap) if stated.b is None else stated.b
-    claim, underlying, notes = _severities(mean, summary.claim_variance, b, families, stated)
-
-    line = stated.line(frequency, underlying, c, b)
-    findings = (*_shock_findings(line, stated, c_raw, b_raw), *notes)
-    return Calibration(line, claim, summary, c_raw, b_raw, findings)
+    return _calibrated(summary, measure(summary, stated), dict.fromkeys(families), stated, [])
 
 
 def as_stated(stated: Stated) -> Calibration:
@@ -112,82 +123,74 @@ def as_stated(stated: Stated) -> Calibration:
     return Calibration(stated.line(frequency, underlying, c, b), claim_severity(underlying, b))
 
 
-def _counts(summary: Summary, stated: Stated) -> tuple[Frequency, float]:
-    """The count family and its c, which between them give the observed variance where they can."""
-    mean, variance, spread = summary.mean_count, summary.count_variance, raw_c(summary)
-    frequency = stated.frequency
-    if frequency is None:
-        shock_is_free = not stated.c and stated.frequency_mixing == GammaMixing()
-        steady = shock_is_free and under_dispersed(summary.years, mean, variance)
-        frequency = Binomial.family if steady else Poisson.family
-    if frequency == Poisson.family:
-        frequency = Poisson(mean)
-    elif frequency == Binomial.family:
-        return binomial_by_moments(mean, variance, summary.largest_count), stated.c or 0.0
-    elif frequency == NegativeBinomial.family:
-        if stated.dispersion is None:
-            # Two moments cannot give both; as in the paper's second study, the dispersion takes what c leaves.
-            c = stated.c or 0.0
-            return NegativeBinomial(mean, max((spread - c) / (1 + c), 0.0)), c
-        frequency = NegativeBinomial(mean, stated.dispersion)
-    elif isinstance(frequency, str):
-        raise ValueError(f"there is no frequency family {frequency!r}")
-
-    if stated.c is not None:
-        return frequency, stated.c
-    if isinstance(frequency, Binomial):
-        return frequency, _binomial_c(frequency, variance)
-    dispersion = frequency.dispersion if isinstance(frequency, NegativeBinomial) else 0.0
-    return frequency, max((spread - dispersion) / (1 + dispersion), 0.0)
+def each_b(matching: Matching, estimator: str, raw: Floats) -> Floats:
+    """Raw estimates as the shock's own variance, before the floor and the cap."""
+    return raw if estimator == SEES_THROUGH_A_LIMIT else matching.each_b_behind(raw)
 
 
-def _binomial_c(frequency: Binomial, variance: float) -> float:
-    """Solves V = np(1 - p)(1 + cnp)/(1 + cp) for c."""
-    if variance <= frequency.variance():
-        return 0.0
-    if variance >= frequency.n * frequency.variance():
-        raise CannotFit("the counts vary more than the stated binomial can under any c")
-    ratio = variance / frequency.variance()
-    return (ratio - 1) / (frequency.p * (frequency.n - ratio))
+def one_b(matching: Matching, estimator: str, raw: float) -> float:
+    """The same for one estimate, to the last digit."""
+    return raw if estimator == SEES_THROUGH_A_LIMIT else matching.b_behind(raw)
 
 
-def _severities(
-    mean: float, variance: float, b: float, families: Sequence[str], stated: Stated
-) -> tuple[Severity, Severity, list[Finding]]:
-    """The claim's excess and Z, in the first family that can match both."""
-    if isinstance(stated.severity, Severity):
-        return claim_severity(stated.severity, b), stated.severity, []
-    z_variance = underlying_variance(mean, variance, b)
-    if z_variance <= 0:
-        raise CannotFit(f"b = {b:.4g} leaves Z no variance; these claims allow b below {variance / mean**2:.4g}")
-
-    if stated.severity == Exponential.family:
-        message = "An exponential severity matches the claims' mean, and not their variance."
-        return Exponential(mean), Exponential(mean), [Finding(None, "warning", "variance_unmatched", message)]
-    notes = []
-    if stated.severity == Pareto.family and stated.threshold > 0:
-        families = [Lomax.family]
-        message = "A Pareto from the threshold has a Lomax excess. Its scale was freed to match the variance."
-        notes.append(Finding(None, "info", "pareto_as_lomax", message))
-    elif stated.severity:
-        families = [stated.severity]
-
-    reasons = []
+def _calibrated(
+    data: Summary | Yearly, measured: Measured, candidates: Candidates, stated: Stated, notes: list[Finding]
+) -> Calibration:
+    """In the first family that can match both the claim and Z."""
+    summary = data if isinstance(data, Summary) else data.summary
+    families, reasons = _families(candidates, stated, notes), []
     for family in families:
         try:
-            if family == Exponential.family or (family == Pareto.family and stated.threshold > 0):
-                raise CannotFit("one parameter cannot match a mean and a variance")
-            kind = SEVERITIES[family]
-            return kind.by_moments(mean, variance), kind.by_moments(mean, z_variance), notes
+            matching = _matching(family, candidates.get(family), summary, stated)
+            uncapped = one_b(matching, stated.b_estimator, measured.raw_b)
+            b = matching.bounded(uncapped) if stated.b is None else stated.b
+            require_in_range("b", b, stated.severity_mixing)
+            underlying = matching.underlying(b)
+            claim = claim_severity(underlying, b) if matching.z_is_stated or b == 0 else matching.underlying(0.0)
         except CannotFit as reason:
             reasons.append(f"{family}: {reason}")
             message = f"The {family} severity ranks higher by AIC and was passed over: {reason}."
             notes.append(Finding(None, "info", "family_passed_over", message))
+            continue
+        line = stated.line(measured.frequency, underlying, measured.c, b)
+        b_raw = uncapped if stated.b_estimator == "moments" else matching.b_behind(measured.b_by_moments)
+        findings = (*_shock_findings(line, stated, measured.raw_c, uncapped), *notes)
+        return Calibration(line, claim, summary, raw_c(summary), b_raw, findings, matching)
     raise CannotFit(f"no severity matches both the claim and Z ({'; '.join(reasons)})")
 
 
+def _families(candidates: Candidates, stated: Stated, notes: list[Finding]) -> list[str]:
+    if isinstance(stated.severity, Severity):
+        return [stated.severity.family]
+    if stated.severity in (None, BEST_BY_AIC):
+        return list(candidates)
+    if stated.severity == Exponential.family:
+        message = "An exponential severity matches the claims' mean, and not their variance."
+        notes.append(Finding(None, "warning", "variance_unmatched", message))
+    if stated.severity == Pareto.family and stated.threshold > 0:
+        message = "A Pareto from the threshold has a Lomax excess. Its scale was freed to match the variance."
+        notes.append(Finding(None, "info", "pareto_as_lomax", message))
+        return [Lomax.family]
+    return [str(stated.severity)]
+
+
+def _matching(family: str, template: Severity | None, summary: Summary, stated: Stated) -> Matching:
+    mean, variance = summary.claim_mean - stated.threshold, summary.claim_variance
+    room = stated.limit - stated.threshold
+    if isinstance(stated.severity, Severity):
+        return Matching(stated.severity, mean, variance, room, stated.severity_mixing, z_is_stated=True)
+    if family != stated.severity:
+        if family == Exponential.family or (family == Pareto.family and stated.threshold > 0):
+            raise CannotFit("one parameter cannot match a mean and a variance")
+        if family in ONLY_BY_NAME:
+            raise CannotFit(ONLY_BY_NAME[family])
+    if not template and family not in SEVERITIES:
+        raise ValueError(f"there is no severity family {family!r} that can be fitted from these figures")
+    return Matching(template or some_member(family, mean, variance, room), mean, variance, room, stated.severity_mixing)
+
+
 def _shock_findings(line: LineModel, stated: Stated, c_raw: float, b_raw: float) -> Iterator[Finding]:
-    if stated.c is None and line.c == 0 and (c_raw < 0 or isinstance(stated.frequency, Frequency)):
+    if stated.c is None and line.c == 0 and (c_raw <= 0 or isinstance(stated.frequency, Frequency)):
         message = f"The counts vary no more than they would without a shock (raw c {c_raw:.3g}), so c is 0."
         yield Finding(None, "warning", "c_floored", message)
     if stated.frequency is None and isinstance(line.frequency, Binomial):
@@ -202,6 +205,9 @@ def _shock_findings(line: LineModel, stated: Stated, c_raw: float, b_raw: float)
             "The model understates the observed volatility."
         )
         yield Finding(None, "warning", "b_capped", message)
-    if stated.c is not None and stated.b is None:
+    if stated.c is not None and stated.b is None and stated.b_estimator == "moments":
         message = "c is stated and b is fitted, so b takes up whatever volatility that c leaves unexplained."
         yield Finding(None, "info", "b_follows_c", message)
+    if math.isinf(line.limit) and line.severity.family == "empirical":
+        message = "But for the shock, no simulated claim is larger than the largest seen. Do not price high layers."
+        yield Finding(None, "warning", "no_tail", message)

@@ -10,8 +10,9 @@ the usual lack of one leaves it below. So the two sides are bounded differently.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from commonshock.model.arrays import Floats
 from commonshock.model.exact_moments import CentralMoments, Moments, capped_moments, exact_moments
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
@@ -71,6 +72,24 @@ class LayerCheck:
         )
 
 
-def layer_checks(line: LineModel, bounds: Sequence[Bounds], years: int) -> list[LayerCheck]:
+def layer_checks(
+    line: LineModel, bounds: Sequence[Bounds], years: int, exposures: Floats | None = None
+) -> list[LayerCheck]:
+    """With exposures, each year's loss is divided by its own.
+
+    Such years have the mean and variance of years at the harmonic mean exposure, and a fourth moment that is
+    larger by no more than `spread`.
+    """
+    h, spread = 1.0, 1.0
+    if exposures is not None:
+        h, spread = float((1 / exposures).mean()), float((exposures**-3).mean() / (1 / exposures).mean() ** 3)
+        line = replace(line, frequency=line.frequency.at_exposure(1 / h))
     capped = capped_moments(line, bounds, rarity=min(CAPPED_YEARS / years, 0.01))
-    return [LayerCheck(*pair, years) for pair in zip(exact_moments(line, bounds), capped, strict=True)]
+    return [
+        LayerCheck(
+            Moments(h * whole.mean, h**2 * whole.variance),
+            CentralMoments(h * cut.mean, h**2 * cut.variance, h**4 * spread * cut.fourth),
+            years,
+        )
+        for whole, cut in zip(exact_moments(line, bounds), capped, strict=True)
+    ]

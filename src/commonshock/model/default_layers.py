@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from commonshock.model.severity import Severity
+from commonshock.model.line import LineModel
 
 LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99)
 # A layer that hardly any claim reaches has no observed CV worth comparing.
@@ -16,10 +16,10 @@ def levels_for(claims: int) -> list[float]:
     return [level for level in LEVELS if claims * (1 - level) >= FEWEST_ABOVE - 1e-9]
 
 
-def round_boundaries(quantiles: Iterable[float], threshold: float = 0.0) -> tuple[float, ...]:
+def round_boundaries(quantiles: Iterable[float], threshold: float, limit: float) -> tuple[float, ...]:
     rounded = {float(f"{quantile:.2g}") for quantile in quantiles}
-    return (0.0, *sorted(edge for edge in rounded if threshold < edge < math.inf), math.inf)
+    return (0.0, *sorted(edge for edge in rounded if threshold < edge < limit), math.inf)
 
 
-def boundaries_for(severity: Severity, threshold: float = 0.0) -> tuple[float, ...]:
-    return round_boundaries(threshold + severity.isf(1 - np.array(LEVELS)), threshold)
+def boundaries_for(line: LineModel) -> tuple[float, ...]:
+    return round_boundaries(line.threshold + line.severity.isf(1 - np.array(LEVELS)), line.threshold, line.limit)

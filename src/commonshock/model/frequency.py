@@ -5,8 +5,8 @@ Equation numbers are those of "Advancements in Common Shock Modeling".
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass
-from typing import ClassVar
+from dataclasses import asdict, dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -31,6 +31,12 @@ class Frequency(ABC):
     @abstractmethod
     def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
         """One count for each year, whose mean is that year's shock times λ."""
+
+    def at_exposure(self, exposure: float) -> Self:
+        """The count of a year with this many times the exposure."""
+        self._require("mean" in self.parameters, "the same exposure every year")
+        changed: dict[str, Any] = {"mean": self.expected * exposure}
+        return replace(self, **changed)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -110,6 +116,4 @@ class Binomial(Frequency):
         return rng.binomial(int(self.n), np.minimum(self.p * shocks, 1.0))
 
 
-FREQUENCIES: dict[str, type[Frequency]] = {
-    kind.family: kind for kind in (Poisson, NegativeBinomial, Binomial)
-}
+FREQUENCIES: dict[str, type[Frequency]] = {kind.family: kind for kind in (Poisson, NegativeBinomial, Binomial)}

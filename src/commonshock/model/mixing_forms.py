@@ -1,4 +1,4 @@
-"""Discrete, shifted and component mixing distributions. The slides name them; the forms are ours."""
+"""Discrete, shifted, component and blended mixing distributions. The forms are ours."""
 
 import math
 from abc import abstractmethod
@@ -173,6 +173,43 @@ class Components(Mixing):
             sums, products = np.add.outer(values, share * added), np.outer(weights, chances)
             values, weights = _pooled(sums.ravel(), products.ravel(), step / 2)
         return values, weights
+
+
+@dataclass(frozen=True)
+class Blend(Mixing):
+    """A shock of uncertain variance: the base family, at the variance times one of the `ratios`.
+
+    These are equally likely, and average 1.
+    """
+
+    family = "blend"
+
+    base: Mixing
+    ratios: tuple[float, ...]
+
+    @property
+    def most_variance(self) -> float:
+        return self.base.most_variance / max(self.ratios)
+
+    def draw_histories(self, rng: np.random.Generator, variance: float, years: int, histories: int) -> Floats:
+        """A row for each year. A history keeps one variance through all its years."""
+        shocks, picks = np.empty((years, histories)), rng.integers(len(self.ratios), size=histories)
+        for pick, ratio in enumerate(self.ratios):
+            chosen = np.flatnonzero(picks == pick)
+            shocks[:, chosen] = self.base.draw(rng, variance * ratio, years * len(chosen)).reshape(years, -1)
+        return shocks
+
+    def _draw(self, rng: np.random.Generator, c: float, size: int) -> Floats:
+        return self.draw_histories(rng, c, 1, size)[0]
+
+    def _at_score(self, c: float, scores: Floats) -> Floats:
+        return _value_at_score(*self._nodes(c, NODE_STEP / 8), scores)
+
+    def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
+        ratios, counts = np.unique(self.ratios, return_counts=True)
+        values, weights = zip(*(self.base.nodes(c * ratio) for ratio in ratios), strict=True)
+        shares = [each * count / len(self.ratios) for each, count in zip(weights, counts, strict=True)]
+        return _pooled(np.concatenate(values), np.concatenate(shares), step / 2)
 
 
 def _pooled(values: Floats, weights: Floats, step: float) -> tuple[Floats, Floats]:

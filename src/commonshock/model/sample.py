@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from commonshock.model.arrays import Floats
+from commonshock.model.arrays import Counts, Floats
 from commonshock.model.errors import CannotFit
 
 # Past this many distinct values, neighbours in the body are pooled, which moves a fitted parameter by
@@ -31,11 +31,16 @@ class Sample:
         claims = np.asarray(amounts, dtype=float)
         if not np.isfinite(claims).all() or (claims < threshold).any():
             raise ValueError("amounts must be finite, and not below the threshold")
-        values, counts = np.unique(claims[(claims > threshold) & (claims < limit)], return_counts=True)
-        if len(values) < 3:
-            raise CannotFit(f"a severity needs 3 different claim amounts, and there are {len(values)}")
-        values, weights = _pooled(values - threshold, counts.astype(float))
-        return cls(values, weights, int((claims >= limit).sum()), limit - threshold)
+        values, counts = np.unique(claims, return_counts=True)
+        return cls.of_excesses(values - threshold, counts.astype(float), limit - threshold)
+
+    @classmethod
+    def of_excesses(cls, excesses: Floats, counts: Floats, limit: float) -> Self:
+        """From distinct excesses in rising order, and the number of claims at each."""
+        inside = (excesses > 0) & (excesses < limit)
+        if inside.sum() < 3:
+            raise CannotFit(f"a severity needs 3 different claim amounts, and there are {inside.sum()}")
+        return cls(*_for_likelihood(excesses[inside], counts[inside]), int(counts[excesses >= limit].sum()), limit)
 
     @property
     def size(self) -> float:
@@ -56,7 +61,26 @@ class Sample:
         return type(self)(self.values * factor, self.weights, self.censored, self.limit * factor)
 
 
-def _pooled(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def pool_starts(values: Floats, weights: Floats, most: int) -> Counts:
+    """Where each of about `most` pools of rising values starts. None is wide in rank or in relative size.
+
+    The first and last values stay single, since they may be a threshold and a limit.
+    """
+    if len(values) <= most:
+        return np.arange(len(values))
+    logs = np.log(values[1:] / values[1])
+    places = np.floor(most / 2 * (np.cumsum(weights[1:]) / weights.sum() + logs / logs[-1]) + 1e-7)
+    return np.unique(np.concatenate([[0, 1, len(values) - 1], 2 + np.flatnonzero(np.diff(places))]))
+
+
+def pooled(values: Floats, weights: Floats, starts: Counts) -> tuple[Floats, Floats]:
+    """Each pool's mean and weight. Single values keep their last digit."""
+    totals, firsts = np.add.reduceat(weights, starts), values[starts]
+    gaps = values - np.repeat(firsts, np.diff(starts, append=len(values)))
+    return firsts + np.add.reduceat(gaps * weights, starts) / totals, totals
+
+
+def _for_likelihood(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
     if len(values) <= MOST_POINTS:
         return values, weights
     body_end = len(values) - SINGLE_EXTREMES
@@ -65,5 +89,4 @@ def _pooled(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
     steps = np.searchsorted(values, np.exp(np.arange(np.log(values[0]), np.log(values[-1]), 0.002)))
     singles = np.r_[:SINGLE_EXTREMES, body_end : len(values)]
     starts = np.unique(np.concatenate([singles, body.astype(int), steps[steps < body_end]]))
-    pooled_weights = np.add.reduceat(weights, starts)
-    return np.add.reduceat(values * weights, starts) / pooled_weights, pooled_weights
+    return pooled(values, weights, starts)

@@ -12,6 +12,8 @@ from commonshock.model.engines import EngineName, Shocks, make_engine
 from commonshock.model.exact_moments import CentralMoments
 from commonshock.model.layers import Bounds, Layers
 from commonshock.model.line import LineModel
+from commonshock.model.mixing import Mixing
+from commonshock.model.mixing_forms import Blend
 from commonshock.model.severity import Parametric
 from commonshock.model.streams import stream, workers
 
@@ -60,26 +62,36 @@ def study(
     name: str,
     engine: EngineName = "auto",
     threads: int | None = None,
+    exposures: Sequence[float] | None = None,
 ) -> Study:
     """Simulate `iterations` histories of `years` years. The numbers do not depend on `threads`.
 
+    Ours: given `exposures`, each year has its own, and its loss is divided by it, as the data's is.
     Raises `ArithmeticError` for a line that is beyond floating point.
     """
     if years < 2 or iterations < 1:
         raise ValueError(f"a study needs 2 years and 1 iteration or more, not {years} and {iterations}")
-    bounds = layers.bounds
+    if exposures is not None and not (len(exposures) == years and min(exposures) > 0):
+        raise ValueError(f"a study of {years} years needs as many positive exposures")
+    bounds, scale = layers.bounds, None if exposures is None or set(exposures) == {1} else np.array(exposures)
+    # The years of a history share a blended shock's variance, so only the histories are independent.
+    blended = isinstance(line.frequency_mixing, Blend) or isinstance(line.severity_mixing, Blend)
     cvs = np.empty((len(bounds), iterations))
 
     with workers(threads) as (pool, stop):
-        checking = pool.submit(layer_checks, line, bounds, years * iterations)
+        checking = pool.submit(layer_checks, line, bounds, iterations if blended else years * iterations, scale)
         simulator = make_engine(line, bounds, engine)
         per_block = max(simulator.block_years // years, 1)
 
         def run(block: int) -> Floats:
             rng = stream(seed, name, block)
             histories = cvs[:, block * per_block : (block + 1) * per_block]
-            shocks = Shocks.draw(line, rng, years * histories.shape[1])
-            losses = simulator.simulate(rng, shocks, stop).losses
+            shocks = _shocks(line, rng, years, histories.shape[1])
+            if scale is None:
+                losses = simulator.simulate(rng, shocks, stop).losses
+            else:
+                each = np.repeat(scale, histories.shape[1])
+                losses = simulator.simulate(rng, replace(shocks, frequency=shocks.frequency * each), stop).losses / each
             if not np.isfinite(losses.max()):
                 raise OverflowError("the severity's tail is so heavy that a year's loss overflows")
             histories[:] = history_cvs(losses.reshape(len(bounds), years, -1))
@@ -105,6 +117,7 @@ def studies(
     name: str,
     engine: EngineName = "auto",
     threads: int | None = None,
+    exposures: Sequence[float] | None = None,
 ) -> dict[str, Study]:
     """A study of each model of one line. Models that are the same, as when b is 0, are run once."""
     done: dict[str, Study] = {}
@@ -119,6 +132,7 @@ def studies(
             name=name,
             engine=engine,
             threads=threads,
+            exposures=exposures,
         )
     return done
 
@@ -129,6 +143,17 @@ def history_cvs(losses: Floats) -> Floats:
         relative = losses / losses.mean(axis=-2, keepdims=True)  # first, so that no square overflows
     relative -= 1
     return np.sqrt(np.einsum("...ij,...ij->...j", relative, relative) / (losses.shape[-2] - 1))
+
+
+def _shocks(line: LineModel, rng: np.random.Generator, years: int, histories: int) -> Shocks:
+    """All histories' first years, then their second, and so on."""
+
+    def draw(mixing: Mixing, variance: float) -> Floats:
+        if isinstance(mixing, Blend):
+            return mixing.draw_histories(rng, variance, years, histories).ravel()
+        return mixing.draw(rng, variance, years * histories)
+
+    return Shocks(draw(*line.count_shock), draw(line.severity_mixing, line.b))
 
 
 def _same(one: LineModel, other: LineModel) -> bool:

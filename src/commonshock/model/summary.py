@@ -17,7 +17,10 @@ FEWEST_CLAIMS = 10
 
 @dataclass(frozen=True)
 class Summary:
-    """Variances have the divisor n - 1, and years without a claim count as zero."""
+    """Variances have the divisor n - 1, and years without a claim count as zero.
+
+    Ours: annual counts and losses are divided by the year's exposure. With exposures of 1 this is the paper.
+    """
 
     years: int
     mean_count: float
@@ -26,15 +29,15 @@ class Summary:
     claim_variance: float
     loss_variance: float
     largest_count: int = 0
+    inverse_exposure: float = 1.0
+    """h, the mean of 1/exposure."""
+    exposures_differ: bool = False
+    """Whether any year's exposure is not the priced one."""
 
     @classmethod
     def of(cls, annual_counts: ArrayLike, annual_losses: ArrayLike, amounts: ArrayLike) -> Self:
         counts, losses, claims = (np.asarray(a, dtype=float) for a in (annual_counts, annual_losses, amounts))
-        if len(counts) < FEWEST_YEARS or len(claims) < FEWEST_CLAIMS:
-            raise CannotFit(
-                f"calibration needs {FEWEST_YEARS} complete years and {FEWEST_CLAIMS} claims, "
-                f"and there are {len(counts)} and {len(claims)}"
-            )
+        require_enough(len(counts), len(claims))
         return cls(
             years=len(counts),
             mean_count=float(counts.mean()),
@@ -46,22 +49,31 @@ class Summary:
         )
 
     @property
-    def claims(self) -> int:
-        return round(self.years * self.mean_count)
+    def poisson_variance(self) -> float:
+        """λh: the variance that chance alone gives the counts."""
+        return self.mean_count * self.inverse_exposure
+
+
+def require_enough(years: int, claims: int, fewest_years: int = FEWEST_YEARS) -> None:
+    if years < fewest_years or claims < FEWEST_CLAIMS:
+        raise CannotFit(
+            f"calibration needs {fewest_years} complete years and {FEWEST_CLAIMS} claims, "
+            f"and there are {years} and {claims}"
+        )
 
 
 def raw_c(summary: Summary) -> float:
     """(6.1). Negative where the counts vary less than a Poisson's."""
-    return (summary.count_variance - summary.mean_count) / summary.mean_count**2
+    return (summary.count_variance - summary.poisson_variance) / summary.mean_count**2
 
 
 def raw_b(summary: Summary, model_count_variance: float, threshold: float = 0.0) -> float:
     """(6.5) and (6.6) in one form. Ours: with a threshold, only the excess over it takes the shock."""
     lam, mu, v = summary.mean_count, summary.claim_mean, model_count_variance
-    pairs = v + lam**2 - lam  # E[N(N - 1)]: the shock shows only between two claims of one year
+    pairs = v + lam**2 - summary.poisson_variance  # E[N(N - 1)]: the shock shows only between two claims of one year
     if pairs <= 1e-12 * lam:
         raise CannotFit("no year has two claims, so b cannot be measured")
-    unexplained = summary.loss_variance - lam * summary.claim_variance - mu**2 * v
+    unexplained = summary.loss_variance - summary.poisson_variance * summary.claim_variance - mu**2 * v
     return unexplained / ((mu - threshold) ** 2 * pairs)
 
 

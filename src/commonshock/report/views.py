@@ -7,25 +7,46 @@ from commonshock.findings import Finding
 from commonshock.report.formats import View, number
 
 Rows = Sequence[Mapping[str, Any]]
+COMPARED = ("traditional", "frequency_contagion", "contagion")
 
 
-def calibration(rows: Rows) -> View:
+def calibration(rows: Rows, estimates: Rows = ()) -> View:
+    simulated = {(row["line"], row["parameter"]): row for row in estimates if row["selected"]}
+
     def years(row: Mapping[str, Any]) -> str:
         return f"{row['first_year']}-{row['last_year']}" if row["first_year"] else "stated"
 
+    def interval(line: str, parameter: str) -> str:
+        found = simulated.get((line, parameter))
+        if not found or found["lower"] is None:
+            return "-"
+        return f"{number(found['lower'])} to {'any' if found['upper'] is None else number(found['upper'])}"
+
     return View(
         "Calibration",
-        ("line", "years", "claims", "c", "raw c", "b", "raw b", "severity"),
+        ("line", "years", "claims", "c", "90% interval", "b", "90% interval", "severity"),
         [
             (
                 row["line"],
                 years(row),
                 number(row["claims"], 1),
-                *(number(row[name]) for name in ("c", "c_raw", "b", "b_raw")),
+                *(cell for name in ("c", "b") for cell in (number(row[name]), interval(row["line"], name))),
                 row["severity_family"],
             )
             for row in rows
         ],
+    )
+
+
+def backtest(rows: Rows) -> View:
+    cells: dict[str, dict[str, str]] = {}
+    for row in rows:
+        score = "-" if row["score"] is None else f"{row['score']:.3f}"
+        cells.setdefault(row["line"], {})[row["model"]] = f"{row['inside_80']:.0%}, {score}"
+    return View(
+        "Backtest: losses of a year left out that are inside the 80% band, and the score (lower is better)",
+        ("line", "no shock", "c only", "c and b"),
+        [(line, *(found[model] for model in COMPARED)) for line, found in cells.items()],
     )
 
 
@@ -44,7 +65,7 @@ def layer_cvs(rows: Rows, *, ground_up_only: bool = False) -> View:
     shown = []
     for (line, _), models in by_layer.items():
         full = models["contagion"]
-        medians = (models[name]["p50"] for name in ("traditional", "frequency_contagion", "contagion"))
+        medians = (models[name]["p50"] for name in COMPARED)
         cvs = (full["empirical_cv"], *medians, full["p10"], full["p90"])
         shown.append((line, layer_name(full), *("-" if cv is None else f"{cv:.3f}" for cv in cvs)))
     return View(

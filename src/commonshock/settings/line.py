@@ -1,20 +1,20 @@
 """`[line.NAME]`: what is stated about one line. Whatever is left out is fitted from its claims."""
 
+import math
 from dataclasses import fields
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from commonshock.model.calibration import Stated
 from commonshock.model.frequency import FREQUENCIES, Binomial, Frequency, NegativeBinomial
-from commonshock.model.severity import SEVERITIES, Severity
+from commonshock.model.severity import FROM_CLAIMS, SEVERITIES, Severity
+from commonshock.model.stated import BEST_BY_AIC, EstimatorOfB, EstimatorOfC, Stated
 from commonshock.names import suggestion
-from commonshock.settings.section import NonNegative, Section
+from commonshock.settings.adjustments import CHAIN_LADDER, TREND, ByYear, Development
+from commonshock.settings.section import NonNegative, Positive, Section
 from commonshock.settings.shock import Shock
 from commonshock.settings.study import Years
-
-BEST_BY_AIC = "parametric"
 
 
 class Distribution(Section):
@@ -63,9 +63,8 @@ class Distribution(Section):
         return False
 
     def stated(self) -> Any:
-        """The distribution if it is stated in full, else its family's name, or None if that is free too."""
-        kind = self.families[self.family]
-        return kind(**self.parameters) if self.is_full else kind and self.family
+        """The distribution if it is stated in full, else its family's name."""
+        return self.families[self.family](**self.parameters) if self.is_full else self.family
 
 
 class FrequencyChoice(Distribution):
@@ -78,7 +77,26 @@ class FrequencyChoice(Distribution):
 
 
 class SeverityChoice(Distribution):
-    families = {**SEVERITIES, BEST_BY_AIC: None}  # noqa: RUF012
+    families = SEVERITIES | dict.fromkeys([BEST_BY_AIC, *FROM_CLAIMS])
+
+
+class Estimators(Section):
+    """Written as one estimator's name, which leaves the other parameter to `moments`, or as a table."""
+
+    c: EstimatorOfC = "moments"
+    """The estimator of c."""
+    b: EstimatorOfB = "moments"
+    """The estimator of b."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_name(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        known = dict.fromkeys(get_args(EstimatorOfB), "b") | dict.fromkeys(get_args(EstimatorOfC), "c")
+        if value not in known:
+            raise ValueError(f'the estimator is "{value}"; use one of {", ".join(known)}.{suggestion(value, known)}')
+        return {known[value]: value}
 
 
 class Line(Years):
@@ -87,11 +105,24 @@ class Line(Years):
     layers: tuple[Annotated[float, Field(ge=0, strict=True)], ...] | None = None
     """Boundaries of the per-claim layers, rising; the last may be `inf`. By default, round quantiles."""
     threshold: NonNegative = 0.0
-    """Claims below this are not reliably reported, and are excluded."""
+    """Claims below this are not reliably reported, and are excluded. It is in each year's own prices."""
+    limit: Positive | None = None
+    """Claims are capped here, and one that reaches it is taken as censored."""
     frequency: FrequencyChoice | None = None
     """A family, alone or with its parameters. By default Poisson, or binomial if the counts are steadier."""
     severity: SeverityChoice | None = None
-    """A family, alone or with the parameters of Z, the excess over the threshold before the shock."""
+    """A family, alone or with the parameters of Z, the excess over the threshold before the shock. Or
+    `parametric` (the best family by AIC), `empirical`, or `spliced`, which is the default from 100 claims."""
+    estimator: Estimators = Estimators()
+    """Which estimates are simulated: `moments`, `anova` or `log_anova` for b, and `moments` or `likelihood` for c."""
+    exposure: ByYear | None = None
+    """Each year's volume of business, or `"trend"` to fit steady growth to the counts."""
+    priced_exposure: Positive | None = None
+    """The exposure of the year that is simulated. By default, the last year's."""
+    index: ByYear | None = None
+    """Each year's price level, or `"trend"` to fit it. Claims are restated to the last year's."""
+    development: Development | None = None
+    """Each year's factors to ultimate, or `"chain_ladder"` to derive them from the dated extracts."""
     c: NonNegative | None = None
     """The variance of the frequency shock."""
     b: NonNegative | None = None
@@ -125,6 +156,36 @@ class Line(Years):
                     raise ValueError(f"{key} = {variance:g} is out of range: {error}") from None
         return self
 
+    @model_validator(mode="after")
+    def _adjustments_apply(self) -> Self:
+        if self.limit is not None and self.limit <= self.threshold:
+            raise ValueError(f"the limit, {self.limit:,.10g}, must be above the threshold, {self.threshold:,.10g}")
+        if self.priced_exposure and not self.exposure:
+            raise ValueError("priced_exposure needs an exposure for each year to be compared with")
+        for key, adjustment in self.adjustments.items():
+            allowed = CHAIN_LADDER if key.startswith("development") else TREND
+            if adjustment.method not in (None, allowed):
+                raise ValueError(f'{key} cannot be "{adjustment.method}": give values, a file or "{allowed}"')
+            if (
+                key in ("exposure", "development.counts")
+                and self.frequency
+                and self.frequency.family == Binomial.family
+            ):
+                raise ValueError(f"binomial counts have the same number of trials every year: drop them, or {key}")
+        return self
+
+    @property
+    def adjustments(self) -> dict[str, ByYear]:
+        """Those that are given, by their keys."""
+        development = self.development or Development(counts=None)
+        every = {
+            "exposure": self.exposure,
+            "index": self.index,
+            "development.counts": development.counts,
+            "development.amounts": development.amounts,
+        }
+        return {key: adjustment for key, adjustment in every.items() if adjustment}
+
     @property
     def stated(self) -> Stated:
         return Stated(
@@ -134,6 +195,9 @@ class Line(Years):
             c=self.c,
             b=self.b,
             threshold=self.threshold,
+            limit=self.limit or math.inf,
+            c_estimator=self.estimator.c,
+            b_estimator=self.estimator.b,
             frequency_mixing=self.frequency_shock.mixing(),
             severity_mixing=self.severity_shock.mixing(),
         )

@@ -37,6 +37,8 @@ class Study(Years):
     """The same inputs and seed give the same numbers."""
     engine: Literal["auto", "exact", "banded", "reference"] = "auto"
     """How years are simulated."""
+    parameter_uncertainty: Annotated[bool, Field(strict=True)] = False
+    """Also simulate and backtest the model `contagion_uncertain`, which allows for the error of the estimates."""
 
     @field_validator("year_end_month", mode="before")
     @classmethod

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from commonshock.model.band_moments import breaks_of
 from commonshock.model.engines.base import Engine, Shocks, Years
 from commonshock.model.engines.reference import ReferenceEngine
 from commonshock.model.layers import Bounds
@@ -19,7 +20,8 @@ def choose_engine(line: LineModel, bounds: Sequence[Bounds]) -> EngineName:
     """The faster compiled engine, by a fixed rule: a timing would tie the results to the machine."""
     claims = line.frequency.expected
     boundaries = len({edge for layer in bounds for edge in layer})
-    if claims <= 80 + 20 * boundaries:  # about what a banded year costs, in claims drawn
+    cost = 3 if len(breaks_of(line.severity)) else 1  # of one claim: among atoms, its size has to be searched for
+    if cost * claims <= 80 + 20 * boundaries:  # about what a banded year costs, in claims drawn
         return "exact"
     cubes_overflow = line.severity.isf(np.array([0.01 / claims]))[0] > 1e90
     return "exact" if cubes_overflow else "banded"

@@ -6,11 +6,16 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from commonshock.model.arrays import Floats
-from commonshock.model.errors import RunsToBoundary
+from commonshock.model.errors import CannotFit, RunsToBoundary
+from commonshock.model.roots import rising_root
 from commonshock.model.sample import Sample
+
+# How far `widened` is taken, either way, in search of a variance.
+NARROWER, WIDER = (-0.1, -0.5, -2.0, -7.0), (0.1, 0.5, 1.5, 3.0)
+_SCORES = np.arange(-7.0, 9.0, 1 / 48)
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,32 @@ class Severity(ABC):
     @abstractmethod
     def with_moments(self, mean: float, variance: float) -> "Severity":
         """The distribution of this kind that has the given mean and variance."""
+
+    def scaled(self, factor: float) -> Self:
+        """The distribution of factor · X. This and `widened` are needed only to calibrate."""
+        raise NotImplementedError
+
+    def widened(self, step: float) -> Self:
+        """A member of the same family that is more dispersed, or for a negative step less."""
+        raise NotImplementedError
+
+    def nodes(self) -> tuple[Floats, Floats]:
+        """Rising values and their weights, for integrating a bounded function of the claim."""
+        weights = np.exp(-(_SCORES**2) / 2)
+        return self.isf(special.ndtr(-_SCORES)), weights / weights.sum()
+
+    def _widened_to(self, mean: float, variance: float) -> Self:
+        start, wanted = self.scaled(1 / float(self.isf(np.array([1e-3]))[0])), mean**2 / (mean**2 + variance)
+
+        def gap(step: float) -> float:
+            member = start.widened(step)
+            second = member.moment(2)
+            return 1 - member.mean**2 / second / wanted if 0 < second < math.inf else 1.0
+
+        step = rising_root(gap, NARROWER, WIDER)
+        if abs(gap(step)) > 1e-6:
+            raise CannotFit(f"no power of it has a CV of {math.sqrt(variance) / mean:.3g}")
+        return start.widened(step).scaled(mean / start.widened(step).mean)
 
     def sf(self, x: Floats) -> Floats:
         return np.exp(self.logsf(x))
@@ -82,8 +113,12 @@ class Parametric(Severity):
     def logpdf(self, x: Floats) -> Floats: ...
 
     @abstractmethod
-    def scaled(self, factor: float) -> Self:
-        """The distribution of factor · X."""
+    def scaled(self, factor: float) -> Self: ...
+
+    def widened(self, step: float) -> Self:
+        """Most families widen as their `shape` falls."""
+        changed: dict[str, Any] = {"shape": self.parameters["shape"] * math.exp(-step)}
+        return replace(self, **changed)
 
     @classmethod
     @abstractmethod

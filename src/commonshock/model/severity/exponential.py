@@ -34,6 +34,9 @@ class Exponential(Parametric):
     def scaled(self, factor: float) -> Self:
         return replace(self, scale=self.scale * factor)
 
+    def widened(self, step: float) -> Self:
+        return self
+
     def with_moments(self, mean: float, variance: float) -> Severity:
         """A gamma: the exponential is the gamma of shape 1, and cannot take a second moment itself."""
         return Gamma.by_moments(mean, variance)

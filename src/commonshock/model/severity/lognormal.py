@@ -46,6 +46,9 @@ class Lognormal(Parametric):
     def scaled(self, factor: float) -> Self:
         return replace(self, mu=self.mu + math.log(factor))
 
+    def widened(self, step: float) -> Self:
+        return replace(self, sigma=self.sigma * math.exp(step))
+
     @classmethod
     def by_moments(cls, mean: float, variance: float) -> Self:
         log_variance = math.log1p(variance / mean**2)

@@ -77,7 +77,5 @@ class Lomax(Parametric):
         edge = cls.at_scale(sample, math.exp(grid[-1]))
         best = max([edge, *peaks], key=lambda fit: fit.log_likelihood(sample))
         if best is edge:
-            raise RunsToBoundary(
-                "the likelihood keeps rising as shape and scale grow, towards an exponential"
-            )
+            raise RunsToBoundary("the likelihood keeps rising as shape and scale grow, towards an exponential")
         return best

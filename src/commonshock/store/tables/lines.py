@@ -1,115 +1,11 @@
-"""The published tables. Names here are a public contract: add to them, and never rename or drop one."""
+"""Each line's annual figures, fits, calibration and simulated layers."""
 
-from datetime import date, datetime
-
-from commonshock.store.rows import TABLES, Row
-
-__all__ = ["TABLES"]
+from commonshock.store.rows import Row
 
 
 class LineRow(Row):
     line: str
     """The line of business."""
-
-
-class Version(Row):
-    """One row for each version."""
-
-    table = "versions"
-    created_at: datetime
-    """When it was published, in UTC."""
-    as_of: date
-    """The date asked for, else that of the latest extract, else the day of the run."""
-    is_current: bool
-    """Whether it is the current version. In a version's own folder: whether it was published as that."""
-    note: str | None
-    """The note given to the run."""
-    input_hash: str
-    """SHA-256 over the extracts used, in their order."""
-    config_hash: str
-    """SHA-256 of the resolved configuration, overrides included."""
-    software: str
-    """The release of commonshock. The manifest lists the libraries."""
-    what_if: bool
-    """Whether the run overrode the configuration."""
-
-
-class ExtractUsed(Row):
-    """The extracts behind the version, in the order in which they were applied."""
-
-    table = "extracts"
-    source: int
-    """The place of its [[source]] in the configuration, from 1."""
-    load_id: int
-    """Its load in the warehouse."""
-    file: str
-    """The name it was delivered under."""
-    sha256: str
-    """The hash of its bytes, and its name in the archive."""
-    as_of: date
-    """Its valuation date."""
-    dated_by: str
-    """Where that date comes from: column, name or run."""
-    row_count: int
-    """Rows read under the header."""
-    superseded: bool
-    """Whether a correction or a later snapshot replaces all of it."""
-
-
-class Reconciliation(Row):
-    """What became of every row read. For each file, the rows and the amounts add up to those read."""
-
-    table = "reconciliation"
-    file: str
-    """The extract."""
-    outcome: str
-    """kept, excluded (by a rule) or rejected (as unreadable)."""
-    reason: str | None
-    """The rule or the fault; NULL for kept rows."""
-    row_count: int
-    """The number of rows."""
-    amount: float
-    """The sum of their readable amounts."""
-    source: int
-    """The place of the [[source]] that read the file, from 1."""
-    load_id: int
-    """Tells apart deliveries under one name."""
-
-
-class DataQuality(Row):
-    """The result of each expectation."""
-
-    table = "data_quality"
-    suite: str
-    """claims, annual or results."""
-    expectation: str
-    """Its type in Great Expectations."""
-    column_name: str | None
-    """The column checked."""
-    success: bool
-    """Whether it held."""
-    unexpected_count: int
-    """The rows that broke it."""
-    checked_count: int
-    """The rows checked."""
-    severity: str
-    """critical (a failure stops the run), warning or info."""
-    description: str
-    """What is expected, in words."""
-
-
-class FindingRow(Row):
-    """What the run noticed."""
-
-    table = "findings"
-    line: str | None
-    """The line concerned; NULL if it is not about one line."""
-    level: str
-    """error (do not trust a number), warning (needs judgement) or info."""
-    code: str
-    """A stable name for the kind of finding."""
-    message: str
-    """The finding, in words."""
 
 
 class Annual(LineRow):
@@ -121,11 +17,33 @@ class Annual(LineRow):
     claim_count: int
     """The number of claims."""
     total_loss: float
-    """Their sum."""
+    """Their sum, in the amounts read."""
+    adjusted_count: float
+    """The number at ultimate and at the priced exposure."""
+    adjusted_loss: float
+    """The sum as the model sees it: at the last year's prices, at ultimate, capped, and at the priced exposure."""
+
+
+class Adjustment(LineRow):
+    """What was applied to each year."""
+
+    table = "adjustments"
+    year: int
+    """The loss year."""
+    adjustment: str
+    """exposure, index, development.counts or development.amounts."""
+    basis: str
+    """stated, file, trend or chain_ladder."""
+    value: float
+    """The exposure, price level or factor to ultimate. A trend is 1 in the last year."""
+    factor: float
+    """What it multiplies the year's figures by."""
+    file: str | None
+    """The file that the value is from, if any. The manifest has its hash."""
 
 
 class AnnualLayer(LineRow):
-    """Observed loss by year and layer."""
+    """Observed loss by year and layer, adjusted as adjusted_loss in annual is."""
 
     table = "annual_layers"
     year: int
@@ -148,7 +66,7 @@ class FitRow(LineRow):
     selected: bool
     """Marks one row of the family that is simulated: the likelihood fit, where it has one."""
     note: str | None
-    """Why there is no fit."""
+    """Why there is no fit, or no likelihood."""
 
 
 class FrequencyFitRow(FitRow):
@@ -219,11 +137,15 @@ class CalibrationRow(LineRow):
     severity_family: str
     """The family of Z."""
     underlying_sd: float | None
-    """The standard deviation of Z."""
+    """The standard deviation of Z, before any limit."""
     frequency_family: str
     """The family of the counts, given the shock."""
     threshold: float
-    """Claims below it are excluded, and only the excess over it takes the shock."""
+    """Claims below it are excluded, and only the excess over it takes the shock. With an index, it is restated."""
+    claim_limit: float | None
+    """Claims are capped here; NULL if there is no limit."""
+    priced_exposure: float | None
+    """The exposure that mean_count and all losses are scaled to; NULL if the line has no exposure."""
     first_year: int | None
     """The first year of data."""
     last_year: int | None
@@ -237,7 +159,7 @@ class LayerCv(LineRow):
 
     table = "layer_cv"
     model: str
-    """traditional (no shocks), frequency_contagion (c alone) or contagion (c and b)."""
+    """traditional (no shocks), frequency_contagion (c alone), contagion (c and b), or contagion_uncertain."""
     engine: str
     """The engine that ran."""
     layer: int
@@ -263,20 +185,10 @@ class LayerCv(LineRow):
     mean_loss: float | None
     """The mean over all simulated years."""
     cv: float | None
-    """The CV over all simulated years."""
+    """The CV over all simulated years, which have the data's exposures and are scaled as the data is."""
     analytic_mean_loss: float | None
     """The exact mean, by quadrature."""
     analytic_cv: float | None
     """The exact CV, by quadrature."""
     share_without_loss: float
     """The share of histories with no loss in the layer, which the percentiles leave out."""
-
-
-class Timing(Row):
-    """Where the run's time went, up to the writing of the version."""
-
-    table = "timings"
-    step: str
-    """The stage."""
-    seconds: float
-    """Wall-clock time."""

@@ -1,0 +1,60 @@
+-- What each line and year looked like at each valuation date, in every mode: its claims at or above the
+-- threshold, in the amounts read and capped at the limit, grouped by the dates between which they so stood.
+WITH snapshot_dates AS (
+    SELECT source, as_of, lead(as_of) OVER (PARTITION BY source ORDER BY as_of) AS next_snapshot
+    FROM (SELECT DISTINCT source, as_of FROM extracts WHERE mode = 'snapshot')
+), last_words AS (
+    -- A snapshot that a later one replaced is history. One that a file of its own date corrected is not.
+    SELECT line_id, max(position) AS position
+    FROM rows
+    WHERE mode = 'snapshot'
+    GROUP BY source, as_of, line_id
+), history AS NOT MATERIALIZED (
+    SELECT
+        source, mode, position, as_of, next_snapshot, line_id, id_line, claim_id, loss_date, amount,
+        CASE mode WHEN 'snapshot' THEN position END AS snapshot,
+        CASE WHEN claim_id IS NOT NULL THEN hash(source, snapshot, id_line, claim_id) END AS key
+    FROM rows
+    LEFT JOIN snapshot_dates USING (source, as_of)
+    LEFT JOIN (SELECT *, true AS is_last_word FROM last_words) USING (line_id, position)
+    WHERE problem IS NULL AND CASE mode WHEN 'snapshot' THEN is_last_word ELSE NOT replaced END
+), recurring_keys AS (
+    SELECT key FROM history WHERE key IS NOT NULL GROUP BY key HAVING count(*) > 1
+), by_extract AS (
+    -- As in the ledger: movements add up, and other rows of one file that share an id must agree.
+    SELECT
+        source, snapshot, id_line, claim_id, mode, position, as_of, next_snapshot,
+        arg_min(line_id, loss_date) AS line_id,
+        min(loss_date) AS loss_date,
+        CASE mode WHEN 'transactions' THEN exact_sum(amount) ELSE min(amount) END AS amount
+    FROM history SEMI JOIN recurring_keys USING (key)
+    GROUP BY source, snapshot, id_line, claim_id, mode, position, as_of, next_snapshot
+    HAVING mode = 'transactions'
+        OR min(hash(history.line_id, history.loss_date, history.amount))
+            = max(hash(history.line_id, history.loss_date, history.amount))
+), states AS (
+    SELECT source, line_id, loss_date, amount, as_of AS since, next_snapshot AS until
+    FROM history ANTI JOIN recurring_keys USING (key)
+    UNION ALL
+    SELECT
+        source,
+        last_value(line_id IGNORE NULLS) OVER so_far,
+        last_value(loss_date IGNORE NULLS) OVER so_far,
+        CASE
+            WHEN mode <> 'transactions' THEN amount
+            -- A movement that is reversed leaves nothing, and not a rounding error.
+            WHEN sum(amount) OVER so_far > 1e-11 * max(abs(amount)) OVER so_far THEN sum(amount) OVER so_far
+        END,
+        as_of,
+        coalesce(next_snapshot, lead(as_of) OVER so_far)
+    FROM by_extract
+    WINDOW so_far AS (PARTITION BY source, snapshot, id_line, claim_id ORDER BY position)
+)
+SELECT
+    line_id, source, year_of(loss_date, end_month) AS year, since, until,
+    count(*) AS claims,
+    exact_sum(least(amount, claim_limit)) AS amount
+FROM states JOIN lines USING (line_id)
+WHERE amount > 0 AND amount >= threshold AND year BETWEEN first_year AND last_year
+GROUP BY ALL
+ORDER BY ALL;

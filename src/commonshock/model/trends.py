@@ -1,0 +1,124 @@
+"""Ours: steady growth in counts and claim sizes, to fit in place of an exposure or an index, or to warn of."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from commonshock.model.arrays import Floats
+from commonshock.model.errors import CannotFit
+from commonshock.model.experience import Groups, Yearly
+from commonshock.model.roots import rising_root
+
+FEWEST_YEARS = 4
+# A trend, or a last year that falls short, is reported if chance gives it less often than this,
+CHANCE = 0.01
+# and if it comes to this share: over all the years, or of the last.
+MATERIAL = 0.1
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A weighted least-squares line, through its centre."""
+
+    time: float
+    level: float
+    slope: float
+    residual_variance: float
+    weight: float
+    time_squares: float
+    freedom: int
+
+    @classmethod
+    def through(cls, times: Floats, values: Floats, weights: Floats, sloped: bool = True) -> "_Line":
+        time, level = (float(np.average(each, weights=weights)) for each in (times, values))
+        squares = float((weights * (times - time) ** 2).sum()) if sloped else math.inf
+        slope = float((weights * (times - time) * values).sum()) / squares
+        residuals, freedom = values - level - slope * (times - time), len(times) - 1 - sloped
+        variance = max(float((weights * residuals**2).sum()) / freedom, 1e-24)
+        return cls(time, level, slope, variance, float(weights.sum()), squares, freedom)
+
+    @property
+    def is_sloped(self) -> bool:
+        t = abs(self.slope) / math.sqrt(self.residual_variance / self.time_squares)
+        return bool(2 * special.stdtr(self.freedom, -t) < CHANCE)
+
+
+def count_growth(rates: Floats) -> float:
+    """The growth a year, in logarithms, that leaves the rates level: the likeliest for gamma shocks."""
+    times = np.arange(len(rates)) - (len(rates) - 1) / 2
+    if len(rates) < FEWEST_YEARS or not (rates[times < 0].any() and rates[times > 0].any()):
+        raise CannotFit(f"a trend in the counts needs {FEWEST_YEARS} years, and claims in both halves of them")
+    reach = 300 / len(rates)
+    return rising_root(lambda k: -float((times * rates * np.exp(-k * times)).sum()), (-reach,), (reach,))
+
+
+def size_growth(logs: Groups) -> float:
+    """The growth a year of the mean logarithm, which one large claim hardly moves."""
+    return _size_line(logs).slope
+
+
+def count_trend(yearly: Yearly) -> float | None:
+    """The change a year, as a share, where there is one to report. Likewise `size_trend`."""
+    if len(yearly) < FEWEST_YEARS:
+        return None
+    line = _Line.through(np.arange(len(yearly), dtype=float), _log_rates(yearly), np.ones(len(yearly)))
+    return _reported(line, len(yearly))
+
+
+def size_trend(yearly: Yearly) -> float | None:
+    try:
+        return _reported(_size_line(yearly.logs), len(yearly))
+    except CannotFit:
+        return None
+
+
+def count_shortfall(yearly: Yearly) -> float | None:
+    """The share by which the last year falls short of what the others predict, where chance does not explain it."""
+    noises = 1 / (yearly.rates.mean() * yearly.exposures)
+    return _shortfall(np.arange(len(yearly), dtype=float), _log_rates(yearly), np.ones(len(yearly)), noises[-1])
+
+
+def size_shortfall(yearly: Yearly) -> float | None:
+    logs = yearly.logs
+    try:
+        noise, seen = logs.within / max(logs.counts[-1], 1), np.flatnonzero(logs.counts)
+        return _shortfall(seen.astype(float), logs.means[seen], _weights(logs), noise) if logs.counts[-1] else None
+    except CannotFit:
+        return None
+
+
+def _log_rates(yearly: Yearly) -> Floats:
+    return np.log((yearly.counts + 0.5) / yearly.exposures)
+
+
+def _size_line(logs: Groups) -> _Line:
+    seen = np.flatnonzero(logs.counts)
+    if len(seen) < FEWEST_YEARS:
+        raise CannotFit(f"a trend in the claims' sizes needs claims in {FEWEST_YEARS} years")
+    return _Line.through(seen.astype(float), logs.means[seen], _weights(logs))
+
+
+def _weights(logs: Groups) -> Floats:
+    """A year's mean varies by the shock, which is the same for all, and by its own few claims."""
+    seen = np.flatnonzero(logs.counts)
+    counts, within = logs.counts[seen], logs.within
+    rough = _Line.through(seen.astype(float), logs.means[seen], counts)
+    return 1 / (max((rough.residual_variance - within) / counts.mean(), 1e-12) + within / counts)
+
+
+def _reported(line: _Line, years: int) -> float | None:
+    return math.expm1(line.slope) if line.is_sloped and abs(line.slope) * (years - 1) > MATERIAL else None
+
+
+def _shortfall(times: Floats, values: Floats, weights: Floats, least_variance: float) -> float | None:
+    if len(times) <= FEWEST_YEARS:
+        return None
+    line = _Line.through(times[:-1], values[:-1], weights[:-1])
+    if not line.is_sloped:
+        line = _Line.through(times[:-1], values[:-1], weights[:-1], sloped=False)
+    gap = values[-1] - line.level - line.slope * (times[-1] - line.time)
+    spread = 1 / weights[-1] + 1 / line.weight + (times[-1] - line.time) ** 2 / line.time_squares
+    chance = special.stdtr(line.freedom, gap / math.sqrt(max(line.residual_variance * spread, least_variance)))
+    return -math.expm1(gap) if chance < CHANCE and -math.expm1(gap) > MATERIAL else None

@@ -1,0 +1,88 @@
+"""`exposure`, `index` and `development` of a line: a value for each year, from a table, a file or the claims."""
+
+import math
+from typing import Any, Literal, Self
+
+from pydantic import field_validator, model_validator
+
+from commonshock.settings.section import Name, Section
+from commonshock.settings.source import Layout
+
+TREND, CHAIN_LADDER = "trend", "chain_ladder"
+
+
+class ByYear(Layout):
+    """Written as `{ 2023 = 1000, 2024 = 1100 }`, as a file's name, as a method's name, or as a table of these keys."""
+
+    method: Literal["trend", "chain_ladder"] | None = None
+    """`trend` fits an exposure or an index to the claims; `chain_ladder` derives development from the extracts."""
+    file: Name | None = None
+    """A table with a row for each year, relative to the workspace or absolute."""
+    year: Name | None = None
+    """The file's column of years. By default, `year`."""
+    value: Name | None = None
+    """The file's column of values. By default it is named as the key, such as `exposure`."""
+    line: Name | None = None
+    """The column that names the line, in a file that holds several."""
+    values: dict[int, float] | None = None
+    """The value for each year. A run fills these in from the file, for the manifest."""
+    sha256: str | None = None
+    """The hash of the file, which a run fills in likewise."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_forms(cls, stated: Any) -> Any:
+        if isinstance(stated, str):
+            if stated in (TREND, CHAIN_LADDER):
+                return {"method": stated}
+            if "." not in stated:
+                raise ValueError(f'"{stated}" is not "{TREND}", "{CHAIN_LADDER}" or the name of a file')
+            return {"file": stated}
+        if not isinstance(stated, dict | ByYear):
+            raise ValueError("give a value for each year, as in { 2023 = 1.0, 2024 = 1.1 }, or the name of a file")
+        if isinstance(stated, dict) and any(str(key).isdecimal() for key in stated):
+            return {"values": stated}
+        return stated
+
+    @field_validator("values", mode="before")
+    @classmethod
+    def _positive_by_year(cls, values: Any) -> Any:
+        for year, value in values.items() if isinstance(values, dict) else ():
+            if not str(year).isdecimal():
+                raise ValueError(f'"{year}" is not a year')
+            if type(value) not in (int, float) or not 0 < value < math.inf:
+                raise ValueError(f"the value for {year} is {value!r}, and must be a positive number")
+        return values
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        given = self.model_dump(exclude_none=True).keys()
+        if not self.file and given not in ({"method"}, {"values"}):
+            raise ValueError("give a value for each year, or `file`, or `method`")
+        if self.file and self.method:
+            raise ValueError("give `file` or `method`, not both")
+        return self
+
+    @property
+    def basis(self) -> str:
+        return self.method or ("file" if self.file else "stated")
+
+
+class Development(Section):
+    """Factors to ultimate for each loss year. One set, written as an exposure is, serves for counts and amounts."""
+
+    counts: ByYear | None = None
+    """The factors on each year's number of claims. By default, 1."""
+    amounts: ByYear | None = None
+    """The factors on each year's total. By default those of the counts, which leaves the claims' sizes alone."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_set_for_both(cls, stated: Any) -> Any:
+        if isinstance(stated, Development) or (isinstance(stated, dict) and stated.keys() & cls.model_fields.keys()):
+            return stated
+        if isinstance(stated, str) and "." in stated:
+            stated = {"file": stated}
+        if isinstance(stated, dict) and "file" in stated:
+            stated = {"value": "development"} | stated
+        return {"counts": stated, "amounts": stated} if stated == CHAIN_LADDER else {"counts": stated}

@@ -1,0 +1,48 @@
+"""The published tables. Names here are a public contract: add to them, and never rename or drop one."""
+
+from commonshock.store.rows import TABLES
+from commonshock.store.tables.assessment import (
+    BacktestRow,
+    BacktestSummary,
+    EstimateRow,
+    InfluenceRow,
+    LayerUncertainty,
+)
+from commonshock.store.tables.lines import (
+    Adjustment,
+    Annual,
+    AnnualLayer,
+    CalibrationRow,
+    FitParameter,
+    FrequencyFitRow,
+    LayerCv,
+    LineRow,
+    Parameter,
+    SeverityFitRow,
+)
+from commonshock.store.tables.provenance import DataQuality, ExtractUsed, FindingRow, Reconciliation, Timing, Version
+
+__all__ = [
+    "TABLES",
+    "Adjustment",
+    "Annual",
+    "AnnualLayer",
+    "BacktestRow",
+    "BacktestSummary",
+    "CalibrationRow",
+    "DataQuality",
+    "EstimateRow",
+    "ExtractUsed",
+    "FindingRow",
+    "FitParameter",
+    "FrequencyFitRow",
+    "InfluenceRow",
+    "LayerCv",
+    "LayerUncertainty",
+    "LineRow",
+    "Parameter",
+    "Reconciliation",
+    "SeverityFitRow",
+    "Timing",
+    "Version",
+]

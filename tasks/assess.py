@@ -1,0 +1,154 @@
+"""Assess: how sure c and b are, what decides them, and what in the data may be passing for contagion."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+
+from commonshock.errors import ConfigError
+from commonshock.findings import Finding, Level
+from commonshock.model import trends
+from commonshock.model.calibration import Calibration
+from commonshock.model.estimates import LEVEL, Estimate, estimates, simulated_estimates
+from commonshock.model.experience import Experience, Yearly
+from commonshock.model.influence import decides, influence
+from commonshock.model.layers import Layers
+from commonshock.model.stated import Stated
+from commonshock.model.uncertainty import UNCERTAIN_MODEL, layer_ranges, uncertainty
+from commonshock.settings.study import Study
+from commonshock.store.rows import finite
+from commonshock.store.tables import EstimateRow, InfluenceRow, LayerUncertainty
+from commonshock.tasks.aggregate import LineData
+from commonshock.tasks.calibrate import Calibrated
+from commonshock.tasks.context import Output
+from commonshock.tasks.fit import Fits
+from commonshock.tasks.stage import stage
+
+SIGNIFICANCE = 0.05
+# So many claims of the very largest amount are no coincidence.
+FEWEST_AT_A_CAP = 3
+
+Note = tuple[Level, str, str]
+
+
+@stage
+def assess(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> tuple[Calibrated, Output]:
+    """Also gives the line back, with the model that allows for its uncertainty if that is asked for."""
+    name, stated, calibration, experience = line.line_name, line.stated, ready.calibration, fits.experience
+    if not (experience and calibration.summary):
+        return ready, []
+    yearly = experience.yearly
+    found = estimates(yearly, calibration, stated)
+    unsure = uncertainty(yearly, calibration, stated, *simulated_estimates(yearly, calibration, stated))
+    try:
+        ranges = layer_ranges(calibration.line, unsure, Layers(ready.boundaries).bounds)
+    except ArithmeticError as error:
+        raise ConfigError(f"line.{name} cannot be simulated: {error}.") from None
+    influences, decisive = _influence(line, experience, calibration)
+    notes = [*_trends(line, yearly), *_limit(line, experience), *decisive, *_on_estimates(found, calibration, stated)]
+    output: Output = [
+        *(_estimate_row(name, each, stated) for each in found),
+        *(LayerUncertainty(line=name, layer=layer, **asdict(each)) for layer, each in enumerate(ranges)),
+        *influences,
+        *(Finding(name, *note) for note in notes),
+    ]
+    more = {UNCERTAIN_MODEL: unsure.blended} if settings.parameter_uncertainty else {}
+    return replace(ready, more_models=more), output
+
+
+def _is_simulated(estimate: Estimate, stated: Stated) -> bool:
+    value, estimator = (stated.c, stated.c_estimator) if estimate.parameter == "c" else (stated.b, stated.b_estimator)
+    return value is None and estimate.estimator == estimator
+
+
+def _estimate_row(line: str, estimate: Estimate, stated: Stated) -> EstimateRow:
+    return EstimateRow(
+        line=line,
+        parameter=estimate.parameter,
+        estimator=estimate.estimator,
+        estimate=estimate.value,
+        lower=finite(estimate.lower),
+        upper=finite(estimate.upper),
+        level=LEVEL,
+        raw=estimate.raw,
+        p_value=estimate.p_value,
+        selected=_is_simulated(estimate, stated),
+    )
+
+
+def _on_estimates(found: tuple[Estimate, ...], calibration: Calibration, stated: Stated) -> Iterator[Note]:
+    for each in found:
+        name = f"{each.parameter} by {each.estimator}"
+        if each.failure:
+            yield "info", "estimate_incomplete", f"Values are NULL for {name}: {each.failure}."
+        elif each.upper == math.inf:
+            level: Level = "warning" if _is_simulated(each, stated) else "info"
+            yield level, "interval_unbounded", f"The data sets no upper bound on {name}, so that end is NULL."
+    for each in found:
+        value = calibration.line.c if each.parameter == "c" else calibration.line.b
+        if _is_simulated(each, stated) and value > 0 and (each.p_value or 0) > SIGNIFICANCE:
+            message = (
+                f"{each.parameter} is {value:.3g}, which chance alone could give by {each.estimator} "
+                f"(p = {each.p_value:.2f}). It is simulated all the same; see the estimates table."
+            )
+            yield "info", "contagion_not_significant", message
+
+
+def _influence(line: LineData, experience: Experience, calibration: Calibration) -> tuple[Output, list[Note]]:
+    found = influence(experience, calibration, line.stated)
+    cases = [("nothing", None, found.nothing), ("largest_claim", None, found.largest_claim)]
+    rows: Output = []
+    changes: dict[str, list[str]] = {}
+    for left_out, year, without in [*cases, *(("year", *pair) for pair in zip(line.years, found.years, strict=True))]:
+        pairs = {"c": (found.nothing.c, without.c), "b": (found.nothing.b, without.b)}
+        decided = {shock: pair for shock, pair in pairs.items() if decides(*pair, calibration.line)}
+        rows.append(
+            InfluenceRow(line=line.line_name, left_out=left_out, year=year, **asdict(without), decisive=bool(decided))
+        )
+        if decided:
+            moves = " and ".join(f"{shock} goes from {was:.3g} to {now:.3g}" for shock, (was, now) in decided.items())
+            changes.setdefault(left_out, []).append(f"without {year or 'it'}, {moves}")
+    notes: list[Note] = []
+    if "largest_claim" in changes:
+        message = f"The largest claim decides the result: {changes['largest_claim'][0]}. Check it, or set a limit."
+        notes.append(("warning", "decisive_claim", message))
+    if "year" in changes:
+        notes.append(("warning", "decisive_year", f"One year decides the result: {'; '.join(changes['year'][:4])}."))
+    if any(without.c is None for without in (found.largest_claim, *found.years)):
+        notes.append(("info", "influence_incomplete", "Where leaving out leaves too little, the influence is NULL."))
+    return rows, notes
+
+
+def _trends(line: LineData, yearly: Yearly) -> Iterator[Note]:
+    settings, stated = line.settings, line.stated
+    kinds = (
+        ("count_trend", "Counts", "c", "exposure", stated.c is None and trends.count_trend(yearly)),
+        ("size_trend", "Claim sizes", "b", "index", stated.b is None and trends.size_trend(yearly)),
+    )
+    for code, what, shock, key, growth in kinds:
+        given = settings.adjustments.get(key)
+        if growth and not (given and given.method):
+            advice = f"Check the {key}, which leaves it" if given else f"State the {key}"
+            message = (
+                f'{what} change by {growth:+.1%} a year, which reads as {shock}. {advice}, or set {key} = "trend".'
+            )
+            yield "warning", code, message
+    if yearly.trends.sizes and (settings.threshold or settings.limit):
+        message = "A threshold or a limit hides part of any inflation, so the fitted index understates it. State one."
+        yield "warning", "index_understated", message
+    shortfalls = {"count": trends.count_shortfall(yearly), "typical claim": trends.size_shortfall(yearly)}
+    if short := " and ".join(f"its {what} is {gap:.0%}" for what, gap in shortfalls.items() if gap):
+        advice = "Check the development" if settings.development else "State development"
+        message = (
+            f"{line.years[-1]} looks immature: {short} below what the other years predict. "
+            f"{advice}, or set an earlier last_year."
+        )
+        yield "warning", "immature_years", message
+
+
+def _limit(line: LineData, experience: Experience) -> Iterator[Note]:
+    _, counts = experience.sizes()
+    if censored := int(experience.yearly.censored.sum()):
+        yield "info", "claims_capped", f"{censored:,} of the claims reach the limit, and are capped and censored there."
+    elif counts[-1] >= FEWEST_AT_A_CAP:
+        message = f"{counts[-1]:,.0f} claims share the largest amount. If that is a cap, state it as the limit."
+        yield "warning", "claims_at_a_cap", message
