@@ -89,8 +89,11 @@ class Adjusted:
 
     def rows(self) -> Iterator[Adjustment]:
         factors = {EXPOSURE: (self.priced_exposure or 1.0) / self._of(EXPOSURE), INDEX: self.prices}
-        for key, stated in self.settings.adjustments.items():
-            for place, value in enumerate(self.values.get(key, ())):
+        given, values = self.settings.adjustments, self.values
+        if COUNTS in values and AMOUNTS not in values:  # the totals then grow as the counts do
+            given, values = given | {AMOUNTS: given[COUNTS]}, values | {AMOUNTS: values[COUNTS]}
+        for key, stated in given.items():
+            for place, value in enumerate(values.get(key, ())):
                 yield Adjustment(
                     line=self.name,
                     year=self.years[place],

@@ -3,12 +3,14 @@
 So they are in the manifest, a change in them is something new, and an old version needs no file to be reproduced.
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from commonshock import extracts
 from commonshock.config import Config, parse_config
 from commonshock.errors import DataError
+from commonshock.findings import Finding
 from commonshock.names import name_key
 from commonshock.settings.adjustments import ByYear
 from commonshock.settings.source import Source
@@ -39,6 +41,18 @@ def is_adjustment(config: Config, workspace: Workspace, path: Path, source: Sour
         for each in line.adjustments.values()
         if each.file
     )
+
+
+def workbooks_passed_over(config: Config, workspace: Workspace) -> Iterator[Finding]:
+    """Another sheet of an adjustment's workbook may hold claims, which must not be left out in silence."""
+    for source in config.source:
+        for path in extracts.find_files(workspace.root, source.files):
+            if path.suffix.lower().startswith((".xls", ".ods")) and is_adjustment(config, workspace, path, source):
+                message = (
+                    f"{workspace.name_of(path)} is read as an adjustment, and not as claims. If it holds both, state "
+                    "`sheet` for each; if not, move it to where no [[source]] matches it."
+                )
+                yield Finding(None, "warning", "workbook_not_claims", message)
 
 
 def _read(workspace: Workspace, scratch: Path, line: str, key: str, adjustment: ByYear) -> dict[str, Any]:

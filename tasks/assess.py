@@ -127,7 +127,7 @@ def _trends(line: LineData, yearly: Yearly) -> Iterator[Note]:
     for code, what, shock, key, growth in kinds:
         given = settings.adjustments.get(key)
         if growth and not (given and given.method):
-            advice = f"Check the {key}, which leaves it" if given else f"State the {key}"
+            advice = f"That is after the {key}: check it" if given else f"State the {key}"
             message = (
                 f'{what} change by {growth:+.1%} a year, which reads as {shock}. {advice}, or set {key} = "trend".'
             )

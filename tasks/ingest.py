@@ -21,7 +21,7 @@ from commonshock.store.files import swap_in
 from commonshock.store.history import Extract, history
 from commonshock.store.warehouse import Load, StoredReading
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.adjustment_files import is_adjustment
+from commonshock.tasks.adjustment_files import is_adjustment, workbooks_passed_over
 from commonshock.tasks.context import Run
 from commonshock.tasks.stage import stage
 
@@ -54,7 +54,7 @@ def ingest(run: Run) -> Intake:
         known = {item.load_id for item in run.previous.inputs} if run.previous else set()
         in_use: list[Extract] = []
         in_date: set[Load] = set()
-        findings = list(_unclaimed(run, loads))
+        findings = [*_unclaimed(run, loads), *workbooks_passed_over(run.config, run.workspace)]
         for index, source in enumerate(run.config.source):
             of_source = list(_extracts_of(run, index, loads, reader))
             in_date |= {extract.load for extract in of_source}

@@ -16,6 +16,7 @@ from commonshock.model.line import LineModel
 from commonshock.model.severity import Spliced
 from commonshock.model.stated import BEST_BY_AIC, Stated
 from commonshock.model.streams import stream
+from commonshock.model.trends import refitted
 from commonshock.model.uncertainty import UNCERTAIN_MODEL, uncertainty
 
 # Of a longer history, only the latest years are left out in turn.
@@ -81,9 +82,11 @@ def backtest(
                 models[UNCERTAIN_MODEL] = found.blended
             lots = stream(seed, f"{name}\nlots", place).random(len(bounds))
             exposure, rng = float(yearly.exposures[place]), stream(seed, f"{name}\nbacktest", place)
+            on_count, on_size = refitted(yearly, place)
+            year = Shocks(np.full(draws, exposure * on_count), np.full(draws, on_size))
             trials += [
-                trial(model, place, layer, actual[layer][place], losses[layer], lots[layer])
-                for model, losses in _simulated(models, bounds, exposure, draws, rng, engine)
+                trial(model, place, layer, actual[layer][place], losses[layer] / exposure, lots[layer])
+                for model, losses in _simulated(models, bounds, year, rng, engine)
                 for layer in range(len(bounds))
             ]
         except (CannotFit, ShockOutOfRange, ArithmeticError) as reason:
@@ -115,19 +118,16 @@ def verdict(trials: Sequence[Trial]) -> Verdict:
 
 
 def _simulated(
-    models: dict[str, LineModel],
-    bounds: Sequence[Bounds],
-    exposure: float,
-    draws: int,
-    rng: np.random.Generator,
-    engine: EngineName,
+    models: dict[str, LineModel], bounds: Sequence[Bounds], year: Shocks, rng: np.random.Generator, engine: EngineName
 ) -> Iterator[tuple[str, Floats]]:
+    """`year` has what is known of the year, on which each model's own shocks come."""
     # The models differ in their shocks, and so can share an engine wherever they share a severity.
-    engines = {line.severity: line for line in models.values()}
-    made = {severity: make_engine(line, bounds, engine) for severity, line in engines.items()}
+    by_severity = {line.severity: line for line in models.values()}
+    engines = {severity: make_engine(line, bounds, engine) for severity, line in by_severity.items()}
     done: dict[LineModel, Floats] = {}
     for model, line in models.items():
         if line not in done:
-            shocks = Shocks.draw(line, rng, draws)
-            done[line] = made[line.severity].simulate(rng, Shocks(shocks.frequency * exposure, shocks.severity)).losses
-        yield model, done[line] / exposure
+            own = Shocks.draw(line, rng, year.years)
+            shocks = Shocks(own.frequency * year.frequency, own.severity * year.severity)
+            done[line] = engines[line.severity].simulate(rng, shocks).losses
+        yield model, done[line]

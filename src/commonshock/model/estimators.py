@@ -59,8 +59,18 @@ def b_by_anova(yearly: Yearly) -> float:
 
 
 def b_by_log_anova(yearly: Yearly) -> float:
+    return _b_with_log_variance(between_years(yearly.logs, yearly.trends.sizes) / moving_share(yearly) ** 2)
+
+
+def most_b_in_logs(yearly: Yearly) -> float:
+    """The b that by itself would spread the logarithms of the claims as widely as they are spread."""
+    logs = yearly.logs
+    variance = (float(logs.squares.sum()) + logs.between) / float(logs.counts.sum())
+    return _b_with_log_variance(variance / moving_share(yearly) ** 2)
+
+
+def _b_with_log_variance(variance: float) -> float:
     """The logarithm of a gamma shock has the variance trigamma(1/b), which is about b where that is small."""
-    variance = between_years(yearly.logs, yearly.trends.sizes) / moving_share(yearly) ** 2
     if variance < 1e-12:
         return variance
     # trigamma(1/b) lies between b and b + b².

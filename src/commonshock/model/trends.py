@@ -45,18 +45,30 @@ class _Line:
         return bool(2 * special.stdtr(self.freedom, -t) < CHANCE)
 
 
-def count_growth(rates: Floats) -> float:
+def count_growth(rates: Floats, times: Floats | None = None) -> float:
     """The growth a year, in logarithms, that leaves the rates level: the likeliest for gamma shocks."""
-    times = np.arange(len(rates)) - (len(rates) - 1) / 2
+    times = np.arange(len(rates), dtype=float) if times is None else times
+    times = times - times.mean()
     if len(rates) < FEWEST_YEARS or not (rates[times < 0].any() and rates[times > 0].any()):
         raise CannotFit(f"a trend in the counts needs {FEWEST_YEARS} years, and claims in both halves of them")
-    reach = 300 / len(rates)
+    reach = 300 / float(np.ptp(times))
     return rising_root(lambda k: -float((times * rates * np.exp(-k * times)).sum()), (-reach,), (reach,))
 
 
 def size_growth(logs: Groups) -> float:
     """The growth a year of the mean logarithm, which one large claim hardly moves."""
     return _size_line(logs).slope
+
+
+def refitted(yearly: Yearly, without: int) -> tuple[float, float]:
+    """The factors on one year's expected count and claim size, once the fitted trends have not seen that year."""
+    rest, times = yearly.without(without), np.delete(np.arange(len(yearly), dtype=float), without)
+    counts = sizes = 0.0
+    if yearly.trends.counts:
+        counts = count_growth(rest.rates, times) * (without - times.mean())
+    if yearly.trends.sizes:
+        sizes = _size_line(rest.logs, times).slope * (without - np.average(times, weights=rest.counts))
+    return math.exp(counts), math.exp(sizes)
 
 
 def count_trend(yearly: Yearly) -> float | None:
@@ -93,11 +105,11 @@ def _log_rates(yearly: Yearly) -> Floats:
     return np.log((yearly.counts + 0.5) / yearly.exposures)
 
 
-def _size_line(logs: Groups) -> _Line:
+def _size_line(logs: Groups, times: Floats | None = None) -> _Line:
     seen = np.flatnonzero(logs.counts)
     if len(seen) < FEWEST_YEARS:
         raise CannotFit(f"a trend in the claims' sizes needs claims in {FEWEST_YEARS} years")
-    return _Line.through(seen.astype(float), logs.means[seen], _weights(logs))
+    return _Line.through(seen.astype(float) if times is None else times[seen], logs.means[seen], _weights(logs))
 
 
 def _weights(logs: Groups) -> Floats:

@@ -8,9 +8,10 @@ from typing import cast
 import numpy as np
 
 from commonshock.model.calibration import Calibration
-from commonshock.model.capped import LARGEST_B, Matching
+from commonshock.model.capped import Matching
 from commonshock.model.confidence import effective_years
 from commonshock.model.estimates import Estimate
+from commonshock.model.estimators import most_b_in_logs
 from commonshock.model.exact_moments import exact_moments
 from commonshock.model.experience import Yearly
 from commonshock.model.frequency import Binomial, Frequency
@@ -47,13 +48,14 @@ def uncertainty(yearly: Yearly, calibration: Calibration, stated: Stated, c: Est
     line, matching, summary = calibration.line, cast(Matching, calibration.matching), yearly.summary
     # n years cannot show a squared CV above n, and so say nothing of the values beyond.
     most_c = min(max(line.c, len(yearly)), line.frequency_mixing.most_variance)
-    most_b = min(max(line.b, LARGEST_B), line.severity_mixing.most_variance)
+    # One huge claim leaves b by moments almost unbounded, though the other claims rule such values out.
+    most_b = min(max(line.b, most_b_in_logs(yearly)), line.severity_mixing.most_variance)
     steady = isinstance(line.frequency, Binomial)
     c_is_fitted = stated.c is None and not steady and not _dispersion_is_fitted(stated)
     cs = [min(value, most_c) for value in _values(c, line.c, c_is_fitted)]
     bs = _values(b, line.b, stated.b is None)
     if stated.b is None:
-        bs = [min(matching.bounded(value), most_b) for value in bs]
+        bs = [matching.bounded(min(value, most_b)) for value in bs]
 
     # The means are uncertain too: each is the average of a few shocked years.
     counts, sizes = np.array(cs[2:]), np.array(bs[2:])
