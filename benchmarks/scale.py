@@ -4,11 +4,13 @@ Exits with 1 if a target is missed. Times are wall-clock, so run it on an idle m
 """
 
 import argparse
+import multiprocessing
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import duckdb
@@ -39,20 +41,26 @@ FROM read_csv($files, auto_detect = false, header = true,
 """
 
 
+def write_and_read(root, rows, files):
+    """Writes the extracts, and gives the seconds that a bare read of them takes."""
+    paths = [str(root / "inbox" / f"synthetic_{2024 + part}Q1.csv") for part in range(files)]
+    with duckdb.connect(str(root / "bare.duckdb")) as bare:
+        bare.execute("SET enable_progress_bar = false")
+        for part, path in enumerate(paths):
+            bare.execute(f"COPY ({CLAIMS}) TO $path", {"rows": rows // files, "part": part + 1, "path": path})
+        start = time.perf_counter()
+        bare.execute(BARE, {"files": paths})
+    return time.perf_counter() - start
+
+
 def measure(rows, files):
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
         (root / "inbox").mkdir()
         (root / "commonshock.toml").write_text(CONFIG)
-        paths = [str(root / "inbox" / f"synthetic_{2024 + part}Q1.csv") for part in range(files)]
-        for part, path in enumerate(paths):
-            duckdb.sql(CLAIMS, params={"rows": rows // files, "part": part + 1}).write_csv(path)
-
-        start = time.perf_counter()
-        with duckdb.connect(str(root / "bare.duckdb")) as bare:
-            bare.execute("SET enable_progress_bar = false")
-            bare.execute(BARE, {"files": paths})
-        found = {"bare read_csv": time.perf_counter() - start}
+        # Elsewhere, since a child's peak memory starts at that of its parent.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as elsewhere:
+            found = {"bare read_csv": elsewhere.submit(write_and_read, root, rows, files).result()}
 
         start = time.perf_counter()
         command = [sys.executable, "-m", "commonshock", "run", folder, "--direct"]
@@ -62,7 +70,9 @@ def measure(rows, files):
         if status:
             sys.exit(progress.decode())
         seconds = time.perf_counter() - start
-        found |= dict(duckdb.read_parquet(f"{folder}/published/current/timings.parquet")["step", "seconds"].fetchall())
+        found |= dict(
+            duckdb.read_parquet(f"{folder}/published/current/timings.parquet").project("step, seconds").fetchall()
+        )
         gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
         return found | {"whole run": seconds, "peak GB": gigabytes}
 

@@ -121,11 +121,12 @@ def _keys_at(location: tuple[int | str, ...]) -> list[str]:
     section: type[BaseModel] = Config
     for part in location:
         if part in section.model_fields:
-            section = _section_in(section.model_fields[str(part)].annotation) or section
+            section = next(iter(sections_in(section.model_fields[str(part)].annotation)), section)
     return [field.alias or name for name, field in section.model_fields.items()]
 
 
-def _section_in(annotation: Any) -> type[BaseModel] | None:
+def sections_in(annotation: Any) -> list[type[BaseModel]]:
+    """The tables of keys that a field of this type can hold."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(_section_in, get_args(annotation))), None)
+        return [annotation]
+    return [section for part in get_args(annotation) for section in sections_in(part)]

@@ -1,5 +1,6 @@
 """`serve` with its own Prefect server: the UI, the run's page, failures, and stopping."""
 
+import http.server
 import os
 import signal
 import socket
@@ -10,6 +11,7 @@ from uuid import UUID
 
 import httpx
 import pytest
+from public_data import ROOT
 from serving import Serving, alive, browser_page, until
 from workspaces import QUICK, STATED, WITH_IDS, Space, claims, process
 
@@ -80,6 +82,30 @@ def test_refused_data_fails_at_once_and_says_why_first(book, serving):
 
     until(lambda: "inbox/c_2024Q1.csv" in logs(), 30)
     assert "Traceback" not in logs()
+
+
+def test_the_manuals_automation_notifies_of_a_failure(serving):
+    received = []
+
+    class Webhook(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append(self.rfile.read(int(self.headers["Content-Length"])).decode())
+            self.send_response(204)
+            self.end_headers()
+
+    script = (ROOT / "docs/operations.md").read_text().split("```python\n")[1].split("```")[0]
+    with http.server.HTTPServer(("127.0.0.1", 0), Webhook) as listener:
+        settings = {
+            "PREFECT_API_URL": f"{serving.address}/api",
+            "ALERT_URL": f"http://127.0.0.1:{listener.server_port}",
+        }
+        subprocess.run([sys.executable, "-c", script], env=os.environ | settings, check=True)
+        serving.start_run(workspace="nowhere")
+        listener.timeout = 120
+        listener.handle_request()
+        (automation,) = serving.post("automations/filter")
+        httpx.delete(f"{serving.address}/api/automations/{automation['id']}", trust_env=False).raise_for_status()
+    assert "Failed: nowhere is not a workspace" in received[0]
 
 
 def test_a_passing_fault_is_retried_and_a_missing_quarter_is_no_success(book, serving):

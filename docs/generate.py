@@ -1,0 +1,135 @@
+"""Write the reference pages from the code, so that they stay true. `make docs` runs this."""
+
+import argparse
+import inspect
+import json
+from dataclasses import fields
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+import commonshock.model
+from commonshock import cli
+from commonshock.config import Config, sections_in
+from commonshock.model.frequency import FREQUENCIES
+from commonshock.model.severity import SEVERITIES
+from commonshock.settings.line import Distribution
+from commonshock.store.tables import TABLES
+
+NOTICE = "<!-- Written by `make docs`. Edit the docstrings in the code, or docs/generate.py. -->"
+
+
+def table(headers, rows):
+    lines = [f"| {' | '.join(' '.join(cell.split()).replace('|', '/') for cell in row)} |" for row in (headers, *rows)]
+    return "\n".join([lines[0], "|---" * len(headers) + "|", *lines[1:]])
+
+
+def choices(annotation):
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for part in get_args(annotation) for choice in choices(part)]
+
+
+def keys(section):
+    for name, field in section.model_fields.items():
+        if field.is_required():
+            default = "Required"
+        elif field.default is None or isinstance(field.default, BaseModel) or field.default_factory:
+            default = ""
+        else:
+            default = f"`{json.dumps(field.default)}`"
+        allowed = ", ".join(f"`{choice}`" for choice in choices(field.annotation))
+        yield f"`{field.alias or name}`", default, f"{field.description or ''} {allowed and f'One of {allowed}.'}"
+
+
+def configuration():
+    parts = [
+        "# Configuration",
+        "`commonshock.toml` is the one file that a workspace needs. What it states is used as it stands, and the rest "
+        "is fitted\nor detected. An unknown key is an error. Column and line names match without regard to case or "
+        "spacing. There is an\nexample in [First run](first-run.md).",
+    ]
+    headings = {"source": "[[source]]", "line": "[line.NAME]"}
+    shown = set()
+
+    def describe(title, section, level):
+        shown.add(section)
+        parts.extend([f"{level} {title}", inspect.getdoc(section), table(("Key", "Default", "Meaning"), keys(section))])
+        nested = {}
+        for name, field in section.model_fields.items():
+            for inner in sections_in(field.annotation):
+                nested.setdefault(inner, []).append(f"`{name}`")
+        for inner, names in nested.items():
+            if inner not in shown and not issubclass(inner, Distribution):
+                describe(" and ".join(names), inner, "###")
+
+    for name, field in Config.model_fields.items():
+        describe(f"`{headings.get(name, f'[{name}]')}`", sections_in(field.annotation)[0], "##")
+    families = [
+        (f"`{key}`", f"`{family}`", ", ".join(f"`{field.name}`" for field in fields(kind)))
+        for key, kinds in (("frequency", FREQUENCIES), ("severity", SEVERITIES))
+        for family, kind in kinds.items()
+    ]
+    return [
+        *parts,
+        "## Families",
+        'Give a name alone, as in `severity = "lognormal"`, to have its parameters fitted; or a table with `family` and '
+        "all of\nthem. A negative binomial may state its `dispersion` alone. `severity` also takes the recipes in "
+        "[Calibration](calibration.md).",
+        table(("Key", "Family", "Parameters"), families),
+    ]
+
+
+def tables():
+    parts = [
+        "# Result tables",
+        "Each version has every table, and every table starts with `version`. A value that does not exist is NULL, "
+        "never NaN or\ninfinity. Schema `history` also has `promotions`, the record of changes to the current version.",
+    ]
+    for name, row in TABLES.items():
+        columns = [(f"`{column.name}`", column.sql_type, column.comment) for column in row.columns()[1:]]
+        parts += [f"## `{name}`", row.comment(), table(("Column", "Type", "Meaning"), columns)]
+    return parts
+
+
+def compatibility():
+    (commands,) = (action for action in cli.parser()._actions if isinstance(action, argparse._SubParsersAction))
+    usages = [
+        (f"`{' '.join(parser.format_usage().split()[2:]).replace('[-h] ', '')}`", parser.description)
+        for parser in commands.choices.values()
+    ]
+    library = ", ".join(f"`{name}`" for name in commonshock.model.__all__)
+    return [
+        "# Compatibility",
+        "A program written against one release keeps working in every later one, and a workspace stored by one release "
+        "opens whole\nin every later one. Correcting a wrong result is no break. The promise covers what is listed here, "
+        "and nothing else.",
+        "- The commands below, with their flags and exit statuses. The wording and layout of what they print may "
+        "change, except\n  for `query` in CSV and JSON.\n"
+        "- The keys in [Configuration](configuration.md).\n"
+        "- The tables and columns in [Result tables](tables.md), the codes of findings, the paths under `published/`, "
+        "and the keys\n  of `manifest.json` and `current.json`.\n"
+        "- The parameters of the flow `commonshock.flows.pipeline.pipeline` and the names of its states, in "
+        "[Operations](operations.md).\n"
+        "- The library names below.",
+        "The warehouse and the published folder each carry a format version. An older one is migrated when it is opened; "
+        "a newer\none is refused untouched.",
+        "## Commands",
+        "The exit status is 0 when done, 1 if the data was refused or the run failed, 2 for a wrong call or "
+        "configuration, and 130\nif interrupted.",
+        table(("Command", "Does"), usages),
+        "## Library",
+        f"`commonshock.model` exports {library}. `commonshock.model.study` has `study` and `studies`, and "
+        "`commonshock.model.conditional` has `ConditionalAggregate`. None of them imports Prefect, DuckDB or pandas.",
+    ]
+
+
+def pages():
+    for page in (configuration, tables, compatibility):
+        yield Path(__file__).with_name(f"{page.__name__}.md"), "\n\n".join([NOTICE, *page()]) + "\n"
+
+
+if __name__ == "__main__":
+    for path, text in pages():
+        path.write_text(text, encoding="utf-8")

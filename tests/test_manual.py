@@ -1,0 +1,54 @@
+"""The manual and the examples say what is so."""
+
+import re
+import runpy
+import shlex
+import tomllib
+
+import pytest
+from public_data import ROOT
+from workspaces import SOURCE, claims
+
+from commonshock import cli
+from commonshock.config import load_config, parse_config
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language, pages=PAGES):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.DOTALL | re.MULTILINE)
+    return [block for page in pages for block in pattern.findall(page.read_text(encoding="utf-8"))]
+
+
+def test_the_reference_pages_are_up_to_date():
+    for path, text in runpy.run_path(str(ROOT / "docs/generate.py"))["pages"]():
+        assert path.read_text(encoding="utf-8") == text, "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_configuration_in_the_manual_and_the_examples_is_valid():
+    configs = [parse_config(tomllib.loads(SOURCE) | tomllib.loads(block), block) for block in blocks("toml")]
+    configs += [load_config(path) for path in (ROOT / "examples").glob("*/commonshock.toml")]
+    assert len(configs) > 8
+
+
+def test_every_command_in_the_manual_parses():
+    lines = [line for block in blocks("sh") for line in block.splitlines() if line.startswith("commonshock ")]
+    assert len({cli.parser().parse_args(shlex.split(line, comments=True)[1:]).command for line in lines}) > 8
+
+
+def test_the_example_queries_give_rows(space):
+    space.deliver("claims.csv", claims())
+    space.run()
+    assert [bool(space.query(sql)) for sql in blocks("sql", [ROOT / "docs/bi.md"])] == [True] * 4
+
+
+@pytest.mark.parametrize("code", blocks("python", [page for page in PAGES if page.name != "operations.md"]))
+def test_the_library_examples_run_and_print(code, capsys):
+    exec(code, {})
+    assert capsys.readouterr().out
