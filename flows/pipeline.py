@@ -62,7 +62,7 @@ def pipeline(
         iterations: Simulated histories for each line and model. By default, as configured.
         seed: The random seed. By default, as configured.
         shocks: Values of c and b to simulate, for single lines.
-        make_current: Whether BI tools get this version. With auto, they do unless something is overridden.
+        make_current: Whether BI tools get this version. With auto, they do unless it is a what-if or backdated.
         force: Publish even if nothing is new.
     """
     context = FlowRunContext.get()
@@ -72,7 +72,8 @@ def pipeline(
             with explained():
                 place = Workspace.open(workspace)
                 due = scheduled_date(context.flow_run, place)
-                asked_for = make_current != "auto" or bool(note and context.flow_run.deployment_id)
+                deployed = context.flow_run.deployment_id is not None
+                asked_for = make_current != "auto" or (deployed and bool(note))
                 request = Request(
                     as_of=as_of or due,
                     note=note or None,
@@ -83,6 +84,7 @@ def pipeline(
                     seed=seed,
                     c={shock.line: shock.c for shock in shocks if shock.c is not None},
                     b={shock.line: shock.b for shock in shocks if shock.b is not None},
+                    deployed=deployed,
                     scheduled=due is not None,
                 )
                 outcome = run_pipeline(place, request)

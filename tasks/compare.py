@@ -35,9 +35,7 @@ def compare_with_last(run: Run, aggregates: Aggregates) -> Output:
     if "lines" not in run.overrides:
         message = f"The line was in version {version}, and is gone."
         output += [Finding(name, "warning", "line_gone", message) for key, name in names.items() if key not in now]
-    if run.request.as_of and run.request.as_of < max(
-        (item.as_of for item in run.previous.inputs), default=run.request.as_of
-    ):
+    if run.is_backdated:
         message = f"This run is as of {run.request.as_of}, and leaves out later extracts that version {version} used."
         output.append(Finding(None, "warning", "earlier_than_last", message))
     if aggregates.end_month == run.previous.year_end_month:

@@ -53,6 +53,19 @@ class Run:
     def published(self) -> Published:
         return Published(self.workspace.published)
 
+    @property
+    def is_backdated(self) -> bool:
+        """Whether its as-of date leaves out an extract that the current version used."""
+        as_of = self.request.as_of
+        return bool(as_of and self.previous and any(item.as_of > as_of for item in self.previous.inputs))
+
+    @property
+    def becomes_current(self) -> bool:
+        if self.request.make_current is not None:
+            return self.request.make_current
+        # A run that catches up late must not undo a newer one that was made by hand meanwhile.
+        return not self.overrides and not (self.is_backdated and self.request.deployed)
+
     def ledger(self) -> AbstractContextManager[Connection]:
         return open_ledger(self.scratch, self.warehouse)
 

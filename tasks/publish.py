@@ -35,7 +35,7 @@ def describe(run: Run, intake: Intake, aggregates: Aggregates) -> Manifest:
         requested_as_of=request.as_of,
         run_date=run.today,
         note=request.note,
-        make_current=not run.overrides if request.make_current is None else request.make_current,
+        make_current=run.becomes_current,
         overrides=run.overrides,
         seed=run.config.study.seed,
         input_hash=hashlib.sha256(json.dumps(content).encode()).hexdigest(),

@@ -20,6 +20,7 @@ class Request:
     seed: int | None = None
     c: Mapping[str, float] = field(default_factory=dict)
     b: Mapping[str, float] = field(default_factory=dict)
+    deployed: bool = False  # started by the schedule or from the UI
     scheduled: bool = False  # then the last quarter's extract is expected
 
     def overrides(self, config: Config) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
 
 import duckdb
@@ -105,6 +106,19 @@ def test_a_what_if_is_recorded_and_current_only_when_asked(two, asked, current):
     assert two.manifest(3)["overrides"] == json.loads(json.dumps({k: asked[k] for k in ("c", "lines") if k in asked}))
     found = two.pairs("SELECT line, c FROM history.calibration WHERE version = 3")
     assert found == {"motor": 0.5, "storm": 0.1} if "c" in asked else list(found) == ["motor"]
+
+
+def test_a_late_scheduled_run_does_not_undo_a_newer_version(two):
+    outcome = run_pipeline(Workspace.open(two.root), Request(as_of=date(2023, 1, 15), deployed=True, scheduled=True))
+    assert (outcome.manifest.version, two.pointer()["version"]) == (3, 2)
+    assert "earlier_than_last" in {finding.code for finding in outcome.findings}
+
+
+def test_a_scheduled_run_that_publishes_without_its_quarter_says_so(two):
+    two.configure(CONFIG)
+    outcome = run_pipeline(Workspace.open(two.root), Request(as_of=date(2024, 4, 15), deployed=True, scheduled=True))
+    assert outcome.state_name == "PublishedWithoutQuarter"
+    assert "quarter to 2024-03-31" in two.findings("extract_missing")[0]
 
 
 def test_an_override_for_an_unknown_line(two):
