@@ -7,6 +7,7 @@ from uuid import UUID
 
 from prefect import get_client
 from prefect.client.schemas.filters import FlowRunFilter
+from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogHandler
 
 from commonshock.flows.pipeline import pipeline
@@ -21,14 +22,14 @@ RECORDING_SECONDS = 30
 
 def run_flow(workspace: Workspace, request: Request) -> Outcome:
     with prefect_server(workspace, meanwhile=lambda: importlib.import_module("great_expectations")) as server:
-        state = pipeline(
-            str(workspace.root),
-            as_of=request.as_of,
-            note=request.note or "",
-            force=request.force,
-            return_state=True,
-        )
-        APILogHandler().flush()
+        try:
+            state = pipeline(
+                str(workspace.root), request.as_of, request.note or "", force=request.force, return_state=True
+            )
+        finally:
+            # Also after Ctrl-C: whatever is unsent when the server stops is retried for a minute at exit.
+            APILogHandler().flush()
+            EventsWorker.drain_all(timeout=RECORDING_SECONDS)
         if server.process and state.state_details.flow_run_id:
             _await_task_records(state.state_details.flow_run_id)
         return cast(Outcome, state.result())

@@ -124,13 +124,15 @@ def _started(workspace: Workspace, listen: Listen | None) -> Iterator[Server]:
             env=environment,
             start_new_session=True,  # Ctrl-C is ours to handle: the server has to record the run's end first
         )
-    with process:  # closes its input, which tells it to stop, and waits
-        assert process.stdout
+    assert process.stdout
+    try:
         answer = process.stdout.readline().decode().strip()
         if not answer.isdigit():
             raise ConfigError(f"Cannot listen on {host}, port {port}: {answer}.\nChoose another with --port.")
         reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         yield Server(f"http://{f'[{reachable}]' if ':' in reachable else reachable}:{answer}", process)
+    finally:
+        process.communicate()  # closes its input, which tells it to stop, and waits
 
 
 def _await_health(workspace: Workspace, server: Server) -> None:

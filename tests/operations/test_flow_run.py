@@ -1,14 +1,17 @@
 """`run` with a Prefect server of its own, and with a real Dask cluster."""
 
 import os
+import signal
 import socket
 import sqlite3
 import subprocess
 import sys
+import time
 from contextlib import closing
 
 import psutil
 import pytest
+from serving import alive
 from workspaces import STATED, WITH_IDS, Space, claims, process
 
 CONFIG = f"{WITH_IDS}[study]\niterations = 5000\n{STATED}"
@@ -45,6 +48,19 @@ def test_a_flow_run_on_a_cluster_records_every_task_and_gives_the_numbers_of_dir
         p for p in psutil.process_iter(["cmdline"]) if "commonshock.flows.server_process" in (p.info["cmdline"] or ())
     ]
     assert not [p for p in servers if str(space.root) in p.environ().get("PREFECT_HOME", "")]
+
+
+def test_ctrl_c_stops_the_simulation_and_the_server_and_records_the_run(space):
+    space.configure('[study]\nengine = "reference"' + STATED.replace("mean = 20", "mean = 1e9"))
+    run = psutil.Popen([sys.executable, "-m", "commonshock", "run", space.root], stderr=subprocess.PIPE, text=True)
+    next(line for line in run.stderr if line.startswith("assess"))
+    server = run.children()
+    time.sleep(1)
+    run.send_signal(signal.SIGTERM)  # handled as Ctrl-C is, which a test runner may have set to be ignored
+    assert run.communicate(timeout=120)[1] == "Stopped. Whatever was published is whole.\n"
+    assert (run.returncode, len(server), alive(server)) == (130, 1, [])
+    with closing(sqlite3.connect(space.root / ".commonshock/prefect/prefect.db")) as records:
+        assert records.execute("SELECT state_name FROM flow_run").fetchall() == [("Crashed",)]
 
 
 def test_a_configured_server_that_is_down(space):
