@@ -3,6 +3,9 @@
 import codecs
 import hashlib
 import json
+import locale
+import logging
+import os
 import tomllib
 from pathlib import Path
 from typing import Any, Self, get_args
@@ -17,6 +20,10 @@ from commonshock.settings.operations import Dask, Postgres, Schedule
 from commonshock.settings.section import Name, Section
 from commonshock.settings.source import Source
 from commonshock.settings.study import Study
+
+log = logging.getLogger(__name__)
+
+CODE_PAGE = locale.getencoding() if os.name == "nt" else "cp1252"
 
 
 class Config(Section):
@@ -89,12 +96,15 @@ def _text(path: Path) -> str:
     elif b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     else:
-        encodings = ["utf-8-sig", "cp1252"]
+        encodings = ["utf-8-sig", CODE_PAGE]
     for encoding in encodings:
         try:
-            return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+            text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == CODE_PAGE:
+            log.warning("%s is not UTF-8, and was read as %s. If a name looks wrong, save it as UTF-8.", path, encoding)
+        return text.replace("\r\n", "\n").replace("\r", "\n")
     raise ConfigError(f"{path} is in an unknown text encoding. Save it as UTF-8.")
 
 
