@@ -36,7 +36,5 @@ def demo(folder: str, direct: bool) -> None:
             rows,
         )
     )
-    print(
-        f"\n{len(synthetic.YEARS)} years are as many draws of each shock, so expect an estimate to be off by a third."
-    )
+    print(f"\n{len(synthetic.YEARS)} years are only as many draws of each shock, hence the wide intervals above.")
     print(f'Next: commonshock query {folder} "SELECT line, c, b FROM calibration"')

@@ -28,7 +28,7 @@ def refresh(published: Published, *, force: bool = False) -> list[str]:
         try:
             if force or not is_fresh(published):
                 rebuild(published)
-        except (OSError, duckdb.IOException) as error:
+        except (OSError, duckdb.Error) as error:
             problems.append(
                 f"published/{name} could not be brought up to date ({str(error).splitlines()[0]}). "
                 "The version stands, and the next run or `commonshock rebuild` finishes the swap."

@@ -5,6 +5,8 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import duckdb
+
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.settings.operations import Postgres
 from commonshock.store.database import Connection, connect, fetch, identifier
@@ -49,7 +51,7 @@ def mirror(published: Published, settings: Postgres) -> list[int]:
             build_results(published, Path(folder) / RESULTS)
             with connect(Path(folder) / RESULTS, read_only=True) as local:
                 return _Mirror(server, local, settings.schema_name).update(published)
-    except psycopg.Error as error:
+    except (psycopg.Error, duckdb.Error, OSError) as error:
         reason = " ".join(str(error).split())
         raise PostgresBehind(
             f"PostgreSQL at {settings.host}:{settings.port} was not updated: "
