@@ -61,9 +61,9 @@ def show(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) ->
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
-def public_config(folder: Path, lines: Sequence[PublicLine], keys: str, uncertain: bool) -> str:
-    text = f"[study]\nlines = {json.dumps([line.name for line in lines])}\niterations = 20000\n"
-    text += f"parameter_uncertainty = {json.dumps(uncertain)}\n"
+def public_config(folder: Path, lines: Sequence[PublicLine], keys: str) -> str:
+    text = f"[study]\nlines = {json.dumps([line.name for line in lines])}\n"
+    text += "iterations = 20000\n" if keys else "parameter_uncertainty = true\n"
     for source in {line.source["files"]: line.source for line in lines}.values():
         located = source | {"files": (folder / source["files"]).as_posix()}
         text += "[[source]]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in located.items())
@@ -87,7 +87,7 @@ def figures(tables: dict[str, Rows], keep: Callable[[dict[str, Any]], bool]) -> 
 
 
 def public_lines(folder: Path) -> None:
-    results = {name: run(public_config(folder, LINES, keys, name == "default")) for name, keys in VARIANTS.items()}
+    results = {name: run(public_config(folder, LINES, keys)) for name, keys in VARIANTS.items()}
     rows = []
     for name, tables in results.items():
         models = dict.fromkeys(row["model"] for row in tables["layer_cv"])

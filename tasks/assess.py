@@ -120,9 +120,10 @@ def _influence(line: LineData, experience: Experience, calibration: Calibration)
 
 def _trends(line: LineData, yearly: Yearly) -> Iterator[Note]:
     settings, stated = line.settings, line.stated
+    sizes = "Claims' excesses over the threshold" if stated.threshold else "Claim sizes"
     kinds = (
         ("count_trend", "Counts", "c", "exposure", stated.c is None and trends.count_trend(yearly)),
-        ("size_trend", "Claim sizes", "b", "index", stated.b is None and trends.size_trend(yearly)),
+        ("size_trend", sizes, "b", "index", stated.b is None and trends.size_trend(yearly)),
     )
     for code, what, shock, key, growth in kinds:
         given = settings.adjustments.get(key)

@@ -9,12 +9,14 @@ from scipy import special
 # A layer's mean is flagged when it is off by this factor, and chance does that less often than this.
 MEAN_TOLERANCE = 0.25
 CHANCE = 0.01
+# Any history of n years with a loss in just one has a CV of √n. Rounding keeps such ties tied.
+CV_DECIMALS = 12
 
 
 def observed_cv(losses: Sequence[float]) -> float | None:
     """With the divisor n - 1. A layer without any loss has none."""
     mean = float(np.mean(losses))
-    return float(np.std(losses, ddof=1)) / mean if mean > 0 else None
+    return float(np.round(np.std(losses, ddof=1) / mean, CV_DECIMALS)) if mean > 0 else None
 
 
 def mean_is_off(

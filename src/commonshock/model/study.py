@@ -14,6 +14,7 @@ from commonshock.model.layers import Bounds, Layers
 from commonshock.model.line import LineModel
 from commonshock.model.mixing import Mixing
 from commonshock.model.mixing_forms import Blend
+from commonshock.model.observed import CV_DECIMALS
 from commonshock.model.severity import Parametric
 from commonshock.model.streams import stream, workers
 
@@ -187,7 +188,7 @@ def _summary(layer: int, bounds: Bounds, cvs: Floats, sample: CentralMoments, ch
     with_loss = np.sort(cvs[np.isfinite(cvs)])
     percentiles: Sequence[float | None] = [None] * len(PERCENTILES)
     if len(with_loss):
-        percentiles = np.percentile(with_loss, PERCENTILES, overwrite_input=True).tolist()
+        percentiles = np.percentile(with_loss, PERCENTILES, overwrite_input=True).round(CV_DECIMALS).tolist()
     p10, p25, p50, p75, p90 = percentiles
     # A sample always has a mean and a CV, but where the model has none they estimate nothing.
     has_mean, has_variance = math.isfinite(check.exact.mean), math.isfinite(check.exact.variance)
