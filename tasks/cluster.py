@@ -33,10 +33,7 @@ def _on_cluster(lines: Sequence[Calibrated], settings: Study, dask: Dask) -> lis
     try:
         with DaskTaskRunner(address=dask.address, client_kwargs={"timeout": 15}) as runner:
             runner.client.wait_for_workers(1, timeout=60)
-            futures = [
-                runner.submit(as_task(simulate, line), {"line": line, "settings": settings})
-                for line in lines
-            ]
+            futures = [runner.submit(as_task(simulate, line), {"line": line, "settings": settings}) for line in lines]
             return [future.result() for future in futures]
     except OSError as error:
         raise CommonshockError(

@@ -50,9 +50,7 @@ UNREADABLE = [
 ]
 
 
-@pytest.mark.parametrize(
-    "spellings", [POINT, COMMA, {"kr. 1.234,50": 1234.5, "kr.5": 5, "kr.-5": -5, "6 DKK": 6}]
-)
+@pytest.mark.parametrize("spellings", [POINT, COMMA, {"kr. 1.234,50": 1234.5, "kr.5": 5, "kr.-5": -5, "6 DKK": 6}])
 def test_spellings(reader, spellings):
     rows = reader.rows(column(spellings))
     assert dict(zip(spellings, (row.amount for row in rows), strict=True)) == spellings
@@ -109,9 +107,7 @@ def test_a_column_of_several_currencies_is_a_warning(reader):
 
 def test_a_sum_of_columns(reader):
     parts = ["1,2,4", "1,,-", ",,", "0.1,0.2,-0.3", "1,oops,2"]
-    rows = reader.rows(
-        "Date,A,B,C\n" + "".join(f"2020-01-31,{row}\n" for row in parts), amount=["A", "B", "C"]
-    )
+    rows = reader.rows("Date,A,B,C\n" + "".join(f"2020-01-31,{row}\n" for row in parts), amount=["A", "B", "C"])
     assert [(row.amount, row.detail) for row in rows] == [
         *((7, None), (1, None), (None, None), (0, None)),
         (None, 'B: "oops"'),

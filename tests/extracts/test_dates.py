@@ -42,9 +42,7 @@ def test_spellings_with_one_meaning(reader):
         *("Monday, January 13th, 2014", "13 janv. 2014", "13 de enero de 2014", "13-JAN-14 10.30.00.000 AM"),
         *("41652", "41652.75", "13/01/2014 08:15", "13012014"),
     ]
-    assert dict(zip(spellings, dates(reader, spellings), strict=True)) == dict.fromkeys(
-        spellings, "2014-01-13"
-    )
+    assert dict(zip(spellings, dates(reader, spellings), strict=True)) == dict.fromkeys(spellings, "2014-01-13")
 
 
 @pytest.mark.parametrize(
@@ -119,9 +117,7 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused(reader):
 
 
 def test_as_of_is_the_latest_and_follows_the_loss_dates(reader):
-    content = (
-        "Date,Amount,Valued\n25/12/2023,5,01/03/2024\n26/12/2023,5,01/04/2024\n27/12/2023,5,31/12/9999\n"
-    )
+    content = "Date,Amount,Valued\n25/12/2023,5,01/03/2024\n26/12/2023,5,01/04/2024\n27/12/2023,5,31/12/9999\n"
     assert reader.read(content, as_of="Valued")[0].as_of == date(2024, 4, 1)
 
 

@@ -61,9 +61,7 @@ def xls():
     sheet = book.add_sheet("Claims")
     for row, values in enumerate([HEADER, *CLAIMS]):
         for column, value in enumerate(values):
-            sheet.write(
-                row, column, value, xlwt.easyxf(num_format_str="M/D/YY" if column == 2 else "General")
-            )
+            sheet.write(row, column, value, xlwt.easyxf(num_format_str="M/D/YY" if column == 2 else "General"))
     out = io.BytesIO()
     book.save(out)
     return out.getvalue()
@@ -72,9 +70,7 @@ def xls():
 def parquet(date_type="DATE", amount_type="DOUBLE", rows=CLAIMS):
     with duckdb.connect() as con, TemporaryDirectory() as folder:
         con.execute("SET TimeZone = 'UTC'")
-        con.execute(
-            f'CREATE TABLE t ("Claim No" TEXT, Line TEXT, Date {date_type}, Amount {amount_type}, Notes TEXT)'
-        )
+        con.execute(f'CREATE TABLE t ("Claim No" TEXT, Line TEXT, Date {date_type}, Amount {amount_type}, Notes TEXT)')
         for row in rows:
             con.execute("INSERT INTO t VALUES (?, ?, ?, ?, ?)", row)
         con.execute("COPY t TO ? (FORMAT parquet)", [f"{folder}/t"])
@@ -95,9 +91,7 @@ FORMS = {
     "German Excel": german,
     "old Mac line ends": lambda: text(delimiter="|").replace("\n", "\r"),
     "mixed line ends and an end-of-file mark": lambda: text().replace("\n", "\r\n", 2) + "\x1a",
-    "titles and foot": lambda: (
-        f'"Claims" report\nAs at,2024-01-31\n\n{text()}\nTotal,,,251195.73\nEnd of report'
-    ),
+    "titles and foot": lambda: f'"Claims" report\nAs at,2024-01-31\n\n{text()}\nTotal,,,251195.73\nEnd of report',
     "columns reversed": lambda: text([row[::-1] for row in [HEADER, *CLAIMS]]),
     "line break in the header": lambda: text([["CLAIM\nNO", *HEADER[1:]], *CLAIMS]),
     "delimiter after each row": lambda: text([HEADER, *([*row, ""] for row in CLAIMS)]),
@@ -107,9 +101,7 @@ FORMS = {
     "bzip2": lambda: bz2.compress(text().encode()),
     "xz": lambda: lzma.compress(text().encode()),
     "zip": lambda: zipped({"q/claims.txt": text(), "__MACOSX/q/._claims.txt": "x", "README.txt": "x"}),
-    "xlsx": lambda: xlsx(
-        {"Cover": [["Claims"]], "Empty": [], "Data": [HEADER, *CLAIMS], "Hidden": [HEADER, *CLAIMS]}
-    ),
+    "xlsx": lambda: xlsx({"Cover": [["Claims"]], "Empty": [], "Data": [HEADER, *CLAIMS], "Hidden": [HEADER, *CLAIMS]}),
     "xlsx in zip": lambda: zipped({"claims.xlsx": xlsx({"Data": [HEADER, *CLAIMS]})}),
     "xls": xls,
     "parquet": parquet,

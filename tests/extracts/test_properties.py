@@ -78,9 +78,7 @@ def mutated(draw, content):
 
 signed = st.builds(
     bytes.__add__,
-    st.sampled_from(
-        [b"", b"\x1f\x8b", b"PK\x03\x04", b"PAR1\x15", b"\xff\xfe", b"\xd0\xcf\x11\xe0", b"Date,Amount\n"]
-    ),
+    st.sampled_from([b"", b"\x1f\x8b", b"PK\x03\x04", b"PAR1\x15", b"\xff\xfe", b"\xd0\xcf\x11\xe0", b"Date,Amount\n"]),
     st.binary(max_size=200),
 )
 any_bytes = signed | mutated(SAMPLE) | mutated(gzip.compress(SAMPLE, mtime=0))

@@ -11,9 +11,7 @@ def proposal(reader, content):
 def test_paid_and_outstanding_are_added_and_look_alikes_are_passed_over(reader):
     header = "Policy No;Claim Ref;Report Date;Accident Date;Class;Premium;Paid;Outstanding;Valuation Date\n"
     row = "{0};C{0};20.02.2020;1{0}.01.2020;Motor;900,50;{0}00,25;50;31.12.2020\n"
-    found = proposal(
-        reader, "Claims listing\nRun on;01.01.2021\n" + header + "".join(map(row.format, range(9)))
-    )
+    found = proposal(reader, "Claims listing\nRun on;01.01.2021\n" + header + "".join(map(row.format, range(9))))
     assert found.mapping.model_dump(exclude_none=True) == {
         "loss_date": "Accident Date",
         "amount": ("Paid", "Outstanding"),
@@ -23,9 +21,7 @@ def test_paid_and_outstanding_are_added_and_look_alikes_are_passed_over(reader):
     assert any('as_of to "Valuation Date"' in note for note in found.notes)
 
 
-@pytest.mark.parametrize(
-    ("second_date", "mode"), [("Transaction Date", "transactions"), ("Report Date", "update")]
-)
+@pytest.mark.parametrize(("second_date", "mode"), [("Transaction Date", "transactions"), ("Report Date", "update")])
 def test_movements_are_proposed_only_where_the_header_says_so(reader, second_date, mode):
     rows = "".join(f"C{row % 5},2020-01-1{row % 5},2020-03-{row + 10},{row}.5\n" for row in range(15))
     found = proposal(reader, f"Claim No,Loss Date,{second_date},Amount\n{rows}")

@@ -10,9 +10,7 @@ from public_data import shared_file
 from commonshock.extracts import NOT_CLAIMS, propose, read_table
 from commonshock.settings.source import Layout
 
-NFIP_PAID = tuple(
-    f"amountPaidOn{part}Claim" for part in ("Building", "Contents", "IncreasedCostOfCompliance")
-)
+NFIP_PAID = tuple(f"amountPaidOn{part}Claim" for part in ("Building", "Contents", "IncreasedCostOfCompliance"))
 MAPPINGS = {  # loss_date, amount, line, claim_id
     "ANUGroupPersonalAccidentClaims2022.csv": ("Loss Date", ("Incurred Loss",), None, None),
     "ANUMotorClaims2022.csv": ("Loss Date", ("Motor Net Incurred",), None, None),

@@ -58,9 +58,7 @@ def test_a_name_that_begins_with_total_is_not_a_total(reader):
 
 def test_ids_stay_text(reader):
     ids = ["00123", '="00124"', "\t12.50\xa0", "N/A", "2013081805991"]
-    rows = reader.rows(
-        "Id,Date,Amount\n" + "".join(f"{claim},2020-01-31,5\n" for claim in ids), claim_id="Id"
-    )
+    rows = reader.rows("Id,Date,Amount\n" + "".join(f"{claim},2020-01-31,5\n" for claim in ids), claim_id="Id")
     assert [row.claim_id for row in rows] == ["00123", "00124", "12.50", None, "2013081805991"]
 
 
@@ -106,9 +104,7 @@ def test_row_numbers_hold_across_threads(reader):
     reader.con.execute("SET preserve_insertion_order = false")
     try:
         rows = reader.rows("Date,Amount,Notes\n" + body)
-        assert reader.con.execute("SELECT current_setting('preserve_insertion_order')").fetchall() == [
-            (False,)
-        ]
+        assert reader.con.execute("SELECT current_setting('preserve_insertion_order')").fetchall() == [(False,)]
     finally:
         reader.con.execute("RESET preserve_insertion_order")
     assert len(rows) == 2**18 - 2

@@ -9,9 +9,7 @@ HEADER = "Line;Year;Exposure\n"
 
 
 def table(reader, content):
-    return read_table(
-        reader.con, reader.save(content), Layout(), COLUMNS, name="cars.csv", scratch=reader.scratch
-    )
+    return read_table(reader.con, reader.save(content), Layout(), COLUMNS, name="cars.csv", scratch=reader.scratch)
 
 
 def test_only_rows_of_data_are_returned(reader):

@@ -92,9 +92,7 @@ def _proven_decimal(spellings: Sequence[Spelling]) -> str | None:
     return usual if grouped or rows[usual] > SLIPS * doubtful else None
 
 
-def _decimal_of_other_columns(
-    con: duckdb.DuckDBPyConnection, table: Table, columns: Sequence[str]
-) -> str | None:
+def _decimal_of_other_columns(con: duckdb.DuckDBPyConnection, table: Table, columns: Sequence[str]) -> str | None:
     own = set(map(table.header.position, columns))
     others = {cell for record in table.header.sample for place, cell in enumerate(record) if place not in own}
     cells = json.dumps([cell for cell in others if "." in cell or "," in cell])

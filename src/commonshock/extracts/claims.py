@@ -60,9 +60,7 @@ def read_extract(
         )
         dates = read_dates(con, table, mapping.loss_date, mapping.date_format)
         numbers = number_style(con, table, mapping.amount, mapping.decimal)
-        as_of = (
-            read_dates(con, table, mapping.as_of, mapping.date_format, dates.order) if mapping.as_of else None
-        )
+        as_of = read_dates(con, table, mapping.as_of, mapping.date_format, dates.order) if mapping.as_of else None
         _insert(con, table, mapping, dates, numbers, reading_id)
         doubts = review(con, table, mapping, reading_id)
     return Reading(
@@ -91,9 +89,7 @@ def _insert(
         line=table.cell(mapping.line) if mapping.line else "NULL::VARCHAR",
         claim_id=table.cell(mapping.claim_id) if mapping.claim_id else "NULL::VARCHAR",
         amount_cells=", ".join(cells),
-        amounts=", ".join(
-            f"{numbers.value(cell)} AS {part}" for cell, part in zip(cells, parts, strict=True)
-        ),
+        amounts=", ".join(f"{numbers.value(cell)} AS {part}" for cell, part in zip(cells, parts, strict=True)),
         culprit=f"extract_worst([{', '.join(parts)}])",
         total=f"extract_sum([{', '.join(parts)}])" if len(parts) > 1 else parts[0],
     )

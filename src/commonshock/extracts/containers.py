@@ -84,9 +84,7 @@ def _wrapping(path: Path, allowed: int) -> str | None:
 
 def _may_be_table(member: zipfile.ZipInfo) -> bool:
     path = PurePosixPath(member.filename)
-    return not (
-        member.filename.endswith("/") or any(map(is_litter, path.parts)) or PAPERWORK.search(path.name)
-    )
+    return not (member.filename.endswith("/") or any(map(is_litter, path.parts)) or PAPERWORK.search(path.name))
 
 
 def _blocks(path: Path, wrapping: str) -> Iterator[bytes]:

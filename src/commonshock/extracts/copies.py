@@ -61,8 +61,7 @@ def _steady_blocks(path: Path) -> Iterator[bytes]:
         ) from error
     if not steady:
         raise FileChanging(
-            f"{path.name}: the file changed while it was being read.\n"
-            "Run again once it has been written in full."
+            f"{path.name}: the file changed while it was being read.\nRun again once it has been written in full."
         )
 
 

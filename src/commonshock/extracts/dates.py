@@ -69,9 +69,7 @@ def read_dates(
             f"column {quoted(column)} has over {limits.DATE_SPELLINGS:,} values other than ISO dates.\n"
             "Check that it is the column of dates. If it is, export them as YYYY-MM-DD."
         )
-    spellings = [
-        Spelling(text, rows, row, meanings(text)) for text, rows, row, *_ in found if text is not None
-    ]
+    spellings = [Spelling(text, rows, row, meanings(text)) for text, rows, row, *_ in found if text is not None]
     iso_rows, iso_latest, iso_dates, iso_top_day = next(
         ((rows, *rest) for text, rows, _, *rest in found if text is None), (0, None, 0, 0)
     )
@@ -117,9 +115,7 @@ def _decide_order(column: str, spellings: Sequence[Spelling], usual: Order | Non
     best = max(orders, key=lambda order: (rows[order], order == usual))
     for rival in orders:
         only_best = [s for s in spellings if best in s.meanings.by_order and rival not in s.meanings.by_order]
-        only_rival = [
-            s for s in spellings if rival in s.meanings.by_order and best not in s.meanings.by_order
-        ]
+        only_rival = [s for s in spellings if rival in s.meanings.by_order and best not in s.meanings.by_order]
         if _rows(only_rival) > SLIPS * _rows(only_best):
             raise DataError(
                 f"column {quoted(column)} has dates written {ORDER_NAMES[best]} ({only_best[0]}) and "
@@ -150,9 +146,7 @@ def _may_be_year_first(spellings: Sequence[Spelling]) -> bool:
     """Nearly any 14/03/24 also reads year first. Days taken for years give themselves away by scattering."""
 
     def years(*orders: Order) -> set[int]:
-        return {
-            s.meanings.by_order[o].start.year for s in spellings for o in orders if o in s.meanings.by_order
-        }
+        return {s.meanings.by_order[o].start.year for s in spellings for o in orders if o in s.meanings.by_order}
 
     first, last = years("ymd"), years("dmy", "mdy")
     if not first or not last:
@@ -178,9 +172,7 @@ def _refuse_half_converted(
 def _warnings(column: str, spans: Counter[str], styles: Counter[str], latest: date | None) -> tuple[str, ...]:
     warnings = []
     if spans["month"]:
-        warnings.append(
-            f"Column {quoted(column)} gives months without a day. Each was read as its first day."
-        )
+        warnings.append(f"Column {quoted(column)} gives months without a day. Each was read as its first day.")
     if styles["Excel serials"] and latest and latest.year < 1980:
         warnings.append(
             f"Column {quoted(column)} was read as Excel serials, which end in {latest.year}. "

@@ -45,9 +45,7 @@ def _split(root: Path, pattern: str) -> tuple[Path, tuple[str, ...]]:
     """The folder that a pattern starts from, which is taken literally, and the parts to match below it."""
     root = _absolute(root)
     whole = _absolute(root / Path(pattern.replace("\\", "/")).expanduser())
-    start = next(
-        folder for folder in (root, *root.parents, Path(whole.anchor)) if whole.is_relative_to(folder)
-    )
+    start = next(folder for folder in (root, *root.parents, Path(whole.anchor)) if whole.is_relative_to(folder))
     parts = whole.relative_to(start).parts
     return start, (*parts, "*") if parts[-1:] == ("**",) else parts
 
@@ -92,6 +90,5 @@ def _children(folder: Path) -> list[Path]:
         return list(folder.iterdir())
     except OSError as error:
         raise CommonshockError(
-            f"The folder {folder} cannot be listed: {error.strerror}.\n"
-            "Check its permissions, or narrow `files`."
+            f"The folder {folder} cannot be listed: {error.strerror}.\nCheck its permissions, or narrow `files`."
         ) from error

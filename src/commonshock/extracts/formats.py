@@ -35,9 +35,7 @@ def read_sheets(path: Path, folder: Path, encoding: str | None, names: Sequence[
     for signature, label, export in FORMATS:
         if re.match(signature, start):
             return [
-                Sheet(
-                    plain_text(table.path, table.path.with_suffix(".plain"), "utf-8"), label + inside, table
-                )
+                Sheet(plain_text(table.path, table.path.with_suffix(".plain"), "utf-8"), label + inside, table)
                 for table in export(path, folder)
             ]
     for signature, label in IMPOSTORS.items():

@@ -54,8 +54,7 @@ class Header:
         places = [place for place, known in enumerate(self.names) if name_key(known) == name_key(name)]
         if len(places) > 1:
             raise DataError(
-                f"row {self.row} has {len(places)} columns named {quoted(name)}.\n"
-                "Rename all but the one to be read."
+                f"row {self.row} has {len(places)} columns named {quoted(name)}.\nRename all but the one to be read."
             )
         return places[0]
 
@@ -94,8 +93,7 @@ def _eligible(sheets: Sequence[Sheet], stated: str | None) -> Sequence[Sheet]:
     if chosen := [sheet for sheet in sheets if name_key(sheet.name or "") == name_key(stated)]:
         return chosen
     raise DataError(
-        f"there is no sheet {quoted(stated)}.{suggestion(stated, names)}\n"
-        f"Set `sheet` to one of {listed(names)}."
+        f"there is no sheet {quoted(stated)}.{suggestion(stated, names)}\nSet `sheet` to one of {listed(names)}."
     )
 
 
@@ -169,6 +167,5 @@ def _missing_column(header: Header, names: Sequence[str]) -> DataError:
     elif header.sheet.text.assumed:
         advice += ", or state the `encoding`"
     return DataError(
-        f"there is no column {quoted(name)}.{suggestion(name, unused)}\n"
-        f"{where} has {listed(known)}. {advice}."
+        f"there is no column {quoted(name)}.{suggestion(name, unused)}\n{where} has {listed(known)}. {advice}."
     )

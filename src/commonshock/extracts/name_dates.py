@@ -9,9 +9,7 @@ from pathlib import PurePath
 from commonshock.extracts.date_spellings import MONTH_NAMES
 
 MONTHS = {
-    spelling: number
-    for number, names in enumerate(MONTH_NAMES, 1)
-    for spelling in (*names.split(), names[:3])
+    spelling: number for number, names in enumerate(MONTH_NAMES, 1) for spelling in (*names.split(), names[:3])
 } | {"sept": 9}
 
 GAP = r"[-_. ]"

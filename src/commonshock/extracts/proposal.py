@@ -47,9 +47,7 @@ class Column:
     years: float
 
 
-def propose(
-    con: duckdb.DuckDBPyConnection, path: Path, *, scratch: Path, layout: Layout | None = None
-) -> Proposal:
+def propose(con: duckdb.DuckDBPyConnection, path: Path, *, scratch: Path, layout: Layout | None = None) -> Proposal:
     """Guess which columns to read. A format that the file leaves open is not guessed, but noted."""
     layout = layout or Layout()
     notes: list[str] = []
@@ -69,9 +67,7 @@ def propose(
         amount = _amount(columns, notes)
         columns = [column for column in columns if column.name not in amount]
         line = _line(columns, notes)
-        claim_id, moves = _claim_id(
-            con, table, [c for c in columns if c.name != line], loss_date, line, notes
-        )
+        claim_id, moves = _claim_id(con, table, [c for c in columns if c.name != line], loss_date, line, notes)
         notes += _open_formats(con, table, layout, loss_date, amount)
     stated = layout.model_dump(include=set(Layout.model_fields))
     if len(headers) > 1:
@@ -82,17 +78,13 @@ def propose(
 
 
 def _promise(header: Header) -> tuple[int, int]:
-    roles = sum(
-        any(score(name, role) > 0 for name in header.names) for role in (words.LOSS_DATE, words.AMOUNT)
-    )
+    roles = sum(any(score(name, role) > 0 for name in header.names) for role in (words.LOSS_DATE, words.AMOUNT))
     return roles if header.sample else -1, header.sheet.text.lines
 
 
 def _profile(con: duckdb.DuckDBPyConnection, table: Table, names: Sequence[str]) -> list[Column]:
     query = statement_on("profile", cells=", ".join(map(table.cell, names)))
-    found = con.execute(
-        query, {"columns": len(names), "rows": table.rows, "sample": PROFILED_ROWS}
-    ).fetchall()
+    found = con.execute(query, {"columns": len(names), "rows": table.rows, "sample": PROFILED_ROWS}).fetchall()
     return [_column(name, *facts) for name, facts in zip(names, found, strict=False)]
 
 
@@ -126,8 +118,7 @@ def _loss_date(columns: Sequence[Column], notes: list[str]) -> str:
     found = [
         column
         for column in columns
-        if max(column.dates, column.years) >= MOST
-        and (column.numbers < MOST or score(column.name, words.CALENDAR))
+        if max(column.dates, column.years) >= MOST and (column.numbers < MOST or score(column.name, words.CALENDAR))
     ]
     if not found:
         raise DataError(
@@ -200,9 +191,7 @@ def _claim_id(
         repeats = rows - claims
         one_date_each = dated_claims <= 1.02 * claims
         if repeats and one_date_each and any(score(name, words.MOVEMENT) > 0 for name in table.header.names):
-            notes.append(
-                "Claims have several rows each, taken as movements. Check that amounts are not cumulative."
-            )
+            notes.append("Claims have several rows each, taken as movements. Check that amounts are not cumulative.")
             return column.name, True
         if repeats <= 0.005 * rows:
             if repeats:
@@ -214,9 +203,7 @@ def _claim_id(
                 'payments or other parts of a claim, set mode = "transactions".'
             )
             return column.name, False
-        notes.append(
-            f"{quoted(column.name)} is not a claim id: it has {claims:,} distinct values in {rows:,} rows."
-        )
+        notes.append(f"{quoted(column.name)} is not a claim id: it has {claims:,} distinct values in {rows:,} rows.")
     return None, False
 
 

@@ -49,9 +49,7 @@ def review(con: duckdb.DuckDBPyConnection, table: Table, mapping: Mapping, readi
 
 
 def _totals_that_disagree(con: duckdb.DuckDBPyConnection, reading_id: int) -> list[str]:
-    [(rows_sum, totals, last_row)] = con.execute(
-        statement("extracts/totals"), {"reading_id": reading_id}
-    ).fetchall()
+    [(rows_sum, totals, last_row)] = con.execute(statement("extracts/totals"), {"reading_id": reading_id}).fetchall()
     if not totals:
         return []
     # One of them is the grand total, or they are subtotals that add up to it. Totals are often shown rounded.
@@ -73,9 +71,7 @@ def _dated_total(con: duckdb.DuckDBPyConnection, reading_id: int, row: int, tota
 
 
 def _refuse_few_ids(con: duckdb.DuckDBPyConnection, column: str, reading_id: int) -> None:
-    [(rows, ids, dated_ids)] = con.execute(
-        statement("extracts/count_ids"), {"reading_id": reading_id}
-    ).fetchall()
+    [(rows, ids, dated_ids)] = con.execute(statement("extracts/count_ids"), {"reading_id": reading_id}).fetchall()
     # A few claims with many movements each are told from a code by keeping to one loss date each.
     if 0 < ids <= FEW_IDS and (rows >= 200 * ids or (rows >= max(20, 5 * ids) and dated_ids > 2 * ids)):
         raise DataError(
@@ -95,9 +91,7 @@ def _doubtful_letters(con: duckdb.DuckDBPyConnection, table: Table, reading_id: 
 def _several_currencies(con: duckdb.DuckDBPyConnection, table: Table) -> list[str]:
     """Only a warning, since the amounts may have been converted from the currencies that the column names."""
     for column in currency_column(table.header):
-        codes = [
-            code for (code,) in con.execute(statement_on("currencies", cell=table.cell(column))).fetchall()
-        ]
+        codes = [code for (code,) in con.execute(statement_on("currencies", cell=table.cell(column))).fetchall()]
         if len(codes) > 1:
             return [
                 f"Column {quoted(column)} names several currencies ({listed(codes)}). "

@@ -25,9 +25,7 @@ def check_shape(con: duckdb.DuckDBPyConnection, header: Header, names: Sequence[
     if rows < header.sheet.text.lines and not header.sheet.export:
         warnings += _swallowed_rows(con, header)
     if rows in FULL_SHEETS:
-        warnings.append(
-            f"The file has {rows:,} rows, just what fills a sheet. Excel may have dropped the rest."
-        )
+        warnings.append(f"The file has {rows:,} rows, just what fills a sheet. Excel may have dropped the rest.")
     return warnings
 
 

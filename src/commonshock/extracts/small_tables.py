@@ -54,9 +54,7 @@ def read_table(
         rows = []
         for number, misfit, texts, *found in con.execute(query, {"names": names}).fetchall():
             if misfit:
-                raise DataError(
-                    f"row {number} does not have the header's {header.width} fields.\nCorrect that row."
-                )
+                raise DataError(f"row {number} does not have the header's {header.width} fields.\nCorrect that row.")
             for column, text, value in zip(names, texts, found, strict=True):
                 if isinstance(value, float) and math.isnan(value):
                     raise DataError(

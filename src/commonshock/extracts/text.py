@@ -177,6 +177,4 @@ def row_too_long(row: int) -> DataError:
 
 
 def _too_many_rows() -> DataError:
-    return DataError(
-        f"the file has more than the limit of {limits.ROWS:,} rows.\nSplit it by line of business."
-    )
+    return DataError(f"the file has more than the limit of {limits.ROWS:,} rows.\nSplit it by line of business.")

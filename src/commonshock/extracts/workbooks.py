@@ -52,9 +52,7 @@ def _refusal(log: str) -> DataError:
         return DataError("the workbook needs a password.\nSave a copy without one.")
     if any(sign in log for sign in ("Cell limit exceeded", "memory allocation", "MemoryError")):
         return _too_large()
-    return DataError(
-        "the file is a damaged or cut-off workbook, or another kind of document.\nExport it again."
-    )
+    return DataError("the file is a damaged or cut-off workbook, or another kind of document.\nExport it again.")
 
 
 def _too_large() -> DataError:

@@ -13,6 +13,4 @@ Year = Annotated[int, Field(ge=1, le=9999, strict=True)]
 class Section(BaseModel):
     """Frozen, and an unknown key is an error. Docstrings under the fields become the manual's reference."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, ser_json_inf_nan="strings"
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, ser_json_inf_nan="strings")

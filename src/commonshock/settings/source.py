@@ -10,9 +10,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from commonshock.names import name_key
 from commonshock.settings.section import Name, Section
 
-Names = Annotated[
-    tuple[Name, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v), Field(min_length=1)
-]
+Names = Annotated[tuple[Name, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v), Field(min_length=1)]
 
 
 class Layout(Section):
@@ -45,12 +43,8 @@ class Layout(Section):
     def _one_character(cls, delimiter: str | None) -> str | None:
         if delimiter in ("tab", "\\t"):
             return "\t"
-        if delimiter is not None and (
-            len(delimiter) != 1 or delimiter.isalnum() or delimiter in '" \\\r\n\0'
-        ):
-            raise ValueError(
-                'give one character, such as ";", or "tab"; not a letter, space, backslash or quote'
-            )
+        if delimiter is not None and (len(delimiter) != 1 or delimiter.isalnum() or delimiter in '" \\\r\n\0'):
+            raise ValueError('give one character, such as ";", or "tab"; not a letter, space, backslash or quote')
         return delimiter
 
     @field_validator("date_format")
@@ -64,9 +58,7 @@ class Layout(Section):
         except (ValueError, re.error):
             readable = False
         if not readable or (re.search("%d", date_format) and not re.search("%[mbB]", date_format)):
-            raise ValueError(
-                'write it with %d for the day, %m for the month and %Y for the year, as in "%d/%m/%Y"'
-            )
+            raise ValueError('write it with %d for the day, %m for the month and %Y for the year, as in "%d/%m/%Y"')
         if re.match(r"%Y-%d-%m", date_format):
             raise ValueError("dates such as 2024-03-04 are always read as year, month, day")
         return date_format
@@ -117,9 +109,7 @@ class Source(Mapping):
         if self.line and self.line_name:
             raise ValueError("give line (a column) or line_name (one name for every row), not both")
         if not (self.line or self.line_name):
-            raise ValueError(
-                "give line (the column that names the line) or line_name (one name for every row)"
-            )
+            raise ValueError("give line (the column that names the line) or line_name (one name for every row)")
         if self.mode == "transactions" and not self.claim_id:
             raise ValueError('mode = "transactions" sums movements by claim, so it needs claim_id')
         return self
