@@ -50,7 +50,7 @@ def configuration():
         "is fitted\nor detected. An unknown key is an error. Column and line names match without regard to case or "
         "spacing. There is an\nexample in [First run](first-run.md).",
     ]
-    headings = {"source": "[[source]]", "line": "[line.NAME]"}
+    headings = {"source": "[[source]]", "line": "[line.NAME]", "treaty": "[[treaty]]"}
     shown = set()
 
     def describe(title, section, level):

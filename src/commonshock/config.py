@@ -7,6 +7,7 @@ import locale
 import logging
 import os
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self, get_args
 
@@ -14,12 +15,17 @@ from pydantic import BaseModel, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from commonshock.errors import ConfigError
+from commonshock.model.mixing import GammaMixing
 from commonshock.names import name_key, suggestion
+from commonshock.settings.factors import Factors
+from commonshock.settings.industry import Industry
 from commonshock.settings.line import Line
 from commonshock.settings.operations import Dask, Postgres, Schedule
+from commonshock.settings.portfolio import Portfolio
 from commonshock.settings.section import Name, Section
 from commonshock.settings.source import Source
 from commonshock.settings.study import Study
+from commonshock.settings.treaty import Treaty, check_programme
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +36,10 @@ class Config(Section):
     source: tuple[Source, ...] = ()
     study: Study = Study()
     line: dict[Name, Line] = {}  # noqa: RUF012
+    portfolio: Portfolio = Portfolio()
+    treaty: tuple[Treaty, ...] = ()
+    factors: Factors | None = None
+    industry: Industry | None = None
     schedule: Schedule = Schedule()
     dask: Dask | None = None
     postgres: Postgres | None = None
@@ -40,7 +50,9 @@ class Config(Section):
             raise ValueError("two [line] tables name one line: case and spacing do not tell names apart")
         if self.source:
             return self
-        if not self.line:
+        if unknown := self.unknown_line(self.line):
+            raise ValueError(unknown)
+        if not (self.line or self.industry or (self.factors and self.factors.runs_alone)):
             raise ValueError("there is nothing to run: add a [[source]], or a [line] that is stated in full")
         for name in self.study.lines or self.line:
             if name_key(name) not in map(name_key, self.line):
@@ -50,6 +62,36 @@ class Config(Section):
                     f"line.{name} has no [[source]] to be fitted from, so state in full: {', '.join(missing)}"
                 )
         return self
+
+    @model_validator(mode="after")
+    def _the_book_can_run(self) -> Self:
+        check_programme(self.treaty)
+        if self.portfolio.small_claims_correlation and self.study.engine not in ("auto", "banded"):
+            raise ValueError(f"portfolio.small_claims_correlation needs the banded engine, not {self.study.engine}")
+        for name, line in self.line.items():
+            if (
+                self.portfolio.product == "twisted"
+                and not line.frequency_shock.mixing() == line.severity_shock.mixing() == GammaMixing()
+            ):
+                raise ValueError(f"a twisted product needs gamma shocks, and line.{name} has another")
+        return self
+
+    def unknown_line(self, lines: Iterable[str]) -> str | None:
+        """A sentence, if a group, a treaty or a factor's weight names a line that is not among these."""
+        known = {name_key(name): name for name in lines}
+        named = {f"portfolio.groups.{name}": group.lines for name, group in self.portfolio.groups.items()}
+        named |= {f'treaty "{treaty.name}"': treaty.lines_named for treaty in self.treaty}
+        named |= {"factors": self.factors.lines_named} if self.factors else {}
+        for key, names in named.items():
+            for name in names:
+                if name_key(name) not in known:
+                    return f'{key} names "{name}", which is no line.{suggestion(name, known.values())}'
+        return None
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The files that a run reads beside the extracts and the adjustments, by the key that names each."""
+        return {key: file for part in (self.factors, self.industry) if part for key, file in part.files.items()}
 
     def for_line(self, name: str) -> Line:
         return next((line for key, line in self.line.items() if name_key(key) == name_key(name)), Line())
@@ -119,8 +161,8 @@ def _explained(problem: ErrorDetails) -> str:
     if problem["type"] == "value_error":
         reason = problem["msg"].removeprefix("Value error, ")
         return f"{key}: {reason}" if key else reason
-    if location == ("source",):
-        return "write [[source]] with double brackets, once for each source."
+    if location in (("source",), ("treaty",)):
+        return f"write [[{key}]] with double brackets, once for each {key}."
     wanted = problem["msg"].replace("Input should", "it should").replace("tuple", "list").replace("Tuple", "it")
     if problem["type"] == "model_type":
         wanted = "it should be a table of keys"

@@ -3,7 +3,7 @@
 import math
 from dataclasses import fields
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Self, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
@@ -12,7 +12,7 @@ from commonshock.model.severity import FROM_CLAIMS, SEVERITIES, Severity
 from commonshock.model.stated import BEST_BY_AIC, EstimatorOfB, EstimatorOfC, Stated
 from commonshock.names import suggestion
 from commonshock.settings.adjustments import CHAIN_LADDER, TREND, ByYear, Development
-from commonshock.settings.section import NonNegative, Positive, Section
+from commonshock.settings.section import Name, NonNegative, Positive, Section
 from commonshock.settings.shock import Shock
 from commonshock.settings.study import Years
 
@@ -133,6 +133,12 @@ class Line(Years):
     """The mixing distribution of the severity shock."""
     years: Annotated[int, Field(ge=2, le=10_000, strict=True)] | None = None
     """The length of each simulated history. By default, that of the data."""
+    region: Name | None = None
+    """Where the line is written, for risk factors that are specific to a region."""
+    business: Name | None = None
+    """Its line of business, for risk factors that are specific to one. By default, its own name."""
+    maturity: Literal["premium", "reserve"] = "premium"
+    """Which kind of risk it is, for risk factors that are specific to one."""
 
     @field_validator("layers")
     @classmethod

@@ -1,6 +1,7 @@
 """The published tables. Names here are a public contract: add to them, and never rename or drop one."""
 
 from commonshock.store.rows import TABLES
+from commonshock.store.tables import factors, industry, portfolio, treaties
 from commonshock.store.tables.assessment import (
     BacktestRow,
     BacktestSummary,
@@ -45,4 +46,8 @@ __all__ = [
     "SeverityFitRow",
     "Timing",
     "Version",
+    "factors",
+    "industry",
+    "portfolio",
+    "treaties",
 ]

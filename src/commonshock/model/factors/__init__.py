@@ -1,0 +1,1 @@
+"""Dependence through risk factors, after SCOR."""

@@ -1,0 +1,1 @@
+"""Meyers's study of a shock that a whole industry shares."""

@@ -1,0 +1,1 @@
+"""Reinsurance terms, and what they make of simulated years."""

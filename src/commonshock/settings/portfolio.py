@@ -1,0 +1,59 @@
+"""`[portfolio]`: what the lines share, and how the book's risk is measured."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from commonshock.names import name_key
+from commonshock.settings.section import Name, NonNegative, Section
+
+Level = Annotated[float, Field(gt=0, lt=1, strict=True)]
+WHOLE_BOOK = "all lines"
+
+
+class Shared(Section):
+    g: NonNegative | None = None
+    """The variance of the shared part of the frequency shocks. Fitted unless stated."""
+    b: NonNegative | None = None
+    """The variance of the shared part of the severity shocks. Fitted unless stated."""
+
+
+class Group(Shared):
+    """Lines that share more than the whole book does. Each group is a table `[portfolio.groups.NAME]`."""
+
+    lines: Annotated[tuple[Name, ...], Field(min_length=2)]
+    """Its lines. No line is in two groups."""
+
+
+class Portfolio(Shared):
+    """What all lines share, which is carved out of each line's c and b, and how risk is measured."""
+
+    groups: dict[Name, Group] = {}  # noqa: RUF012
+    """Named groups of lines, with shocks of their own."""
+    product: Literal["straight", "twisted"] = "straight"
+    """How a line's own part of a shock joins the shared part."""
+    small_claims_correlation: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.0
+    """Between the lines' totals of small claims, given their counts and shocks. It needs the banded engine."""
+    levels: Annotated[tuple[Level, ...], Field(min_length=1)] = (0.9, 0.95, 0.99, 0.995)
+    """The levels of VaR, TVaR and joint exceedance."""
+    wang: tuple[Annotated[float, Field(gt=0, le=3, strict=True)], ...] = (0.5,)
+    """The shifts λ of Wang's transform, which turns a chance s of exceeding into Φ(Φ⁻¹(s) + λ)."""
+    proportional_hazards: tuple[Level, ...] = (0.8,)
+    """The exponents r of the proportional hazards transform, which turns it into sʳ."""
+
+    @field_validator("levels", "wang", "proportional_hazards")
+    @classmethod
+    def _rising_and_once_each(cls, levels: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(levels)))
+
+    @model_validator(mode="after")
+    def _groups_are_apart(self) -> Self:
+        seen: dict[str, str] = {}
+        for group, settings in self.groups.items():
+            if name_key(group) == WHOLE_BOOK:
+                raise ValueError(f'"{group}" is the name of the whole book: give the group another')
+            for line in settings.lines:
+                if name_key(line) in seen:
+                    raise ValueError(f'"{line}" is listed in group "{seen[name_key(line)]}", and again in "{group}"')
+                seen[name_key(line)] = group
+        return self

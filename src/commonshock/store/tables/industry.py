@@ -1,0 +1,1 @@
+"""Meyers's industry study."""

@@ -1,0 +1,1 @@
+"""The whole book: dependence, risk measures and capital."""
