@@ -1,36 +1,32 @@
 """How well the calibration does: on public claims, on simulated books, and in time.
 
-python benchmarks/calibration.py FOLDER [--only lines|coverage|growth|time]
+python benchmarks/calibration.py [FOLDER] [--only lines|coverage|growth|time]
 
 FOLDER holds the public files that calibration_lines.py names. docs/calibration.md says where they come from.
+The exit status is 1 if a target is missed.
 """
 
 import argparse
-import csv
 import json
 import math
-import tempfile
+import sys
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from calibration_books import BOOKS, EXPOSURE, GROWTH_YEARS, PRICES, growing_book
 from calibration_lines import LINES, PublicLine
+from calibration_runs import Tables, Target, run, show
 
-from commonshock.flows.steps import run_pipeline
 from commonshock.model import Stated, calibrate
 from commonshock.model.calibration import calibrate_experience, experience_of
 from commonshock.model.estimates import estimates
-from commonshock.request import Request
-from commonshock.store.published import Published
-from commonshock.store.workspace import Workspace
+from commonshock.model.uncertainty import UNCERTAIN_MODEL
 
-Rows = list[dict[str, Any]]
-TABLES = ("calibration", "layer_cv", "backtest", "timings")
 # Each is a run of every line, with these keys in the line's table.
 VARIANTS = {
     "default": "",
@@ -41,24 +37,16 @@ VARIANTS = {
 FIGURES = ("CVs inside", "mean error", "in 80% band", "in 98% band", "score")
 
 
-def run(config: str, files: Mapping[str, Iterable[Sequence[object]]] | None = None) -> dict[str, Rows]:
-    """The published tables of one run of the real pipeline."""
-    with tempfile.TemporaryDirectory() as folder:
-        workspace = Workspace(Path(folder).resolve())
-        workspace.config_file.write_text(config, encoding="utf-8")
-        for name, rows in (files or {}).items():
-            with (workspace.root / name).open("w", newline="", encoding="utf-8") as file:
-                csv.writer(file).writerows(rows)
-        outcome = run_pipeline(workspace, Request())
-        if errors := [finding for finding in outcome.findings if finding.level == "error"]:
-            raise SystemExit(f"The run does not trust its own numbers: {errors}")
-        return {table: Published(workspace.published).read(outcome.manifest.version, table) for table in TABLES}
+class Figures(NamedTuple):
+    inside: float
+    error: float
+    in_80: float
+    in_98: float
+    score: float
 
-
-def show(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    @property
+    def cells(self) -> list[str]:
+        return list(map(format, self, (".1%", ".3f", ".1%", ".1%", ".3f")))
 
 
 def public_config(folder: Path, lines: Sequence[PublicLine], keys: str) -> str:
@@ -73,9 +61,13 @@ def public_config(folder: Path, lines: Sequence[PublicLine], keys: str) -> str:
     return text
 
 
-def figures(tables: dict[str, Rows], keep: Callable[[dict[str, Any]], bool]) -> list[str]:
+def figures(tables: Tables, model: str, line: str | None = None) -> Figures:
     """Over the six layers of each line. Ground-up is their sum, near enough, and is left out."""
-    layers, trials = ([row for row in tables[name] if row["layer"] and keep(row)] for name in ("layer_cv", "backtest"))
+
+    def counts(row: dict[str, Any]) -> bool:
+        return row["layer"] > 0 and row["model"] == model and line in (None, row["line"])
+
+    layers, trials = (list(filter(counts, tables[name])) for name in ("layer_cv", "backtest"))
     by_layer = defaultdict(list)
     for row in trials:
         by_layer[row["line"], row["layer"]].append(row)
@@ -83,26 +75,33 @@ def figures(tables: dict[str, Rows], keep: Callable[[dict[str, Any]], bool]) -> 
     error = fmean(abs(math.log(row["analytic_mean_loss"] / row["empirical_mean_loss"])) for row in layers)
     bands = [fmean(abs(row["percentile"] - 0.5) <= half for row in trials) for half in (0.4, 0.49)]
     score = fmean(sum(row["score"] for row in rows) / sum(row["actual"] for row in rows) for rows in by_layer.values())
-    return [f"{inside:.1%}", f"{error:.3f}", *(f"{band:.1%}" for band in bands), f"{score:.3f}"]
+    return Figures(inside, error, *bands, score)
 
 
-def public_lines(folder: Path) -> None:
+def public_lines(folder: Path) -> Iterator[Target]:
     results = {name: run(public_config(folder, LINES, keys)) for name, keys in VARIANTS.items()}
     rows = []
     for name, tables in results.items():
         models = dict.fromkeys(row["model"] for row in tables["layer_cv"])
         for model in ["contagion"] if "anova" in name else models:  # the others have no b
-            rows.append((name, model, *figures(tables, lambda row, model=model: row["model"] == model)))
+            rows.append((name, model, *figures(tables, model).cells))
     show("Eleven public lines. The first two figures are in-sample.", ("run", "model", *FIGURES), rows)
 
     tables, rows = results["default"], []
     for line in tables["calibration"]:
-        own = figures(tables, lambda row, line=line: (row["line"], row["model"]) == (line["line"], "contagion"))
+        own = figures(tables, "contagion", line["line"]).cells
         rows.append((line["line"], f"{line['c']:.3g}", f"{line['b']:.3g}", *own))
     show("The default contagion model, by line", ("line", "c", "b", *FIGURES), rows)
 
+    found = figures(tables, "contagion")
+    yield Target("Observed CVs between p10 and p90, in-sample", found.inside, least=0.75)
+    yield Target("Mean error of the layers, in-sample", found.error, most=0.1, form=".3f")
+    yield Target("Years left out, inside the 80% band", found.in_80, least=0.75, most=0.85)
+    yield Target("Years left out, inside the 98% band", found.in_98, least=0.93)
+    yield Target("The same with parameter uncertainty", figures(tables, UNCERTAIN_MODEL).in_98, 0.97, is_an_aim=True)
 
-def coverage(histories: int = 1000, years: int = 10) -> None:
+
+def coverage(histories: int = 1000, years: int = 10) -> Iterator[Target]:
     rows, stated = [], Stated()
     for number, (name, book) in enumerate(BOOKS.items()):
         rng, found = np.random.default_rng(number), defaultdict(list)
@@ -113,6 +112,9 @@ def coverage(histories: int = 1000, years: int = 10) -> None:
                 found[each.parameter, each.estimator].append((each.lower <= truth <= each.upper, each.value - truth))
         cells = [np.array(values).T for values in found.values()]
         rows.append((name, *(f"{held.mean():.1%} ({math.sqrt((gaps**2).mean()):.3f})" for held, gaps in cells)))
+        for key in (("c", "moments"), ("b", "log_anova")):
+            share = fmean(held for held, _ in found[key])
+            yield Target(f"Coverage of {' by '.join(key)}, {name}", share, least=0.85, most=0.95)
     title = f"Coverage of 90% intervals, and root mean square error, over {histories:,} histories of {years} years"
     show(title, ("book", *(f"{parameter} by {estimator}" for parameter, estimator in found)), rows)
 
@@ -121,7 +123,7 @@ def by_year(values: Iterable[float]) -> str:
     return "{ " + ", ".join(f"{year} = {value}" for year, value in zip(GROWTH_YEARS, values, strict=True)) + " }"
 
 
-def growth(books: int = 1000) -> None:
+def growth(books: int = 1000) -> Iterator[Target]:
     place, amounts = growing_book(np.random.default_rng(0))
     files = {"claims.csv": [("year", "amount"), *zip(GROWTH_YEARS[place], amounts.round(2), strict=True)]}
     config = '[study]\niterations = 1000\n[[source]]\nfiles = "claims.csv"\nloss_date = "year"\namount = "amount"\n'
@@ -134,6 +136,8 @@ def growth(books: int = 1000) -> None:
     for name, keys in cases.items():
         (found,) = run(f'{config}line_name = "book"\n[line.book]\n{keys}', files)["calibration"]
         rows.append((f"{name}, one book", f"{found['c']:.5f}", f"{found['b']:.5f}"))
+        if name == "exposure and index":
+            yield from (Target(f"{shock} of the growing book", found[shock], most=0.004, form=".5f") for shock in "cb")
     rng, lines = np.random.default_rng(1), []
     for _ in range(books):
         place, amounts = growing_book(rng)
@@ -144,25 +148,17 @@ def growth(books: int = 1000) -> None:
     show("A growing book without shocks", ("given", "c", "b"), rows)
 
 
-def added_time() -> None:
+def added_time() -> Iterator[Target]:
     """The growing book in five quarterly snapshots, at the default number of iterations."""
     rng = np.random.default_rng(2)
     place, amounts = growing_book(rng)
     amounts *= rng.gamma(20, 1 / 20, len(GROWTH_YEARS))[place]
     known = GROWTH_YEARS[place] + rng.random(len(place)) + rng.exponential(0.3, len(place))
     files = {}
-    for name, time_of in {
-        "2023Q4": 2024,
-        "2024Q1": 2024.25,
-        "2024Q2": 2024.5,
-        "2024Q3": 2024.75,
-        "2024Q4": 2025,
-    }.items():
-        seen = known < time_of
-        files[f"{name}.csv"] = [
-            ("year", "amount"),
-            *zip(GROWTH_YEARS[place][seen], amounts[seen].round(2), strict=True),
-        ]
+    for quarter, name in enumerate(("2023Q4", "2024Q1", "2024Q2", "2024Q3", "2024Q4")):
+        seen = known < 2024 + quarter / 4
+        claims = zip(GROWTH_YEARS[place][seen], amounts[seen].round(2), strict=True)
+        files[f"{name}.csv"] = [("year", "amount"), *claims]
     config = (
         '[[source]]\nfiles = "*.csv"\nloss_date = "year"\namount = "amount"\nline_name = "book"\nmode = "snapshot"\n'
     )
@@ -177,25 +173,29 @@ def added_time() -> None:
         steps = {row["step"]: row["seconds"] for row in run(config + keys, files)["timings"]}
         added = sum(steps[step] for step in ("aggregate", "fit", "calibrate", "assess", "backtest"))
         added += steps["simulate"] / 4 if keys else 0.0  # the fourth model
-        rows.append((name, f"{added:.1f}", f"{time.perf_counter() - start - added:.1f}"))
+        rest = time.perf_counter() - start - added
+        rows.append((name, f"{added:.1f}", f"{rest:.1f}"))
+        yield Target(f"Time of these steps over the rest, {name}", added / rest, most=1, form=".2f")
     show("Seconds, once the libraries are loaded", ("run", "aggregate to backtest", "the rest"), rows)
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(description="Measure the calibration against its targets.")
-    parser.add_argument("folder", type=Path, help="the folder of public files")
+    parser.add_argument("folder", type=Path, nargs="?", help="the folder of public files, which `lines` needs")
     parser.add_argument("--only", choices=("lines", "coverage", "growth", "time"))
     options = parser.parse_args()
-    parts: dict[str, Callable[[], None]] = {
+    if options.only in (None, "lines") and not (options.folder and options.folder.is_dir()):
+        parser.error("give the folder that holds the public files")
+    parts: dict[str, Callable[[], Iterator[Target]]] = {
         "lines": lambda: public_lines(options.folder.resolve()),
         "coverage": coverage,
         "growth": growth,
         "time": added_time,
     }
-    for name, part in parts.items():
-        if options.only in (None, name):
-            part()
+    targets = [target for name, part in parts.items() if options.only in (None, name) for target in part()]
+    show("Targets", ("what", "measured", "target", "result"), (target.row for target in targets))
+    return int(not all(target.is_met or target.is_an_aim for target in targets))
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
