@@ -33,6 +33,10 @@ class Mixing(ABC):
         """Beyond this the shock could be negative."""
         return math.inf
 
+    def tail_index(self, variance: float) -> float:
+        """The order from which moments are infinite."""
+        return math.inf
+
     def check(self, variance: float) -> None:
         """Raises `ValueError`, with the range, unless the family has a member of this variance."""
         most = self.most_variance
@@ -141,6 +145,9 @@ class InverseGammaMixing(Mixing):
 
     family = "inverse_gamma"
 
+    def tail_index(self, variance: float) -> float:
+        return 2 + 1 / variance if variance else math.inf
+
     def _at_score(self, c: float, scores: Floats) -> Floats:
         return (1 + 1 / c) / gamma_at_score(2 + 1 / c, -scores)
 
@@ -168,8 +175,11 @@ class ParetoMixing(Mixing):
 
     family = "pareto"
 
+    def tail_index(self, variance: float) -> float:
+        return 1 + math.sqrt(1 + 1 / variance) if variance else math.inf
+
     def _at_score(self, c: float, scores: Floats) -> Floats:
-        shape = 1 + math.sqrt(1 + 1 / c)
+        shape = self.tail_index(c)
         return (shape - 1) / shape * np.exp(-special.log_ndtr(-scores) / shape)
 
 

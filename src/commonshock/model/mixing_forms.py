@@ -13,7 +13,7 @@ from commonshock.model.mixing import NODE_STEP, Mixing
 MOST_NODES = 5_000
 
 
-def _value_at_score(values: Floats, weights: Floats, scores: Floats) -> Floats:
+def value_at_score(values: Floats, weights: Floats, scores: Floats) -> Floats:
     """Quantiles of rising, weighted values. Each tail is summed from its own end, to keep its digits."""
     tail = special.ndtr(-np.abs(scores))
     from_below = np.searchsorted(np.cumsum(weights), tail)
@@ -37,7 +37,7 @@ class DiscreteMixing(Mixing):
         return np.maximum(values, 0.0), special.softmax(logs)
 
     def _at_score(self, c: float, scores: Floats) -> Floats:
-        return _value_at_score(*self._masses(c), scores)
+        return value_at_score(*self._masses(c), scores)
 
     def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
         values, weights = self._masses(c)
@@ -115,6 +115,9 @@ class Shifted(Mixing):
     def most_variance(self) -> float:
         return self.base.most_variance * (1 - self.shift) ** 2
 
+    def tail_index(self, variance: float) -> float:
+        return self.base.tail_index(self._base_variance(variance))
+
     def _base_variance(self, c: float) -> float:
         return c / (1 - self.shift) ** 2
 
@@ -159,8 +162,11 @@ class Components(Mixing):
     def most_variance(self) -> float:
         return self._concentration * min(part.most_variance for _, part in self.parts)
 
+    def tail_index(self, variance: float) -> float:
+        return min(part.tail_index(variance / self._concentration) for _, part in self.parts)
+
     def _at_score(self, c: float, scores: Floats) -> Floats:
-        return _value_at_score(*self._nodes(c, NODE_STEP / 8), scores)
+        return value_at_score(*self._nodes(c, NODE_STEP / 8), scores)
 
     def _draw(self, rng: np.random.Generator, c: float, size: int) -> Floats:
         draws = [weight * part.draw(rng, c / self._concentration, size) for weight, part in self.parts]
@@ -171,7 +177,7 @@ class Components(Mixing):
         for share, part in self.parts:
             added, chances = part.nodes(c / self._concentration)
             sums, products = np.add.outer(values, share * added), np.outer(weights, chances)
-            values, weights = _pooled(sums.ravel(), products.ravel(), step / 2)
+            values, weights = pooled_nodes(sums.ravel(), products.ravel(), step / 2)
         return values, weights
 
 
@@ -203,16 +209,16 @@ class Blend(Mixing):
         return self.draw_histories(rng, c, 1, size)[0]
 
     def _at_score(self, c: float, scores: Floats) -> Floats:
-        return _value_at_score(*self._nodes(c, NODE_STEP / 8), scores)
+        return value_at_score(*self._nodes(c, NODE_STEP / 8), scores)
 
     def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
         ratios, counts = np.unique(self.ratios, return_counts=True)
         values, weights = zip(*(self.base.nodes(c * ratio) for ratio in ratios), strict=True)
         shares = [each * count / len(self.ratios) for each, count in zip(weights, counts, strict=True)]
-        return _pooled(np.concatenate(values), np.concatenate(shares), step / 2)
+        return pooled_nodes(np.concatenate(values), np.concatenate(shares), step / 2)
 
 
-def _pooled(values: Floats, weights: Floats, step: float) -> tuple[Floats, Floats]:
+def pooled_nodes(values: Floats, weights: Floats, step: float) -> tuple[Floats, Floats]:
     """Values whose normal scores lie within one step of each other, replaced by their mean."""
     order = np.argsort(values, kind="stable")
     order = order[weights[order] > 1e-100]

@@ -1,0 +1,77 @@
+"""The lines' joint years together: their total, their correlations, and each line's part in the total's risk."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from commonshock.model.arrays import Counts, Floats
+from commonshock.model.layers import GROUND_UP, Bounds
+from commonshock.model.portfolio.joint import LineYears
+from commonshock.model.portfolio.risk import Measure, rank_weights
+
+CHUNK = 16_384
+
+
+class Book:
+    """Keeps each line's ground-up losses and counts, and only the sums of the layers that all lines have."""
+
+    def __init__(self, years: int, layers: Sequence[Bounds] = (GROUND_UP,)) -> None:
+        self.names: list[str] = []
+        self.losses: list[Floats] = []
+        self.counts: dict[str, NDArray[np.integer]] = {}
+        self.totals = {bounds: np.zeros(years) for bounds in layers}
+        self.tail_indices = dict.fromkeys(layers, math.inf)
+        self.line_tail_indices: list[float] = []
+
+    def add(self, line: LineYears) -> None:
+        self.names.append(line.name)
+        self.losses.append(line.ground_up)
+        self.line_tail_indices.append(line.tail_index)
+        if line.counts is not None:
+            self.counts[line.name] = line.counts.astype(np.min_scalar_type(line.counts.max()))
+        for bounds, total in self.totals.items():
+            total += line.losses[bounds]
+            self.tail_indices[bounds] = min(self.tail_indices[bounds], line.tail_index_of(bounds))
+        self.__dict__.pop("_ranking", None)
+
+    @property
+    def total(self) -> Floats:
+        return self.totals[GROUND_UP]
+
+    @property
+    def tail_index(self) -> float:
+        return self.tail_indices[GROUND_UP]
+
+    @cached_property
+    def _ranking(self) -> tuple[Counts, Counts]:
+        """The years from best to worst, and where each run of equal totals starts."""
+        order = np.argsort(self.total)
+        return order, np.flatnonzero(np.diff(self.total[order], prepend=-np.inf))
+
+    def year_weights(self, measure: Measure) -> Floats:
+        """What a spectral measure of the total gives to each year. Years that tie get the same."""
+        order, starts = self._ranking
+        ties = np.diff(starts, append=len(order))
+        weights = np.empty(len(order))
+        weights[order] = np.repeat(np.add.reduceat(rank_weights(measure, len(order)), starts) / ties, ties)
+        return weights
+
+    def allocated(self, measure: Measure) -> list[float]:
+        """Each line's losses under the total's weights, such as its co-TVaR. They add up to the total's measure."""
+        weights = self.year_weights(measure)
+        return [float(weights @ losses) for losses in self.losses]
+
+
+def correlation_matrix(series: Sequence[NDArray[np.number]]) -> Floats:
+    """Pearson's, without a copy of all the years. NaN for a series that does not vary."""
+    means = np.array([[each.mean()] for each in series])
+    scales = np.array([[float(each.max()) - float(each.min()) or math.nan] for each in series])
+    products = np.zeros((len(series), len(series)))
+    for first in range(0, len(series[0]), CHUNK):
+        gaps = (np.array([each[first : first + CHUNK] for each in series], dtype=float) - means) / scales
+        products += gaps @ gaps.T
+    deviations = np.sqrt(np.diag(products))
+    return np.clip(products / np.outer(deviations, deviations), -1.0, 1.0)

@@ -1,0 +1,105 @@
+"""Which shocks the lines share, and how each is carved out of a line's own c or b.
+
+Ours: a line's c and b are always its totals, so sharing leaves its mean and its ground-up variance as they were.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+from commonshock.model.frequency import Binomial
+from commonshock.model.line import MODELS, LineModel
+from commonshock.model.mixing import BetaMixing, GammaMixing, Mixing
+from commonshock.model.portfolio.splits import BetaSplit, Part, Split, TwistedSplit
+
+Kind = Literal["frequency", "severity"]
+ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class SharedShock:
+    name: str
+    lines: frozenset[str]
+    variance: float
+    """g or b. Binomial counts take g as the c of (3.3.7), which is not the shock's variance."""
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """A line takes the shared shocks in order, for as long as its total lasts. It may be in two of each kind."""
+
+    frequency: tuple[SharedShock, ...] = ()
+    severity: tuple[SharedShock, ...] = ()
+    twisted: bool = False
+    small_claims: float = 0.0
+    """The correlation of the normal scores behind the lines' totals of small claims."""
+
+    def for_model(self, model: str) -> Self:
+        """The traditional model shares nothing. In the others, a line without a shock takes no share of one."""
+        return type(self)() if model == MODELS[0] else self
+
+    def splits(self, kind: Kind, lines: Mapping[str, LineModel]) -> dict[str, Split]:
+        shocks = [shock for shock in getattr(self, kind) if shock.variance > 0]
+        binomials = {
+            name: line.frequency.p
+            for name, line in lines.items()
+            if kind == "frequency" and isinstance(line.frequency, Binomial) and line.count_shock[1] > 0
+        }
+        splits = {}
+        for name, line in lines.items():
+            taken = [shock for shock in shocks if name in shock.lines]
+            mixing, total = line.count_shock if kind == "frequency" else (line.severity_mixing, line.b)
+            if name in binomials:
+                splits[name] = _binomial_split(line, taken, binomials)
+            else:
+                split = _carved(mixing, total, [Part(shock.name, mixing, shock.variance) for shock in taken])
+                splits[name] = _twisted(split) if self.twisted and split.parts and split.own else split
+        return splits
+
+    def marginals(self, lines: Mapping[str, LineModel]) -> dict[str, LineModel]:
+        """Each line on its own, with the products as its shocks. A product of gammas is no gamma.
+
+        Binomial counts keep their beta, which has the right variance.
+        """
+        counts, sizes = self.splits("frequency", lines), self.splits("severity", lines)
+        return {
+            name: replace(
+                line,
+                frequency_mixing=GammaMixing() if isinstance(line.frequency, Binomial) else counts[name].as_mixing(),
+                severity_mixing=sizes[name].as_mixing(),
+            )
+            for name, line in lines.items()
+        }
+
+
+def _carved(mixing: Mixing, total: float, wanted: list[Part]) -> Split:
+    """1 + total = (1 + shared)(1 + own). Where the total runs out, what is left of it takes the shared rank."""
+    parts, left, is_short = [], total, False
+    for part in wanted:
+        is_short |= part.variance > left * (1 + ROUNDING)
+        if left > 0:
+            parts.append(replace(part, variance=min(part.variance, left)))
+            left = (left - parts[-1].variance) / (1 + parts[-1].variance)
+            left *= left > total * ROUNDING
+    return Split(mixing, total, tuple(parts), left, is_short)
+
+
+def _twisted(split: Split) -> Split:
+    if split.mixing != GammaMixing():
+        raise ValueError("a twisted product needs gamma shocks")
+    return TwistedSplit(split.mixing, split.total, split.parts, split.total - split.shared)
+
+
+def _binomial_split(line: LineModel, shocks: list[SharedShock], binomials: Mapping[str, float]) -> Split:
+    """The shared p is beta with mean p*, the largest p among the lines that share it (3.3.7)."""
+    mixing, total = line.count_shock
+    wanted = []
+    for shock in shocks:
+        # Ours: two shared shocks each get the root of p*, so that their product cannot lift p above 1.
+        most = math.pow(max(p for name, p in binomials.items() if name in shock.lines), 1 / len(shocks))
+        wanted.append(Part(shock.name, BetaMixing(most), shock.variance * (1 - most) / (1 + shock.variance * most)))
+    split = _carved(mixing, total, wanted)
+    if len(split.parts) == 1 and not split.own:
+        return replace(split, parts=(replace(split.parts[0], mixing=mixing),))
+    return BetaSplit(mixing, total, split.parts, split.own, split.is_short) if split.parts else split
