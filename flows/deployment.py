@@ -17,6 +17,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from commonshock.config import Config, load_config
 from commonshock.errors import CommonshockError
+from commonshock.extracts import find_files
 from commonshock.flows.pipeline import pipeline
 from commonshock.flows.schedule import catch_up
 from commonshock.store.workspace import Workspace
@@ -61,8 +62,9 @@ def watch(workspace: Workspace, deployment_id: UUID, seconds: float, stop: threa
     seen: object = None
     while not stop.is_set():
         try:
-            sources = load_config(workspace.config_file).source
-            found = {path: path.stat() for source in sources for path in inbox_files(workspace, source)}
+            config = load_config(workspace.config_file)
+            paths = [path for source in config.source for path in inbox_files(workspace, source)]
+            found = {path: path.stat() for path in (*paths, *find_files(workspace.root, [*config.files.values()]))}
             state = {path: (status.st_size, status.st_mtime_ns) for path, status in found.items()}
             if state and state == seen and state != asked_for:
                 with get_client(sync_client=True) as client:

@@ -27,6 +27,7 @@ from commonshock.store.published import Published
 from commonshock.store.rows import Row
 from commonshock.store.tables import Timing
 from commonshock.store.workspace import Workspace
+from commonshock.tasks import side_files
 from commonshock.tasks.adjustment_files import with_files_read
 
 log = logging.getLogger(__name__)
@@ -44,6 +45,7 @@ class Run:
     warehouse: Path
     previous: Manifest | None  # the version that this run compares itself with
     overrides: dict[str, Any] = field(default_factory=dict)
+    side_files: dict[str, Path] = field(default_factory=dict)  # a private copy for each key of `config.files`
     today: date = field(default_factory=date.today)
     only_loads: frozenset[int] | None = None  # set to compute an old version again
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
@@ -91,6 +93,7 @@ def real_run(workspace: Workspace, config: Config, request: Request) -> Iterator
                 workspace.warehouse,
                 published.current(),
                 request.overrides(config),
+                side_files.copied(applied, workspace, scratch),
             )
         except BaseException:
             _discard_unrecorded(workspace.warehouse)
@@ -110,7 +113,8 @@ def trial_run(workspace: Workspace, config: Config, request: Request) -> Iterato
                     if file.exists():
                         shutil.copyfile(file, scratch / file.name)
         config = with_files_read(config, workspace, scratch)
-        yield Run(workspace, config, request, scratch, scratch / workspace.warehouse.name, current)
+        copies = side_files.copied(config, workspace, scratch)
+        yield Run(workspace, config, request, scratch, scratch / workspace.warehouse.name, current, side_files=copies)
 
 
 @contextmanager

@@ -21,6 +21,7 @@ from commonshock.store.files import swap_in
 from commonshock.store.history import Extract, history
 from commonshock.store.warehouse import Load, StoredReading
 from commonshock.store.workspace import Workspace
+from commonshock.tasks import side_files
 from commonshock.tasks.adjustment_files import is_adjustment, workbooks_passed_over
 from commonshock.tasks.context import Run
 from commonshock.tasks.stage import stage
@@ -79,6 +80,7 @@ def ingest(run: Run) -> Intake:
 @stage
 def store_loads(run: Run, intake: Intake) -> None:
     """The copies go first: an archived file without its load is harmless, and the reverse is not."""
+    side_files.archive(run.workspace, run.side_files.values())
     for copy in _copies(run).glob("*"):
         run.workspace.archive.mkdir(exist_ok=True)
         swap_in(copy, run.workspace.archive / copy.name)
@@ -107,7 +109,7 @@ def _new_loads(run: Run, stored: list[Load]) -> list[Load]:
     paths: dict[Path, None] = {}
     for source in run.config.source:
         found = inbox_files(run.workspace, source)
-        found = [path for path in found if not is_adjustment(run.config, run.workspace, path, source)]
+        found = [path for path in found if not _holds_no_claims(run, path, source)]
         if not found and not any(_belongs(run, load, source) for load in stored):
             raise DataError(
                 f"No file matches {_described(source)} in {run.workspace.root}.\n"
@@ -195,6 +197,14 @@ def _named_for_later(run: Run, source: Source, name: str) -> bool:
     return bool(named and run.request.as_of and named > run.request.as_of)
 
 
+def _holds_no_claims(run: Run, path: Path, source: Source) -> bool:
+    industry = run.config.industry
+    # A source that names its sheet may be after the claims in the triangles' own workbook.
+    if industry and not source.sheet and extracts.matches(run.workspace.root, path, [*industry.files.values()]):
+        return True
+    return is_adjustment(run.config, run.workspace, path, source)
+
+
 def _belongs(run: Run, load: Load, source: Source) -> bool:
     return extracts.matches(run.workspace.root, run.workspace.root / load.path, source.files)
 
@@ -202,7 +212,7 @@ def _belongs(run: Run, load: Load, source: Source) -> bool:
 def _unclaimed(run: Run, loads: list[Load]) -> Iterator[Finding]:
     """An extract saved under an unexpected name would otherwise be left out in silence."""
     root = run.workspace.root
-    patterns = [pattern for source in run.config.source for pattern in source.files]
+    patterns = [pattern for source in run.config.source for pattern in source.files] + [*run.config.files.values()]
     present = {*extracts.find_files(root, ["inbox/**/*"]), *(root / load.path for load in loads)}
     present = {path for path in present if not is_adjustment(run.config, run.workspace, path)}
     names = sorted(run.workspace.name_of(path) for path in present if not extracts.matches(root, path, patterns))

@@ -10,7 +10,7 @@ from commonshock import __version__
 from commonshock.findings import LEVELS, Finding
 from commonshock.settings.operations import Postgres
 from commonshock.store import derived, postgres
-from commonshock.store.manifest import Input, Manifest
+from commonshock.store.manifest import Input, Manifest, SideFile
 from commonshock.store.published import Published
 from commonshock.store.rows import Row, only
 from commonshock.store.tables import FindingRow
@@ -26,7 +26,9 @@ LIBRARIES = ("duckdb", "great-expectations", "numba", "numpy", "pandas", "prefec
 def describe(run: Run, intake: Intake, aggregates: Aggregates) -> Manifest:
     """The manifest that this run's version would have."""
     request, extracts = run.request, intake.extracts
-    content = [(e.source, e.file, e.load.sha256, e.replaced_by is not None) for e in extracts]
+    beside = [SideFile(key=key, file=run.config.files[key], sha256=copy.name) for key, copy in run.side_files.items()]
+    content: list[object] = [(e.source, e.file, e.load.sha256, e.replaced_by is not None) for e in extracts]
+    content += [(each.key, each.sha256) for each in beside]
     return Manifest(
         version=run.published.pointer().latest + 1,
         run_id=run.id,
@@ -50,6 +52,7 @@ def describe(run: Run, intake: Intake, aggregates: Aggregates) -> Manifest:
             )
             for extract in extracts
         ),
+        side_files=tuple(beside),
         years={line.line_name: (line.years[0], line.years[-1]) for line in aggregates.lines if line.years},
         year_end_month=aggregates.end_month,
         config_hash=run.config.hash,

@@ -19,6 +19,7 @@ from commonshock.store.published import Published
 from commonshock.store.rows import Row, only
 from commonshock.store.tables import TABLES
 from commonshock.store.workspace import Workspace
+from commonshock.tasks import side_files
 from commonshock.tasks.context import Run
 from commonshock.tasks.ingest import ingest
 from commonshock.tasks.publish import software
@@ -70,6 +71,7 @@ def _computed_again(workspace: Workspace, manifest: Manifest) -> list[Row]:
             scratch=Path(scratch),
             warehouse=Path(scratch) / workspace.warehouse.name,
             previous=None,
+            side_files=side_files.from_archive(workspace, manifest.side_files),
             today=manifest.run_date,
             only_loads=wanted,
         )

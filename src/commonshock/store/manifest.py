@@ -50,6 +50,14 @@ class Input(Value):
     superseded: bool
 
 
+class SideFile(Value):
+    """A file that a key of the configuration names, such as the industry's triangles."""
+
+    key: str
+    file: str
+    sha256: str
+
+
 class Manifest(Record):
     """All that is needed to say where a version's numbers came from, and to compute them again."""
 
@@ -65,6 +73,7 @@ class Manifest(Record):
     seed: int
     input_hash: str
     inputs: tuple[Input, ...]
+    side_files: tuple[SideFile, ...] = ()
     years: dict[str, tuple[int, int]]
     year_end_month: int
     config_hash: str
