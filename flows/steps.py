@@ -12,6 +12,7 @@ from commonshock.tasks.aggregate import Aggregates, aggregate
 from commonshock.tasks.assess import assess
 from commonshock.tasks.backtest import backtest
 from commonshock.tasks.calibrate import calibrate
+from commonshock.tasks.chart_data import chart_data
 from commonshock.tasks.cluster import simulate_all
 from commonshock.tasks.compare import compare_with_last
 from commonshock.tasks.context import Output, Run, real_run
@@ -78,6 +79,8 @@ def study(run: Run, aggregates: Aggregates, output: Output) -> Output:
         output += simulate_all(lines, run.config.study, run.config.dask)
     with run.step("backtest"):
         output += [item for each in ready for item in backtest(*each, run.config.study)]
+    with run.step("chart data"):
+        output += [item for each in ready for item in chart_data(*each, run.config.study)]
     with run.step("validate results"):
         return output + validate_results(output)
 

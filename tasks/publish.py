@@ -8,6 +8,7 @@ from importlib.metadata import version as installed
 
 from commonshock import __version__
 from commonshock.findings import LEVELS, Finding
+from commonshock.report import page
 from commonshock.settings.operations import Postgres
 from commonshock.store import derived, postgres
 from commonshock.store.manifest import Input, Manifest, SideFile
@@ -91,7 +92,7 @@ def publish(run: Run, manifest: Manifest, output: Output) -> Manifest:
         return published.manifest(manifest.version)
     findings = [FindingRow(**asdict(finding)) for finding in in_order(output)]
     rows = [*only(Row, output), *findings, *run.timings]
-    return published.add(manifest.model_copy(update={"created_at": utc_now()}), rows)
+    return published.add(manifest.model_copy(update={"created_at": utc_now()}), rows, page.render)
 
 
 @stage

@@ -8,7 +8,7 @@ import duckdb
 from commonshock.sql import statement
 from commonshock.store.database import Connection, connect, for_files, identifier, insert, literal
 from commonshock.store.files import swap_in, write_whole
-from commonshock.store.published import MANIFEST, Published, parquet, version_row, write_table
+from commonshock.store.published import MANIFEST, REPORT, Published, parquet, version_row, write_table
 from commonshock.store.tables import TABLES, Version
 
 RESULTS = "results.duckdb"
@@ -130,7 +130,7 @@ def _copy_current(published: Published) -> None:
             swap_in(draft, copy / file.name)
         elif file.name != MANIFEST:
             write_whole(copy / file.name, file.read_bytes(), beside=published.root)
-    for leftover in copy.glob("*.parquet"):
+    for leftover in (*copy.glob("*.parquet"), *copy.glob(REPORT)):
         if not (folder / leftover.name).exists():
             leftover.unlink()
     write_whole(copy / MANIFEST, (folder / MANIFEST).read_bytes(), beside=published.root)

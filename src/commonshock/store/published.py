@@ -5,8 +5,8 @@ import glob
 import hashlib
 import re
 import shutil
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from commonshock.store.tables import TABLES, Version
 from commonshock.store.warehouse import utc_now
 
 MANIFEST = "manifest.json"
+REPORT = "report.html"
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,10 @@ class Published:
     """Anyone may read. Whoever calls `add`, `promote` or `recover` holds the workspace's lock."""
 
     root: Path
+    draft: int | None = None  # a version that is not committed yet, for its report to read like any other
 
     def folder(self, version: int) -> Path:
-        return self.root / f"v{version:04d}"
+        return self.root / (".draft" if version == self.draft else f"v{version:04d}")
 
     def pointer(self) -> Pointer:
         path = self.root / "current.json"
@@ -36,7 +38,7 @@ class Published:
 
     def versions(self) -> list[int]:
         latest = self.pointer().latest
-        return [version for version in self._folders() if version <= latest]
+        return [version for version in self._folders() if version <= latest] + ([self.draft] if self.draft else [])
 
     def manifest(self, version: int) -> Manifest:
         if version not in (known := self.versions()):
@@ -50,11 +52,14 @@ class Published:
 
     def read(self, version: int, table: str) -> list[dict[str, Any]]:
         """A table of a version; empty if the version has no such table."""
-        path = self.folder(version) / f"{table}.parquet"
-        if not path.exists():
+        return self.read_many([version], table)
+
+    def read_many(self, versions: Sequence[int], table: str) -> list[dict[str, Any]]:
+        paths = [path for version in versions if (path := self.folder(version) / f"{table}.parquet").exists()]
+        if not paths:
             return []
         with for_files() as connection:
-            rows = connection.execute(f"FROM {parquet([path])}").fetchall()
+            rows = connection.execute(f"FROM {parquet(paths)}").fetchall()
             return [dict(zip((c[0] for c in connection.description), row, strict=True)) for row in rows]
 
     def verify(self, version: int) -> None:
@@ -63,9 +68,10 @@ class Published:
             if not path.exists() or _sha256(path) != expected:
                 raise CommonshockError(f"{path} is not as it was published.\nRestore it from a backup.")
 
-    def add(self, manifest: Manifest, rows: Sequence[Row]) -> Manifest:
-        """Build the folder aside, rename it into place, and commit it in `current.json`."""
-        draft = self.root / ".draft"
+    def add(self, manifest: Manifest, rows: Sequence[Row], report: Callable[["Published", int], str]) -> Manifest:
+        """Build the folder aside, with its report; rename it into place; and commit it in `current.json`."""
+        with_draft = replace(self, draft=manifest.version)
+        draft = with_draft.folder(manifest.version)
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir(parents=True)
         try:
@@ -76,6 +82,7 @@ class Published:
             hashes = {name: _sha256(draft / f"{name}.parquet") for name in TABLES if name != Version.table}
             manifest = manifest.model_copy(update={"tables": hashes})
             (draft / MANIFEST).write_bytes(manifest.encoded())
+            (draft / REPORT).write_bytes(report(with_draft, manifest.version).encode())
             for path in draft.iterdir():
                 flush(path)
             swap_in(draft, self.folder(manifest.version))

@@ -9,6 +9,7 @@ from commonshock.store.tables.assessment import (
     InfluenceRow,
     LayerUncertainty,
 )
+from commonshock.store.tables.diagnostics import AnnualBand, SeverityPoint
 from commonshock.store.tables.lines import (
     Adjustment,
     Annual,
@@ -27,6 +28,7 @@ __all__ = [
     "TABLES",
     "Adjustment",
     "Annual",
+    "AnnualBand",
     "AnnualLayer",
     "BacktestRow",
     "BacktestSummary",
@@ -44,6 +46,7 @@ __all__ = [
     "Parameter",
     "Reconciliation",
     "SeverityFitRow",
+    "SeverityPoint",
     "Timing",
     "Version",
     "factors",

@@ -1,0 +1,5 @@
+from commonshock.store.published import Published
+
+
+def render(published: Published, version: int) -> str:
+    return ""
