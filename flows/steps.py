@@ -11,15 +11,19 @@ from commonshock.store.workspace import Workspace
 from commonshock.tasks.aggregate import Aggregates, aggregate
 from commonshock.tasks.assess import assess
 from commonshock.tasks.backtest import backtest
-from commonshock.tasks.calibrate import calibrate
+from commonshock.tasks.calibrate import Calibrated, calibrate
 from commonshock.tasks.chart_data import chart_data
 from commonshock.tasks.cluster import simulate_all
 from commonshock.tasks.compare import compare_with_last
 from commonshock.tasks.context import Output, Run, real_run
+from commonshock.tasks.factors import plan_factors
 from commonshock.tasks.fit import fit
 from commonshock.tasks.ingest import Intake, ingest, store_loads
+from commonshock.tasks.portfolio import PortfolioPlan, simulate_portfolio
 from commonshock.tasks.publish import already_published, describe, in_order, publish, update_copies
 from commonshock.tasks.reconcile import reconcile
+from commonshock.tasks.share import records_of, share
+from commonshock.tasks.treaties import plan_treaties
 from commonshock.tasks.validate import validate_annual, validate_claims, validate_results
 
 
@@ -81,8 +85,20 @@ def study(run: Run, aggregates: Aggregates, output: Output) -> Output:
         output += [item for each in ready for item in backtest(*each, run.config.study)]
     with run.step("chart data"):
         output += [item for each in ready for item in chart_data(*each, run.config.study)]
+    output += portfolio(run, aggregates, lines, output)
     with run.step("validate results"):
         return output + validate_results(output)
+
+
+def portfolio(run: Run, aggregates: Aggregates, lines: list[Calibrated], so_far: Output) -> Output:
+    """From the calibrated lines to the book's capital and the treaties' prices."""
+    with run.step("share"):
+        records = records_of(aggregates.lines)
+        sharing, output = share(lines, records, run.config.portfolio)
+    with run.step("portfolio"):
+        treaties, factors = plan_treaties(run, aggregates, lines, so_far), plan_factors(run, aggregates, lines)
+        output += treaties.output + (factors.output if factors else [])
+        return output + simulate_portfolio(PortfolioPlan(run.config, lines, records, sharing, treaties, factors))
 
 
 def _nothing_to_study(run: Run, output: Output) -> DataError:

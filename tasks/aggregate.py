@@ -159,6 +159,8 @@ def _lines_to_study(run: Run, book: Book) -> list[str]:
                 f'There is no line "{name}": no extract has it, and it is not stated in full.'
                 f"{suggestion(name, known.values())}\nThe lines are: {', '.join(sorted(known.values())[:30])}."
             )
+    if (book.lines or not run.config.source) and (unknown := run.config.unknown_line(known.values())):
+        raise ConfigError(f"{unknown}\nThe lines are: {', '.join(sorted(known.values())[:30])}.")
     chosen = set(map(name_key, run.config.study.lines or known))
     return [name for key, name in sorted(known.items()) if key in chosen]
 

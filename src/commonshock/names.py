@@ -15,3 +15,10 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     by_key = {name_key(candidate): candidate for candidate in known}
     nearest = difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=0.5)
     return f' Did you mean "{by_key[nearest[0]]}"?' if nearest else ""
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """As in "a, b and c". A long list is cut short."""
+    every = list(names)
+    *first, last = [*every[: most - 1], f"{len(every) - most + 1} others"] if len(every) > most else every
+    return f"{', '.join(first)} and {last}" if first else last

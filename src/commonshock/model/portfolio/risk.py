@@ -1,6 +1,6 @@
 """Risk measures of simulated years, with their standard errors.
 
-TVaR, Wang's and proportional hazards are spectral: each distorts the chance of exceeding, which weights the sorted years.
+TVaR, Wang's and proportional hazards are spectral: each weights the sorted years by a distorted chance of exceeding.
 """
 
 import math
