@@ -1,5 +1,5 @@
 -- One row of extract_rows for each row of the file, with the reason if it is not a readable claim.
-INSERT INTO extract_rows (reading_id, row_number, claim_id, line, loss_date, amount, problem, detail)
+INSERT INTO extract_rows (reading_id, row_number, claim_id, line, loss_date, amount, cause, problem, detail)
 WITH spellings AS (
     SELECT unnest(from_json($dates, '[{{"spelling": "VARCHAR", "day": "DATE"}}]'), recursive := true)
 ), cleaned AS (
@@ -7,6 +7,7 @@ WITH spellings AS (
         *,
         extract_text({claim_id}) AS id_text,
         extract_text({line}) AS line,
+        extract_text({cause}) AS cause_text,
         extract_date_text({date}) AS date_text,
         {amounts}
     FROM extract_cells
@@ -47,6 +48,7 @@ SELECT
     line,
     loss_date,
     amount,
+    if(extract_is_missing(cause_text), NULL, cause_text),
     problem,
     CASE
         WHEN problem IS NULL THEN NULL

@@ -1,9 +1,9 @@
--- Outside transactions mode, the latest extract that holds a claim gives its line, date and amount.
+-- Outside transactions mode, the latest extract that holds a claim gives its line, date, cause and amount.
 -- Rows of one file that share an id are one claim if they agree, and are all rejected if they do not.
 INSERT INTO ledger BY NAME
 WITH compared AS (
     SELECT
-        source, id_line, claim_id, position, row_number, line_id, loss_date, amount, as_of, batch,
+        source, id_line, claim_id, position, row_number, line_id, loss_date, cause, amount, as_of, batch,
         hash(line_id, loss_date, amount) AS content,
         min(content) OVER in_file <> max(content) OVER in_file AS conflicts,
         row_number > min(row_number) OVER in_file AS is_repeat
@@ -20,7 +20,7 @@ WITH compared AS (
     WINDOW claim AS (PARTITION BY source, id_line, claim_id)
 )
 SELECT
-    position, row_number, line_id, loss_date, amount,
+    position, row_number, line_id, loss_date, cause, amount,
     amount AS claim_amount,
     CASE
         WHEN conflicts THEN 'id repeated with different values'

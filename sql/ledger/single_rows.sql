@@ -13,7 +13,7 @@ WHERE stands AND claim_id IS NOT NULL;
 
 INSERT INTO ledger BY NAME
 SELECT
-    position, row_number, line_id, loss_date, amount,
+    position, row_number, line_id, loss_date, cause, amount,
     amount AS claim_amount,
     stands AS leads,
     CASE WHEN replaced THEN 'superseded by a later extract' ELSE problem END AS set_aside,

@@ -32,7 +32,7 @@ CREATE OR REPLACE TABLE not_claims (problem VARCHAR);
 CREATE OR REPLACE VIEW rows AS
 SELECT
     extracts.*,
-    r.row_number, r.claim_id, r.loss_date, r.amount, r.problem, r.detail,
+    r.row_number, r.claim_id, r.loss_date, r.amount, r.cause, r.problem, r.detail,
     spellings.line_id,
     -- A claim is (source, id_line, claim_id).
     CASE id_scope WHEN 'line' THEN spellings.line_id END AS id_line,
@@ -45,9 +45,10 @@ LEFT JOIN spellings ON spellings.spelling = coalesce(extracts.line_name, r.line)
 CREATE OR REPLACE TABLE ledger (
     position INTEGER,
     row_number BIGINT,
-    line_id INTEGER,        -- these three are the claim's; in transactions mode a row is only a part of one
+    line_id INTEGER,        -- these four are the claim's; in transactions mode a row is only a part of one
     loss_date DATE,
     claim_amount DOUBLE,
+    cause VARCHAR,
     amount DOUBLE,          -- the row's own
     leads BOOLEAN,          -- true for the one row of each claim that stands for it
     set_aside VARCHAR,      -- why the row is no part of any claim

@@ -1,5 +1,5 @@
 -- In transactions mode a claim is the sum of its movements. Its line and date are those in the latest extract
--- that moves it, and the earliest there if they differ.
+-- that moves it, and the earliest there if they differ. Its cause is that of the last movement that has one.
 INSERT INTO ledger BY NAME
 WITH movements AS (
     FROM recurring_rows WHERE mode = 'transactions'
@@ -10,6 +10,7 @@ WITH movements AS (
         max(abs(amount)) AS largest,
         min({'latest': -position, 'loss_date': loss_date, 'line_id': line_id, 'row_number': row_number})
             FILTER (loss_date IS NOT NULL AND line_id IS NOT NULL) AS lead,
+        arg_max(cause, (position, row_number)) FILTER (cause IS NOT NULL) AS last_cause,
         min(year(loss_date)) <> max(year(loss_date)) AS years_differ
     FROM movements
     GROUP BY source, id_line, claim_id
@@ -18,6 +19,7 @@ SELECT
     position, row_number, amount,
     lead.line_id AS line_id,
     lead.loss_date AS loss_date,
+    last_cause AS cause,
     -- Rounded to twelve digits of the largest movement, so that one that is reversed leaves exactly zero.
     CASE WHEN largest > 0 THEN round(net, 11 - floor(log10(largest))::INTEGER) ELSE largest END AS claim_amount,
     coalesce(position = -lead.latest AND row_number = lead.row_number, false) AS leads,

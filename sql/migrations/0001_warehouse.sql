@@ -26,6 +26,7 @@ CREATE TABLE extract_rows (
     line VARCHAR,
     loss_date DATE,                 -- a bare year is its first of January
     amount DOUBLE,
+    cause VARCHAR,
     problem VARCHAR,                -- why the reader set the row aside
     detail VARCHAR                  -- for a rejected row: the column and the text that could not be read
 );

@@ -45,7 +45,7 @@ def read_extract(
 
     Call it outside a transaction. After a `DataError`, the caller deletes any rows of `reading_id`.
     """
-    optional = (mapping.line, mapping.claim_id, mapping.as_of)
+    optional = (mapping.line, mapping.claim_id, mapping.as_of, mapping.cause)
     names = [mapping.loss_date, *mapping.amount, *filter(None, optional)]
     with workbench(con, name, scratch) as folder:
         header = find_header(read_sheets(path, folder, mapping.encoding, names), mapping, names)
@@ -88,6 +88,7 @@ def _insert(
         date=table.cell(mapping.loss_date),
         line=table.cell(mapping.line) if mapping.line else "NULL::VARCHAR",
         claim_id=table.cell(mapping.claim_id) if mapping.claim_id else "NULL::VARCHAR",
+        cause=table.cell(mapping.cause) if mapping.cause else "NULL::VARCHAR",
         amount_cells=", ".join(cells),
         amounts=", ".join(f"{numbers.value(cell)} AS {part}" for cell, part in zip(cells, parts, strict=True)),
         culprit=f"extract_worst([{', '.join(parts)}])",

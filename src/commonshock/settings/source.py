@@ -77,6 +77,8 @@ class Mapping(Layout):
     """The column of claim ids."""
     as_of: Name | None = None
     """The column that holds the extract's valuation date."""
+    cause: Name | None = None
+    """The column of causes of loss, which `[factors.causes]` maps to risk factors."""
 
     @field_validator("amount")
     @classmethod
