@@ -3,6 +3,7 @@
 from commonshock.config import load_config
 from commonshock.errors import DataError
 from commonshock.findings import Finding
+from commonshock.flows.industry import industry_study
 from commonshock.outcome import Outcome
 from commonshock.request import Request
 from commonshock.store import postgres
@@ -66,6 +67,21 @@ def prepare(run: Run, intake: Intake) -> tuple[Aggregates, Output]:
 
 def study(run: Run, aggregates: Aggregates, output: Output) -> Output:
     """From the annual figures to validated results."""
+    config = run.config
+    if config.industry:
+        with run.step("industry"):
+            output = output + industry_study(run, config.industry)
+    lines: list[Calibrated] = []
+    if config.source or config.line:
+        lines, output = study_lines(run, aggregates, output)
+    if lines or (config.factors and config.factors.runs_alone):
+        output = output + portfolio(run, aggregates, lines, output)
+    with run.step("validate results"):
+        return output + validate_results(output)
+
+
+def study_lines(run: Run, aggregates: Aggregates, output: Output) -> tuple[list[Calibrated], Output]:
+    """Each line by itself. A workspace that is meant to have lines publishes nothing without one."""
     with run.step("fit"):
         fits = [fit(run, line) for line in aggregates.lines]
     with run.step("calibrate"):
@@ -85,9 +101,7 @@ def study(run: Run, aggregates: Aggregates, output: Output) -> Output:
         output += [item for each in ready for item in backtest(*each, run.config.study)]
     with run.step("chart data"):
         output += [item for each in ready for item in chart_data(*each, run.config.study)]
-    output += portfolio(run, aggregates, lines, output)
-    with run.step("validate results"):
-        return output + validate_results(output)
+    return lines, output
 
 
 def portfolio(run: Run, aggregates: Aggregates, lines: list[Calibrated], so_far: Output) -> Output:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from commonshock.config import load_config
 from commonshock.errors import ConfigError
+from commonshock.flows.industry import prepare_triangles
 from commonshock.flows.steps import prepare
 from commonshock.report import views
 from commonshock.report.formats import View, number, show, write_csv
@@ -17,6 +18,7 @@ from commonshock.store.tables import Reconciliation
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.aggregate import LineData
 from commonshock.tasks.context import trial_run
+from commonshock.tasks.industry_triangles import Triangles
 from commonshock.tasks.ingest import Intake, ingest
 from commonshock.tasks.publish import in_order
 
@@ -31,10 +33,14 @@ def check(folder: str, as_of: date | None) -> None:
         if intake.extracts:
             show(_detected(intake))  # before validation, since it often explains a refusal
         aggregates, output = prepare(run, intake)
+        triangles, checked = prepare_triangles(run, run.config.industry) if run.config.industry else ([], [])
     if intake.extracts:
         show(views.reconciliation([vars(row) for row in only(Reconciliation, output)]))
-    show(View("Lines", ("line", "years", "claims", "loss"), [_line(line) for line in aggregates.lines]))
-    show(views.findings(in_order(output)))
+    if aggregates.lines or not triangles:
+        show(View("Lines", ("line", "years", "claims", "loss"), [_line(line) for line in aggregates.lines]))
+    if triangles:
+        show(View("Industry triangles", ("line", "years", "insurers to study"), [*map(_triangles, triangles)]))
+    show(views.findings(in_order(output + checked)))
     print("\nThe checks pass. Nothing was stored or published.")
 
 
@@ -79,6 +85,10 @@ def _detected(intake: Intake) -> View:
         for extract in intake.extracts
     ]
     return View("Files", ("file", "rows", "as of", "detected"), rows)
+
+
+def _triangles(line: Triangles) -> tuple[str, ...]:
+    return line.line_name, f"{line.years[0]}-{line.years[-1]}" if line.years else "none", f"{len(line.insurers):,}"
 
 
 def _line(line: LineData) -> tuple[str, ...]:

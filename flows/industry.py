@@ -1,0 +1,34 @@
+"""Meyers's industry study: a flow of its own inside a flow run, and plain calls under `--direct`."""
+
+from uuid import UUID
+
+from commonshock.settings.industry import Industry
+from commonshock.tasks.context import Output, Run
+from commonshock.tasks.industry import correlate_lines, estimate_shock
+from commonshock.tasks.industry_triangles import Triangles, develop_triangles, ingest_triangles, validate_triangles
+from commonshock.tasks.stage import TASKS_STARTED, in_flow_run
+
+
+def prepare_triangles(run: Run, settings: Industry) -> tuple[list[Triangles], Output]:
+    """From the files to each line's developed losses. `check` stops here."""
+    ingest_triangles(run, settings)
+    checks = validate_triangles(run, settings)
+    lines, output = develop_triangles(run, settings)
+    return lines, checks + output
+
+
+def industry_study(run: Run, settings: Industry) -> Output:
+    # It takes no parameters, since Prefect would send them to its server.
+    def steps() -> Output:
+        """Ingest, validate, develop and normalise Schedule P triangles, and estimate the shock that insurers share."""
+        lines, output = prepare_triangles(run, settings)
+        studies = [estimate_shock(line, settings, run.config.study.seed) for line in lines]
+        return output + [item for study in studies for item in study.output] + correlate_lines(studies)
+
+    if not in_flow_run():
+        return steps()
+    from prefect import flow
+    from prefect.runtime import flow_run
+
+    TASKS_STARTED[UUID(flow_run.id)] += 1  # Prefect records a subflow as a task of its parent too
+    return flow(name="commonshock industry", persist_result=False)(steps)()
