@@ -25,6 +25,10 @@ COMFORTABLY_BEYOND = 25
 Measured = list[dict[Measure, Estimate]]
 
 
+def is_thin(level: float, years: int) -> bool:
+    return years * (1 - level) < COMFORTABLY_BEYOND - 1e-9
+
+
 def measures_of(settings: Portfolio) -> list[Measure]:
     levels = {"var": settings.levels, "tvar": settings.levels}
     levels |= {"wang": settings.wang, "proportional_hazards": settings.proportional_hazards}
@@ -107,7 +111,7 @@ def capital_rows(lines: Mapping[str, Mapping[str, Measured]], totals: Mapping[st
 
 def gaps(lines: Mapping[str, Mapping[str, Measured]], settings: Portfolio, years: int) -> Iterator[Finding]:
     """A finding for each reason that leaves a value NULL, or not to be relied on."""
-    thin = [level for level in settings.levels if years * (1 - level) < COMFORTABLY_BEYOND - 1e-9]
+    thin = [level for level in settings.levels if is_thin(level, years)]
     if thin:
         message = (
             f"Fewer than {COMFORTABLY_BEYOND} of the {years:,} joint years lie beyond level {thin[0]:g}, so VaR "

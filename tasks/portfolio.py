@@ -7,7 +7,7 @@ from itertools import chain
 from commonshock.config import Config
 from commonshock.errors import ConfigError
 from commonshock.model.layers import GROUND_UP, Bounds, Layers
-from commonshock.model.line import MODELS
+from commonshock.model.line import MODELS, LineModel
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.covariance import exact_correlations
 from commonshock.model.portfolio.joint import LineYears, joint_years
@@ -19,6 +19,7 @@ from commonshock.tasks.context import Output
 from commonshock.tasks.correlations import Analytic, correlation_rows
 from commonshock.tasks.factors import FactorPlan
 from commonshock.tasks.stage import stage
+from commonshock.tasks.tails import tail_checks
 from commonshock.tasks.treaties import Programme
 
 CONTAGION, RISK_FACTOR = MODELS[-1], "risk_factor"
@@ -32,6 +33,9 @@ class PortfolioPlan:
     sharing: Sharing
     treaties: Programme
     factors: FactorPlan | None
+
+    def models(self, model: str) -> dict[str, LineModel]:
+        return {line.line_name: line.calibration.models[model] for line in self.lines}
 
     @property
     def layers(self) -> dict[str, list[Bounds]]:
@@ -47,6 +51,8 @@ def simulate_portfolio(plan: PortfolioPlan) -> Output:
         output += _simulate(plan, model, lines, totals)
     output += capital.capital_rows(lines, totals)
     output += capital.gaps(lines, plan.config.portfolio, plan.config.study.iterations)
+    for name, line in plan.sharing.marginals(plan.models(CONTAGION)).items():
+        output += tail_checks(name, line, lines[CONTAGION][name][0], plan.config.study.iterations)
     return output + plan.treaties.sensitivity(plan.sharing)
 
 
@@ -85,7 +91,7 @@ def _joint_years(plan: PortfolioPlan, model: str) -> Iterator[LineYears]:
     study = plan.config.study
     try:
         yield from joint_years(
-            {line.line_name: line.calibration.models[model] for line in plan.lines},
+            plan.models(model),
             {name: [*layers, *plan.treaties.bounds(name)] for name, layers in plan.layers.items()},
             plan.sharing.for_model(model),
             years=study.iterations,
@@ -99,7 +105,7 @@ def _joint_years(plan: PortfolioPlan, model: str) -> Iterator[LineYears]:
 def _analytic(plan: PortfolioPlan, view: str) -> Analytic:
     if (factors := plan.factors) and view == RISK_FACTOR:
         return lambda first, second, measure: factors.analytic_correlation(first, second) if measure == "loss" else None
-    models = {line.line_name: line.calibration.line for line in plan.lines}
+    models = plan.models(CONTAGION)
     exact = exact_correlations(models, plan.sharing) if len(models) > 1 else {"count": {}, "loss": {}}
     # A portfolio that is no line shares no shock.
     return lambda first, second, measure: exact[measure].get((first, second), exact[measure].get((second, first), 0.0))
