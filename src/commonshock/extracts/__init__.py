@@ -15,7 +15,7 @@ from commonshock.extracts.currencies import same_currency
 from commonshock.extracts.discovery import find_files, matches
 from commonshock.extracts.name_dates import date_in_name
 from commonshock.extracts.proposal import Proposal, propose
-from commonshock.extracts.small_tables import TableRow, read_table
+from commonshock.extracts.small_tables import TableRow, read_numbers, read_table
 
 __all__ = [
     "NOT_CLAIMS",
@@ -30,6 +30,7 @@ __all__ = [
     "matches",
     "propose",
     "read_extract",
+    "read_numbers",
     "read_table",
     "same_currency",
     "take_copy",

@@ -69,7 +69,8 @@ def find_header(sheets: Sequence[Sheet], layout: Layout, names: Sequence[str]) -
     complete = [header for header in headers if not header.missing(names)]
     if not complete:
         raise _missing_column(min(headers, key=lambda header: len(header.missing(names))), names)
-    complete = [header for header in complete if header.sample] or complete[:1]
+    # Rows of one cell are remarks, unless one column is all that is wanted.
+    complete = [each for each in complete if (each.sample if len(names) > 1 else each.top[each.row :])] or complete[:1]
     if len(complete) > 1:
         raise DataError(
             f"several sheets have the columns: {listed(header.sheet.name or '' for header in complete)}.\n"

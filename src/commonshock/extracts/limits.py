@@ -9,6 +9,7 @@ ROW_BYTES = 1 * MB
 ROWS = 50_000_000
 COLUMNS = 2_000
 SMALL_TABLE_ROWS = 1_000_000
+AMOUNT = 1e18
 
 # Tables pack to about a tenth. Past the allowance, a far higher ratio shows at once where a file is heading.
 PACKING_RATIO = 500

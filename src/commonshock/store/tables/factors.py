@@ -103,7 +103,7 @@ class JointExceedance(Row):
     if_independent: float
     """What it would be for independent lines: (1 - level)², or less where years tie at the VaR."""
     conditional: float
-    """The probability over 1 - level: the chance of one line being above, given that the other is."""
+    """The probability over 1 - level: without such ties, the chance of one line being above when the other is."""
 
 
 class FactorAllocation(LineRow):
