@@ -69,6 +69,22 @@ def test_nor_in_a_fitted_trend():
     assert last.expected == pytest.approx(200 * amounts.mean(), rel=0.05)
 
 
+def test_steady_counts_are_backtested_at_the_exposure_of_the_one_year_that_differs():
+    years = np.repeat(np.arange(7), [60, 40, 41, 39, 40, 41, 39])
+    amounts = np.random.default_rng(5).lognormal(7, 0.5, len(years))
+    found = tried(Experience.of(years, amounts, [1.5] + [1] * 6), years, amounts, Stated())
+    assert not found.untested
+    assert found.trials[0].expected == pytest.approx(amounts[years > 0].sum() / 6, rel=0.02)
+
+
+def test_steady_counts_with_a_fitted_trend_of_nothing_are_not_binomial():
+    years = np.repeat(np.arange(7), [38, 41, 41, 40, 41, 41, 38])
+    amounts = np.random.default_rng(6).lognormal(7, 0.5, len(years))
+    experience = Experience.of(years, amounts, np.ones(7), trends=Trends(counts=True))
+    assert calibrate_experience(experience, Stated()).line.frequency.family == "poisson"
+    assert not tried(experience, years, amounts, Stated()).untested
+
+
 def test_three_years_are_too_few_to_leave_one_out():
     years, amounts = np.arange(60) % 3, np.random.default_rng(4).lognormal(7, 1, 60)
     found = tried(experience_of(years, amounts, Stated()), years, amounts, Stated())

@@ -1,10 +1,13 @@
 """Z in every family: its moments, with and without a limit, and its simulation in each engine."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from commonshock.model import CannotFit, Layers, Lognormal, Stated, calibrate
+from commonshock.model import CannotFit, Gamma, Layers, Lognormal, Stated, Weibull, calibrate
+from commonshock.model.severity import Empirical, Spliced
 from commonshock.model.study import study
 
 FAMILIES = ["spliced", "empirical", "burr", "generalised_pareto", "lognormal", "weibull"]
@@ -57,6 +60,18 @@ def test_the_spliced_body_is_the_claims_and_its_tail_goes_beyond_them():
     assert spliced.sf(points) == pytest.approx([0.9, 0.5, 0.1, 0.02], abs=0.004)
     assert spliced.sf(beyond) > 0
     assert empirical.sf(beyond) == 0
+
+
+def test_severities_are_equal_only_if_they_are_the_same_distribution():
+    # Engines and results are shared between models whose severities are equal.
+    sizes, counts = np.arange(1.0, 21), np.ones(20)
+    same_mean = sizes + np.r_[0.25, -0.25, np.zeros(18)]
+    spliced = Spliced.of(sizes, counts)
+    different = [spliced, spliced.scaled(2), spliced.widened(0.1), Spliced.of(same_mean, counts)]
+    different += [Empirical.of(sizes, counts), Empirical.of(same_mean, counts), Gamma(2, 3), Weibull(2, 3)]
+    copies = pickle.loads(pickle.dumps(different))
+    assert np.array_equal([[one == other for one in different] for other in copies], np.eye(8))
+    assert len({*different, *copies}) == 8
 
 
 def test_pooling_many_claims_keeps_their_layers_means():

@@ -15,7 +15,17 @@ from commonshock.model.layers import GROUND_UP, Layers
 from commonshock.model.line import LineModel
 from commonshock.model.mixing import InverseGammaMixing, LognormalMixing, ParetoMixing
 from commonshock.model.mixing_forms import Components, DiscreteUniformMixing, PoissonMixing, Shifted
-from commonshock.model.severity import Exponential, Gamma, Lognormal, Lomax, Pareto, Severity, Weibull
+from commonshock.model.severity import (
+    Empirical,
+    Exponential,
+    Gamma,
+    Lognormal,
+    Lomax,
+    Pareto,
+    Severity,
+    Spliced,
+    Weibull,
+)
 from commonshock.model.study import study
 
 ENGINES = ["reference", "exact", "banded"]
@@ -23,10 +33,10 @@ INF = math.inf
 
 
 @dataclass(frozen=True, eq=False)
-class Spliced(Severity):
+class Atoms(Severity):
     """Equally likely claims, the largest of which is replaced by a Pareto from there."""
 
-    family = "spliced"
+    family = "atoms"
     breaks: np.ndarray
     shape = 3.0
 
@@ -52,8 +62,9 @@ class Spliced(Severity):
         raise NotImplementedError
 
 
-LUMPY = Spliced(np.array([1.0] * 600 + [10.0] * 333 + [500.0] * 66 + [900.0]))
-OBSERVED = Spliced(np.sort(np.random.default_rng(1).lognormal(0, 1.5, 5000).round(2) + 0.01))
+LUMPY = Atoms(np.array([1.0] * 600 + [10.0] * 333 + [500.0] * 66 + [900.0]))
+OBSERVED = Atoms(np.sort(np.random.default_rng(1).lognormal(0, 1.5, 5000).round(2) + 0.01))
+CLAIMS = np.unique(np.random.default_rng(2).lognormal(0, 1.5, 400).round(1), return_counts=True)
 PARTS = Components(((0.4, LognormalMixing()), (0.6, Shifted(PoissonMixing(), 0.2))))
 
 GRID = {
@@ -90,6 +101,8 @@ GRID = {
     "large atoms": (LineModel(Poisson(500), LUMPY), (0, 1, 5, 10, 499, 500, 501, INF)),
     "shocked atoms": (LineModel(Poisson(500), LUMPY, 0, 0.05), (0, 1, 10, 10.01, 500, INF)),
     "many atoms": (LineModel(Poisson(200), OBSERVED, 0.02, 0.2), (0, 1, 10, 100, INF)),
+    "empirical": (LineModel(Poisson(200), Empirical.of(*CLAIMS), 0.02, 0.2, 2), (0, 2.45, 5, 20, INF)),
+    "spliced": (LineModel(Poisson(200), Spliced.of(*CLAIMS).widened(-0.2), 0.02, 0.2), (0, 1, 10, 100, INF)),
 }
 
 
@@ -121,7 +134,9 @@ def test_the_banded_engine_is_unbiased_where_sampling_error_is_tiny(lam):
         assert row.var() == pytest.approx(exact.variance, rel=0.02)
 
 
-@pytest.mark.parametrize("case", ["near the largest claims", "b of 0.6", "limit", "gamma 0.003", "lomax 2.02"])
+@pytest.mark.parametrize(
+    "case", ["near the largest claims", "b of 0.6", "limit", "gamma 0.003", "lomax 2.02", "spliced"]
+)
 def test_the_banded_engine_has_the_exact_ones_distribution_without_a_shock_to_hide_it(case):
     line, boundaries = GRID[case]
     shocks, bounds = Shocks(np.ones(60_000), np.full(60_000, 1.3)), Layers(boundaries).bounds

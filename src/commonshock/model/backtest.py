@@ -11,6 +11,7 @@ from commonshock.model.engines import EngineName, Shocks, make_engine
 from commonshock.model.errors import CannotFit, ShockOutOfRange
 from commonshock.model.estimates import simulated_estimates
 from commonshock.model.experience import Experience
+from commonshock.model.frequency import Poisson
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
 from commonshock.model.severity import Spliced
@@ -72,6 +73,9 @@ def backtest(
     if stated.severity is None:  # a year's claims less must not turn the model under test into another
         stated = replace(stated, severity=Spliced.family if isinstance(calibration.claim, Spliced) else BEST_BY_AIC)
     yearly, trials, untested = experience.yearly, list[Trial](), {}
+    if stated.frequency is None and yearly.summary.exposures_differ:
+        # The other years may be level and steady, but a binomial cannot follow the exposure of the one left out.
+        stated = replace(stated, frequency=Poisson.family)
     for place in range(len(yearly))[-MOST_YEARS:]:
         try:
             rest = calibrate_experience(experience, stated, without=place)

@@ -6,7 +6,7 @@ is seen through the cap. Without a limit that is b itself, and Z follows from (6
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -88,26 +88,35 @@ class Matching:
 
     def each_b_behind(self, seen: Floats) -> Floats:
         """`b_behind` for many values, to about 1%."""
-        return seen if math.isinf(self.room) else seen * np.where(seen > 0, np.interp(seen, *self._ratios), 1.0)
+        if math.isinf(self.room):
+            return seen
+        return seen * np.where(seen > 0, np.interp(seen, *self._ratios(min(seen.max(), self.most_seen))), 1.0)
 
-    @cached_property
-    def _ratios(self) -> tuple[Floats, Floats]:
+    def _ratios(self, up_to: float) -> tuple[Floats, Floats]:
         shocks, seen = [min(0.004, self.most_seen)], []
         while True:
             seen.append(self._solved(shocks[-1]).seen)
-            if seen[-1] >= self.most_seen or 1.6 * shocks[-1] > min(LARGEST_B, self.mixing.most_variance):
+            if seen[-1] >= up_to or 1.6 * shocks[-1] > min(LARGEST_B, self.mixing.most_variance):
                 return np.maximum.accumulate(seen), np.array(shocks) / np.maximum(seen, 1e-12)
             shocks.append(1.6 * shocks[-1])
 
+    @cached_property
+    def _known(self) -> dict[float, _Capped]:
+        return {}
+
     def _solved(self, b: float) -> _Capped:
+        """The estimates, their intervals and the influences ask for the same few values of b again and again."""
+        if b not in self._known:
+            self._known[b] = self._solve(b)
+        return self._known[b]
+
+    def _solve(self, b: float) -> _Capped:
         """The Z that comes nearest to the capped claims' mean and variance."""
         betas = self.mixing.nodes(b, 1 / 8)
         if self.z_is_stated:
             return self._capped(self.template, betas, keep_scale=True)
-        step = rising_root(
-            lambda step: self._capped(self.template.widened(step), betas).variance / self.variance - 1, NARROWER, WIDER
-        )
-        return self._capped(self.template.widened(step), betas)
+        at = cache(lambda step: self._capped(self.template.widened(step), betas))
+        return at(rising_root(lambda step: at(step).variance / self.variance - 1, NARROWER, WIDER))
 
     def _capped(self, severity: Severity, shock: tuple[Floats, Floats], keep_scale: bool = False) -> _Capped:
         """The moments of Y, once Z is scaled to give Y its mean."""

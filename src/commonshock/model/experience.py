@@ -114,7 +114,7 @@ class Yearly:
             loss_variance=from_counts * of_counts + (float(losses.var(ddof=1)) - from_counts) * of_sizes,
             largest_count=int(self.counts.max()),
             inverse_exposure=float((1 / self.exposures).mean()),
-            exposures_differ=bool((self.exposures != 1).any()),
+            exposures_differ=trends.counts or bool((self.exposures != 1).any()),
         )
 
 

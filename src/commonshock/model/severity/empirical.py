@@ -4,8 +4,8 @@ Both are scale · X^power, where X is a claim over the claims' mean. The power g
 """
 
 import math
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -33,9 +33,6 @@ class Empirical(Severity):
     """No claim is larger than the largest seen, but for the shock."""
 
     family = "empirical"
-    # The inherited comparison would find any two equal.
-    __eq__ = object.__eq__
-    __hash__ = object.__hash__
 
     sizes: Floats = field(repr=False)
     shares: Floats = field(repr=False)
@@ -47,6 +44,18 @@ class Empirical(Severity):
         """From distinct excesses in rising order, and the number of claims at each."""
         mean = float(np.average(excesses, weights=counts))
         return Empirical(*_atoms(excesses / mean, counts / counts.sum()), mean, 1.0)
+
+    # A dataclass cannot compare arrays, and the comparison that it inherits would find any two equal.
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._values == other._values
+
+    def __hash__(self) -> int:
+        return hash((self.scale, self.power))
+
+    @property
+    def _values(self) -> list[object]:
+        values = (getattr(self, each.name) for each in fields(self))
+        return [value.tobytes() if isinstance(value, np.ndarray) else value for value in values]
 
     @cached_property
     def breaks(self) -> Floats:
@@ -147,7 +156,7 @@ class Spliced(Empirical):
             return super().moment(order) + self.tail_share * _STEP * float((t * np.exp(logs)).sum())
 
     def nodes(self) -> tuple[Floats, Floats]:
-        over, weights = self.tail.nodes()
+        over, weights = _tail_nodes(self.tail)
         with np.errstate(over="ignore"):
             tail = self.scale * (self.sizes[-1] + over) ** self.power
         return np.append(self.breaks, tail), np.append(self.shares, self.tail_share * weights)
@@ -156,6 +165,10 @@ class Spliced(Empirical):
     def parameters(self) -> dict[str, float]:
         tail = {"tail_share": self.tail_share, "tail_shape": self.tail.shape, "tail_scale": self.tail.scale}
         return super().parameters | tail
+
+
+# Solving for Z under a limit tries hundreds of powers of one tail.
+_tail_nodes = lru_cache(maxsize=8)(GeneralisedPareto.nodes)
 
 
 def _atoms(sizes: Floats, shares: Floats) -> tuple[Floats, Floats]:
