@@ -13,6 +13,7 @@ from commonshock.model.frequency import Binomial
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
 from commonshock.model.mixing import GammaMixing
+from commonshock.model.severity.stand_in import StandIn
 from commonshock.store.rows import finite
 from commonshock.store.tables import CalibrationRow, Parameter
 from commonshock.tasks.aggregate import LineData
@@ -43,6 +44,11 @@ class Calibrated:
 def calibrate(line: LineData, fits: Fits) -> tuple[Calibrated | None, Output]:
     """A line that cannot be calibrated is skipped, with a finding."""
     name, stated = line.line_name, line.stated
+    if line.settings.limited_information and any(line.counts):
+        raise ConfigError(
+            f"line.{name} has limited_information, and claims in the extracts too.\n"
+            "Drop limited_information to have it fitted, or give the stated line another name."
+        )
     try:
         if fits.experience:
             result = calibrate_experience(fits.experience, stated, fits.severities)
@@ -59,8 +65,8 @@ def calibrate(line: LineData, fits: Fits) -> tuple[Calibrated | None, Output]:
     ready = Calibrated(
         name,
         result,
-        boundaries=line.settings.layers or line.boundaries or boundaries_for(model),
-        years=line.settings.years or len(line.years),
+        boundaries=line.settings.layers or line.boundaries or _default_boundaries(model),
+        years=line.settings.history_years or len(line.years),
         observed=line.losses if has_claims and len(line.years) > 1 else (),
         count_is_fitted="frequency" in line.settings.unstated,
         exposures=line.exposures if has_claims and line.settings.years in (None, len(line.years)) else None,
@@ -72,6 +78,13 @@ def calibrate(line: LineData, fits: Fits) -> tuple[Calibrated | None, Output]:
         *(replace(finding, line=name) for finding in result.findings),
         *_findings(line, ready),
     ]
+
+
+def _default_boundaries(model: LineModel) -> tuple[float, ...]:
+    boundaries = boundaries_for(model)
+    if not isinstance(stand_in := model.severity, StandIn):
+        return boundaries
+    return (0.0, stand_in.tau, *(edge for edge in boundaries if edge > stand_in.tau))
 
 
 def _calibration_row(line: LineData, ready: Calibrated) -> CalibrationRow:

@@ -46,6 +46,16 @@ BOOK = {
         LineModel(Poisson(300), Lognormal(8.6, 1.1), c=0.12, b=0.05), (0, 5_000, 15_000, 50_000, 250_000)
     ),
 }
+TREATY = """
+[[treaty]]  # 200,000 xs 50,000 of each claim, once the cedant has kept the year's first 1,000,000 of that
+name = "Excess of loss"
+lines = ["Liability", "Property"]
+attachment = 50000
+limit = 200000
+aggregate_deductible = 1000000
+aggregate_limit = 3000000
+loading = { sd = 0.2 }
+"""
 
 
 @dataclass(frozen=True)
@@ -112,4 +122,4 @@ amount = ["Paid", "Outstanding"]
 line = "LOB"
 claim_id = "Claim No"
 id_scope = "source"
-{lines}"""
+{lines}{TREATY}"""

@@ -1,83 +1,22 @@
 """`[line.NAME]`: what is stated about one line. Whatever is left out is fitted from its claims."""
 
 import math
-from dataclasses import fields
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from commonshock.model.frequency import FREQUENCIES, Binomial, Frequency, NegativeBinomial
-from commonshock.model.severity import FROM_CLAIMS, SEVERITIES, Severity
-from commonshock.model.stated import BEST_BY_AIC, EstimatorOfB, EstimatorOfC, Stated
+from commonshock.model.frequency import Binomial, Frequency
+from commonshock.model.severity import Severity
+from commonshock.model.stated import EstimatorOfB, EstimatorOfC, Stated
 from commonshock.names import suggestion
 from commonshock.settings.adjustments import CHAIN_LADDER, TREND, ByYear, Development
+from commonshock.settings.distributions import Distribution as Distribution
+from commonshock.settings.distributions import FrequencyChoice, SeverityChoice
+from commonshock.settings.limited_information import HISTORY_YEARS, LimitedInformation
 from commonshock.settings.section import Name, NonNegative, Positive, Section
 from commonshock.settings.shock import Shock
 from commonshock.settings.study import Years
-
-
-class Distribution(Section):
-    """A family's name, with all of its parameters or none. The families themselves say which they have."""
-
-    model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Annotated[float, Field(strict=True)]] = Field(init=False)
-    families: ClassVar[dict[str, Any]]
-
-    family: str
-
-    @model_validator(mode="before")
-    @classmethod
-    def _bare_name(cls, value: Any) -> Any:
-        return {"family": value} if isinstance(value, str) else value
-
-    @model_validator(mode="after")
-    def _parameters_belong(self) -> Self:
-        if self.family not in self.families:
-            known = ", ".join(self.families)
-            raise ValueError(f'the family is "{self.family}"; use one of {known}.')
-        for name in self.parameters:
-            if name not in self.names:
-                has = " and ".join(self.names) or "no parameters"
-                raise ValueError(f'unknown key "{name}": {self.family} has {has}.{suggestion(name, self.names)}')
-        if self.parameters and not self.is_full and not self.may_be_partial:
-            raise ValueError(f"state all of {', '.join(self.names)}, or none of them to have them fitted")
-        self.stated()
-        return self
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return self.__pydantic_extra__
-
-    @property
-    def names(self) -> list[str]:
-        kind = self.families[self.family]
-        return [field.name for field in fields(kind)] if kind else []
-
-    @property
-    def is_full(self) -> bool:
-        return bool(self.names) and len(self.parameters) == len(self.names)
-
-    @property
-    def may_be_partial(self) -> bool:
-        return False
-
-    def stated(self) -> Any:
-        """The distribution if it is stated in full, else its family's name."""
-        return self.families[self.family](**self.parameters) if self.is_full else self.family
-
-
-class FrequencyChoice(Distribution):
-    families = FREQUENCIES
-
-    @property
-    def may_be_partial(self) -> bool:
-        dispersion = self.parameters.get("dispersion")
-        return dispersion is not None and bool(NegativeBinomial(1.0, dispersion))
-
-
-class SeverityChoice(Distribution):
-    families = SEVERITIES | dict.fromkeys([BEST_BY_AIC, *FROM_CLAIMS])
 
 
 class Estimators(Section):
@@ -113,6 +52,8 @@ class Line(Years):
     severity: SeverityChoice | None = None
     """A family, alone or with the parameters of Z, the excess over the threshold before the shock. Or
     `parametric` (the best family by AIC), `empirical`, or `spliced`, which is the default from 100 claims."""
+    limited_information: LimitedInformation | None = None
+    """In place of `severity`: the total loss and the large claims. It needs `frequency` and `c`, and b is 0."""
     estimator: Estimators = Estimators()
     """Which estimates are simulated: `moments`, `anova` or `log_anova` for b, and `moments` or `likelihood` for c."""
     exposure: ByYear | None = None
@@ -132,7 +73,7 @@ class Line(Years):
     severity_shock: Shock = Shock()
     """The mixing distribution of the severity shock."""
     years: Annotated[int, Field(ge=2, le=10_000, strict=True)] | None = None
-    """The length of each simulated history. By default, that of the data."""
+    """The length of each simulated history. By default, that of the data, or 10 with limited information."""
     region: Name | None = None
     """Where the line is written, for risk factors that are specific to a region."""
     business: Name | None = None
@@ -180,6 +121,31 @@ class Line(Years):
                 raise ValueError(f"binomial counts have the same number of trials every year: drop them, or {key}")
         return self
 
+    @model_validator(mode="after")
+    def _limited_information_is_consistent(self) -> Self:
+        if not self.limited_information:
+            return self
+        for key in ("severity", "b", "threshold"):
+            if getattr(self, key):
+                raise ValueError(f"limited_information already describes every claim, and its CV is whole: drop {key}")
+        if not (self.frequency and self.frequency.is_full and self.c is not None):
+            raise ValueError('limited_information needs c, and a frequency such as { family = "poisson", mean = 500 }')
+        self.limited_information.check_edges(self.layers or ())
+        try:
+            self._severity()
+        except (ValueError, ArithmeticError) as error:
+            raise ValueError(f"limited_information is inconsistent: {error}") from None
+        return self
+
+    def _severity(self) -> Severity | str | None:
+        if self.limited_information and self.frequency:
+            return self.limited_information.severity(self.frequency.stated(), self.c or 0.0, self.limit or math.inf)
+        return self.severity.stated() if self.severity else None
+
+    @property
+    def history_years(self) -> int | None:
+        return self.years or (HISTORY_YEARS if self.limited_information else None)
+
     @property
     def adjustments(self) -> dict[str, ByYear]:
         """Those that are given, by their keys."""
@@ -197,9 +163,9 @@ class Line(Years):
         return Stated(
             frequency=self.frequency.stated() if self.frequency else None,
             dispersion=self.frequency.parameters.get("dispersion") if self.frequency else None,
-            severity=self.severity.stated() if self.severity else None,
+            severity=self._severity(),
             c=self.c,
-            b=self.b,
+            b=0.0 if self.limited_information else self.b,
             threshold=self.threshold,
             limit=self.limit or math.inf,
             c_estimator=self.estimator.c,
@@ -216,7 +182,7 @@ class Line(Years):
             "frequency": isinstance(stated.frequency, Frequency),
             "severity": isinstance(stated.severity, Severity),
             "c": self.c is not None,
-            "b": self.b is not None,
-            "years": self.years is not None,
+            "b": stated.b is not None,
+            "years": self.history_years is not None,
         }
         return [key for key, present in given.items() if not present]
