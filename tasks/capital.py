@@ -10,6 +10,7 @@ from commonshock.model.line import MODELS
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.portfolio.risk import FEWEST_BEYOND, SPECTRAL, Estimate, Measure, Outcomes
+from commonshock.model.streams import usable_cores, workers
 from commonshock.names import listed
 from commonshock.settings.portfolio import Portfolio
 from commonshock.store.tables.portfolio import Allocation, Capital, Exceedance, RiskMeasure
@@ -36,15 +37,20 @@ def measures_of(settings: Portfolio) -> list[Measure]:
 
 
 def measured(years: LineYears, layers: Sequence[Bounds], measures: Sequence[Measure]) -> Measured:
-    outcomes = (Outcomes(years.losses[bounds], years.tail_index_of(bounds)) for bounds in layers)
-    return [{measure: each.of(measure) for measure in measures} for each in outcomes]
+    def of(bounds: Bounds) -> dict[Measure, Estimate]:
+        outcomes = Outcomes(years.losses[bounds], years.tail_index_of(bounds))
+        return {measure: outcomes.of(measure) for measure in measures}
+
+    with workers(min(usable_cores(), 4)) as (pool, _):  # each holds a few copies of the years
+        return list(pool.map(of, layers))
 
 
 def measured_total(book: Book, lines: Mapping[str, Measured], measures: Sequence[Measure]) -> Measured:
     if len(book.names) == 1:
         return lines[book.names[0]]
-    outcomes = (Outcomes(total, book.tail_indices[bounds]) for bounds, total in book.totals.items())
-    return [{measure: each.of(measure) for measure in measures} for each in outcomes]
+    return measured(
+        LineYears(TOTAL, None, book.totals, book.tail_index, book.limited_tail_index), list(book.totals), measures
+    )
 
 
 def book_rows(model: str, book: Book, lines: Mapping[str, Measured], total: Measured) -> Output:

@@ -91,8 +91,9 @@ def _fit_findings(group: str, parameter: str, members: list[str], fit: SharedFit
         yield Finding(None, "warning", "line_shares_nothing", f"{message}, so no part in the fitted shocks. {advice}")
     if fit.is_capped:
         message = (
-            f"The lines move together more than their own shocks allow: the shared {parameter} of {table} is held at "
-            f"{fit.shock.variance:.3g}, and the data asks for {fit.lower:.3g} or more. Capital is understated."
+            f"The lines move together more than their own shocks allow. The shared {parameter} of {table} is held at "
+            f"{fit.shock.variance:.3g}, the second largest line's total, so the book's capital may be understated. "
+            "Compare the observed and the model's correlations."
         )
         yield Finding(None, "warning", "shared_capped", message)
 

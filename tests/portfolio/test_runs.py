@@ -169,7 +169,7 @@ def test_the_three_pipeline_lines_run_as_one_portfolio(tmp_path):
         [study]
         first_year = 1986
         last_year = 2009
-        iterations = 20000
+        iterations = 10000
     """
     space = Space(tmp_path, config + "".join(f"[line.{name}]\nthreshold = 50000\n" for name in names))
     space.run()

@@ -23,7 +23,7 @@ class Book:
         self.losses: list[Floats] = []
         self.counts: dict[str, NDArray[np.integer]] = {}
         self.totals = {bounds: np.zeros(years) for bounds in layers}
-        self.tail_indices = dict.fromkeys(layers, math.inf)
+        self.limited_tail_index = math.inf
         self.line_tail_indices: list[float] = []
 
     def add(self, line: LineYears) -> None:
@@ -34,7 +34,7 @@ class Book:
             self.counts[line.name] = line.counts.astype(np.min_scalar_type(line.counts.max()))
         for bounds, total in self.totals.items():
             total += line.losses[bounds]
-            self.tail_indices[bounds] = min(self.tail_indices[bounds], line.tail_index_of(bounds))
+        self.limited_tail_index = min(self.limited_tail_index, line.limited_tail_index)
         self.__dict__.pop("_ranking", None)
 
     @property
@@ -43,7 +43,7 @@ class Book:
 
     @property
     def tail_index(self) -> float:
-        return self.tail_indices[GROUND_UP]
+        return min(self.line_tail_indices, default=math.inf)
 
     @cached_property
     def _ranking(self) -> tuple[Counts, Counts]:

@@ -1,0 +1,86 @@
+"""Measure a synthetic book of 50 lines and a million joint years, against the same lines run singly.
+
+Exits with 1 if a target is missed. Times are wall-clock, so run it on an idle machine.
+"""
+
+import argparse
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from commonshock.config import load_config
+from commonshock.flows import steps
+from commonshock.request import Request
+from commonshock.store.workspace import Workspace
+from commonshock.tasks.calibrate import calibrate
+from commonshock.tasks.context import trial_run
+from commonshock.tasks.fit import fit
+from commonshock.tasks.ingest import ingest
+
+
+def line_table(number):
+    """From 20 to 20,000 claims a year. A quarter of the lines have a total below the shared part."""
+    rng = np.random.default_rng(number)
+    return f"""
+        [line.line{number}]
+        frequency = {{ family = "poisson", mean = {round(20 * 1000 ** rng.random())} }}
+        severity = {{ family = "lognormal", mu = 8, sigma = {rng.uniform(1, 1.8):.3f} }}
+        c = {rng.uniform(0.005, 0.1):.4f}
+        b = {rng.uniform(0.005, 0.06):.4f}
+        years = 10
+        layers = [0, 5000, 20000, 100000, 500000, 2000000]
+    """
+
+
+def book(lines, years):
+    return f"[study]\niterations = {years}\n[portfolio]\ng = 0.03\nb = 0.02\n" + "".join(map(line_table, lines))
+
+
+def portfolio_seconds(config):
+    """Of a run's steps from the calibrated lines to the book's tables."""
+    with tempfile.TemporaryDirectory() as folder:
+        workspace = Workspace(Path(folder))
+        workspace.config_file.write_text(config)
+        with trial_run(workspace, load_config(workspace.config_file), Request()) as run:
+            aggregates, output = steps.prepare(run, ingest(run))
+            lines = [calibrate(line, fit(run, line))[0] for line in aggregates.lines]
+            start = time.perf_counter()
+            steps.portfolio(run, aggregates, lines, output)
+            return time.perf_counter() - start
+
+
+def _measure(configs):
+    portfolio_seconds(book(range(6), 1000))  # so that the engines are loaded
+    seconds = sum(map(portfolio_seconds, configs))
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def measure(configs):
+    """The seconds of these books together, and the peak GB, in a process of their own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as elsewhere:
+        return elsewhere.submit(_measure, configs).result()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--lines", type=int, default=50)
+    parser.add_argument("--years", type=int, default=1_000_000)
+    size = parser.parse_args()
+    joint, peak = measure([book(range(size.lines), size.years)])
+    singly, _ = measure([book([line], size.years) for line in range(size.lines)])
+    print(f"Jointly {joint:.1f} s, singly {singly:.1f} s, each under three models and with its risk measures.\n")
+    print("| What | Measured | At most |\n|---|---|---|")
+    targets = [("Peak GB", peak, 2), ("Jointly over singly", joint / singly, 1.5)]
+    for name, value, most in targets:
+        print(f"| {name} | {value:.2f} | {most}{'' if value <= most else ', MISSED'} |")
+    return any(value > most for _, value, most in targets)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
