@@ -51,6 +51,10 @@ def parser() -> argparse.ArgumentParser:
         dated.add_argument("--as-of", metavar="DATE", type=_day, help="use only extracts dated up to YYYY-MM-DD")
     for flow in (demo, run):
         flow.add_argument("--direct", action="store_true", help="run the same steps with no Prefect server")
+    report = command("report", "report", "open a version's report, or write its tables as an Excel workbook")
+    report.add_argument("version", metavar="N", nargs="?", type=_version, help="default: the current version")
+    report.add_argument("--excel", metavar="FILE", help="write the workbook to this .xlsx file, and open nothing")
+    report.add_argument("--no-open", action="store_true", help="only print the report's path")
     serve = command("serve", "serve", "run the schedule, and offer the Prefect UI for reruns")
     serve.add_argument("--port", metavar="N", type=_port, default=4200, help="default: %(default)s; 0 for any")
     serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s; beyond loopback needs a password")

@@ -1,17 +1,19 @@
-"""What differs between two versions: inputs, settings, shocks and layer CVs, largest changes first."""
+"""What differs between two versions: inputs, settings, shocks, layer CVs, capital and prices, largest changes first."""
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from commonshock.names import name_key
+from commonshock.report.book_views import PRICES, measure_name
 from commonshock.report.formats import View, number
-from commonshock.report.views import layer_name
+from commonshock.report.views import layer_name, words
 from commonshock.store.manifest import Manifest
 from commonshock.store.published import Published
 
 SAME = "No change."
+IN_FULL = ("contagion", "risk_factor")  # the other models are only for comparison
 NO_EARLIER_VERSION = View("Changes", (), (), "There is no earlier current version to compare with.")
 # Each value under the labels that identify it, which come twice: to match on, and to show.
 Values = dict[tuple[object, ...], tuple[tuple[str, ...], float | None]]
@@ -22,21 +24,35 @@ def between(published: Published, old: int, new: int) -> list[View]:
     names = (f"version {old}", f"version {new}")
     shocks = _moves(_shocks(published, old), _shocks(published, new))
     layers = _moves(_layers(published, old), _layers(published, new))
+    of_the_book = []
+    for title, labels, values in (
+        ("Shared shocks", ("shared by", "parameter"), _shared),
+        ("Capital", ("model", "measure"), _capital),
+        ("Treaty prices", ("treaty", "model", "metric"), _prices),
+    ):
+        was, now = values(published, old), values(published, new)
+        if was or now:
+            of_the_book.append(View(title, (*labels, *names, "change"), _moves(was, now), SAME))
     return [
         View("Inputs", ("change", "file", "as of", "sha256"), _inputs(before, after), SAME),
         View("Configuration", ("key", *names), _settings(before, after), SAME),
         View("c and b", ("line", "parameter", *names, "change"), shocks, SAME),
         View("Median CV under the contagion model", ("line", "layer", *names, "change"), layers, SAME),
+        *of_the_book,
     ]
 
 
 def _inputs(before: Manifest, after: Manifest) -> list[tuple[str, ...]]:
-    old, new = ({(i.file, i.sha256): i for i in m.inputs if not i.superseded} for m in (before, after))
+    old, new = (
+        {(each.file, each.sha256): "" for each in manifest.side_files}
+        | {(each.file, each.sha256): str(each.as_of) for each in manifest.inputs if not each.superseded}
+        for manifest in (before, after)
+    )
     return [
-        (change, item.file, str(item.as_of), item.sha256[:12])
+        (change, file, as_of, sha256[:12])
         for change, these, others in (("added", new, old), ("removed", old, new))
-        for key, item in these.items()
-        if key not in others
+        for (file, sha256), as_of in these.items()
+        if (file, sha256) not in others
     ]
 
 
@@ -68,16 +84,33 @@ def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
 
 def _shocks(published: Published, version: int) -> Values:
     rows = published.read(version, "calibration")
-    return {(name_key(row["line"]), name): ((row["line"], name), row[name]) for row in rows for name in "cb"}
+    return _by_labels(((row["line"], name), row[name]) for row in rows for name in "cb")
 
 
 def _layers(published: Published, version: int) -> Values:
     """Layers match on their bounds: the third of one version need not be the third of another."""
-    return {
-        (name_key(row["line"]), layer_name(row)): ((row["line"], layer_name(row)), row["p50"])
-        for row in published.read(version, "layer_cv")
-        if row["model"] == "contagion"
-    }
+    rows = [row for row in published.read(version, "layer_cv") if row["model"] == "contagion"]
+    return _by_labels(((row["line"], layer_name(row)), row["p50"]) for row in rows)
+
+
+def _shared(published: Published, version: int) -> Values:
+    rows = published.read(version, "shared_shocks")
+    return _by_labels(((row["group_name"], row["parameter"]), row["value"]) for row in rows)
+
+
+def _capital(published: Published, version: int) -> Values:
+    rows = [row for row in published.read(version, "capital") if row["model"] in IN_FULL]
+    return _by_labels(((row["model"], measure_name(row["measure"], row["level"])), row["capital"]) for row in rows)
+
+
+def _prices(published: Published, version: int) -> Values:
+    rows = [row for row in published.read(version, "treaty_results") if row["model"] in IN_FULL]
+    prices = (row for row in rows if row["metric"] in PRICES)
+    return _by_labels(((row["treaty"], row["model"], words(row["metric"])), row["value"]) for row in prices)
+
+
+def _by_labels(values: Iterable[tuple[tuple[str, ...], float | None]]) -> Values:
+    return {tuple(map(name_key, labels)): (labels, value) for labels, value in values}
 
 
 def _moves(old: Values, new: Values) -> list[tuple[str, ...]]:
@@ -85,7 +118,8 @@ def _moves(old: Values, new: Values) -> list[tuple[str, ...]]:
     for key, (labels, _) in (old | new).items():
         was, now = (values[key][1] if key in values else None for values in (old, new))
         if was is not None and now is not None and was != now:
-            moves.append((abs(now - was), (*labels, number(was, 4), number(now, 4), f"{now - was:+.3g}")))
+            change = "+" * (now > was) + number(now - was)
+            moves.append((abs(now - was), (*labels, number(was, 4), number(now, 4), change)))
         elif was != now:
             moves.append((-math.inf, (*labels, number(was, 4), number(now, 4), "gone" if now is None else "new")))
     return [row for _, row in sorted(moves, key=lambda move: -move[0])]

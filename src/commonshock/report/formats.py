@@ -11,6 +11,15 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, TextIO
 
+MODEL_NAMES = {
+    "traditional": "Traditional",
+    "frequency_contagion": "c only",
+    "contagion": "c and b",
+    "contagion_uncertain": "c and b, uncertain",
+    "risk_factor": "Risk factors",
+}
+MAGNITUDES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
+
 
 @dataclass(frozen=True)
 class View:
@@ -18,6 +27,12 @@ class View:
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     when_empty: str = "None."
+
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds figures, which are set to the right."""
+        figure = r"[-+\d,.%e ]*(k|m|bn|tn)?( to (any|[-\d,.%]+))?"
+        return [all(re.fullmatch(figure, cell) for cell in cells) for cells in zip(*self.rows, strict=True)]
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -27,6 +42,20 @@ def number(value: float | None, digits: int = 3) -> str:
     if value == 0 or not 1e-5 <= abs(value) < 1e15:
         return f"{value:.{digits}g}"
     return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def amount(value: float | None, *, exact: bool = False) -> str:
+    """As people say it: 1.25m. An `exact` one, such as a layer's edge, keeps its digits and gains no zeros."""
+    if value is None:
+        return "-"
+    digits = 10 if exact else 3
+    value = float(f"{value:.{digits}g}")
+    unit, suffix = next((each for each in MAGNITUDES if each[0] <= abs(value) < 1e15), (1, ""))
+    return (f"{value / unit:.{digits}g}" if exact else number(value / unit)) + suffix
+
+
+def percent(share: float | None, decimals: int = 0) -> str:
+    return "-" if share is None else f"{share:z,.{decimals}%}"
 
 
 def printable(text: str) -> str:
@@ -48,8 +77,7 @@ def show(*views: View) -> None:
             console.print(view.when_empty)
             continue
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for header, cells in zip(view.headers, zip(*view.rows, strict=True), strict=True):
-            numeric = all(re.fullmatch(r"[-+\d,.%e ]*( to [-\d,.]+)?", cell) for cell in cells)
+        for header, numeric in zip(view.headers, view.numeric, strict=True):
             table.add_column(Text(printable(header)), justify="right" if numeric else "left", overflow="fold")
         for row in view.rows:
             table.add_row(*(Text(printable(cell)) for cell in row))

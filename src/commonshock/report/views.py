@@ -1,26 +1,33 @@
 """The published tables, cut down to what a person reads in a terminal or on a run's page."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable
 
 from commonshock.findings import Finding
-from commonshock.report.formats import View, number
+from commonshock.report.formats import View, amount, number
+from commonshock.report.results import Record, Rows
 
-Rows = Sequence[Mapping[str, Any]]
 COMPARED = ("traditional", "frequency_contagion", "contagion")
+
+
+def words(name: str) -> str:
+    """A name of ours, such as a family's or a metric's, as it is said."""
+    return name.replace("_", " ")
+
+
+def interval(row: Record | None) -> str:
+    if not row or row["lower"] is None:
+        return "-"
+    return f"{number(row['lower'])} to {'any' if row['upper'] is None else number(row['upper'])}"
 
 
 def calibration(rows: Rows, estimates: Rows = ()) -> View:
     simulated = {(row["line"], row["parameter"]): row for row in estimates if row["selected"]}
 
-    def years(row: Mapping[str, Any]) -> str:
+    def years(row: Record) -> str:
         return f"{row['first_year']}-{row['last_year']}" if row["first_year"] else "stated"
 
-    def interval(line: str, parameter: str) -> str:
-        found = simulated.get((line, parameter))
-        if not found or found["lower"] is None:
-            return "-"
-        return f"{number(found['lower'])} to {'any' if found['upper'] is None else number(found['upper'])}"
+    def shock(row: Record, name: str) -> tuple[str, str]:
+        return number(row[name]), interval(simulated.get((row["line"], name)))
 
     return View(
         "Calibration",
@@ -30,7 +37,8 @@ def calibration(rows: Rows, estimates: Rows = ()) -> View:
                 row["line"],
                 years(row),
                 number(row["claims"], 1),
-                *(cell for name in ("c", "b") for cell in (number(row[name]), interval(row["line"], name))),
+                *shock(row, "c"),
+                *shock(row, "b"),
                 row["severity_family"],
             )
             for row in rows
@@ -50,15 +58,16 @@ def backtest(rows: Rows) -> View:
     )
 
 
-def layer_name(row: Mapping[str, Any]) -> str:
+def layer_name(row: Record, *, brief: bool = False) -> str:
     if row["layer"] == 0:
         return "ground-up"
-    low, high = (f"{edge or 0:,.10g}" for edge in (row["attachment"], row["exhaustion"]))
+    edges = (row["attachment"], row["exhaustion"] or 0)
+    low, high = (amount(edge, exact=True) if brief else f"{edge:,.10g}" for edge in edges)
     return f"over {low}" if row["exhaustion"] is None else f"{low} to {high}"
 
 
 def layer_cvs(rows: Rows, *, ground_up_only: bool = False) -> View:
-    by_layer: dict[tuple[str, int], dict[str, Mapping[str, Any]]] = {}
+    by_layer: dict[tuple[str, int], dict[str, Record]] = {}
     for row in rows:
         if row["layer"] == 0 or not ground_up_only:
             by_layer.setdefault((row["line"], row["layer"]), {})[row["model"]] = row

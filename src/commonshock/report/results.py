@@ -1,0 +1,67 @@
+"""One version's published tables, which are all that the report may know."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from commonshock.store.published import Published
+
+Record = Mapping[str, Any]
+Rows = Sequence[Record]
+MOST_VERSIONS = 16
+
+
+class Results:
+    def __init__(self, published: Published, version: int) -> None:
+        self.published, self.version = published, version
+        self.manifest = published.manifest(version)
+        self._read: dict[tuple[str, tuple[str, ...]], dict[Any, list[Record]]] = {}
+        self._histories: dict[str, Rows] = {}
+
+    def rows(self, table: str, **equal: object) -> Rows:
+        """The rows that have these values, in published order."""
+        key = (table, tuple(equal))
+        if key not in self._read:  # indexed once, since each of many lines asks the same
+            every = self.rows(table) if equal else self.published.read(self.version, table)
+            self._read[key] = grouped(every, lambda row: tuple(row[column] for column in equal))
+        return self._read[key].get(tuple(equal.values()), [])
+
+    def row(self, table: str, **equal: object) -> Record | None:
+        return next(iter(self.rows(table, **equal)), None)
+
+    def value(self, table: str, column: str, **equal: object) -> Any:
+        """Of the first such row; None if there is none."""
+        return (self.row(table, **equal) or {}).get(column)
+
+    @cached_property
+    def previous(self) -> int | None:
+        """The version that was current when this one was published."""
+        is_new, created = self.version == self.published.draft, self.manifest.created_at
+        promotions = self.published.pointer().promotions
+        before = [p.version for p in promotions if p.version < self.version and (is_new or p.at <= created)]
+        return next((version for version in reversed(before) if self.published.folder(version).exists()), None)
+
+    def across_versions(self, table: str) -> Rows:
+        """The table in this version and the last few before it, but for earlier what-ifs."""
+        if table not in self._histories:
+            self._histories[table] = self.published.read_many(self._lineage, table)
+        return self._histories[table]
+
+    @cached_property
+    def _lineage(self) -> list[int]:
+        earlier = [version for version in self.published.versions() if version < self.version]
+        regular = [row["version"] for row in self.published.read_many(earlier, "versions") if not row["what_if"]]
+        return [*sorted(regular), self.version][-MOST_VERSIONS:]
+
+
+def grouped(rows: Iterable[Record], key: Any) -> dict[Any, list[Record]]:
+    """By a column's value, or a function of the row, in order of first appearance."""
+    groups: dict[Any, list[Record]] = {}
+    for row in rows:
+        groups.setdefault(key(row) if callable(key) else row[key], []).append(row)
+    return groups
+
+
+def having(rows: Iterable[Record], *columns: str) -> list[Record]:
+    """The rows in which none of these is NULL."""
+    return [row for row in rows if all(row[column] is not None for column in columns)]

@@ -1,0 +1,134 @@
+"""What all charts share: the theme, the models' colours, and axes that people can read."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import lets_plot as lp
+
+from commonshock.report.formats import MODEL_NAMES, amount
+from commonshock.report.results import Record, Rows
+from commonshock.report.svg import INK, label
+
+# Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
+ORANGE, SKY, BLUE, PURPLE, GREEN = "#e69f00", "#56b4e9", "#0072b2", "#cc79a7", "#009e73"
+GREY, PALE = "#8a96a0", "#e9edf0"
+COLOURS = dict(zip(MODEL_NAMES, (ORANGE, SKY, BLUE, PURPLE, GREEN), strict=True))
+# So that a print in grey tells the models apart too.
+SHAPES = dict(zip(MODEL_NAMES, (17, 15, 16, 18, 18), strict=True))
+DASHES = dict(zip(MODEL_NAMES, ("dashed", "dotdash", "solid", "dotted", "longdash"), strict=True))
+
+MONEY = "currency units"
+
+THEME = lp.theme_minimal() + lp.theme(
+    text=lp.element_text(size=12.5, color=INK),
+    axis_title=lp.element_text(size=12.5),
+    axis_text=lp.element_text(size=12),
+    legend_text=lp.element_text(size=12),
+    strip_text=lp.element_text(size=13),
+    legend_title="blank",
+    legend_position="top",
+    legend_justification=[0, 1],
+    legend_box="horizontal",
+    legend_box_spacing=0,
+    legend_key_size=18,
+    legend_key_spacing_x=10,
+    legend_margin=[0, 0, 4, 0],
+    panel_grid_major=lp.element_line(color=PALE, size=1),
+    panel_grid_minor="blank",
+    plot_margin=[0, 10, 0, 0],
+)
+
+
+def plot(x: str | None, y: str | None) -> Any:
+    """An empty chart with these axis titles."""
+    untitled = {f"axis_title_{axis}": "blank" for axis, title in (("x", x), ("y", y)) if title is None}
+    return lp.ggplot() + THEME + lp.theme(**untitled) + lp.labs(x=x or " ", y=y or " ")
+
+
+def data(rows: Rows, *kept: str, **computed: Any) -> dict[str, list[Any]]:
+    """Columns for a layer of a chart: those named, and others that are functions of a row."""
+    columns = {name: [row[name] for row in rows] for name in kept}
+    return columns | {name: [of(row) for row in rows] for name, of in computed.items()}
+
+
+def by_model(rows: Rows, *aesthetics: str) -> Any:
+    """One legend for the models that the rows have, each in its own colour, shape or dash."""
+    models = [model for model in MODEL_NAMES if any(row["model"] == model for row in rows)]
+    values: dict[str, dict[str, Any]] = {"color": COLOURS, "fill": COLOURS, "shape": SHAPES, "linetype": DASHES}
+    names = [MODEL_NAMES[model] for model in models]
+    scales = [
+        lp.scale_manual(each, [values[each][m] for m in models], name="model", limits=models, labels=names)
+        for each in aesthetics
+    ]
+    return sum(scales[1:], scales[0])
+
+
+def key(name: str, place: int, **look: Any) -> Any:
+    """A layer's entry in the legend."""
+    return lp.layer_key(name, index=place, **look)
+
+
+def amount_axis(axis: str, values: Iterable[float]) -> Any:
+    """From zero, or from the least value if that is negative."""
+    low, high = min(0.0, *(known := [*values, 0.0])), max(known)
+    rough = (high - low) / 5 or 1.0
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor >= rough * 0.8)
+    breaks = [step * place for place in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    return _scale(axis, breaks=breaks, labels=[amount(each, exact=True) for each in breaks], limits=[low, high or 1])
+
+
+def log_axis(axis: str, values: Iterable[float], show: Any = lambda value: amount(value, exact=True)) -> Any:
+    """Over positive values."""
+    low, high = min(known := list(values)) / 1.1, max(known) * 1.1
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for factors in ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7), [tenths / 10 for tenths in range(10, 100)]):
+        breaks = [each for power in powers for factor in factors if low <= (each := factor * 10.0**power) <= high]
+        if len(breaks) >= 3:
+            break
+    breaks = thinned(breaks, 7)
+    return _scale(axis, trans="log10", breaks=breaks, labels=list(map(show, breaks)), limits=[low, high])
+
+
+def year_axis(years: Sequence[int]) -> Any:
+    first, last = min(years), max(years)
+    step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 1000, 10_000) if (last - first) / step < 8)
+    return lp.scale_x_continuous(breaks=[y for y in range(first, last + 1) if y % step == 0], format="d")
+
+
+def names_axis(axis: str, names: Sequence[str]) -> Any:
+    """For users' names, which the data gives by their places. Down the side, the first is on top."""
+    return _scale(
+        axis,
+        breaks=list(range(len(names))),
+        labels=list(map(label, names)),
+        limits=[-0.6, len(names) - 0.4],
+        expand=[0, 0],
+        trans="reverse" if axis == "y" else None,
+    ) + lp.theme(**{f"panel_grid_major_{axis}": "blank", f"axis_ticks_{axis}": "blank"})
+
+
+def place_of(column: str, names: Sequence[object], shift: Any = lambda row: 0) -> Any:
+    """A function that gives a row's place on a `names_axis`."""
+    places = {name: place for place, name in enumerate(names)}
+
+    def place(row: Record) -> float:
+        return places[row[column]] + shift(row)
+
+    return place
+
+
+def side_by_side(rows: Rows, room: float) -> tuple[Any, float]:
+    """A shift for each row by its model, so that the models fill `room` of one place; and the room of each."""
+    models = [model for model in MODEL_NAMES if any(row["model"] == model for row in rows)]
+    step = room / len(models)
+    return lambda row: (models.index(row["model"]) - (len(models) - 1) / 2) * step, step
+
+
+def thinned(items: Sequence[Any], most: int) -> list[Any]:
+    return list(items[:: math.ceil(len(items) / most) or 1])
+
+
+def _scale(axis: str, **options: Any) -> Any:
+    return (lp.scale_x_continuous if axis == "x" else lp.scale_y_continuous)(**options)

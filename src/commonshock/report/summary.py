@@ -1,0 +1,155 @@
+"""The report's first screen: the shocks, what the traditional model misses, what needs attention, and what changed."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from commonshock.names import listed
+from commonshock.report import views
+from commonshock.report.book_views import headline_level, measure_name
+from commonshock.report.formats import View, amount, number, percent
+from commonshock.report.results import Record, Results, grouped
+
+MOST_FINDINGS = 5
+MOST_NAMED = 3
+# Warnings that can change a decision come before the others.
+GRAVEST = (
+    *("extract_missing", "line_skipped", "line_gone", "claims_vanished", "years_moved", "decisive_claim"),
+    *("decisive_year", "layer_mean_off", "b_capped", "immature_years", "count_trend", "size_trend"),
+    *("simpler_model_better", "little_data", "infinite_risk_measure"),
+)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A figure under the traditional model, and with c and b."""
+
+    traditional: float | None
+    contagion: float | None
+
+    @property
+    def missed(self) -> float | None:
+        if self.traditional is None or self.contagion is None or self.contagion <= 0:
+            return None
+        return 1 - self.traditional / self.contagion
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A row of the first table. `shocks` has c and b, each with its interval."""
+
+    name: str
+    data: str
+    shocks: list[tuple[str, str]]
+    cv: Gap
+    capital: Gap
+    cv_is_median: bool = False
+
+
+@dataclass(frozen=True)
+class Summary:
+    verdict: str
+    measure: str
+    lines: list[Headline]
+    total: Headline | None
+    attention: list[tuple[Record, str]]  # a finding, and a sentence on others of its kind
+    not_shown: int
+    changes: list[tuple[str, str]]
+    what_if: str
+
+
+def summarise(results: Results, differences: list[View]) -> Summary:
+    level = headline_level(results.rows("capital"))
+    lines = [_line(results, row, level) for row in results.rows("calibration")]
+    total = None
+    if len(lines) > 1:
+        cv = Gap(*(_cv_of_total(results, model) for model in ("traditional", "contagion")))
+        total = Headline("Whole book", "", [("", "")] * 2, cv, _capital(results, "total", level))
+    serious = [row for row in results.rows("findings") if row["level"] != "info"]
+    kinds = sorted(grouped(serious, lambda row: (row["level"], row["code"])).values(), key=_gravity)[:MOST_FINDINGS]
+    overrides = results.manifest.overrides
+    return Summary(
+        verdict=" ".join(_verdict(results, level, len(lines))),
+        measure=measure_name("tvar", level),
+        lines=lines,
+        total=total,
+        attention=[(kind[0], _others(kind)) for kind in kinds],
+        not_shown=len(serious) - sum(map(len, kinds)),
+        changes=[(view.title, _change(view)) for view in differences if view.rows],
+        what_if="; ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items()),
+    )
+
+
+def _verdict(results: Results, level: float | None, lines: int) -> Iterator[str]:
+    measure, gap = measure_name("tvar", level), _capital(results, "total", level)
+    by_factors = results.value("capital", "capital", model="risk_factor", measure="tvar", level=level)
+    if lines and gap.missed is not None:
+        yield f"With common shocks, one year's loss needs {amount(gap.contagion)} of capital at {measure}."
+        missed = f", and so misses {percent(gap.missed)} of it" if gap.missed >= 0.005 else ""
+        yield f"The traditional model gives {amount(gap.traditional)}{missed}."
+        if by_factors is not None:
+            yield f"With lines joined by risk factors, it is {amount(by_factors)}."
+    elif by_factors is not None:
+        yield f"Joined by risk factors, the portfolios need {amount(by_factors)} of capital at {measure}."
+        yield f"If they were independent, they would need {amount(gap.contagion)}."
+    elif lines and level is not None and gap.contagion is None:
+        yield f"The tail is too heavy for capital at {measure} to exist."
+    if not lines and (studied := grouped(results.rows("industry_shock"), "line")):
+        yield f"This version has the industry study of {listed(studied)}, and no line of its own."
+
+
+def _line(results: Results, row: Record, level: float | None) -> Headline:
+    line = row["line"]
+    shocks = []
+    for name in "cb":
+        estimate = results.row("estimates", line=line, parameter=name, selected=True)
+        shocks.append((number(row[name]), views.interval(estimate) if estimate else "stated"))
+
+    def cvs(column: str) -> Gap:
+        models = ("traditional", "contagion")
+        return Gap(*(results.value("layer_cv", column, line=line, layer=0, model=model) for model in models))
+
+    is_median = cvs("analytic_cv").missed is None
+    data = "stated" if row["claims"] is None else f"{row['first_year']}–{row['last_year']}, {row['claims']:,} claims"
+    capital = _capital(results, "total (line)" if line == "total" else line, level)
+    return Headline(line, data, shocks, cvs("p50" if is_median else "analytic_cv"), capital, is_median)
+
+
+def _measure(results: Results, scope: str, model: str, measure: str, level: float | None = None) -> float | None:
+    return results.value("risk_measures", "value", scope=scope, model=model, layer=0, measure=measure, level=level)
+
+
+def _capital(results: Results, scope: str, level: float | None) -> Gap:
+    def under(model: str) -> float | None:
+        tvar, mean = _measure(results, scope, model, "tvar", level), _measure(results, scope, model, "mean")
+        return None if tvar is None or mean is None else tvar - mean
+
+    return Gap(under("traditional"), under("contagion"))
+
+
+def _cv_of_total(results: Results, model: str) -> float | None:
+    sd, mean = (_measure(results, "total", model, measure) for measure in ("sd", "mean"))
+    return sd / mean if sd is not None and mean else None
+
+
+def _gravity(kind: list[Record]) -> tuple[bool, int]:
+    code = kind[0]["code"]
+    return kind[0]["level"] != "error", GRAVEST.index(code) if code in GRAVEST else len(GRAVEST)
+
+
+def _others(kind: list[Record]) -> str:
+    if len(kind) == 1:
+        return ""
+    lines = [line for line in grouped(kind, "line") if line]
+    where = f", in {len(lines)} lines" if len(lines) > MOST_NAMED else f", in {listed(lines)}" if len(lines) > 1 else ""
+    return f"One of {len(kind)} such findings{where}."
+
+
+def _change(view: View) -> str:
+    """The first row of a table of changes, in words."""
+    first, more = view.rows[0], f", and {len(view.rows) - 1:,} more" if len(view.rows) > 1 else ""
+    if view.headers[0] == "change":
+        return f"{first[1]} was {first[0]}{more}."
+    *labels, was, now = first[:-1] if view.headers[-1] == "change" else first
+    was, now = ("none" if value == "-" else value if len(value) < 40 else f"{value[:36]}…" for value in (was, now))
+    return f"{', '.join(labels)}: {was} → {now}{more}."

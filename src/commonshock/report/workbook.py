@@ -1,0 +1,59 @@
+"""A version's tables as one Excel workbook. Every cell is written by its type, so no text becomes a formula or link."""
+
+import io
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from typing import Any
+
+import xlsxwriter
+
+from commonshock.store.published import Published
+from commonshock.store.tables import TABLES
+
+MOST_ROWS = 1_048_575  # under the header, of one sheet
+WIDEST = 70  # characters
+
+
+def workbook(published: Published, version: int) -> bytes:
+    """A sheet for each table that has rows, after a list of them and before a description of every column."""
+    tables = {name: rows for name in TABLES if (rows := published.read(version, name))}
+    target = io.BytesIO()
+    with xlsxwriter.Workbook(target, {"in_memory": True}) as book:
+        book.set_properties({"title": f"commonshock, version {version}"})
+        contents = [(name, len(rows), TABLES[name].comment()) for name, rows in tables.items()]
+        _sheet(book, "contents", ("table", "rows", "description"), contents)
+        for name, rows in tables.items():
+            for part, first in enumerate(range(0, len(rows), MOST_ROWS), start=1):
+                values = [tuple(row.values()) for row in rows[first : first + MOST_ROWS]]
+                _sheet(book, name if part == 1 else f"{name} {part}", list(rows[0]), values)
+        columns = [(name, column.name, column.comment) for name in tables for column in TABLES[name].columns()]
+        _sheet(book, "columns", ("table", "column", "description"), columns)
+    return target.getvalue()
+
+
+def _sheet(book: Any, name: str, headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    sheet = book.add_worksheet(name)
+    bold = book.add_format({"bold": True, "bottom": 1})
+    # As Text, a cell stays text even after someone has edited it.
+    patterns = {str: "@", date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss", float: "#,##0.00"}
+    looks = {kind: book.add_format({"num_format": pattern}) for kind, pattern in patterns.items()}
+    for column, (header, values) in enumerate(zip(headers, zip(*rows, strict=True), strict=True)):
+        sheet.write_string(0, column, header, bold)
+        sheet.set_column(column, column, _width(header, values))
+        for row, value in enumerate(values, start=1):
+            if isinstance(value, str):
+                sheet.write_string(row, column, value, looks[str])
+            elif isinstance(value, bool):
+                sheet.write_boolean(row, column, value)
+            elif isinstance(value, date):
+                sheet.write_datetime(row, column, value, looks[type(value)])
+            elif value is not None:
+                is_amount = isinstance(value, float) and 1000 <= abs(value) < 1e15
+                sheet.write_number(row, column, value, looks[float] if is_amount else None)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(rows), len(headers) - 1)
+
+
+def _width(header: str, values: Iterable[Any]) -> int:
+    widths = (max(len(f"{value:,.2f}"), 10) if isinstance(value, float) else len(str(value)) for value in values)
+    return min(max(len(header) + 2, *widths) + 2, WIDEST)
