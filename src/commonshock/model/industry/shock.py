@@ -68,9 +68,10 @@ def industry_shock(panel: Panel, degree: int, simulations: int, rng: np.random.G
 
     estimate = float(products.mean(data.ratios))
     by_sign, by_model = (np.concatenate([*map(products.mean, simulated(draw))]) for draw in (flipped, independent))
-    # Of a shock's `years` degrees of freedom the effects leave `free_years`. They also pull the products below 0.
+    # Of a shock's `years` degrees of freedom the effects leave `free_years`. They also pull the products below 0,
+    # and the more so the more each insurer has trends of its own, which only the flipped signs keep.
     gain = years / free_years
-    corrected = gain * (estimate - float(by_model.mean()))
+    corrected = gain * (estimate - float(by_sign.mean()))
     shock = max(corrected, 0.0)
 
     def shocked(count: int) -> Floats:
