@@ -7,7 +7,7 @@ the three differences together are within the tolerance.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,33 +15,28 @@ import numpy as np
 
 from commonshock.model.arrays import Floats
 from commonshock.model.fft_grid import POINTS_PER_FREQUENCY, READABLE, Grid, Nodes, dispersion_of, grid_of
-from commonshock.model.fft_inputs import LayerClaim, binned
+from commonshock.model.fft_inputs import GridError, LayerClaim, WrapAround, binned
+from commonshock.model.frequency import NegativeBinomial, Poisson
 from commonshock.model.layers import GROUND_UP, Bounds, excess_layer
 from commonshock.model.line import LineModel
-from commonshock.model.mixing import NODE_STEP, Mixing
+from commonshock.model.mixing import NODE_STEP, GammaMixing, Mixing
 
 TOLERANCE, FINE = 3e-3, 1e-4
 LEVELS = (0.001, 0.99999)
 FIRST_SIZE, MOST_SIZE = 1024, 2**22
 # Frequencies times pairs of nodes. It is a few seconds of work.
 MOST_TERMS = 1e8
+# Beside an atom, halving the step does not always halve the error.
+CAUTION = 3
 # Two coarse answers can agree by chance, but not at all of these points around the one that is wanted, the first.
 _AROUND = np.array([0.0, -0.9, -0.7, -0.4, -0.2, 0.15, 0.35, 0.6, 1.0])
-
-
-class GridError(ArithmeticError):
-    """The figure cannot be had within the tolerance. The message is a clause that can follow a colon."""
-
-
-class WrapAround(GridError):
-    """The figure lies beyond the part of the grid that is safe from wrap-around."""
 
 
 class _Setting(NamedTuple):
     span: float
     size: int
-    c_width: float = 1.0
-    b_width: float = 1.0
+    c_width: float = 0.5
+    b_width: float = 0.5
 
     def refined(self, part: int, factor: float) -> "_Setting":
         """With `factor` times the nodes of C (part 0), the nodes of β (1), or the points (2)."""
@@ -96,12 +91,11 @@ class AggregateDistribution:
             raise ValueError("the amount must be a number")
         if amount < 0 or math.isinf(amount):
             return float(amount > 0)
-        amounts = amount * (1 + _AROUND / 20)
 
-        def read(grid: Grid) -> tuple[Floats, float]:
+        def read(grid: Grid, around: Floats) -> tuple[Floats, float]:
             low, high = np.interp(amount * (1 + self.tolerance * np.array([-1, 1])), grid.amounts, grid.cdf)
             scale = max(min(high, 1 - low), 1e-3) + abs(high - low) / (2 * self.tolerance)
-            return np.interp(amounts, grid.amounts, grid.cdf), scale
+            return np.interp(amount * (1 + around / 20), grid.amounts, grid.cdf), scale
 
         return min(max(self._refined(lambda grid: amount, read, f"the chance of at most {amount:g}")[0], 0.0), 1.0)
 
@@ -110,19 +104,23 @@ class AggregateDistribution:
             raise GridError(f"the FFT gives levels from {LEVELS[0]} to {LEVELS[1]}, not {level}")
         if measure is Grid.tvar and math.isinf(self.mean):
             return math.inf, 0.0
-        levels = level / (level + (1 - level) * 1.5**_AROUND)
 
-        def read(grid: Grid) -> tuple[Floats, float]:
-            figures = measure(grid, levels)
+        def place(grid: Grid) -> float:
+            return float(grid.var(np.array([level]))[0])
+
+        def read(grid: Grid, around: Floats) -> tuple[Floats, float]:
+            figures = measure(grid, level / (level + (1 - level) * 1.5 ** (around * (level > grid.zero))))
             return figures, float(figures[0])
 
-        return self._refined(lambda grid: float(grid.var(levels)[0]), read, f"the loss at level {level}")
+        return self._refined(place, read, f"the loss at level {level}")
 
     def _refined(
-        self, place: Callable[[Grid], float], read: Callable[[Grid], tuple[Floats, float]], what: str
+        self, place: Callable[[Grid], float], read: Callable[[Grid, Floats], tuple[Floats, float]], what: str
     ) -> tuple[float, float]:
         """A figure and its error. `place` says where on a grid it is; `read` gives it, its neighbours and its scale."""
-        setting = _Setting(self.step * self.size if self.step and self.size else self._span, self.size or FIRST_SIZE)
+        setting = _Setting(self.step * self.size if self.step and self.size else self._span, self.size or self._size)
+        if setting.size < self._size:
+            raise GridError(f"claims that lie at so few amounts need a size of {self._size} or more")
         shortest, least = 0.0, self.tolerance / 10  # the table of the claim takes this share of the tolerance
         while 1e-100 < setting.span / self._span < 1e100:
             grid = self._grid(setting, what)
@@ -134,13 +132,16 @@ class AggregateDistribution:
             elif 0 < where < 0.2 and setting.span > shortest and not self.size:
                 setting = setting._replace(span=setting.span / 4)
             else:
-                figures, scale = read(grid)
-                coarser = (read(self._grid(setting.refined(part, 0.5), what))[0] for part in range(3))
+                around = np.append(_AROUND * FIRST_SIZE / setting.size, _AROUND)
+                figures, scale = read(grid, around)
+                coarser = (read(self._grid(setting.refined(part, 0.5), what), around)[0] for part in range(3))
                 errors = [_gap(figures, each) / max(scale, 1e-300) for each in coarser]
+                errors[2] *= CAUTION
                 if least + sum(errors) <= self.tolerance:
                     return float(figures[0]), least + sum(errors)
                 # Nodes come first: a finer grid would only draw the steps between too few of them more sharply.
-                part = int(np.argmax(errors[:2])) if sum(errors[:2]) > self.tolerance / 2 else 2
+                # Those of C are the cheaper, and once they are close they smooth over those of β as well.
+                part = next(part for part, error in enumerate(errors) if error > (self.tolerance - least) / 3)
                 if part == 2 and self.size:
                     raise GridError(f"a step of {self.step:g} is too coarse for {what}")
                 setting = setting.refined(part, 2)
@@ -151,7 +152,7 @@ class AggregateDistribution:
         widths = [width if variance else 1.0 for width, (_, variance) in zip(widths, self._mixings, strict=True)]
         setting = _Setting(span, size, *widths)
         if setting not in self._grids:
-            shocks, betas = (binned(*self._shock(part, width / 8), width) for part, width in enumerate(widths))
+            shocks, betas = (binned(*self._shock(part, width / 4), width) for part, width in enumerate(widths))
             terms = size / POINTS_PER_FREQUENCY * len(betas[0]) * (len(shocks[0]) + POINTS_PER_FREQUENCY)
             if terms > MOST_TERMS or size > MOST_SIZE or min(widths) < 2**-10:
                 raise GridError(f"{what} does not settle within {self.tolerance:.2%} on the finest grid")
@@ -163,9 +164,11 @@ class AggregateDistribution:
         return [self.line.count_shock, (self.line.severity_mixing, self.line.b)]
 
     def _shock(self, part: int, step: float) -> Nodes:
-        key, (mixing, variance) = (part, min(step, NODE_STEP)), self._mixings[part]
+        """Nodes at most `step` apart. Some shocks' nodes are slow to find, so few spacings are asked for."""
+        spacing = NODE_STEP / 8 ** max(math.ceil(math.log2(NODE_STEP / step) / 3), 0)
+        key, (mixing, variance) = (part, spacing), self._mixings[part]
         if key not in self._nodes:
-            self._nodes[key] = mixing.nodes(variance, key[1])
+            self._nodes[key] = mixing.nodes(variance, spacing)
         return self._nodes[key]
 
     @cached_property
@@ -174,6 +177,11 @@ class AggregateDistribution:
         return LayerClaim(
             line.severity, excess_layer(self.bounds, line.threshold, line.limit), self.tolerance / 5, rarest
         )
+
+    @cached_property
+    def _size(self) -> int:
+        """Lumpy claims make the annual loss a comb. Two grids too coarse to show it would agree, and be wrong."""
+        return 2 ** math.ceil(math.log2(40 / self.tolerance)) if self._claim.is_lumpy(self._span) else FIRST_SIZE
 
     @cached_property
     def _span(self) -> float:
@@ -186,9 +194,10 @@ class AggregateDistribution:
 
 
 def _gap(figures: Floats, coarser: Floats) -> float:
-    """The largest difference in a figure or in those of its neighbours that are on the grid."""
-    within = np.isfinite(figures)
-    return float(np.abs(figures[within] - coarser[within]).max())
+    """The largest difference close to the figure, where an atom may be blurred, or the usual one further off."""
+    with np.errstate(invalid="ignore"):
+        close, further = np.split(np.where(np.isfinite(figures), np.abs(figures - coarser), 0.0), 2)
+    return float(max(close.max(), np.median(further)))
 
 
 def aggregate_distribution(
@@ -212,4 +221,7 @@ def aggregate_distribution(
         raise ValueError(f"the step must be positive, not {step}")
     if size is not None and not (FIRST_SIZE <= size <= MOST_SIZE and size.bit_count() == 1):
         raise ValueError(f"the size must be a power of 2 from {FIRST_SIZE} to {MOST_SIZE}, not {size}")
+    if isinstance(line.frequency, Poisson) and line.frequency_mixing == GammaMixing():
+        # The same count, with no nodes to sum over.
+        line = replace(line, frequency=NegativeBinomial(line.frequency.mean, line.c), c=0.0)
     return AggregateDistribution(line, bounds, tolerance, step, size)

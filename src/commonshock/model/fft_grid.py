@@ -26,7 +26,7 @@ READABLE = 0.55
 POINTS_PER_FREQUENCY = 8
 # Claims below this many steps go on points of their own, a share SMALL_SPACING apart, and into a Taylor series.
 SMALL_STEPS, SMALL_SPACING, TAYLOR_TERMS = 16, 1 / 64, 56
-BLOCK = 2**16
+BLOCK = 2**14
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Grid:
 
 def grid_of(frequency: Frequency, claim: LayerClaim, shocks: Nodes, betas: Nodes, step: float, size: int) -> Grid:
     """`shocks` are the nodes of C. Amounts are counted in steps until the end."""
-    s = (DAMPING + 2j * np.pi * np.arange(size // POINTS_PER_FREQUENCY)) / size
+    s = (DAMPING + 2j * np.pi * np.arange(size // POINTS_PER_FREQUENCY, dtype=np.complex128)) / size
     (values, weights), rows = betas, max(BLOCK // len(s), 1)
     transform = np.zeros_like(s)
     for start in range(0, len(values), rows):
@@ -83,19 +83,20 @@ def dispersion_of(frequency: Frequency) -> float:
     """The γ for which a count of mean m has the generating function (1 - γm(z - 1))^(-1/γ)."""
     if isinstance(frequency, Binomial):
         return -1 / frequency.n
-    return frequency.dispersion if isinstance(frequency, NegativeBinomial) else 0.0
+    return frequency.dispersion if isinstance(frequency, NegativeBinomial) and frequency.dispersion > 1e-100 else 0.0
 
 
 def _generating_function(frequency: Frequency, shocks: Nodes, changes: Complexes) -> Complexes:
     """E[(1 + change)^N]. It is taken from its logarithm, and no recursion starts from P(N = 0), which can underflow."""
-    dispersion, total = dispersion_of(frequency), np.zeros_like(changes)
-    for shock, weight in zip(*shocks, strict=True):
-        logs = frequency.expected * shock * changes
+    dispersion, total = dispersion_of(frequency), np.zeros(changes.size, dtype=complex)
+    (values, weights), rows = shocks, max(BLOCK // changes.size, 1)
+    for start in range(0, len(values), rows):
+        logs = np.outer(frequency.expected * values[start : start + rows], changes)
         if dispersion:
             logs = special.log1p(-dispersion * logs)
             logs = (np.maximum(logs.real, -700.0) + 1j * logs.imag) / -dispersion
-        total += weight * np.exp(logs, out=np.zeros_like(logs), where=logs.real > -45)
-    return total
+        total += weights[start : start + rows] @ np.exp(logs, out=np.zeros_like(logs), where=logs.real > -40)
+    return total.reshape(changes.shape)
 
 
 def _claim_transform(claim: LayerClaim, betas: Floats, s: Complexes, step: float, size: int) -> Complexes:

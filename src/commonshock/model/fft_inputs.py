@@ -9,9 +9,17 @@ from commonshock.model.arrays import Floats
 from commonshock.model.layers import ExcessLayer
 from commonshock.model.severity import Empirical, Severity
 
-# The normal scores beyond which a shock's tail is one bin.
-OUTERMOST_SCORES = (-4.5, 5.5)
+# In normal scores: where a shock's tails become one bin each, and where its bins are narrowest.
+OUTERMOST_SCORES, NARROWEST_AT = (-4.5, 5.5), 1.75
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(2)
+
+
+class GridError(ArithmeticError):
+    """The figure cannot be had within the tolerance. The message is a clause that can follow a colon."""
+
+
+class WrapAround(GridError):
+    """The figure lies beyond the part of the grid that is safe from wrap-around."""
 
 
 class LayerClaim:
@@ -31,7 +39,7 @@ class LayerClaim:
         if severity.tail_index > 1:
             mean = float(self._integral(1, np.zeros(1), np.array([math.inf]))[0])
             if not math.isclose(mean, severity.mean, rel_tol=1e-5):
-                raise ArithmeticError(f"quadrature cannot reproduce the mean of this {severity.family} severity")
+                raise GridError(f"quadrature cannot reproduce the mean of this {severity.family} severity")
 
     @property
     def tail_index(self) -> float:
@@ -59,6 +67,12 @@ class LayerClaim:
         beta = _positive(betas)
         first, second = (beta**k * self._integral(k, low / beta, high / beta) for k in (1, 2))
         return certain**2 + 2 * (certain - low) * first + 2 * second
+
+    def is_lumpy(self, most: float) -> bool:
+        """Whether, without a shock, half of the claims lie at a few amounts up to `most`."""
+        caps = most * np.exp(np.arange(-15, 0.1, 0.01))
+        masses = -np.diff(np.diff(self.limited_means(np.ones(1), caps)[0]) / np.diff(caps))
+        return bool(np.sort(masses)[-16:].sum() > self.chance(np.ones(1))[0] / 2 > 0)
 
     def _running(self, panels: Floats, order: int) -> Floats:
         """Summed from the top where that converges, which keeps the digits of a high layer."""
@@ -96,7 +110,7 @@ def binned(values: Floats, weights: Floats, width: float) -> tuple[Floats, Float
     values, weights = values[weights > 1e-200], weights[weights > 1e-200]
     below, above = np.cumsum(weights) - weights / 2, np.cumsum(weights[::-1])[::-1] - weights / 2
     scores = np.clip(np.sign(above - below) * special.ndtri(np.minimum(below, above)), *OUTERMOST_SCORES)
-    bins = np.unique(np.floor(scores / width), return_inverse=True)[1]
+    bins = np.unique(np.floor(np.arcsinh(scores - NARROWEST_AT) / width), return_inverse=True)[1]
     masses = np.bincount(bins, weights)
 
     def average(terms: Floats) -> Floats:
