@@ -197,6 +197,11 @@ def test_tvar_takes_in_a_heavy_tail_far_beyond_the_grid():
     assert (found.var(0.995), found.tvar(0.995)) == pytest.approx((var, var + (1 + var) / 0.05), rel=FINE)
 
 
+def test_a_gamma_so_skewed_that_its_median_underflows():
+    found = aggregate_distribution(LineModel(Binomial(50, 1), Gamma(0.0005, 1)))
+    assert [found.var(level) for level in LEVELS] == pytest.approx(stats.gamma(0.025).ppf(LEVELS), rel=TOLERANCE)
+
+
 def test_the_distribution_of_case_study_2_has_the_exact_moments():
     found, (exact,) = aggregate_distribution(LIABILITY), exact_moments(LIABILITY, [GROUND_UP])
     amounts = np.linspace(0, 5 * exact.mean, 81)

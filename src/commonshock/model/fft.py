@@ -141,7 +141,7 @@ class AggregateDistribution:
                     return float(figures[0]), least + sum(errors)
                 # Nodes come first: a finer grid would only draw the steps between too few of them more sharply.
                 # Those of C are the cheaper, and once they are close they smooth over those of β as well.
-                part = next(part for part, error in enumerate(errors) if error > (self.tolerance - least) / 3)
+                part = next((part for part in (0, 1) if errors[part] > (self.tolerance - least) / 3), 2)
                 if part == 2 and self.size:
                     raise GridError(f"a step of {self.step:g} is too coarse for {what}")
                 setting = setting.refined(part, 2)

@@ -95,14 +95,16 @@ def _positive(betas: Floats) -> Floats:
 def _knots(severity: Severity, spacing: float, rarest: float) -> Floats:
     chances = np.array([1.0, 0.99, 0.5, rarest, 1e-100])
     least, small, median, large, most = map(float, severity.isf(chances))
+    if math.isinf(severity.tail_index):  # the median of a very skewed gamma underflows
+        median = max(median, 1e-20 * large)
     bottom, top = 1e-12 * median, min(most, 1e60 * median)
     coarse = np.exp(np.arange(math.log(bottom), math.log(top), 0.02))
     fine = np.exp(np.arange(math.log(max(small, 1e-4 * median)), math.log(min(large, top)), spacing))
     # Quantiles resolve a severity that is narrower than the spacing.
     quantiles = severity.isf(special.expit(np.arange(-25, 25, 0.1)))
     atoms = severity.breaks if isinstance(severity, Empirical) else np.empty(0)
-    knots = np.unique(np.concatenate([[0.0, least, top], coarse, fine, quantiles, atoms]))
-    return knots[knots <= top]
+    knots = np.unique(np.concatenate([[least, top], coarse, fine, quantiles, atoms]))
+    return np.append(0.0, knots[(knots >= bottom) & (knots <= top)])
 
 
 def binned(values: Floats, weights: Floats, width: float) -> tuple[Floats, Floats]:
