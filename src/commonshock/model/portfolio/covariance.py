@@ -72,7 +72,7 @@ def _response(line: LineModel, split: Split) -> Response:
         return lambda shocks: np.exp(np.interp(np.log(np.maximum(shocks, 1e-300)), np.log(points), np.log(values)))
 
     shared = _SHOCKS[::2]
-    betas, weights = split.given(shared)
+    betas, weights = split.given(shared, step=1 / 4)
     return between(shared, between(_SHOCKS, mean_claim(line, _SHOCKS))(betas) @ weights)
 
 

@@ -109,4 +109,4 @@ class Outcomes:
         weights = rank_weights(measure, len(self._sorted))
         # A year's influence is the weighted length of the gaps below it.
         influence = np.cumsum(weights[1:] * np.diff(self._sorted))
-        return weights @ self._sorted, influence.std() * math.sqrt(len(weights))
+        return float(weights @ self._sorted), influence.std() * math.sqrt(len(weights))

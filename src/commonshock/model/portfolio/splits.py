@@ -15,8 +15,6 @@ from commonshock.model.mixing import NODE_STEP, SCORES, Mixing, gamma_at_score
 from commonshock.model.mixing_forms import DiscreteMixing, Shifted, pooled_nodes, value_at_score
 from commonshock.model.score_table import Scores, ScoreTable
 
-INNER_STEP = 1 / 4  # of the own part's nodes: integrands are smooth in it
-
 
 @dataclass(frozen=True)
 class Part:
@@ -69,9 +67,9 @@ class Split:
     def _with_own(self, rng: np.random.Generator, shared: Floats) -> Floats:
         return shared * self.mixing.draw(rng, self.own, len(shared))
 
-    def given(self, shared: Floats) -> tuple[Floats, Floats]:
+    def given(self, shared: Floats, step: float) -> tuple[Floats, Floats]:
         """Nodes of the whole shock, a row for each value of the shared product, and their weights."""
-        values, weights = self.mixing.nodes(self.own, INNER_STEP)
+        values, weights = self.mixing.nodes(self.own, step)
         return np.outer(shared, values), weights
 
     def as_mixing(self) -> Mixing:
@@ -85,8 +83,8 @@ class TwistedSplit(Split):
     def _with_own(self, rng: np.random.Generator, shared: Floats) -> Floats:
         return self.own * rng.standard_gamma(shared / self.own)
 
-    def given(self, shared: Floats) -> tuple[Floats, Floats]:
-        scores, weights = normal_nodes(INNER_STEP)
+    def given(self, shared: Floats, step: float) -> tuple[Floats, Floats]:
+        scores, weights = normal_nodes(step)
         shapes = np.maximum(shared / self.own, 1e-300)[:, None]
         return self.own * gamma_at_score(shapes, np.tile(scores, (len(shared), 1))), weights
 
@@ -116,9 +114,13 @@ class Product(Mixing):
     def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
         values, weights = np.ones(1), np.ones(1)
         for part in self.split.parts:
-            factors, chances = part.mixing.nodes(part.variance, 2 * NODE_STEP)
+            factors, chances = part.mixing.nodes(part.variance)
             values, weights = pooled_nodes(
-                np.outer(values, factors).ravel(), np.outer(weights, chances).ravel(), 1 / 32
+                np.outer(values, factors).ravel(), np.outer(weights, chances).ravel(), NODE_STEP / 2
             )
-        whole, chances = self.split.given(values)
+        # Quantiles need close nodes in the wider factor; a twisted one's are costly, so the other gets few.
+        own_is_wider = self.split.own > self.split.shared
+        if own_is_wider:
+            values, weights = pooled_nodes(values, weights, 1 / 8)
+        whole, chances = self.split.given(values, NODE_STEP if own_is_wider else 1 / 4)
         return pooled_nodes(whole.ravel(), np.outer(weights, chances).ravel(), step / 2)
