@@ -54,7 +54,17 @@ def test_a_custom_run_from_the_browser_publishes_a_what_if_with_its_note(book, s
         (run,) = until(lambda: [run for run in serving.runs("COMPLETED", "FAILED") if run["parameters"].get("shocks")])
         assert run["state_name"] == "Completed", run["state"]["message"]
         artifacts = {artifact["key"]: artifact["id"] for artifact in serving.of_run("artifacts", run["id"])}
-        assert set(artifacts) == {"calibration", "layer-cvs", "data-quality", "findings", "changes"}
+        assert set(artifacts) == {
+            "calibration",
+            "layer-cvs",
+            "portfolio",
+            "data-quality",
+            "findings",
+            "changes",
+            "cv-chart",
+        }
+        page.goto(f"{serving.address}/v2/artifacts/artifact/{artifacts['cv-chart']}")
+        page.wait_for_function("document.querySelector('img[src^=\"data:image/svg\"]')?.naturalWidth > 500")
         page.goto(f"{serving.address}/v2/artifacts/artifact/{artifacts['calibration']}")
         page.get_by_role("cell", name="<b>storm|*", exact=True).wait_for()
 

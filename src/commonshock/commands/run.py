@@ -6,10 +6,11 @@ from datetime import date
 from commonshock.config import load_config
 from commonshock.flows.steps import run_pipeline
 from commonshock.outcome import Outcome
-from commonshock.report import views
-from commonshock.report.formats import printable, show
+from commonshock.report import book_views, views
+from commonshock.report.formats import View, printable, show
+from commonshock.report.results import Results
 from commonshock.request import Request
-from commonshock.store.published import Published
+from commonshock.store.published import REPORT, Published
 from commonshock.store.workspace import Workspace
 
 MOST_LINES_IN_FULL = 4
@@ -17,7 +18,8 @@ MOST_LINES_IN_FULL = 4
 ROUTINE = (
     *("fit_at_boundary", "fit_incomplete", "family_passed_over", "default_layers", "stated_line"),
     *("contagion_not_significant", "estimate_incomplete", "influence_incomplete", "backtest_incomplete"),
-    "infinite_underlying_variance",
+    *("infinite_underlying_variance", "no_correlation", "no_standard_error", "no_burning_cost", "tail_not_checked"),
+    *("treaty_errors_incomplete", "treaty_metric_missing", "industry_no_correlation", "industry_no_slope"),
 )
 
 
@@ -40,14 +42,7 @@ def start(workspace: Workspace, request: Request, direct: bool) -> Outcome:
 def show_outcome(workspace: Workspace, outcome: Outcome) -> None:
     published, version = Published(workspace.published), outcome.manifest.version
     if outcome.is_new:
-        lines = published.read(version, "calibration")
-        brief = len(lines) > MOST_LINES_IN_FULL
-        show(
-            views.calibration(lines, published.read(version, "estimates")),
-            views.layer_cvs(published.read(version, "layer_cv"), ground_up_only=brief),
-        )
-        if summary := published.read(version, "backtest_summary"):
-            show(views.backtest(summary))
+        show(*_main_results(Results(published, version)))
     notable = [finding for finding in outcome.findings if finding.code not in ROUTINE]
     if notable:
         show(views.findings(notable))
@@ -55,7 +50,17 @@ def show_outcome(workspace: Workspace, outcome: Outcome) -> None:
         print(f"\nThe findings table has {routine} more, which are routine.")
     print(f"\n{outcome.headline}")
     if outcome.is_new:
-        print(published.folder(version))
-    errors = [f"ERROR: {f.line}: {f.message}" for f in outcome.findings if f.level == "error"]
+        print(f"`commonshock report` opens {published.folder(version) / REPORT}")
+    errors = [": ".join(filter(None, ("ERROR", f.line, f.message))) for f in outcome.findings if f.level == "error"]
     for problem in (*errors, *outcome.copies_behind):
         print(printable(problem), file=sys.stderr)
+
+
+def _main_results(results: Results) -> list[View]:
+    lines = results.rows("calibration")
+    found = [
+        views.calibration(lines, results.rows("estimates")),
+        views.layer_cvs(results.rows("layer_cv"), ground_up_only=len(lines) > MOST_LINES_IN_FULL),
+        views.backtest(results.rows("backtest_summary")),
+    ]
+    return [view for view in found if view.rows] + book_views.brief(results)

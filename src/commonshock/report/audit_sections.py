@@ -1,5 +1,7 @@
 """The report's sections for an auditor: changes, findings, the data's quality, and where the version came from."""
 
+from dataclasses import replace
+
 from commonshock.report import views
 from commonshock.report.blocks import Section, section, table
 from commonshock.report.formats import View
@@ -23,8 +25,8 @@ def findings(results: Results) -> Section:
 
 def data_quality(results: Results) -> Section:
     rows, checks = results.rows("reconciliation"), results.rows("data_quality")
-    passed = sum(row["success"] for row in checks)
-    lead = f"{passed} of {len(checks)} checks passed."
+    passed, failed = (results.rows("data_quality", success=success) for success in (True, False))
+    lead = f"{len(passed)} of {len(checks)} checks passed."
     if rows:
         counts = {outcome: sum(row["row_count"] for row in rows if row["outcome"] == outcome) for outcome in OUTCOMES}
         parts = ", ".join(f"{count:,} {outcome}" for outcome, count in counts.items())
@@ -35,10 +37,12 @@ def data_quality(results: Results) -> Section:
         (outcome, reason, f"{sum(row['row_count'] for row in own):,}", f"{sum(row['amount'] for row in own):,.2f}")
         for outcome, reason, own in ([*totals, ("all rows", "", rows)] if rows else [])
     ]
+    by_file = replace(views.reconciliation(rows), title="Reconciliation by file")
     blocks = [
         table(View("Reconciliation", ("outcome", "reason", "rows", "amount"), shown)),
-        table(views.reconciliation(rows if len(grouped(rows, "load_id")) > 1 else [])),
-        table(views.data_quality(checks)),
+        table(by_file, folded=True) if len(grouped(rows, "load_id")) > 1 else None,
+        table(replace(views.data_quality(failed), title="Checks that did not hold")),
+        table(replace(views.data_quality(passed), title="Checks that passed"), folded=True, most=len(passed)),
     ]
     return section("Data quality", lead, blocks)
 

@@ -21,6 +21,7 @@ class Block:
     plot: Any = None
     height: int = 0
     view: View | None = None
+    folded: bool = False  # on screen, until it is asked for
 
     @property
     def width(self) -> int:
@@ -42,11 +43,17 @@ def section(title: str, lead: str, blocks: Iterable[Block | None], findings: Row
     return Section(title, lead, tuple(filter(None, blocks)), findings)
 
 
-def chart(title: str, plot: Any, caption: str = "", *, wide: bool = False, height: int = 260) -> Block | None:
+def chart(title: str, plot: Any, caption: str = "", *, wide: bool = False, height: int = 270) -> Block | None:
     return None if plot is None else Block(title, caption, wide, plot=plot, height=height)
 
 
-def table(view: View, caption: str = "", *, wide: bool = True, most: int = MOST_ROWS) -> Block | None:
+def table(
+    view: View, caption: str = "", *, wide: bool = True, most: int = MOST_ROWS, folded: bool = False
+) -> Block | None:
     if len(view.rows) > most:
-        caption = f"The first {most} rows of {len(view.rows):,}. {caption}"
-    return Block(view.title, caption, wide, view=replace(view, rows=view.rows[:most])) if view.rows else None
+        caption = f"The first {most} rows of {len(view.rows):,}; the published tables have all. {caption}"
+    return (
+        Block(view.title, caption, wide, view=replace(view, rows=view.rows[:most]), folded=folded)
+        if view.rows
+        else None
+    )

@@ -7,11 +7,12 @@ import lets_plot as lp
 from lets_plot import aes
 
 from commonshock.report import style
-from commonshock.report.results import Record, Rows, grouped, having
-from commonshock.report.style import BLUE, GREY, MONEY, ORANGE, by_model, data, key
+from commonshock.report.results import Record, Rows, grouped, having, models_in
+from commonshock.report.style import BLUE, GREY, MONEY, ORANGE, PALE_BLUE, by_model, data, key
 from commonshock.report.svg import INK
 
-MOST_LINES_WITH_FIGURES = 8
+MOST_LINES_WITH_FIGURES = 12
+RETURN_PERIODS = (2, 5, 10, 25, 100, 250, 1000)
 
 
 def height_for(names: int, each: int = 30) -> int:
@@ -31,7 +32,7 @@ def exceedance(rows: Rows) -> Any:
             size=1,
         )
         + by_model(rows, "color", "linetype")
-        + style.log_axis("x", [row["return_period"] for row in shown], lambda years: f"{years:,g}")
+        + style.log_axis("x", [row["return_period"] for row in shown], lambda years: f"{years:,g}", RETURN_PERIODS)
         + style.amount_axis("y", [row["loss"] for row in shown])
     )
 
@@ -42,19 +43,33 @@ def bars(rows: Rows, name: str, value: str, title: str, marks: tuple[str, Rows, 
         return None
     names, values = list(grouped(rows, name)), [row[value] for row in rows]
     shift, room = style.side_by_side(rows, 0.76)
+    several = len(models_in(rows)) > 1
     place = style.place_of(name, names, shift)
     edges = data(rows, "model", value, low=lambda row: place(row) - room * 0.46, high=lambda r: place(r) + room * 0.46)
     chart = (
         style.plot(title, None)
-        + lp.geom_rect(aes(xmax=value, ymin="low", ymax="high", fill="model"), data=edges, xmin=0, size=0)
+        + lp.geom_rect(
+            aes(xmax=value, ymin="low", ymax="high", fill="model"),
+            data=edges,
+            xmin=0,
+            size=0,
+            color="transparent",
+            show_legend=several,
+        )
         + by_model(rows, "fill")
         + style.names_axis("y", names)
     )
     if marks and (marked := [row for row in having(marks[1], marks[2]) if row[name] in names]):
         values += [row[marks[2]] for row in marked]
         points = data(marked, x=lambda row: row[marks[2]], y=style.place_of(name, names))
-        chart += lp.geom_point(aes("x", "y"), data=points, color=INK, shape=18, size=4, manual_key=marks[0])
+        chart += lp.geom_point(
+            aes("x", "y"), data=points, color=INK, shape=23, fill="white", size=3.6, manual_key=marks[0]
+        )
     return chart + style.amount_axis("x", values)
+
+
+def modelled(correlation: Record) -> float | None:
+    return correlation["simulated"] if correlation["analytic"] is None else correlation["analytic"]
 
 
 def correlations(rows: Rows, names: Sequence[str]) -> Any:
@@ -62,14 +77,13 @@ def correlations(rows: Rows, names: Sequence[str]) -> Any:
     places, cells = {name: place for place, name in enumerate(names)}, []
     for row in rows:
         low, high = sorted((places[row["line_a"]], places[row["line_b"]]))
-        modelled = row["simulated"] if row["analytic"] is None else row["analytic"]
-        cells += [{"x": low, "y": high, "r": modelled}, {"x": high, "y": low, "r": row["empirical"]}]
+        cells += [{"x": low, "y": high, "r": modelled(row)}, {"x": high, "y": low, "r": row["empirical"]}]
     if not (known := having(cells, "r")):
         return None
     columns = data(known, "x", "y", "r", text=lambda cell: f"{cell['r']:z.2f}")
     few = len(names) <= MOST_LINES_WITH_FIGURES
     chart = (
-        style.plot("Line", "Line")
+        style.plot(None, None)
         + lp.geom_tile(aes("x", "y", fill="r"), data=columns, width=0.94, height=0.94, size=0)
         + lp.scale_fill_gradient2(
             low=ORANGE, mid="#f4f4f2", high="#3d9bd4", limits=[-1, 1], breaks=[-1, 0, 1], name="Correlation"
@@ -77,7 +91,7 @@ def correlations(rows: Rows, names: Sequence[str]) -> Any:
         + style.names_axis("x", names)
         + style.names_axis("y", names)
         + lp.coord_cartesian()
-        + lp.theme(axis_title="blank", axis_line="blank", legend_title=lp.element_text(size=12))
+        + lp.theme(axis_line="blank", legend_title=lp.element_text(size=12))
     )
     if few:
         return (
@@ -92,12 +106,11 @@ def factor_weights(rows: Rows) -> Any:
     names = [row["factor"] for row in rows]
     columns = data(rows, "prior", "posterior", "lower", "upper", y=style.place_of("factor", names))
     return (
-        style.plot("Weight (share of the line's variance)", None)
+        style.plot("Weight in the line", None)
         + lp.geom_segment(
             aes("lower", "y", xend="upper", yend="y"),
             data=columns,
-            color=BLUE,
-            alpha=0.3,
+            color=PALE_BLUE,
             size=3,
             manual_key=key(f"{rows[0]['level']:.0%} interval", 2),
         )
@@ -108,17 +121,17 @@ def factor_weights(rows: Rows) -> Any:
     )
 
 
-def insurers(rows: Rows, seen: str, modelled: str, title: str) -> Any:
+def insurers(rows: Rows, seen: str, curve: str, title: str) -> Any:
     """A figure of each insurer against its size, with the model's as a curve."""
-    rows = sorted((row for row in having(rows, seen, modelled) if row["size"] > 0), key=_size)
+    rows = sorted((row for row in having(rows, seen, curve) if row["size"] > 0), key=_size)
     if len(rows) < 2:
         return None
-    columns = data(rows, "size", seen, modelled)
+    columns = data(rows, "size", seen, curve)
     return (
         style.plot("Expected annual loss (the file's unit, log scale)", title)
         + lp.geom_hline(yintercept=0, color=GREY, size=0.4)
         + lp.geom_point(aes("size", seen), data=columns, color=INK, alpha=0.6, size=2.2, manual_key=key("Insurer", 0))
-        + lp.geom_line(aes("size", modelled), data=columns, color=BLUE, size=1, manual_key=key("Model", 1))
+        + lp.geom_line(aes("size", curve), data=columns, color=BLUE, size=1, manual_key=key("Model", 1))
         + style.log_axis("x", columns["size"])
     )
 

@@ -6,26 +6,41 @@ from commonshock.report import book_charts as charts
 from commonshock.report import book_views as views
 from commonshock.report.blocks import Block, Section, chart, section, table
 from commonshock.report.formats import MODEL_NAMES, View, amount, percent
-from commonshock.report.results import Results, Rows, grouped
+from commonshock.report.results import Results, Rows, grouped, having, models_in
 from commonshock.report.style import MONEY
+from commonshock.report.svg import LONGEST_LABEL
 
 SHARES = ("probability", "loss_on_line", "deficit", "rorac")  # how the names of metrics that are no amounts end
 BASES = ("gross", "ceded", "net")
-FEW_LINES = 5
+CORRELATIONS = {
+    ("common_shock", "loss"): "Correlation of annual losses",
+    ("common_shock", "count"): "Correlation of annual counts",
+    ("risk_factor", "loss"): "Correlation of annual losses, by risk factors",
+}
+# Up to these, the allocation fits in half the page.
+FEW_LINES, SHORT_NAME = 5, 12
 
 
 def capital(results: Results) -> Section:
-    rows = results.rows("capital")
+    rows = views.compared(results, "capital")
     level = views.headline_level(rows)
     lead = (
-        "Capital is a risk measure of one year's ground-up loss at the priced exposure, less the mean. "
-        "TVaR 99% is the mean of the worst 1% of years. No figure here allows for the error of the calibration."
+        "Capital is a risk measure of one year's ground-up loss at the priced exposure, less the mean. VaR is a "
+        "percentile, and TVaR the mean of the years beyond it. Neither allows for the error of the calibration."
     )
-    parts = results.rows("allocation", measure="tvar", level=level)
-    full = grouped(parts, "model").get("contagion", [])
+    caption = "What the traditional model misses is a share of the capital with c and b. " * bool(
+        results.rows("calibration")
+    )
+    total = having(results.rows("risk_measures", scope="total", layer=0, measure="tvar", level=level), "standard_error")
+    if errors := [row["standard_error"] for row in total]:
+        caption += (
+            f"The simulation's standard error of {views.measure_name('tvar', level)} is at most {amount(max(errors))}."
+        )
+    parts = views.compared(results, "allocation", measure="tvar", level=level)
+    full = results.rows("allocation", measure="tvar", level=level, model="contagion")
     order = {row["line"]: -(row["allocated_capital"] or 0) for row in full}
-    few = len(order) <= FEW_LINES
-    shown = [row for row in parts if few or row["model"] != "frequency_contagion"]
+    few = len(order) <= FEW_LINES and all(len(line) <= SHORT_NAME for line in order)
+    shown = [row for row in parts if row["model"] != "frequency_contagion"]
     allocation = charts.bars(
         sorted(shown, key=lambda row: order[row["line"]]),
         "line",
@@ -33,60 +48,76 @@ def capital(results: Results) -> Section:
         f"Capital at {views.measure_name('tvar', level)} ({MONEY})",
         ("Alone", full, "standalone_capital"),
     )
-    exceedance = charts.exceedance(results.rows("exceedance"))
+    exceedance = charts.exceedance(views.compared(results, "exceedance"))
     wide = not (few and len(order) > 1 and allocation and exceedance)
     blocks = [
         chart("Exceedance curves", exceedance, "The loss that is passed once in so many years.", wide=wide, height=290),
         chart(
             "Allocation to lines",
             allocation if len(order) > 1 else None,
-            "Each line's part in the book's worst years. The diamond is its capital alone, with c and b.",
+            "Each line's part in the book's worst years. The diamond is its capital on its own, shocks included.",
             wide=wide,
-            height=290 if few else charts.height_for(len(order), 22),
+            height=290 if few else charts.height_for(len(order), 40 if len(order) <= 12 else 22),
         ),
-        table(views.capital(rows), "The last column is the share of the capital with c and b."),
+        table(views.capital(rows), caption),
     ]
     return section("Capital", lead, blocks)
 
 
 def dependence(results: Results) -> Section:
     lead = "Lines move together through the parts of their shocks that they share. These are carved out of c and b."
-    return section("Dependence", lead, [table(views.shared_shocks(results.rows("shared_shocks"))), *_heat(results)])
+    lead *= bool(results.rows("shared_shocks"))
+    return section(
+        "Dependence", lead, [table(views.shared_shocks(results.rows("shared_shocks"))), *_correlations(results)]
+    )
 
 
-def _heat(results: Results) -> Iterator[Block | None]:
-    for model, measure, title in (
-        ("common_shock", "loss", "Correlation of annual losses"),
-        ("common_shock", "count", "Correlation of annual counts"),
-        ("risk_factor", "loss", "Correlation of annual losses, by risk factors"),
-    ):
-        rows = results.rows("correlations", model=model, measure=measure)
-        names = sorted({row[side] for row in rows for side in ("line_a", "line_b")}, key=lambda n: (n.casefold(), n))
+def _correlations(results: Results) -> Iterator[Block | None]:
+    every = results.rows("correlations")
+    if not results.rows("calibration"):  # without lines there are no shocks
+        every = results.rows("correlations", model="risk_factor")
+    names = sorted({row[side] for row in every for side in ("line_a", "line_b")}, key=lambda n: (n.casefold(), n))
+    if len(names) == 2:
+        shown = [
+            (CORRELATIONS[row["model"], row["measure"]], *map(_two_places, (row["empirical"], charts.modelled(row))))
+            for row in every
+            if (row["model"], row["measure"]) in CORRELATIONS
+        ]
+        yield table(View(f"Between {names[0]} and {names[1]}", ("measure", "observed", "model"), shown))
+        return
+    longest = min(max(map(len, names), default=0), LONGEST_LABEL)
+    wide = len(names) * max(longest, 9) > 45  # or the names along the bottom would not fit
+    height = min(60 + 40 * len(names), 760) + (6 * longest if len(names) * longest > 100 else 0)
+    for (model, measure), title in CORRELATIONS.items():
+        rows = [row for row in every if (row["model"], row["measure"]) == (model, measure)]
         caption = "The model's is below the diagonal"
-        caption += ", and the observed one above it." if any(row["empirical"] is not None for row in rows) else "."
-        wide = len(names) > FEW_LINES
-        height = min(150 + 40 * len(names), 900) if wide else 110 + 40 * len(names)
+        caption += ", and the observed one above it." if having(rows, "empirical") else "."
         yield chart(title, charts.correlations(rows, names), caption, wide=wide, height=height)
+
+
+def _two_places(value: float | None) -> str:
+    return "-" if value is None else f"{value:z.2f}"
 
 
 def treaties(results: Results) -> Section:
     lead = "Each treaty's result for the reinsurer's share, in one year at the priced exposure."
-    rows = results.rows("treaty_results")
-    expected = results.rows("treaty_results", metric="expected_loss")
+    rows = views.compared(results, "treaty_results")
+    expected = views.compared(results, "treaty_results", metric="expected_loss")
     burning = results.rows("treaty_results", metric="burning_cost", model="contagion")
     losses = charts.bars(expected, "treaty", "value", f"Expected loss ({MONEY})", ("Burning cost", burning, "value"))
     caption = "The burning cost is what the treaty would have paid in the observed years, on average." * bool(burning)
     height = min(charts.height_for(len(grouped(expected, "treaty")), 46), 1200)
     blocks = [chart("Expected loss by model", losses, caption, wide=True, height=height)]
     level = views.headline_level([row for row in rows if row["metric"] == "tvar"])
-    for treaty, own in grouped(rows, "treaty").items():
-        blocks.append(table(_metrics(treaty, [row for row in own if row["level"] in (None, level)]), wide=False))
+    each = grouped([row for row in rows if row["level"] in (None, level)], "treaty")
+    blocks += [table(_metrics(treaty, own), wide=len(each) == 1) for treaty, own in each.items()]
+    net = [row for row in views.compared(results, "treaty_book") if row["level"] in (None, level)]
     caption = "Premiums and commissions are no part of it. Only the means add up."
-    return section("Treaties", lead, [*blocks, table(_net(results.rows("treaty_book")), caption)])
+    return section("Treaties", lead, [*blocks, table(_net(net), caption)])
 
 
 def _metrics(treaty: str, rows: Rows) -> View:
-    models, shown = views.models_in(rows), []
+    models, shown = models_in(rows), []
     for (metric, level), found in grouped(rows, lambda row: (row["metric"], row["level"])).items():
         values = {row["model"]: row["value"] for row in found}
         cells = (percent(values.get(m), 1) if metric.endswith(SHARES) else amount(values.get(m)) for m in models)
@@ -95,10 +126,10 @@ def _metrics(treaty: str, rows: Rows) -> View:
 
 
 def _net(rows: Rows) -> View:
+    columns = [(model, basis) for model in models_in(rows) if model != "frequency_contagion" for basis in BASES]
     shown = []
     for (measure, level), found in grouped(rows, lambda row: (row["measure"], row["level"])).items():
         values = {(row["model"], row["basis"]): row["value"] for row in found}
-        cells = (values.get((model, basis)) for model in ("traditional", "contagion") for basis in BASES)
-        shown.append((views.measure_name(measure, level), *map(amount, cells)))
-    headers = (f"{basis}\n{MODEL_NAMES[model]}" for model in ("traditional", "contagion") for basis in BASES)
+        shown.append((views.measure_name(measure, level), *(amount(values.get(column)) for column in columns)))
+    headers = (f"{basis}\n{MODEL_NAMES[model]}" for model, basis in columns)
     return View("The book's annual loss, before and after its treaties", ("measure", *headers), shown)

@@ -1,16 +1,24 @@
 """The whole book's tables, cut down for a person: shared shocks, capital, treaties and the industry study."""
 
-from commonshock.report.formats import MODEL_NAMES, View, amount, number, percent
-from commonshock.report.results import Results, Rows, grouped
+from commonshock.report.formats import MODEL_NAMES, View, amount, heading, number, percent
+from commonshock.report.results import Results, Rows, grouped, models_in
 from commonshock.report.views import interval, words
 
 USUAL_LEVEL = 0.99
 PRICES = ("expected_loss", "technical_premium")
-MEASURE_NAMES = {"var": "VaR", "tvar": "TVaR", "tvar_capital": "TVaR capital", "rorac": "RoRAC", "wang": "Wang"}
+SHOCKS = {"g": "g, of counts", "b": "b, of claim sizes"}
+MEASURE_NAMES = {
+    "sd": "SD",
+    "var": "VaR",
+    "tvar": "TVaR",
+    "tvar_capital": "TVaR capital",
+    "rorac": "RoRAC",
+    "wang": "Wang",
+}
 
 
 def measure_name(measure: str, level: float | None) -> str:
-    name = MEASURE_NAMES.get(measure, words(measure))
+    name = MEASURE_NAMES.get(measure, heading(words(measure).replace("pv ", "PV of ")))
     if level is None:
         return name
     return f"{name} {level:g}" if measure in ("wang", "proportional_hazards") else f"{name} {100 * level:g}%"
@@ -22,18 +30,23 @@ def headline_level(rows: Rows) -> float | None:
     return min(sorted(levels), key=lambda level: abs(level - USUAL_LEVEL), default=None)
 
 
-def models_in(rows: Rows) -> list[str]:
-    return [model for model in MODEL_NAMES if any(row["model"] == model for row in rows)]
+def compared(results: Results, table: str, **equal: object) -> Rows:
+    """A table's rows by model. Without a line there are no shocks, and three of the models are one."""
+    rows = results.rows(table, **equal)
+    if results.rows("calibration"):
+        return rows
+    names = {"contagion": "independent", "risk_factor": "risk_factor"}
+    return [{**row, "model": names[row["model"]]} for row in rows if row["model"] in names]
 
 
 def brief(results: Results) -> list[View]:
     """What a run tells of the book. Parts that the version does not have are left out."""
-    rows = results.rows("capital")
+    rows = compared(results, "capital")
     level = headline_level(rows)
     found = [
         shared_shocks(results.rows("shared_shocks")),
         capital([row for row in rows if row["measure"] in ("var", "tvar") and row["level"] >= level]),
-        treaty_prices(results.rows("treaty_results")),
+        treaty_prices(compared(results, "treaty_results")),
         industry(results.rows("industry_shock")),
     ]
     return [view for view in found if view.rows]
@@ -41,10 +54,10 @@ def brief(results: Results) -> list[View]:
 
 def shared_shocks(rows: Rows) -> View:
     return View(
-        "Shocks that lines share: g of c, and b of b",
-        ("shared by", "parameter", "value", "basis", "90% interval", "p-value"),
+        "Shocks that lines share",
+        ("shared by", "parameter", "basis", "value", "90% interval", "p-value"),
         [
-            (r["group_name"], r["parameter"], number(r["value"]), r["basis"], interval(r), _chance(r["p_value"]))
+            (r["group_name"], SHOCKS[r["parameter"]], r["basis"], number(r["value"]), interval(r), _p(r["p_value"]))
             for r in rows
         ],
     )
@@ -55,10 +68,11 @@ def capital(rows: Rows) -> View:
     for (measure, level), found in grouped(rows, lambda row: (row["measure"], row["level"])).items():
         by_model = {row["model"]: row for row in found}
         amounts = (amount(by_model[model]["capital"]) for model in models)
-        shown.append((measure_name(measure, level), *amounts, percent(by_model["contagion"]["share_left_out"])))
+        missed = (percent(row["share_left_out"]) for row in found if row["model"] == "contagion")
+        shown.append((measure_name(measure, level), *amounts, *missed))
     return View(
         "Capital for one year: the measure of the book's loss, less its mean",
-        ("measure", *(MODEL_NAMES[model] for model in models), "traditional misses"),
+        ("measure", *(MODEL_NAMES[model] for model in models), *["traditional misses"] * ("contagion" in models)),
         shown,
     )
 
@@ -82,12 +96,12 @@ def industry(rows: Rows) -> View:
                 str(row["year_effect"]),
                 f"{row['insurers']:,}",
                 *("-" if row[k] is None else f"{row[k]:z.5f}" for k in ("estimate", "corrected", "standard_error")),
-                _chance(row["p_value"]),
+                _p(row["p_value"]),
             )
             for row in rows
         ],
     )
 
 
-def _chance(p_value: float | None) -> str:
-    return "-" if p_value is None else f"{p_value:.3f}" if p_value >= 0.001 else number(p_value, 1)
+def _p(p_value: float | None) -> str:
+    return "-" if p_value is None else f"{p_value:.3f}" if p_value >= 0.00095 else number(p_value, 1)

@@ -12,11 +12,12 @@ from decimal import Decimal
 from typing import Any, TextIO
 
 MODEL_NAMES = {
-    "traditional": "Traditional",
+    "traditional": "traditional",
     "frequency_contagion": "c only",
     "contagion": "c and b",
     "contagion_uncertain": "c and b, uncertain",
-    "risk_factor": "Risk factors",
+    "independent": "independent",  # portfolios that are no lines, under any of the above
+    "risk_factor": "risk factors",
 }
 MAGNITUDES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
@@ -56,6 +57,11 @@ def amount(value: float | None, *, exact: bool = False) -> str:
 
 def percent(share: float | None, decimals: int = 0) -> str:
     return "-" if share is None else f"{share:z,.{decimals}%}"
+
+
+def heading(text: str) -> str:
+    """With a capital, unless it starts with a symbol such as c or p10."""
+    return text[0].upper() + text[1:] if re.match("[a-z]{2}", text) else text
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,5 @@
 """The charts of one line. Each takes published rows, and gives a plot, or None if there is nothing to draw."""
 
-import math
 from statistics import median
 from typing import Any
 
@@ -8,9 +7,8 @@ import lets_plot as lp
 from lets_plot import aes
 
 from commonshock.report import style
-from commonshock.report.formats import amount
 from commonshock.report.results import Record, Rows, grouped, having
-from commonshock.report.style import BLUE, GREY, MONEY, ORANGE, PALE, by_model, data, key
+from commonshock.report.style import BLUE, GREY, MONEY, ORANGE, PALE, PALE_BLUE, by_model, data, key
 from commonshock.report.svg import INK
 from commonshock.report.views import layer_name
 
@@ -28,18 +26,18 @@ def cv_boxes(rows: Rows) -> Any:
     chart = (
         style.plot(f"Layer of each claim ({MONEY})", "CV of annual loss")
         + lp.geom_boxplot(
-            aes("x", ymin="p10", lower="p25", middle="p50", upper="p75", ymax="p90", fill="model"),
+            aes("x", ymin="p10", lower="p25", middle="p50", upper="p75", ymax="p90", fill="model", color="model"),
             data=data(boxes, "model", "p10", "p25", "p50", "p75", "p90", x=place),
             stat="identity",
             position="identity",
-            color=INK,
-            size=0.35,
+            alpha=0.5,
+            size=0.6,
             fatten=2,
             width=0.8 * width,
             width_unit="identity",
             whisker_width=0.5,
         )
-        + by_model(boxes, "fill")
+        + by_model(boxes, "fill", "color")
         + style.names_axis("x", [layer_name(found[0], brief=True) for found in layers.values()])
         + lp.scale_y_continuous(limits=[0, None])
     )
@@ -48,7 +46,7 @@ def cv_boxes(rows: Rows) -> Any:
         marks = data(seen, y=lambda row: row["empirical_cv"], x=lambda row: centre(row) - 0.4)
         marks["end"] = [x + 0.8 for x in marks["x"]]
         line = aes("x", "y", xend="end", yend="y")
-        chart += lp.geom_segment(line, data=marks, color=INK, size=0.9, linetype=[2, [2, 1]], manual_key="Observed")
+        chart += lp.geom_segment(line, data=marks, color=INK, size=0.75, linetype=[2, [2, 1]], manual_key="Observed")
     return chart
 
 
@@ -57,31 +55,29 @@ def annual(observed: Rows, bands: Rows, measure: str) -> Any:
     models = grouped([row for row in bands if row["measure"] == measure], "model")
     if not (observed and models):
         return None
-    seen = data(observed, "year", y=lambda row: row[f"adjusted_{measure}"])
-    top = max(*seen["y"], *(row["p99"] for row in models["contagion"]))
-    positive = [value for value in seen["y"] if value > 0]
-    title = "Claims in the year" if measure == "count" else f"Annual loss ({MONEY})"
-    unit, axis = 1.0, style.amount_axis("y", [top])
+    seen = [row[f"adjusted_{measure}"] for row in observed]
+    ends = [row[end] for rows in models.values() for row in rows for end in ("p1", "p99")]
+    low, top, positive = min(seen + ends), max(seen + ends), [value for value in seen if value > 0]
+    name, units = ("Claims", []) if measure == "count" else ("Loss", [MONEY])
+    floor, axis = 0.0, style.amount_axis("y", [top])
     if positive and top > LOPSIDED * median(positive):
-        unit = 10.0 ** math.floor(math.log10(min(positive)))
-        breaks = [0.0, *style.thinned([10.0**power for power in range(int(math.log10(top / unit)) + 1)], 6)]
-        labels = [amount(each * unit, exact=True) for each in breaks]
-        axis = lp.scale_y_continuous(trans="symlog", breaks=breaks, labels=labels, limits=[0, top / unit])
-        title = f"{title[:-1]}, log scale)" if title.endswith(")") else f"{title} (log scale)"
+        # Whatever is far below the least year with a loss, zero included, is drawn on the floor.
+        floor = max(low, min(positive) / 5)
+        axis, units = style.log_axis("y", [floor, top]), [*units, "log"]
 
-    def band(model: str, low: str, high: str, name: str, place: int, **look: Any) -> Any:
-        edges = [row | {"year": row["year"] + half} for row in map(dict, models[model]) for half in (-0.5, 0.5)]
-        columns = data(edges, "year", low=lambda row: row[low] / unit, high=lambda row: row[high] / unit)
-        return lp.geom_ribbon(aes("year", ymin="low", ymax="high"), data=columns, manual_key=key(name, place), **look)
+    def band(model: str, lower: str, upper: str, entry: Any, **look: Any) -> Any:
+        edges = [{**row, "year": row["year"] + half} for row in models[model] for half in (-0.5, 0.5)]
+        columns = data(edges, "year", low=lambda row: max(row[lower], floor), high=lambda row: max(row[upper], floor))
+        return lp.geom_ribbon(aes("year", ymin="low", ymax="high"), data=columns, manual_key=entry, **look)
 
-    seen["y"] = [value / unit for value in seen["y"]]
+    points = {"year": [row["year"] for row in observed], "y": [max(value, floor) for value in seen]}
     return (
-        style.plot("Loss year", title)
-        + band("contagion", "p1", "p99", "98%", 3, fill=BLUE, alpha=0.1, size=0)
-        + band("contagion", "p10", "p90", "c and b, 80%", 2, fill=BLUE, alpha=0.22, size=0)
-        + band("traditional", "p10", "p90", "Traditional, 80%", 1, fill=ORANGE, alpha=0.7, size=0)
-        + lp.geom_point(aes("year", "y"), data=seen, color=INK, size=2.4, manual_key=key("Observed", 0))
-        + style.year_axis(seen["year"])
+        style.plot("Loss year", f"{name} ({', '.join(units)})" if units else "Number of claims")
+        + band("contagion", "p1", "p99", key("98%", 3), fill="#e8f2f8", size=0)
+        + band("contagion", "p10", "p90", key("c and b 80%", 2), fill=PALE_BLUE, size=0)
+        + band("traditional", "p10", "p90", key("Traditional 80%", 1), color=ORANGE, fill=ORANGE, alpha=0.2, size=0.7)
+        + lp.geom_point(aes("year", "y"), data=points, color=INK, size=2.4, manual_key=key("Observed", 0))
+        + style.year_axis(points["year"])
         + axis
     )
 
@@ -93,9 +89,9 @@ def survival(points: Rows) -> Any:
     # A model whose tail is far too thin leaves by the bottom of the chart.
     least = seen[-1]["observed_survival"] / 30
     curves = [row for row in points if row["model_survival"] >= least]
-    shares = [1 / 1.1, seen[-1]["observed_survival"], *(row["model_survival"] for row in curves)]
+    shares = [1.0, seen[-1]["observed_survival"], *(row["model_survival"] for row in curves)]
     return (
-        style.plot(f"Claim size ({MONEY}, log scale)", "Share of claims above (log scale)")
+        style.plot(f"Claim size ({MONEY}, log scale)", "Share of claims above (log)")
         + lp.geom_line(
             aes("amount", "model_survival", color="model", linetype="model"),
             data=data(curves, "amount", "model_survival", "model"),
@@ -121,14 +117,13 @@ def quantiles(points: Rows) -> Any:
     shown = [row for row in points if row["model_amount"] > 0]
     ends = {"x": [low, high], "y": [low, high]}
     return (
-        style.plot(f"Observed quantile ({MONEY}, log scale)", "The model's quantile (log scale)")
+        style.plot(f"Observed quantile ({MONEY}, log scale)", "The model's quantile (log)")
         + lp.geom_line(aes("x", "y"), data=ends, color=GREY, size=0.6, manual_key="Perfect fit")
         + lp.geom_point(
-            aes("amount", "model_amount", color="model", shape="model"),
+            aes("amount", "model_amount", color="model", shape="model", size="model"),
             data=data(shown, "amount", "model_amount", "model"),
-            size=2.3,
         )
-        + by_model(points, "color", "shape")
+        + by_model(points, "color", "shape", "size")
         + style.log_axis("x", [low, high])
         + style.log_axis("y", [low, high, *(row["model_amount"] for row in shown)])
     )
@@ -142,14 +137,13 @@ def backtest(rows: Rows) -> Any:
     years = [row["year"] for row in trials]
     band = {"x": [min(years) - 0.5, max(years) + 0.5], "low": [0.1] * 2, "high": [0.9] * 2}
     return (
-        style.plot("Year left out", "Percentile of the actual loss")
+        style.plot("Year left out", "Percentile of its loss")
         + lp.geom_ribbon(aes("x", ymin="low", ymax="high"), data=band, fill=PALE, size=0, manual_key="Central 80%")
         + lp.geom_point(
-            aes("year", "percentile", color="model", shape="model"),
+            aes("year", "percentile", color="model", shape="model", size="model"),
             data=data(trials, "year", "percentile", "model"),
-            size=2.8,
         )
-        + by_model(trials, "color", "shape")
+        + by_model(trials, "color", "shape", "size")
         + style.year_axis(years)
         + lp.scale_y_continuous(limits=[0, 1], breaks=[0, 0.1, 0.5, 0.9, 1], format=".0%")
     )
@@ -169,10 +163,10 @@ def shocks_by_version(calibrations: Rows, estimates: Rows) -> Any:
     points = [point(row, parameter) for parameter in "cb" for row in calibrations]
     versions = [row["version"] for row in calibrations]
     columns = data(points, "parameter", "value", "lower", "upper", x=style.place_of("version", versions))
-    named = style.thinned(range(len(versions))[::-1], 6)[::-1]
+    named = list(range(len(versions)))
     return (
-        style.plot("Version", "Variance of the shock")
-        + lp.geom_linerange(aes("x", ymin="lower", ymax="upper"), data=columns, color=BLUE, alpha=0.3, size=2)
+        style.plot("Version", "Variance")
+        + lp.geom_linerange(aes("x", ymin="lower", ymax="upper"), data=columns, color=PALE_BLUE, size=3)
         + lp.geom_line(aes("x", "value"), data=columns, color=BLUE, size=0.6)
         + lp.geom_point(aes("x", "value"), data=columns, color=BLUE, size=2.8)
         + lp.facet_wrap("parameter", ncol=2, scales="free_y", order=0)

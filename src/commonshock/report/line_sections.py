@@ -6,7 +6,7 @@ from commonshock.names import listed, name_key
 from commonshock.report import line_charts as charts
 from commonshock.report import views
 from commonshock.report.blocks import Block, Section, chart, section, table
-from commonshock.report.formats import MODEL_NAMES, View, amount, number, percent
+from commonshock.report.formats import MODEL_NAMES, View, amount, heading, number, percent
 from commonshock.report.results import Record, Results, Rows, grouped
 
 BOXES = "Simulated CV of annual loss, by layer and model"
@@ -18,14 +18,17 @@ def line_section(results: Results, line: Record) -> Section:
     return section(line["line"], _lead(results, line), _blocks(results, line["line"]), findings)
 
 
-def boxes(results: Results, line: str) -> Block | None:
+def _boxes(results: Results, line: str) -> Block | None:
     rows = results.rows("layer_cv", line=line)
     caption = (
         "Each simulated history gives one CV. A box spans the middle half of them, with the median across it, and "
         "the whiskers end at the 10th and 90th percentiles."
     )
-    if any(row["empirical_cv"] is not None for row in rows):
-        caption += " A model that is right has the observed CV between its whiskers four times in five."
+    if inside := views.inside_whiskers(results.rows("layer_cv", line=line, model="contagion")):
+        caption += (
+            f" With c and b, the observed CV is between the whiskers in {sum(inside)} of {len(inside)} layers; "
+            "a true model would average four in five."
+        )
     return chart(BOXES, charts.cv_boxes(rows), caption, wide=True, height=320)
 
 
@@ -46,11 +49,11 @@ def _lead(results: Results, line: Record) -> str:
         parts.append(f"Claims below {amount(line['threshold'], exact=True)} are left out.")
     if line["claim_limit"]:
         parts.append(f"Claims are capped at {amount(line['claim_limit'], exact=True)}.")
-    return " ".join([*parts, f"{shock('c')}, and {shock('b')}."])
+    return " ".join([*parts, f"Of the shocks, {shock('c')} and {shock('b')}."])
 
 
 def _blocks(results: Results, line: str) -> Iterator[Block | None]:
-    yield boxes(results, line)
+    yield _boxes(results, line)
     yield table(_layers(results.rows("layer_cv", line=line)))
 
     annual, bands = results.rows("annual", line=line), results.rows("annual_bands", line=line)
@@ -58,7 +61,10 @@ def _blocks(results: Results, line: str) -> Iterator[Block | None]:
     if kinds := {row["adjustment"].split(".")[0] for row in results.rows("adjustments", line=line)}:
         caption += f" The figures are adjusted for {listed(sorted(kinds)).replace('index', 'prices')}."
     yield chart("Annual counts", charts.annual(annual, bands, "count"), caption)
-    yield chart("Annual losses", charts.annual(annual, bands, "loss"), "Ground-up, against the same models.")
+    caption = "Ground-up, against the same models."
+    if not all(row["claim_count"] for row in annual):
+        caption += " Years without a claim are on the floor of the chart."
+    yield chart("Annual losses", charts.annual(annual, bands, "loss"), caption)
 
     points = results.rows("severity_points", line=line)
     caption = "The claims are grouped in fives or more, so the very largest are not shown."
@@ -75,7 +81,7 @@ def _blocks(results: Results, line: str) -> Iterator[Block | None]:
         for name in ("calibration", "estimates")
     )
     caption = "With their 90% intervals. Earlier what-if versions are left out."
-    yield chart("c and b across versions", charts.shocks_by_version(*history), caption, height=220)
+    yield chart("c and b across versions", charts.shocks_by_version(*history), caption, wide=True, height=190)
 
 
 def _layers(rows: Rows) -> View:
@@ -97,5 +103,8 @@ def _backtest(rows: Rows) -> View:
     return View(
         "Backtest over all years and layers",
         ("model", "inside\n80%", "inside\n98%", "above\np99", "score"),
-        [(MODEL_NAMES[row["model"]], *(percent(row[each]) for each in shares), number(row["score"])) for row in rows],
+        [
+            (heading(MODEL_NAMES[row["model"]]), *(percent(row[each]) for each in shares), number(row["score"]))
+            for row in rows
+        ],
     )

@@ -82,5 +82,6 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"amount": formats.amount, "number": formats.number, "percent": formats.percent}
+    templates.globals |= {"amount": formats.amount, "number": formats.number, "percent": formats.percent}
+    templates.filters |= {"heading": formats.heading, "cell": lambda text: "–" if text == "-" else text}
     return templates

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from commonshock.report.formats import MODEL_NAMES
 from commonshock.store.published import Published
 
 Record = Mapping[str, Any]
@@ -65,3 +66,9 @@ def grouped(rows: Iterable[Record], key: Any) -> dict[Any, list[Record]]:
 def having(rows: Iterable[Record], *columns: str) -> list[Record]:
     """The rows in which none of these is NULL."""
     return [row for row in rows if all(row[column] is not None for column in columns)]
+
+
+def models_in(rows: Rows) -> list[str]:
+    """From the simplest to the fullest."""
+    found = {row["model"] for row in rows}
+    return [model for model in MODEL_NAMES if model in found]

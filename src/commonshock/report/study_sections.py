@@ -64,7 +64,7 @@ def _joint(results: Results) -> Block | None:
         for row in pairs
         for pair in [(row["line_a"], row["line_b"])]
     ]
-    view = View("Bad years together", ("line", "other line", "if independent", "c and b", "Risk factors"), shown)
+    view = View("Bad years together", ("line", "other line", "if independent", "c and b", "risk factors"), shown)
     caption = f"The chance that one line is above its {views.measure_name('var', level)}, in a year when the other is."
     return table(view, caption, most=MOST_PAIRS)
 

@@ -6,23 +6,28 @@ from typing import Any
 
 import lets_plot as lp
 
-from commonshock.report.formats import MODEL_NAMES, amount
-from commonshock.report.results import Record, Rows
+from commonshock.report.formats import MODEL_NAMES, amount, heading
+from commonshock.report.results import Record, Rows, models_in
 from commonshock.report.svg import INK, label
 
 # Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
 ORANGE, SKY, BLUE, PURPLE, GREEN = "#e69f00", "#56b4e9", "#0072b2", "#cc79a7", "#009e73"
-GREY, PALE = "#8a96a0", "#e9edf0"
-COLOURS = dict(zip(MODEL_NAMES, (ORANGE, SKY, BLUE, PURPLE, GREEN), strict=True))
-# So that a print in grey tells the models apart too.
-SHAPES = dict(zip(MODEL_NAMES, (17, 15, 16, 18, 18), strict=True))
-DASHES = dict(zip(MODEL_NAMES, ("dashed", "dotdash", "solid", "dotted", "longdash"), strict=True))
-
+GREY, PALE, PALE_BLUE = "#8a96a0", "#e9edf0", "#b8d7e9"
+# For each model. The shapes and dashes tell them apart in grey too, and the sizes make the shapes look alike.
+LOOKS: dict[str, dict[str, Any]] = {
+    "traditional": {"color": ORANGE, "shape": 17, "size": 3.6, "linetype": "dashed"},
+    "frequency_contagion": {"color": SKY, "linetype": "dotdash"},
+    "contagion": {"color": BLUE, "shape": 16, "size": 2.6, "linetype": "solid"},
+    "contagion_uncertain": {"color": PURPLE},
+    "independent": {"color": GREY, "linetype": "solid"},
+    "risk_factor": {"color": GREEN, "linetype": "longdash"},
+}
 MONEY = "currency units"
 
 THEME = lp.theme_minimal() + lp.theme(
     text=lp.element_text(size=12.5, color=INK),
-    axis_title=lp.element_text(size=12.5),
+    axis_title_x=lp.element_text(size=12.5, margin=[6, 0, 0, 0]),
+    axis_title_y=lp.element_text(size=12.5, margin=[0, 10, 0, 0]),
     axis_text=lp.element_text(size=12),
     legend_text=lp.element_text(size=12),
     strip_text=lp.element_text(size=13),
@@ -32,11 +37,11 @@ THEME = lp.theme_minimal() + lp.theme(
     legend_box="horizontal",
     legend_box_spacing=0,
     legend_key_size=18,
-    legend_key_spacing_x=10,
+    legend_key_spacing_x=6,
     legend_margin=[0, 0, 4, 0],
     panel_grid_major=lp.element_line(color=PALE, size=1),
     panel_grid_minor="blank",
-    plot_margin=[0, 10, 0, 0],
+    plot_margin=[2, 12, 4, 0],
 )
 
 
@@ -54,11 +59,10 @@ def data(rows: Rows, *kept: str, **computed: Any) -> dict[str, list[Any]]:
 
 def by_model(rows: Rows, *aesthetics: str) -> Any:
     """One legend for the models that the rows have, each in its own colour, shape or dash."""
-    models = [model for model in MODEL_NAMES if any(row["model"] == model for row in rows)]
-    values: dict[str, dict[str, Any]] = {"color": COLOURS, "fill": COLOURS, "shape": SHAPES, "linetype": DASHES}
-    names = [MODEL_NAMES[model] for model in models]
+    models = models_in(rows)
+    legend = {"name": "model", "limits": models, "labels": [heading(MODEL_NAMES[model]) for model in models]}
     scales = [
-        lp.scale_manual(each, [values[each][m] for m in models], name="model", limits=models, labels=names)
+        lp.scale_manual(each, [LOOKS[model]["color" if each == "fill" else each] for model in models], **legend)
         for each in aesthetics
     ]
     return sum(scales[1:], scales[0])
@@ -79,16 +83,19 @@ def amount_axis(axis: str, values: Iterable[float]) -> Any:
     return _scale(axis, breaks=breaks, labels=[amount(each, exact=True) for each in breaks], limits=[low, high or 1])
 
 
-def log_axis(axis: str, values: Iterable[float], show: Any = lambda value: amount(value, exact=True)) -> Any:
-    """Over positive values."""
-    low, high = min(known := list(values)) / 1.1, max(known) * 1.1
-    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+def log_axis(axis: str, values: Iterable[float], show: Any = None, breaks: Sequence[float] = ()) -> Any:
+    """Over positive values, which are amounts unless `show` formats them otherwise."""
+    least, most = min(known := list(values)), max(known)
+    margin = max((most / least) ** 0.04, 1.01)  # Lets-Plot's own is not taken in logs
+    low, high = least / margin, most * margin
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
+    breaks = [each for each in breaks if low <= each <= high]
     for factors in ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7), [tenths / 10 for tenths in range(10, 100)]):
-        breaks = [each for power in powers for factor in factors if low <= (each := factor * 10.0**power) <= high]
-        if len(breaks) >= 3:
-            break
+        if len(breaks) < 3:
+            breaks = [each for power in powers for f in factors if low <= (each := f * 10.0**power) <= high]
     breaks = thinned(breaks, 7)
-    return _scale(axis, trans="log10", breaks=breaks, labels=list(map(show, breaks)), limits=[low, high])
+    labels = [show(each) if show else amount(each, exact=True) for each in breaks]
+    return _scale(axis, trans="log10", breaks=breaks, labels=labels, limits=[low, high], expand=[0, 0])
 
 
 def year_axis(years: Sequence[int]) -> Any:
@@ -121,7 +128,7 @@ def place_of(column: str, names: Sequence[object], shift: Any = lambda row: 0) -
 
 def side_by_side(rows: Rows, room: float) -> tuple[Any, float]:
     """A shift for each row by its model, so that the models fill `room` of one place; and the room of each."""
-    models = [model for model in MODEL_NAMES if any(row["model"] == model for row in rows)]
+    models = models_in(rows)
     step = room / len(models)
     return lambda row: (models.index(row["model"]) - (len(models) - 1) / 2) * step, step
 

@@ -14,7 +14,16 @@ MOST_FINDINGS = 5
 MOST_NAMED = 3
 # Warnings that can change a decision come before the others.
 GRAVEST = (
-    *("extract_missing", "line_skipped", "line_gone", "claims_vanished", "years_moved", "decisive_claim"),
+    *(
+        "extract_missing",
+        "line_skipped",
+        "line_gone",
+        "claims_vanished",
+        "years_moved",
+        "empty_year",
+        "dominant_claim",
+        "decisive_claim",
+    ),
     *("decisive_year", "layer_mean_off", "b_capped", "immature_years", "count_trend", "size_trend"),
     *("simpler_model_better", "little_data", "infinite_risk_measure"),
 )
@@ -51,7 +60,7 @@ class Summary:
     verdict: str
     measure: str
     lines: list[Headline]
-    total: Headline | None
+    total: Gap | None  # the whole book's capital
     attention: list[tuple[Record, str]]  # a finding, and a sentence on others of its kind
     not_shown: int
     changes: list[tuple[str, str]]
@@ -61,10 +70,8 @@ class Summary:
 def summarise(results: Results, differences: list[View]) -> Summary:
     level = headline_level(results.rows("capital"))
     lines = [_line(results, row, level) for row in results.rows("calibration")]
-    total = None
-    if len(lines) > 1:
-        cv = Gap(*(_cv_of_total(results, model) for model in ("traditional", "contagion")))
-        total = Headline("Whole book", "", [("", "")] * 2, cv, _capital(results, "total", level))
+    # The book has no exact CV, and a simulated one beside the lines' exact ones could even exceed them all.
+    total = _capital(results, "total", level) if len(lines) > 1 else None
     serious = [row for row in results.rows("findings") if row["level"] != "info"]
     kinds = sorted(grouped(serious, lambda row: (row["level"], row["code"])).values(), key=_gravity)[:MOST_FINDINGS]
     overrides = results.manifest.overrides
@@ -88,12 +95,19 @@ def _verdict(results: Results, level: float | None, lines: int) -> Iterator[str]
         missed = f", and so misses {percent(gap.missed)} of it" if gap.missed >= 0.005 else ""
         yield f"The traditional model gives {amount(gap.traditional)}{missed}."
         if by_factors is not None:
-            yield f"With lines joined by risk factors, it is {amount(by_factors)}."
+            yield f"With lines joined by risk factors, it needs {amount(by_factors)}."
     elif by_factors is not None:
         yield f"Joined by risk factors, the portfolios need {amount(by_factors)} of capital at {measure}."
         yield f"If they were independent, they would need {amount(gap.contagion)}."
     elif lines and level is not None and gap.contagion is None:
         yield f"The tail is too heavy for capital at {measure} to exist."
+    inside = {
+        model: views.inside_whiskers(results.rows("layer_cv", model=model)) for model in ("contagion", "traditional")
+    }
+    if layers := len(inside["contagion"]):
+        full, traditional = map(sum, inside.values())
+        yield f"The observed volatility is within the model's range in {full} of {layers} layers;"
+        yield f"without shocks, in {traditional}."
     if not lines and (studied := grouped(results.rows("industry_shock"), "line")):
         yield f"This version has the industry study of {listed(studied)}, and no line of its own."
 
@@ -125,11 +139,6 @@ def _capital(results: Results, scope: str, level: float | None) -> Gap:
         return None if tvar is None or mean is None else tvar - mean
 
     return Gap(under("traditional"), under("contagion"))
-
-
-def _cv_of_total(results: Results, model: str) -> float | None:
-    sd, mean = (_measure(results, "total", model, measure) for measure in ("sd", "mean"))
-    return sd / mean if sd is not None and mean else None
 
 
 def _gravity(kind: list[Record]) -> tuple[bool, int]:

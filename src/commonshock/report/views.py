@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from commonshock.findings import Finding
-from commonshock.report.formats import View, amount, number
-from commonshock.report.results import Record, Rows
+from commonshock.report.formats import MODEL_NAMES, View, amount, number
+from commonshock.report.results import Record, Rows, having
 
 COMPARED = ("traditional", "frequency_contagion", "contagion")
 
@@ -53,7 +53,7 @@ def backtest(rows: Rows) -> View:
         cells.setdefault(row["line"], {})[row["model"]] = f"{row['inside_80']:.0%}, {score}"
     return View(
         "Backtest: losses of a year left out that are inside the 80% band, and the score (lower is better)",
-        ("line", "no shock", "c only", "c and b"),
+        ("line", *(MODEL_NAMES[model] for model in COMPARED)),
         [(line, *(found[model] for model in COMPARED)) for line, found in cells.items()],
     )
 
@@ -64,6 +64,11 @@ def layer_name(row: Record, *, brief: bool = False) -> str:
     edges = (row["attachment"], row["exhaustion"] or 0)
     low, high = (amount(edge, exact=True) if brief else f"{edge:,.10g}" for edge in edges)
     return f"over {low}" if row["exhaustion"] is None else f"{low} to {high}"
+
+
+def inside_whiskers(rows: Rows) -> list[bool]:
+    """For each row of layer_cv that has both, whether the observed CV is from p10 to p90."""
+    return [row["p10"] <= row["empirical_cv"] <= row["p90"] for row in having(rows, "empirical_cv", "p10")]
 
 
 def layer_cvs(rows: Rows, *, ground_up_only: bool = False) -> View:
@@ -79,7 +84,7 @@ def layer_cvs(rows: Rows, *, ground_up_only: bool = False) -> View:
         shown.append((line, layer_name(full), *("-" if cv is None else f"{cv:.3f}" for cv in cvs)))
     return View(
         "CV of annual loss: observed, each model's median, and the range with c and b",
-        ("line", "layer", "observed", "no shock", "c only", "c and b", "p10", "p90"),
+        ("line", "layer", "observed", *(MODEL_NAMES[model] for model in COMPARED), "p10", "p90"),
         shown,
     )
 
