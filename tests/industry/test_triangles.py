@@ -47,6 +47,12 @@ def test_columns_are_found_by_their_usual_names_or_by_a_mapping(read, header, se
     assert [cell[1:] for cell in found] == [(line, str(r[0]), r[1], r[2], r[4], r[5], r[6]) for r in ROWS]
 
 
+def test_an_insurer_is_known_by_its_code_however_saved_or_by_its_name(read):
+    floats = [[f"{row[0]}.0", *row[1:]] for row in ROWS]
+    assert {cell.insurer for cell in read(floats, HEADER, {})} == {"100", "101", "102"}
+    assert read(ROWS, HEADER, {"insurer": "grname"})[0].insurer == "Synthetic 0"
+
+
 @pytest.mark.parametrize(
     ("header", "settings", "words"),
     [

@@ -99,5 +99,6 @@ def _cell(number: int, cells: dict[str, Any], line: str) -> Cell:
     year, lag, valued = cells["accident_year"], cells.get("development_lag"), cells.get("development_year")
     if year is not None and valued is not None:
         lag = valued - year + 1
-    names = cells.get("line", line), cells["insurer"], cells.get("insurer_name")
+    insurer = cells["insurer"] and re.sub(r"^(\d+)\.0+$", r"\1", cells["insurer"])  # a code that was saved as a number
+    names = cells.get("line", line), insurer, cells.get("insurer_name")
     return Cell(number, *names, year, lag, cells["paid"], cells["premium"])

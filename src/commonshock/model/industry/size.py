@@ -37,7 +37,7 @@ def correlation(lines: tuple[ShockEstimate, ShockEstimate], rows: tuple[int, int
     With shocks that move as one the covariance is about √(g₁g₂), as section 4 notes. Here each g is what is left of the
     line's shock after normalising, since the observed correlation sees no more than that.
     """
-    years = np.intersect1d(*(line.normalised.years for line in lines))
+    years = np.intersect1d(lines[0].normalised.years, lines[1].normalised.years)
     if len(years) < FEWEST_COMMON_YEARS:
         return None
     ratios: list[Floats] = []
@@ -50,5 +50,5 @@ def correlation(lines: tuple[ShockEstimate, ShockEstimate], rows: tuple[int, int
         shared = line.estimate * count / (count - 1)  # as the variances allow for the insurer's effect
         shares.append(np.clip(shared / data.variance.at(data.expected[row, common]).mean(), 0, 1))
     varies = min(each.var() for each in ratios) > LEAST_VARIANCE
-    observed = float(np.corrcoef(ratios)[0, 1]) if varies else None
+    observed = np.corrcoef(ratios).item(1) if varies else None
     return Correlation(float(np.mean(sizes)), observed, math.sqrt(math.prod(shares)))
