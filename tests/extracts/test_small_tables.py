@@ -1,7 +1,7 @@
 import pytest
 
 from commonshock.errors import DataError
-from commonshock.extracts import read_table
+from commonshock.extracts import read_numbers, read_table
 from commonshock.settings.source import Layout
 
 COLUMNS = {"line": "text", "Year": "number", "Exposure": "number"}
@@ -30,3 +30,27 @@ def test_only_rows_of_data_are_returned(reader):
 def test_one_bad_row_refuses_the_table(reader, row, message):
     with pytest.raises(DataError, match=message):
         table(reader, f"{HEADER}Motor;2020;5\n{row}\nMotor;2022;6\n")
+
+
+def numbers(reader, content, **layout):
+    path = reader.save(content)
+    return read_numbers(reader.con, path, Layout(**layout), "loss", name="years.csv", scratch=reader.scratch).tolist()
+
+
+@pytest.mark.parametrize(
+    "content", ["Loss\n1200.5\n\n-3\n", "Run 7\nYear;Loss\n1;1.200,5\n2;-3\nTotal;1.197,5\n", 'loss\n"1,200.5"\n(3)']
+)
+def test_a_column_of_numbers(reader, content):
+    assert numbers(reader, content) == [1200.5, -3]
+
+
+def test_a_lone_column_with_decimal_commas_needs_its_delimiter(reader):
+    with pytest.raises(DataError, match=r"row 2 .*\n.*delimiter"):
+        numbers(reader, "loss\n1,5\n2,25\n")
+    assert numbers(reader, "loss\n1,5\n2,25\n", delimiter=";") == [1.5, 2.25]
+
+
+@pytest.mark.parametrize("cell", ["", "many", "1e300"])
+def test_every_row_of_a_column_needs_a_number(reader, cell):
+    with pytest.raises(DataError, match='row 3, column "loss"'):
+        numbers(reader, f"year,loss\n1,5\n2,{cell}\n3,6\n")

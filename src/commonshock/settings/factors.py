@@ -112,9 +112,10 @@ class Factors(Section):
         if named(self.portfolios, "total"):
             raise ValueError('"total" is the name of the whole book: give the portfolio another')
         for line, prior in self.priors.items():
-            if prior.concentration and not named(self.weights, line):
+            stated = named(self.weights, line)
+            if prior.concentration and not stated:
                 raise ValueError(f"priors.{line} has a concentration, so state its weights in [factors.weights]")
-            if not prior.concentration and named(self.weights, line):
+            if stated and not prior.concentration:
                 raise ValueError(
                     f"weights.{line} would not be used: remove them, or give priors.{line} a concentration"
                 )

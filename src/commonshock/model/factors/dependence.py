@@ -13,13 +13,13 @@ from scipy import special
 from commonshock.model.arrays import Counts, Floats
 from commonshock.model.factors.gamma_part import GammaPart
 from commonshock.model.factors.profiles import Exposure
-from commonshock.model.streams import stream
+from commonshock.model.streams import stream, workers
 from commonshock.names import name_key
 
 # Below this shape a score may underflow, and years that tie would be ranked alike in every line.
 LOGS_BELOW = 0.1
-# Beyond it the copula is the normal one, and the scores would only lose digits.
-GREATEST_SHAPE = 1e8
+# Beyond it the copula is all but the normal one, and SciPy's quantile loses accuracy in the lower tail.
+GREATEST_SHAPE = 1e6
 
 
 class Split:
@@ -48,8 +48,11 @@ class Split:
     def order(self, losses: Floats) -> Counts:
         """The order in which these years rank as the scores do."""
         order = np.empty(len(losses), dtype=np.int64)
-        # Losses may tie, and only a stable sort places such years alike on every processor.
-        order[np.argsort(self.scores(len(losses)))] = np.argsort(losses, kind="stable")
+        with workers(1) as (pool, _):
+            # Losses may tie, and only the slow, stable sort places such years alike on every processor.
+            by_loss = pool.submit(np.argsort, losses, kind="stable")
+            by_score = np.argsort(self.scores(len(losses)))
+            order[by_score] = by_loss.result()
         return order
 
     def shares(self, years: int, chosen: Counts) -> Floats:

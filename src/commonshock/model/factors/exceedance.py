@@ -1,6 +1,7 @@
 """Joint exceedance: how often two lines are both above their own VaR."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -16,6 +17,6 @@ def joint_exceedance(losses: Sequence[Floats], levels: Sequence[float]) -> Float
     for line, each in enumerate(losses):
         outcomes = Outcomes(each)
         for place, level in enumerate(levels):
-            bits = np.packbits(each > outcomes.of(Measure("var", level)).value)
+            bits = np.packbits(each > cast(float, outcomes.of(Measure("var", level)).value))
             above[place, line].view(np.uint8)[: len(bits)] = bits
     return np.array([[np.bitwise_count(lines & line).sum(axis=1) for line in lines] for lines in above]) / years
