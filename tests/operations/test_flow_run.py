@@ -9,12 +9,14 @@ import sys
 import time
 from contextlib import closing
 
+import numpy as np
 import psutil
 import pytest
 from serving import alive
+from synthetic_triangles import panel, rows, write
 from workspaces import STATED, WITH_IDS, Space, claims, process
 
-CONFIG = f"{WITH_IDS}[study]\niterations = 5000\n{STATED}"
+CONFIG = f"{WITH_IDS}[study]\niterations = 5000\n{STATED}[industry]\nfile = 'p.csv'\nsimulations = 100\n"
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +32,7 @@ def test_a_flow_run_on_a_cluster_records_every_task_and_gives_the_numbers_of_dir
     direct = Space(tmp_path / "direct", CONFIG)
     for workspace in (space, direct):
         workspace.deliver("c_2023Q4.csv", claims())
+        write(workspace.root / "p.csv", rows(panel(np.random.default_rng(0), insurers=10)))
     direct.run()
 
     result = process("run", space.root)
@@ -41,6 +44,12 @@ def test_a_flow_run_on_a_cluster_records_every_task_and_gives_the_numbers_of_dir
 
     with closing(sqlite3.connect(space.root / ".commonshock/prefect/prefect.db")) as records:
         tasks = dict(records.execute("SELECT name, state_name FROM task_run"))
+        subflow = records.execute(
+            "SELECT task_run.name FROM task_run JOIN flow_run ON flow_run.id = flow_run_id "
+            "WHERE parent_task_run_id IS NOT NULL AND flow_run.state_name = 'Completed'"
+        ).fetchall()
+    assert {("ingest triangles",), ("estimate shock: auto",)} <= set(subflow)
+    assert space.query("FROM industry_shock") == direct.query("FROM industry_shock") != []
     stages = {"ingest", "validate claims", "aggregate", "fit: motor", "calibrate: storm", "simulate: motor", "publish"}
     assert stages | {"post artifacts"} <= set(tasks)
     assert set(tasks.values()) == {"Completed"}

@@ -50,5 +50,5 @@ def correlation(lines: tuple[ShockEstimate, ShockEstimate], rows: tuple[int, int
         shared = line.estimate * count / (count - 1)  # as the variances allow for the insurer's effect
         shares.append(np.clip(shared / data.variance.at(data.expected[row, common]).mean(), 0, 1))
     varies = min(each.var() for each in ratios) > LEAST_VARIANCE
-    observed = np.corrcoef(ratios).item(1) if varies else None
+    observed = float(np.corrcoef(ratios[0], ratios[1])[0, 1]) if varies else None
     return Correlation(float(np.mean(sizes)), observed, math.sqrt(math.prod(shares)))
