@@ -48,7 +48,7 @@ CREATE OR REPLACE TEMP MACRO extract_decimal_mark(cell) AS CASE
     WHEN regexp_full_match(cell, '-?\d+(?:\.\d+e0)?') THEN 'any'
     WHEN NOT extract_fits_point(cell) THEN if(extract_fits_comma(cell), ',', 'none')
     WHEN NOT extract_fits_comma(cell) THEN '.'
-    WHEN regexp_matches(extract_narrow(cell), '\d[.,]\d{3}(?:[^\deE]|.[A-Za-z]|$)') THEN 'differs'
+    WHEN regexp_matches(extract_narrow(cell), '\d[.,]\d{3}(?:[^\deE]|[eE][A-Za-z]|$)') THEN 'differs'
     ELSE 'any'
 END;
 

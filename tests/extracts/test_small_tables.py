@@ -54,3 +54,7 @@ def test_a_lone_column_with_decimal_commas_needs_its_delimiter(reader):
 def test_every_row_of_a_column_needs_a_number(reader, cell):
     with pytest.raises(DataError, match='row 3, column "loss"'):
         numbers(reader, f"year,loss\n1,5\n2,{cell}\n3,6\n")
+
+
+def test_exponents_as_numpy_and_spreadsheets_write_them(reader):
+    assert numbers(reader, "loss\n8.0984E+02\n1.200500000000000000e+03\n") == [809.84, 1200.5]
