@@ -119,6 +119,11 @@ def stated_adjustments(name: str, settings: Line, years: range, ladder: Ladder |
             if not (values[key] > 0).all():
                 raise DataError(f"line.{name}.{key}: the chain ladder gives a factor of 0.\nState the factors.")
         elif stated.values is not None:
+            if stated.line and not stated.values:
+                raise DataError(
+                    f'line.{name}.{key}: {stated.file} has no value in a row whose "{stated.line}" is "{name}".\n'
+                    "Spell the line there as the claims do."
+                )
             if missing := [str(year) for year in years if year not in stated.values]:
                 shown = ", ".join(missing[:8]) + (f" and {len(missing) - 8} more" if len(missing) > 8 else "")
                 mature = " (1 for a year that is fully developed)" if key in (COUNTS, AMOUNTS) else ""

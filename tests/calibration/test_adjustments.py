@@ -24,20 +24,23 @@ def test_a_growing_inflating_book_shows_no_contagion_once_adjusted(tmp_path):
     rng, years = np.random.default_rng(0), range(2007, 2025)
     exposure, index = dict(zip(years, np.geomspace(400, 2000, 18), strict=True)), {y: 1.06 ** (y - 2007) for y in years}
     year = np.repeat(years, rng.poisson(list(exposure.values())))
-    rows = [(n, "motor", y, round(index[y] * rng.lognormal(8, 1), 2)) for n, y in enumerate(year)]
-    space = space_with(tmp_path, "", rows)
-    for keys in ("", f"exposure = {table(exposure)}\nindex = {table(index)}", 'exposure = "trend"\nindex = "trend"'):
-        space.configure(f"{WITH_IDS}[study]\niterations = 100\n[line.motor]\n{keys}")
-        space.run()
-        (found,) = space.query("FROM calibration")
-        trends = space.findings("count_trend") + space.findings("size_trend")
-        if keys:
-            assert max(found["c"], found["b"]) < 0.004
-            assert (found["mean_count"], found["claim_mean"]) == pytest.approx((2000, index[2024] * np.exp(8.5)), 0.04)
-            assert not trends
-        else:
-            assert min(found["c"], found["b"]) > 0.1
-            assert len(trends) == 2
+    amounts = [round(index[y] * rng.lognormal(8, 1), 2) for y in year]
+    lines = {
+        "raw": "",
+        "given": f"exposure = {table(exposure)}\nindex = {table(index)}",
+        "fitted": 'exposure = "trend"\nindex = "trend"',
+    }
+    tables = "".join(f"[line.{name}]\n{keys}\n" for name, keys in lines.items())
+    space = Space(tmp_path, f"{WITH_IDS}[study]\niterations = 100\n{tables}")
+    space.deliver("claims.csv", [(n, name, y, amounts[n]) for name in lines for n, y in enumerate(year)])
+    space.run()
+    found = {row["line"]: row for row in space.query("FROM calibration")}
+    assert min(found["raw"]["c"], found["raw"]["b"]) > 0.1
+    for line in (found["given"], found["fitted"]):
+        assert max(line["c"], line["b"]) < 0.004
+        assert (line["mean_count"], line["claim_mean"]) == pytest.approx((2000, index[2024] * np.exp(8.5)), 0.04)
+    trends = "SELECT line, count(*) FROM findings WHERE code IN ('count_trend', 'size_trend') GROUP BY line"
+    assert space.pairs(trends) == {"raw": 2}
     factors = space.pairs("SELECT adjustment, factor FROM adjustments WHERE year = 2007 AND basis = 'trend'")
     assert factors == pytest.approx({"exposure": 5, "index": index[2024]}, rel=0.06)
 
@@ -136,18 +139,26 @@ def test_a_wrong_file_is_refused(tmp_path, text, words):
     assert words in space("check", status=1).err
 
 
-@pytest.mark.parametrize("severity", ['"spliced"', '"empirical"', '"parametric"', '"burr"', '"generalised_pareto"'])
-def test_one_fit_is_selected_and_no_parameter_is_a_claim(tmp_path, severity):
-    space = space_with(tmp_path, f'severity = {severity}\nestimator = {{ c = "likelihood", b = "log_anova" }}')
+def test_a_file_that_spells_the_line_another_way_is_refused(tmp_path):
+    space = space_with(tmp_path, 'index = { file = "prices.csv", line = "LOB" }')
+    (tmp_path / "prices.csv").write_text("year,LOB,index\n2018,auto,100\n")
+    assert 'no value in a row whose "LOB" is "motor"' in space("check", status=1).err
+
+
+def test_one_fit_is_selected_and_no_parameter_is_a_claim(tmp_path):
+    severities = ["spliced", "empirical", "parametric", "burr", "generalised_pareto"]
+    estimator = 'estimator = { c = "likelihood", b = "log_anova" }'
+    lines = "".join(f'[line.{name}]\nseverity = "{name}"\n{estimator}\n' for name in severities)
+    space = Space(tmp_path, WITH_IDS + QUICK + lines)
+    space.deliver("claims.csv", [row for name in severities for row in claims(line=name)])
     space.run()
-    (found,) = space.query("FROM calibration")
-    assert space.pairs("SELECT family, count(*) FROM severity_fits WHERE selected GROUP BY 1") == {
-        found["severity_family"]: 1
-    }
-    assert space.pairs("SELECT estimator, estimate FROM estimates WHERE selected") == {
-        "likelihood": found["c"],
-        "log_anova": found["b"],
-    }
+    found = {row["line"]: row for row in space.query("FROM calibration")}
+    for name in severities:
+        line, own = found[name], f"WHERE selected AND line = '{name}'"
+        assert line["severity_family"] == ("lognormal" if name == "parametric" else name)
+        assert space.query(f"SELECT family FROM severity_fits {own}") == [{"family": line["severity_family"]}]
+        simulated = space.pairs(f"SELECT estimator, estimate FROM estimates {own}")
+        assert simulated == {"likelihood": line["c"], "log_anova": line["b"]}
     published = space.query("SELECT value FROM parameters UNION ALL SELECT value FROM fit_parameters")
     assert not np.isclose([[row["value"]] for row in published], [row[3] for row in ROWS], rtol=1e-9).any()
 

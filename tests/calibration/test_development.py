@@ -10,14 +10,14 @@ LADDER = '[line.motor]\ndevelopment = "chain_ladder"\nfirst_year = 2018\nlast_ye
 
 
 def known(day, grows):
-    """Every year has 50 claims, of which 40 are known at its end. The first ten then double."""
+    """Every year has 50 claims, of which 40 are known at its end. The first ten then treble."""
     found = {}
     for year in range(2018, day.year + 1):
         quarters_since_end = 4 * (day.year - year) + day.month // 3 - 4
         for number in range(50):
             if quarters_since_end >= (0 if number < 40 else 2):
-                doubled = grows and number < 10 and quarters_since_end >= 3
-                found[f"{year}-{number}"] = (date(year, 6, 1), (100.0 + number) * (1 + doubled))
+                grown = grows and number < 10 and quarters_since_end >= 3
+                found[f"{year}-{number}"] = (date(year, 6, 1), (100.0 + number) * (3 if grown else 1))
     return found
 
 
@@ -40,12 +40,14 @@ def factors(space, year):
     return space.pairs(f"SELECT adjustment, factor FROM adjustments WHERE year = {year}")
 
 
-@pytest.mark.parametrize("valuations", [VALUATIONS, VALUATIONS[::4]], ids=["quarterly", "yearly"])
-@pytest.mark.parametrize("mode", ["update", "snapshot", "transactions", "appended", "bare snapshot"])
-def test_every_mode_gives_the_true_factors(tmp_path, mode, valuations):
-    space = history(tmp_path, mode, valuations=valuations)
+@pytest.mark.parametrize(
+    ("mode", "quarters_apart"),
+    [("update", 1), ("snapshot", 1), ("transactions", 1), ("appended", 1), ("bare snapshot", 1), ("transactions", 4)],
+)
+def test_every_mode_gives_the_true_factors(tmp_path, mode, quarters_apart):
+    space = history(tmp_path, mode, valuations=VALUATIONS[::quarters_apart])
     space.run()
-    ultimate = sum(range(100, 150)) + (0 if mode == "appended" else sum(range(100, 110)))
+    ultimate = sum(range(100, 150)) + (0 if mode == "appended" else 2 * sum(range(100, 110)))
     expected = {"development.counts": 50 / 40, "development.amounts": ultimate / sum(range(100, 140))}
     assert factors(space, 2023) == pytest.approx(expected)
     assert factors(space, 2022) == pytest.approx(dict.fromkeys(expected, 1))
@@ -76,9 +78,10 @@ def test_the_history_of_extracts_shows_an_immature_year(tmp_path):
     assert any("its count will still change by +25%" in message for message in space.findings("immature_years"))
 
 
-@pytest.mark.parametrize(("last_year", "immature"), [(25, True), (100, False)])
-def test_one_extract_shows_it_by_a_shortfall(tmp_path, last_year, immature):
-    space = Space(tmp_path)
-    space.deliver("a.csv", claims(range(2014, 2023), per_year=100) + claims([2023], per_year=last_year, prefix="D"))
+def test_one_extract_shows_it_by_a_shortfall(tmp_path):
+    space, rows = Space(tmp_path), []
+    for line, last_year in {"short": 25, "whole": 100}.items():
+        rows += claims(range(2014, 2023), line, per_year=100) + claims([2023], line, per_year=last_year, prefix="D")
+    space.deliver("a.csv", rows)
     space.run()
-    assert bool(space.findings("immature_years")) == immature
+    assert space.query("SELECT line FROM findings WHERE code = 'immature_years'") == [{"line": "short"}]

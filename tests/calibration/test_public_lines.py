@@ -36,7 +36,7 @@ def test_the_default_model_meets_its_targets_on_the_eleven_lines(tmp_path):
 
 def test_the_gas_example_and_the_claim_that_decides_b_without_its_mileage(tmp_path):
     config = (ROOT / "examples" / "gas-pipelines" / "commonshock.toml").read_text(encoding="utf-8")
-    config = config.replace("parameter_uncertainty = true", "iterations = 100")
+    config = config.replace("parameter_uncertainty = true", 'iterations = 100\nengine = "reference"')
     space = Space(tmp_path, config)
     for name in ("pipeline_incidents", "mileage_gas-distribution", "mileage_gas-transmission-gathering"):
         shutil.copy(shared_file(f"data/phmsa_{name}.csv"), tmp_path / "inbox")
@@ -47,7 +47,8 @@ def test_the_gas_example_and_the_claim_that_decides_b_without_its_mileage(tmp_pa
     }
     assert not space.findings("files_unused")
 
-    space.configure(config[: config.index("[line.gas_distribution.exposure]")])
+    alone = config[: config.index("[line.gas_distribution.exposure]")].replace(', "gas_transmission_gathering"]', "]")
+    space.configure(alone)
     space.run()
     found = space.pairs("SELECT left_out, b FROM influence WHERE line = 'gas_distribution' AND year IS NULL")
     assert found["nothing"] > 2
