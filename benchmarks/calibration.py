@@ -10,7 +10,6 @@ import argparse
 import json
 import math
 import sys
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -20,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from calibration_books import BOOKS, EXPOSURE, GROWTH_YEARS, PRICES, growing_book
 from calibration_lines import LINES, PublicLine
-from calibration_runs import Tables, Target, run, show
+from calibration_runs import Tables, Target, show, studied, timed
 
 from commonshock.model import Stated, calibrate
 from commonshock.model.calibration import calibrate_experience, experience_of
@@ -79,7 +78,7 @@ def figures(tables: Tables, model: str, line: str | None = None) -> Figures:
 
 
 def public_lines(folder: Path) -> Iterator[Target]:
-    results = {name: run(public_config(folder, LINES, keys)) for name, keys in VARIANTS.items()}
+    results = {name: studied(public_config(folder, LINES, keys)) for name, keys in VARIANTS.items()}
     rows = []
     for name, tables in results.items():
         models = dict.fromkeys(row["model"] for row in tables["layer_cv"])
@@ -134,7 +133,7 @@ def growth(books: int = 1000) -> Iterator[Target]:
     }
     rows = []
     for name, keys in cases.items():
-        (found,) = run(f'{config}line_name = "book"\n[line.book]\n{keys}', files)["calibration"]
+        (found,) = studied(f'{config}line_name = "book"\n[line.book]\n{keys}', files)["calibration"]
         rows.append((f"{name}, one book", f"{found['c']:.5f}", f"{found['b']:.5f}"))
         if name == "exposure and index":
             yield from (Target(f"{shock} of the growing book", found[shock], most=0.004, form=".5f") for shock in "cb")
@@ -166,14 +165,14 @@ def added_time() -> Iterator[Target]:
         f'[study]\nparameter_uncertainty = true\n[line.book]\nexposure = {by_year(EXPOSURE)}\nindex = "trend"\n'
         'development = "chain_ladder"\nthreshold = 200\nlimit = 100000\n'
     )
-    run(config + everything + "years = 2", files)  # so that neither run pays for imports or compiling
+    # So that neither run pays for imports or compiling.
+    timed(config + everything.replace("[study]", '[study]\niterations = 100\nengine = "banded"'), files)
     rows = []
     for name, keys in {"default": "", "everything on": everything}.items():
-        start = time.perf_counter()
-        steps = {row["step"]: row["seconds"] for row in run(config + keys, files)["timings"]}
+        steps, seconds = timed(config + keys, files)
         added = sum(steps[step] for step in ("aggregate", "fit", "calibrate", "assess", "backtest"))
         added += steps["simulate"] / 4 if keys else 0.0  # the fourth model
-        rest = time.perf_counter() - start - added
+        rest = seconds - added
         rows.append((name, f"{added:.1f}", f"{rest:.1f}"))
         yield Target(f"Time of these steps over the rest, {name}", added / rest, most=1, form=".2f")
     show("Seconds, once the libraries are loaded", ("run", "aggregate to backtest", "the rest"), rows)

@@ -1,20 +1,28 @@
-"""What the parts of the calibration benchmark share: a run of the pipeline, a table, and a target."""
+"""What the parts of the calibration benchmark share: runs of the pipeline, a table, and a target."""
 
 import csv
 import math
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from commonshock.flows.steps import run_pipeline
+from commonshock.config import load_config
+from commonshock.findings import Finding
+from commonshock.flows.steps import prepare, run_pipeline, study_lines
 from commonshock.request import Request
 from commonshock.store.published import Published
+from commonshock.store.rows import Row, only
 from commonshock.store.workspace import Workspace
+from commonshock.tasks.context import trial_run
+from commonshock.tasks.ingest import ingest
 
 Tables = dict[str, list[dict[str, Any]]]
-TABLES = ("calibration", "layer_cv", "backtest", "timings")
+Files = Mapping[str, Iterable[Sequence[object]]]
 
 
 @dataclass(frozen=True)
@@ -39,18 +47,36 @@ class Target:
         return self.what, f"{self.figure:{self.form}}", wanted, "met" if self.is_met else missed
 
 
-def run(config: str, files: Mapping[str, Iterable[Sequence[object]]] | None = None) -> Tables:
-    """The published tables of one run of the real pipeline."""
+@contextmanager
+def _workspace(config: str, files: Files | None) -> Iterator[Workspace]:
     with tempfile.TemporaryDirectory() as folder:
         workspace = Workspace(Path(folder).resolve())
         workspace.config_file.write_text(config, encoding="utf-8")
         for name, rows in (files or {}).items():
             with (workspace.root / name).open("w", newline="", encoding="utf-8") as file:
                 csv.writer(file).writerows(rows)
-        outcome = run_pipeline(workspace, Request())
-        if errors := [finding for finding in outcome.findings if finding.level == "error"]:
-            raise SystemExit(f"The run does not trust its own numbers: {errors}")
-        return {table: Published(workspace.published).read(outcome.manifest.version, table) for table in TABLES}
+        yield workspace
+
+
+def studied(config: str, files: Files | None = None) -> Tables:
+    """The rows of a run's own steps from the files to the backtest, without the portfolio and the report."""
+    with _workspace(config, files) as space, trial_run(space, load_config(space.config_file), Request()) as run:
+        _, output = study_lines(run, *prepare(run, ingest(run)))
+    if errors := [finding for finding in only(Finding, output) if finding.level == "error"]:
+        raise SystemExit(f"The run does not trust its own numbers: {errors}")
+    tables: Tables = defaultdict(list)
+    for row in only(Row, output):
+        tables[row.table].append(vars(row))
+    return tables
+
+
+def timed(config: str, files: Files) -> tuple[dict[str, float], float]:
+    """The seconds of each step of a whole run, and of the run."""
+    with _workspace(config, files) as space:
+        start = time.perf_counter()
+        version = run_pipeline(space, Request()).manifest.version
+        seconds = time.perf_counter() - start
+        return {row["step"]: row["seconds"] for row in Published(space.published).read(version, "timings")}, seconds
 
 
 def show(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
