@@ -38,7 +38,7 @@ def observed_survival(amounts: Floats, counts: Floats) -> tuple[Floats, Floats]:
     """Amounts on a fixed grid, and the share of claims above each. `amounts` rise, with `counts` claims at each."""
     above = np.append(np.cumsum(counts[::-1])[::-1], 0.0)
     total = above[0]
-    low, high = np.log10([amounts[np.searchsorted(np.cumsum(counts), total / 100)], amounts[-1]])
+    low, high = np.log10(amounts[np.searchsorted(np.cumsum(counts), [total / 100, total - FEWEST_BETWEEN + 1])])
     steps = FINEST_GRID
     while steps * (high - low) > MOST_POINTS and steps > 1:
         steps //= 2

@@ -132,7 +132,7 @@ def insurers(rows: Rows, seen: str, curve: str, title: str) -> Any:
         + lp.geom_hline(yintercept=0, color=GREY, size=0.4)
         + lp.geom_point(aes("size", seen), data=columns, color=INK, alpha=0.6, size=2.2, manual_key=key("Insurer", 0))
         + lp.geom_line(aes("size", curve), data=columns, color=BLUE, size=1, manual_key=key("Model", 1))
-        + style.log_axis("x", columns["size"])
+        + style.log_axis("x", map(_size, rows))
     )
 
 

@@ -120,7 +120,7 @@ def _metrics(treaty: str, rows: Rows) -> View:
     models, shown = models_in(rows), []
     for (metric, level), found in grouped(rows, lambda row: (row["metric"], row["level"])).items():
         values = {row["model"]: row["value"] for row in found}
-        cells = (percent(values.get(m), 1) if metric.endswith(SHARES) else amount(values.get(m)) for m in models)
+        cells = (percent(values.get(m), 2) if metric.endswith(SHARES) else amount(values.get(m)) for m in models)
         shown.append((views.measure_name(metric, level), *cells))
     return View(treaty, ("metric", *(MODEL_NAMES[model] for model in models)), shown)
 

@@ -1,7 +1,7 @@
 """The whole book's tables, cut down for a person: shared shocks, capital, treaties and the industry study."""
 
 from commonshock.report.formats import MODEL_NAMES, View, amount, heading, number, percent
-from commonshock.report.results import Results, Rows, grouped, models_in
+from commonshock.report.results import Results, Rows, grouped, having, models_in
 from commonshock.report.views import interval, words
 
 USUAL_LEVEL = 0.99
@@ -69,7 +69,8 @@ def capital(rows: Rows) -> View:
         by_model = {row["model"]: row for row in found}
         amounts = (amount(by_model[model]["capital"]) for model in models)
         missed = (percent(row["share_left_out"]) for row in found if row["model"] == "contagion")
-        shown.append((measure_name(measure, level), *amounts, *missed))
+        if having(found, "capital"):
+            shown.append((measure_name(measure, level), *amounts, *missed))
     return View(
         "Capital for one year: the measure of the book's loss, less its mean",
         ("measure", *(MODEL_NAMES[model] for model in models), *["traditional misses"] * ("contagion" in models)),

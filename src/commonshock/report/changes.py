@@ -2,12 +2,12 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from commonshock.names import name_key
 from commonshock.report.book_views import PRICES, measure_name
-from commonshock.report.formats import View, number
+from commonshock.report.formats import MODEL_NAMES, View, amount, number
 from commonshock.report.views import layer_name, words
 from commonshock.store.manifest import Manifest
 from commonshock.store.published import Published
@@ -25,14 +25,14 @@ def between(published: Published, old: int, new: int) -> list[View]:
     shocks = _moves(_shocks(published, old), _shocks(published, new))
     layers = _moves(_layers(published, old), _layers(published, new))
     of_the_book = []
-    for title, labels, values in (
-        ("Shared shocks", ("shared by", "parameter"), _shared),
-        ("Capital", ("model", "measure"), _capital),
-        ("Treaty prices", ("treaty", "model", "metric"), _prices),
+    for title, labels, values, show in (
+        ("Shared shocks", ("shared by", "parameter"), _shared, _figure),
+        ("Capital", ("model", "measure"), _capital, amount),
+        ("Treaty prices", ("treaty", "model", "metric"), _prices, amount),
     ):
         was, now = values(published, old), values(published, new)
         if was or now:
-            of_the_book.append(View(title, (*labels, *names, "change"), _moves(was, now), SAME))
+            of_the_book.append(View(title, (*labels, *names, "change"), _moves(was, now, show), SAME))
     return [
         View("Inputs", ("change", "file", "as of", "sha256"), _inputs(before, after), SAME),
         View("Configuration", ("key", *names), _settings(before, after), SAME),
@@ -100,26 +100,34 @@ def _shared(published: Published, version: int) -> Values:
 
 def _capital(published: Published, version: int) -> Values:
     rows = [row for row in published.read(version, "capital") if row["model"] in IN_FULL]
-    return _by_labels(((row["model"], measure_name(row["measure"], row["level"])), row["capital"]) for row in rows)
+    return _by_labels(
+        ((MODEL_NAMES[row["model"]], measure_name(row["measure"], row["level"])), row["capital"]) for row in rows
+    )
 
 
 def _prices(published: Published, version: int) -> Values:
     rows = [row for row in published.read(version, "treaty_results") if row["model"] in IN_FULL]
     prices = (row for row in rows if row["metric"] in PRICES)
-    return _by_labels(((row["treaty"], row["model"], words(row["metric"])), row["value"]) for row in prices)
+    return _by_labels(
+        ((row["treaty"], MODEL_NAMES[row["model"]], words(row["metric"])), row["value"]) for row in prices
+    )
 
 
 def _by_labels(values: Iterable[tuple[tuple[str, ...], float | None]]) -> Values:
     return {tuple(map(name_key, labels)): (labels, value) for labels, value in values}
 
 
-def _moves(old: Values, new: Values) -> list[tuple[str, ...]]:
+def _figure(value: float | None) -> str:
+    return number(value, 4)
+
+
+def _moves(old: Values, new: Values, show: Callable[[float | None], str] = _figure) -> list[tuple[str, ...]]:
     moves = []
     for key, (labels, _) in (old | new).items():
         was, now = (values[key][1] if key in values else None for values in (old, new))
         if was is not None and now is not None and was != now:
-            change = "+" * (now > was) + number(now - was)
-            moves.append((abs(now - was), (*labels, number(was, 4), number(now, 4), change)))
+            change = "+" * (now > was) + show(now - was)
+            moves.append((abs(now - was), (*labels, show(was), show(now), change)))
         elif was != now:
-            moves.append((-math.inf, (*labels, number(was, 4), number(now, 4), "gone" if now is None else "new")))
+            moves.append((-math.inf, (*labels, show(was), show(now), "gone" if now is None else "new")))
     return [row for _, row in sorted(moves, key=lambda move: -move[0])]

@@ -44,7 +44,7 @@ def cv_boxes(rows: Rows) -> Any:
     if seen := having([found[0] for found in layers.values()], "empirical_cv"):
         centre = style.place_of("layer", list(layers))
         marks = data(seen, y=lambda row: row["empirical_cv"], x=lambda row: centre(row) - 0.4)
-        marks["end"] = [x + 0.8 for x in marks["x"]]
+        marks["end"] = marks["x"] + 0.8
         line = aes("x", "y", xend="end", yend="y")
         chart += lp.geom_segment(line, data=marks, color=INK, size=0.75, linetype=[2, [2, 1]], manual_key="Observed")
     return chart
@@ -75,7 +75,7 @@ def annual(observed: Rows, bands: Rows, measure: str) -> Any:
         style.plot("Loss year", f"{name} ({', '.join(units)})" if units else "Number of claims")
         + band("contagion", "p1", "p99", key("98%", 3), fill="#e8f2f8", size=0)
         + band("contagion", "p10", "p90", key("c and b 80%", 2), fill=PALE_BLUE, size=0)
-        + band("traditional", "p10", "p90", key("Traditional 80%", 1), color=ORANGE, fill=ORANGE, alpha=0.2, size=0.7)
+        + band("traditional", "p10", "p90", key("Traditional 80%", 1), color=ORANGE, fill="transparent", size=0.9)
         + lp.geom_point(aes("year", "y"), data=points, color=INK, size=2.4, manual_key=key("Observed", 0))
         + style.year_axis(points["year"])
         + axis

@@ -80,7 +80,7 @@ def _blocks(results: Results, line: str) -> Iterator[Block | None]:
         [row for row in results.across_versions(name) if name_key(row["line"]) == name_key(line)]
         for name in ("calibration", "estimates")
     )
-    caption = "With their 90% intervals. Earlier what-if versions are left out."
+    caption = "With their 90% intervals, where those have an end. Earlier what-if versions are left out."
     yield chart("c and b across versions", charts.shocks_by_version(*history), caption, wide=True, height=190)
 
 

@@ -1,6 +1,6 @@
 """One version's published tables, which are all that the report may know."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -55,7 +55,7 @@ class Results:
         return [*sorted(regular), self.version][-MOST_VERSIONS:]
 
 
-def grouped(rows: Iterable[Record], key: Any) -> dict[Any, list[Record]]:
+def grouped(rows: Iterable[Record], key: str | Callable[[Record], Any]) -> dict[Any, list[Record]]:
     """By a column's value, or a function of the row, in order of first appearance."""
     groups: dict[Any, list[Record]] = {}
     for row in rows:

@@ -1,10 +1,11 @@
 """What all charts share: the theme, the models' colours, and axes that people can read."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import lets_plot as lp
+import numpy as np
 
 from commonshock.report.formats import MODEL_NAMES, amount, heading
 from commonshock.report.results import Record, Rows, models_in
@@ -23,6 +24,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "risk_factor": {"color": GREEN, "linetype": "longdash"},
 }
 MONEY = "currency units"
+Place = Callable[[Record], float]
 
 THEME = lp.theme_minimal() + lp.theme(
     text=lp.element_text(size=12.5, color=INK),
@@ -51,10 +53,11 @@ def plot(x: str | None, y: str | None) -> Any:
     return lp.ggplot() + THEME + lp.theme(**untitled) + lp.labs(x=x or " ", y=y or " ")
 
 
-def data(rows: Rows, *kept: str, **computed: Any) -> dict[str, list[Any]]:
-    """Columns for a layer of a chart: those named, and others that are functions of a row."""
+def data(rows: Rows, *kept: str, **computed: Callable[[Record], Any]) -> dict[str, Any]:
+    """Columns for a layer of a chart: those named, and others that are functions of a row. None may be NULL."""
     columns = {name: [row[name] for row in rows] for name in kept}
-    return columns | {name: [of(row) for row in rows] for name, of in computed.items()}
+    columns |= {name: list(map(of, rows)) for name, of in computed.items()}
+    return {name: np.array(values) for name, values in columns.items()}  # Lets-Plot takes lists far more slowly
 
 
 def by_model(rows: Rows, *aesthetics: str) -> Any:
@@ -83,7 +86,9 @@ def amount_axis(axis: str, values: Iterable[float]) -> Any:
     return _scale(axis, breaks=breaks, labels=[amount(each, exact=True) for each in breaks], limits=[low, high or 1])
 
 
-def log_axis(axis: str, values: Iterable[float], show: Any = None, breaks: Sequence[float] = ()) -> Any:
+def log_axis(
+    axis: str, values: Iterable[float], show: Callable[[float], str] | None = None, breaks: Sequence[float] = ()
+) -> Any:
     """Over positive values, which are amounts unless `show` formats them otherwise."""
     least, most = min(known := list(values)), max(known)
     margin = max((most / least) ** 0.04, 1.01)  # Lets-Plot's own is not taken in logs
@@ -116,7 +121,7 @@ def names_axis(axis: str, names: Sequence[str]) -> Any:
     ) + lp.theme(**{f"panel_grid_major_{axis}": "blank", f"axis_ticks_{axis}": "blank"})
 
 
-def place_of(column: str, names: Sequence[object], shift: Any = lambda row: 0) -> Any:
+def place_of(column: str, names: Sequence[object], shift: Place = lambda row: 0) -> Place:
     """A function that gives a row's place on a `names_axis`."""
     places = {name: place for place, name in enumerate(names)}
 
@@ -126,7 +131,7 @@ def place_of(column: str, names: Sequence[object], shift: Any = lambda row: 0) -
     return place
 
 
-def side_by_side(rows: Rows, room: float) -> tuple[Any, float]:
+def side_by_side(rows: Rows, room: float) -> tuple[Place, float]:
     """A shift for each row by its model, so that the models fill `room` of one place; and the room of each."""
     models = models_in(rows)
     step = room / len(models)

@@ -1,6 +1,7 @@
 """The report's first screen: the shocks, what the traditional model misses, what needs attention, and what changed."""
 
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -20,12 +21,20 @@ GRAVEST = (
         "line_gone",
         "claims_vanished",
         "years_moved",
-        "empty_year",
+        "empty_years",
+        "loss_after_as_of",
         "dominant_claim",
         "decisive_claim",
     ),
     *("decisive_year", "layer_mean_off", "b_capped", "immature_years", "count_trend", "size_trend"),
-    *("simpler_model_better", "little_data", "infinite_risk_measure"),
+    *(
+        "simpler_model_better",
+        "little_data",
+        "infinite_risk_measure",
+        "few_tail_years",
+        "rejected_rows",
+        "quiet_year_end",
+    ),
 )
 
 
@@ -58,6 +67,7 @@ class Headline:
 @dataclass(frozen=True)
 class Summary:
     verdict: str
+    evidence: str
     measure: str
     lines: list[Headline]
     total: Gap | None  # the whole book's capital
@@ -77,12 +87,13 @@ def summarise(results: Results, differences: list[View]) -> Summary:
     overrides = results.manifest.overrides
     return Summary(
         verdict=" ".join(_verdict(results, level, len(lines))),
+        evidence=_evidence(results),
         measure=measure_name("tvar", level),
         lines=lines,
         total=total,
         attention=[(kind[0], _others(kind)) for kind in kinds],
         not_shown=len(serious) - sum(map(len, kinds)),
-        changes=[(view.title, _change(view)) for view in differences if view.rows],
+        changes=[(view.title, _change(view, measure_name("tvar", level))) for view in differences if view.rows],
         what_if="; ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items()),
     )
 
@@ -92,8 +103,7 @@ def _verdict(results: Results, level: float | None, lines: int) -> Iterator[str]
     by_factors = results.value("capital", "capital", model="risk_factor", measure="tvar", level=level)
     if lines and gap.missed is not None:
         yield f"With common shocks, one year's loss needs {amount(gap.contagion)} of capital at {measure}."
-        missed = f", and so misses {percent(gap.missed)} of it" if gap.missed >= 0.005 else ""
-        yield f"The traditional model gives {amount(gap.traditional)}{missed}."
+        yield f"The traditional model gives {amount(gap.traditional)}{_conclusion(results, gap.missed, level)}."
         if by_factors is not None:
             yield f"With lines joined by risk factors, it needs {amount(by_factors)}."
     elif by_factors is not None:
@@ -101,15 +111,27 @@ def _verdict(results: Results, level: float | None, lines: int) -> Iterator[str]
         yield f"If they were independent, they would need {amount(gap.contagion)}."
     elif lines and level is not None and gap.contagion is None:
         yield f"The tail is too heavy for capital at {measure} to exist."
-    inside = {
-        model: views.inside_whiskers(results.rows("layer_cv", model=model)) for model in ("contagion", "traditional")
-    }
-    if layers := len(inside["contagion"]):
-        full, traditional = map(sum, inside.values())
-        yield f"The observed volatility is within the model's range in {full} of {layers} layers;"
-        yield f"without shocks, in {traditional}."
     if not lines and (studied := grouped(results.rows("industry_shock"), "line")):
         yield f"This version has the industry study of {listed(studied)}, and no line of its own."
+
+
+def _conclusion(results: Results, missed: float, level: float | None) -> str:
+    totals = {
+        row["model"]: row for row in results.rows("risk_measures", scope="total", layer=0, measure="tvar", level=level)
+    }
+    plain, full = totals["traditional"], totals["contagion"]
+    noise = math.hypot(plain["standard_error"] or 0, full["standard_error"] or 0)
+    if 0 < abs(full["value"] - plain["value"]) < 2 * noise:
+        return ", which is the same to within the simulation's error"
+    return f", and so misses {percent(missed)} of it" if missed >= 0.005 else ""
+
+
+def _evidence(results: Results) -> str:
+    full, plain = (views.inside_whiskers(results.rows("layer_cv", model=m)) for m in ("contagion", "traditional"))
+    return bool(full) * (
+        f"The observed volatility is inside the 80% range of the model with shocks in {sum(full)} of {len(full)} "
+        f"layers, and inside that of the traditional model in {sum(plain) or 'none'}."
+    )
 
 
 def _line(results: Results, row: Record, level: float | None) -> Headline:
@@ -147,18 +169,20 @@ def _gravity(kind: list[Record]) -> tuple[bool, int]:
 
 
 def _others(kind: list[Record]) -> str:
-    if len(kind) == 1:
-        return ""
-    lines = [line for line in grouped(kind, "line") if line]
-    where = f", in {len(lines)} lines" if len(lines) > MOST_NAMED else f", in {listed(lines)}" if len(lines) > 1 else ""
-    return f"One of {len(kind)} such findings{where}."
+    first, *rest = kind
+    lines = [line for line in grouped(rest, "line") if line not in (None, first["line"])]
+    if lines:
+        return f"Likewise for {listed(lines) if len(lines) <= MOST_NAMED else f'{len(lines)} other lines'}."
+    return f"And {len(rest)} more like it." if rest else ""
 
 
-def _change(view: View) -> str:
-    """The first row of a table of changes, in words."""
-    first, more = view.rows[0], f", and {len(view.rows) - 1:,} more" if len(view.rows) > 1 else ""
+def _change(view: View, measure: str) -> str:
+    """One row of a table of changes, in words: that of the headline's measure, or else the first."""
+    row = next((row for row in view.rows if measure in row), view.rows[0])
+    more = f", and {len(view.rows) - 1:,} more" * (len(view.rows) > 1)
     if view.headers[0] == "change":
-        return f"{first[1]} was {first[0]}{more}."
-    *labels, was, now = first[:-1] if view.headers[-1] == "change" else first
+        return f"{row[1]} was {row[0]}{more}."
+    *labels, was, now = row[:-1] if view.headers[-1] == "change" else row
+    by = f" ({row[-1]})" * (was == now)  # too small a change for the digits shown
     was, now = ("none" if value == "-" else value if len(value) < 40 else f"{value[:36]}…" for value in (was, now))
-    return f"{', '.join(labels)}: {was} → {now}{more}."
+    return f"{', '.join(labels)}: {was} → {now}{by}{more}."

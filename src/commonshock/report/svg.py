@@ -15,6 +15,8 @@ JOINER = "\u2060"
 NAMESPACE = "http://www.w3.org/2000/svg"
 # What Lets-Plot writes and a browser assumes or ignores.
 NEEDLESS = {"clip-bounds-jfx", "buffered-rendering", "pointer-events", "class", "display"}
+# Digits past the second decimal, and turns of no angle.
+SURPLUS = re.compile(r"(?<=\.\d\d)\d+(?![\dE])|\.0\b|rotate\(0\.0 [^)]*\) ?")
 DEFAULTS = {("fill-opacity", "1"), ("stroke-opacity", "1"), ("stroke-width", "1"), ("y", "0"), ("x", "0")}
 
 
@@ -44,7 +46,7 @@ def drawn(plot: Any, width: int, height: int, name: str) -> str:
 
 
 def _tidy(element: ElementTree.Element, ids: dict[str, str]) -> None:
-    """To a third of the size, and with no random id, so that the same chart is the same bytes."""
+    """To under half the size, and with no random id, so that the same chart is the same bytes."""
     element.tag = element.tag.rpartition("}")[2]
     element.text = element.text.replace(JOINER, "") if element.tag == "tspan" and element.text else None
     element.tail = None
@@ -57,8 +59,7 @@ def _tidy(element: ElementTree.Element, ids: dict[str, str]) -> None:
         elif key == "style":
             value = re.sub("font-family:[^;]*;?", "", value)
         elif key not in NEEDLESS:
-            value = re.sub(r"(\.\d\d)\d+(?![\dE])", r"\1", value)
-            value = re.sub(r"\.0\b|(?<=\)) | (?=\))|rotate\(0\.0 [^)]*\) ?", "", value)
+            value = SURPLUS.sub("", value)
         if value and key not in NEEDLESS and (key, value) not in DEFAULTS:
             attributes[key] = value
     element.attrib = attributes

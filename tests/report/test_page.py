@@ -1,0 +1,128 @@
+"""What the report says, read from its HTML, and what becomes of it in the published folder."""
+
+import html
+import re
+import shutil
+
+import pytest
+from workspaces import QUICK, STATED, Space
+
+from commonshock.report import page, svg
+from commonshock.report.formats import amount
+from commonshock.report.main_chart import main_chart
+from commonshock.report.results import Results
+from commonshock.store.published import Published
+
+
+def sections(path):
+    """Each section's text, by its id."""
+    found = re.findall(r'<section id="([^"]+)".*?>(.*?)</section>', path.read_text(encoding="utf-8"), re.DOTALL)
+    return {name: " ".join(html.unescape(re.sub("<[^>]+>", " ", body)).split()) for name, body in found}
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [(0, "0"), (0.01234, "0.0123"), (999.6, "1.00k"), (-25_949, "-25.9k"), (999_999, "1.00m"), (1.256e9, "1.26bn")],
+)
+def test_amounts_are_as_people_say_them(value, shown):
+    assert amount(value) == shown
+
+
+def test_a_layers_edge_keeps_its_digits():
+    assert [amount(edge, exact=True) for edge in (7500, 1_234_567, 1.8)] == ["7.5k", "1.234567m", "1.8"]
+
+
+def test_the_first_screen_has_the_published_figures(book):
+    summary = sections(book.report)["summary"]
+    capital = book.pairs("SELECT model, capital FROM capital WHERE measure = 'tvar' AND level = 0.99")
+    assert f"needs {capital['contagion'] / 1000:.0f}k of capital at TVaR 99%" in summary
+    assert f"misses {1 - capital['traditional'] / capital['contagion']:.0%} of it" in summary
+    # CV² is 1.5 / 20 without shocks, with the claim's variance raised by 1 + b; and c + b + cb more with them.
+    plain, full = (1.65 / 20) ** 0.5, (1.65 / 20 + 0.32) ** 0.5
+    assert f"{book.storm} stated 0.200 stated 0.100 stated {plain:.3f} {full:.3f} {1 - plain / full:.0%}" in summary
+    (c,) = book.query("FROM estimates WHERE line LIKE '<script>%' AND parameter = 'c' AND selected")
+    assert f"{c['estimate']:#.3g} {c['lower']:#.3g} to {c['upper']:#.3g}" in summary
+    assert "What changed since version 1" in summary
+    assert "Treaty prices" in summary
+
+
+def test_a_line_has_every_chart_and_a_stated_one_only_its_own(book):
+    found = sections(book.report)
+    motor, storm = (
+        next(text for text in found.values() if text.startswith(f"Line {name}")) for name in (book.motor, book.storm)
+    )
+    charts = ("Annual counts", "Annual losses", "Severity: survival", "Severity: quantiles", "Backtest")
+    assert [title in motor for title in charts] == [True] * 5
+    assert [title in storm for title in charts] == [False] * 5
+    assert all("by layer and model" in text and "across versions" in text for text in (motor, storm))
+    assert {"capital", "dependence", "treaties", "risk-factors", "changes", "data-quality", "provenance"} < set(found)
+    assert "industry-study" not in found
+    assert page.FAULT not in book.report.read_text(encoding="utf-8")
+
+
+def test_the_bands_follow_the_exposure_and_the_points_the_claims(book):
+    widths = book.pairs(
+        "SELECT year, p90 - p10 FROM annual_bands WHERE line LIKE '<s%' AND model = 'traditional' AND measure = 'count'"
+    )
+    assert widths[2018] / widths[2023] == pytest.approx(2**0.5, rel=0.15)
+    points = book.pairs("SELECT amount, observed_survival FROM severity_points WHERE line LIKE '<s%'")
+    assert len(points) > 15
+    for size, share in points.items():
+        assert share == pytest.approx(sum(row[3] > size for row in book.claims) / len(book.claims))
+
+
+def test_the_published_tables_alone_give_the_same_bytes(book, tmp_path):
+    copy = shutil.copytree(book.root / "published", tmp_path / book.root.name / "published")
+    for version in (1, 2):
+        assert page.render(Published(copy), version).encode() == (copy / f"v000{version}/report.html").read_bytes()
+    assert (copy / "current/report.html").read_bytes() == book.report.read_bytes()
+
+
+def test_a_section_that_fails_says_so_and_the_rest_stands(book, monkeypatch):
+    monkeypatch.setitem(page.OF_THE_BOOK, "Capital", lambda results: 1 / 0)
+    monkeypatch.setattr(svg, "drawn", lambda *_: "<svg></svg>")
+    text = page.render(Published(book.root / "published"), 2)
+    assert text.count(page.FAULT) == 1
+    assert "Provenance" in text
+
+
+def test_the_main_chart_stands_alone(book):
+    image = main_chart(Results(Published(book.root / "published"), 2), [book.fire, book.storm])
+    assert image.startswith('<svg xmlns="http://www.w3.org/2000/svg"')
+    assert html.escape(book.fire, quote=False) in image
+    assert "<a " not in image
+
+
+def test_the_terminal_and_diff_tell_of_the_book(book):
+    assert all(title in book.second_run.out for title in ("Capital for one year", "Treaties", str(book.report)))
+    shown = book("diff", 1, 2).out
+    assert ["all", "lines", "g", "0.001000", "0.002000", "+0.001000"] in [line.split() for line in shown.splitlines()]
+    assert "TVaR 99%" in shown.split("\nCapital\n")[1]
+    assert book.treaty in shown.split("\nTreaty prices\n")[1]
+
+
+HEAVY = STATED.replace("shape = 5", "shape = 0.8")
+PORTFOLIOS = """
+[factors.portfolios]
+A = { mean = 100, cv = 0.5 }
+B = { mean = 100, cv = 0.5 }
+[factors.weights]
+A = { fire = 1 }
+B = { fire = 0.5, wind = 0.5 }
+"""
+
+
+@pytest.mark.parametrize(
+    ("config", "verdict", "own"),
+    [
+        (HEAVY, "too heavy for capital", {"line-1"}),
+        (PORTFOLIOS, "If they were independent", {"dependence", "risk-factors"}),
+    ],
+    ids=["no finite mean", "no line"],
+)
+def test_empty_sections_are_left_out(tmp_path, config, verdict, own):
+    Space(tmp_path, QUICK + config).run()
+    found = sections(tmp_path / "published/current/report.html")
+    assert set(found) == {"summary", "capital", "findings", "data-quality", "provenance"} | own
+    assert verdict in found["summary"]
+    assert not re.search(rf"\b(None|nan|inf|{page.FAULT})\b", " ".join(found.values()))
