@@ -11,7 +11,9 @@ from commonshock.report import page, svg
 from commonshock.report.formats import amount
 from commonshock.report.main_chart import main_chart
 from commonshock.report.results import Results
-from commonshock.store.published import Published
+from commonshock.store.published import Published, write_table
+from commonshock.store.tables import FindingRow
+from commonshock.store.tables.industry import IndustryInsurer, IndustryShock
 
 
 def sections(path):
@@ -84,6 +86,42 @@ def test_a_section_that_fails_says_so_and_the_rest_stands(book, monkeypatch):
     text = page.render(Published(book.root / "published"), 2)
     assert text.count(page.FAULT) == 1
     assert "Provenance" in text
+
+
+def test_a_damaged_earlier_version_costs_only_the_comparison(book, tmp_path, monkeypatch):
+    copy = shutil.copytree(book.root / "published", tmp_path / "published")
+    (copy / "v0001/calibration.parquet").write_bytes(b"cut short")
+    monkeypatch.setattr(svg, "drawn", lambda *_: "<svg></svg>")
+    text = page.render(Published(copy), 2)
+    assert (text.count(page.FAULT), text.count("<h3>Annual counts")) == (2, 2)
+    assert "Nothing in the inputs" not in text
+
+
+def test_a_what_if_and_an_error_are_announced_first(book, tmp_path, monkeypatch):
+    published = Published(shutil.copytree(book.root / "published", tmp_path / "published"))
+    found = [FindingRow(line=None, level=level, code=level, message=f"Some {level}.") for level in ("warning", "error")]
+    write_table(published.folder(2) / "findings.parquet", FindingRow, 2, found)
+    what_if = published.manifest(2).model_copy(update={"overrides": {"seed": 7}})
+    (published.folder(2) / "manifest.json").write_bytes(what_if.encoded())
+    monkeypatch.setattr(svg, "drawn", lambda *_: "<svg></svg>")
+    text = page.render(published, 2)
+    phrases = ("configuration: seed = 7", "not to be trusted", "of capital at", "Some error.", "Some warning.")
+    assert [text.index(phrase) for phrase in phrases] == sorted(text.index(phrase) for phrase in phrases)
+
+
+def test_the_industry_study_is_drawn_though_it_has_gaps(book, tmp_path):
+    published = Published(shutil.copytree(book.root / "published", tmp_path / "published"))
+    keys = {"line": "auto", "year_effect": 0}
+    shock = IndustryShock(**keys, insurers=3, pairs=30, estimate=0.00054, p_value=None, years=10)
+    insurers = [
+        IndustryInsurer(**keys, insurer=str(size), insurer_name=None, size=size, sd=0.2, model_sd=0.3)
+        for size in (1e3, 1e4, 1e5)
+    ]
+    for rows in ([shock], insurers):
+        write_table(published.folder(2) / f"{rows[0].table}.parquet", type(rows[0]), 2, rows)
+    table, chart = page.OF_THE_BOOK["Industry study"](Results(published, 2)).blocks
+    assert table.view.rows == [["auto", "0", "3", "0.00054"]]
+    assert ">100k<" in svg.drawn(chart.plot, chart.width, chart.height, "x")
 
 
 def test_the_main_chart_stands_alone(book):

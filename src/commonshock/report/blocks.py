@@ -1,7 +1,8 @@
 """The parts that the report is made of. One that would be empty is None, and is left out."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 from commonshock.report.formats import View
@@ -50,10 +51,9 @@ def chart(title: str, plot: Any, caption: str = "", *, wide: bool = False, heigh
 def table(
     view: View, caption: str = "", *, wide: bool = True, most: int = MOST_ROWS, folded: bool = False
 ) -> Block | None:
+    """Columns that have no value at all are left out."""
     if len(view.rows) > most:
         caption = f"The first {most} rows of {len(view.rows):,}; the published tables have all. {caption}"
-    return (
-        Block(view.title, caption, wide, view=replace(view, rows=view.rows[:most]), folded=folded)
-        if view.rows
-        else None
-    )
+    kept = [set(cells) != {"-"} for cells in zip(*view.rows, strict=True)]
+    headers, *rows = (list(compress(row, kept)) for row in (view.headers, *view.rows[:most]))
+    return Block(view.title, caption, wide, view=View(view.title, headers, rows), folded=folded) if rows else None

@@ -21,9 +21,9 @@ def height_for(names: int, each: int = 30) -> int:
 
 
 def exceedance(rows: Rows) -> Any:
-    if len(grouped(rows, "return_period")) < 2:
-        return None
     shown = [row for row in rows if row["return_period"] >= 1.5]
+    if len(grouped(shown, "return_period")) < 2:
+        return None
     return (
         style.plot("Return period (years, log scale)", f"Annual loss ({MONEY})")
         + lp.geom_line(
@@ -33,7 +33,7 @@ def exceedance(rows: Rows) -> Any:
         )
         + by_model(rows, "color", "linetype")
         + style.log_axis("x", [row["return_period"] for row in shown], lambda years: f"{years:,g}", RETURN_PERIODS)
-        + style.amount_axis("y", [row["loss"] for row in shown])
+        + style.amount_axis("y", [row["loss"] for row in shown], with_zero=False)
     )
 
 

@@ -9,8 +9,10 @@ from commonshock.report.formats import MODEL_NAMES, View, amount, percent
 from commonshock.report.results import Results, Rows, grouped, having, models_in
 from commonshock.report.style import MONEY
 from commonshock.report.svg import LONGEST_LABEL
+from commonshock.report.views import words
 
 SHARES = ("probability", "loss_on_line", "deficit", "rorac")  # how the names of metrics that are no amounts end
+SENSITIVE = ("expected_loss", "sd", "tvar", "expected_reinsurer_deficit", "rorac")
 BASES = ("gross", "ceded", "net")
 CORRELATIONS = {
     ("common_shock", "loss"): "Correlation of annual losses",
@@ -108,21 +110,48 @@ def treaties(results: Results) -> Section:
     caption = "The burning cost is what the treaty would have paid in the observed years, on average." * bool(burning)
     height = min(charts.height_for(len(grouped(expected, "treaty")), 46), 1200)
     blocks = [chart("Expected loss by model", losses, caption, wide=True, height=height)]
-    level = views.headline_level([row for row in rows if row["metric"] == "tvar"])
-    each = grouped([row for row in rows if row["level"] in (None, level)], "treaty")
+    each = grouped(rows, "treaty")
     blocks += [table(_metrics(treaty, own), wide=len(each) == 1) for treaty, own in each.items()]
-    net = [row for row in views.compared(results, "treaty_book") if row["level"] in (None, level)]
+    caption = "The model with c and b, under other distributions of the frequency shock that have the same variance."
+    for treaty, own in grouped(results.rows("treaty_sensitivity"), "treaty").items():
+        blocks.append(table(_sensitivity(treaty, own), caption))
+    net = _at_one_level(views.compared(results, "treaty_book"), "measure")
     caption = "Premiums and commissions are no part of it. Only the means add up."
     return section("Treaties", lead, [*blocks, table(_net(net), caption)])
 
 
+def _at_one_level(rows: Rows, column: str) -> Rows:
+    """VaR and TVaR only at the headline's level; `column` names the measure."""
+    level = views.headline_level([row for row in rows if row[column] == "tvar"])
+    return [row for row in rows if row[column] not in ("var", "tvar") or row["level"] == level]
+
+
+def _figure(metric: str, value: float | None) -> str:
+    return percent(value, 2) if metric.endswith(SHARES) else amount(value)
+
+
+def _pivot(rows: Rows, column: str) -> dict[tuple[str, float | None], dict[str, float]]:
+    """For each metric and level that has a value, the values by `column`."""
+    found = grouped(having(_at_one_level(rows, "metric"), "value"), lambda row: (row["metric"], row["level"]))
+    return {key: {row[column]: row["value"] for row in own} for key, own in found.items()}
+
+
 def _metrics(treaty: str, rows: Rows) -> View:
-    models, shown = models_in(rows), []
-    for (metric, level), found in grouped(rows, lambda row: (row["metric"], row["level"])).items():
-        values = {row["model"]: row["value"] for row in found}
-        cells = (percent(values.get(m), 2) if metric.endswith(SHARES) else amount(values.get(m)) for m in models)
-        shown.append((views.measure_name(metric, level), *cells))
+    models = models_in(rows)
+    shown = [
+        (views.measure_name(metric, level), *(_figure(metric, values.get(model)) for model in models))
+        for (metric, level), values in _pivot(rows, "model").items()
+    ]
     return View(treaty, ("metric", *(MODEL_NAMES[model] for model in models)), shown)
+
+
+def _sensitivity(treaty: str, rows: Rows) -> View:
+    metrics = _pivot([row for row in rows if row["metric"] in SENSITIVE], "family")
+    shown = [
+        (words(family), *(_figure(metric, values.get(family)) for (metric, _), values in metrics.items()))
+        for family in grouped(rows, "family")
+    ]
+    return View(f"Sensitivity: {treaty}", ("shock", *(views.measure_name(*key) for key in metrics)), shown)
 
 
 def _net(rows: Rows) -> View:

@@ -1,6 +1,6 @@
 """The report's section on each line."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from commonshock.names import listed, name_key
 from commonshock.report import line_charts as charts
@@ -12,10 +12,10 @@ from commonshock.report.results import Record, Results, Rows, grouped
 BOXES = "Simulated CV of annual loss, by layer and model"
 
 
-def line_section(results: Results, line: Record) -> Section:
-    """`line` is its row of calibration."""
+def line_section(results: Results, line: Record, history: Mapping[str, Rows]) -> Section:
+    """`line` is its row of calibration, and `history` is what `Results.history` gives."""
     findings = [row for row in results.rows("findings", line=line["line"]) if row["level"] != "info"]
-    return section(line["line"], _lead(results, line), _blocks(results, line["line"]), findings)
+    return section(line["line"], _lead(results, line), _blocks(results, line["line"], history), findings)
 
 
 def _boxes(results: Results, line: str) -> Block | None:
@@ -44,7 +44,7 @@ def _lead(results: Results, line: Record) -> str:
     parts.append(f"The model expects {number(line['mean_count'])} claims a year")
     if line["claim_mean"] is not None:
         parts[-1] += f", of {amount(line['claim_mean'])} on average"
-    parts[-1] += f"; the severity is {views.words(line['severity_family'])}."
+    parts[-1] += f"; its severity family is {views.words(line['severity_family'])}."
     if line["threshold"]:
         parts.append(f"Claims below {amount(line['threshold'], exact=True)} are left out.")
     if line["claim_limit"]:
@@ -52,7 +52,7 @@ def _lead(results: Results, line: Record) -> str:
     return " ".join([*parts, f"Of the shocks, {shock('c')} and {shock('b')}."])
 
 
-def _blocks(results: Results, line: str) -> Iterator[Block | None]:
+def _blocks(results: Results, line: str, history: Mapping[str, Rows]) -> Iterator[Block | None]:
     yield _boxes(results, line)
     yield table(_layers(results.rows("layer_cv", line=line)))
 
@@ -76,12 +76,12 @@ def _blocks(results: Results, line: str) -> Iterator[Block | None]:
     caption = "A true model has 80%, 98% and 1%. The score is the CRPS over the mean loss; lower is better."
     yield table(_backtest(results.rows("backtest_summary", line=line)), caption, wide=False)
 
-    history = (
-        [row for row in results.across_versions(name) if name_key(row["line"]) == name_key(line)]
+    own = (
+        [row for row in history.get(name, ()) if name_key(row["line"]) == name_key(line)]
         for name in ("calibration", "estimates")
     )
     caption = "With their 90% intervals, where those have an end. Earlier what-if versions are left out."
-    yield chart("c and b across versions", charts.shocks_by_version(*history), caption, wide=True, height=190)
+    yield chart("c and b across versions", charts.shocks_by_version(*own), caption, wide=True, height=190)
 
 
 def _layers(rows: Rows) -> View:

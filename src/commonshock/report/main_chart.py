@@ -13,7 +13,9 @@ WIDTH, HEIGHT_OF_A_LINE = 860, 360
 
 def main_chart(results: Results, lines: Sequence[str]) -> str | None:
     """An SVG with these lines one under another; None if none can be drawn."""
-    look = lp.theme(plot_title=lp.element_text(size=15), plot_title_position="plot", plot_margin=12)
+    look = lp.theme(
+        plot_title=lp.element_text(size=15, margin=[0, 0, 10, 0]), plot_title_position="plot", plot_margin=12
+    )
     plots = [
         plot + look + lp.ggtitle(f"{svg.label(line)}: CVs of simulated histories, with whiskers at p10 and p90")
         for line in lines

@@ -3,19 +3,21 @@
 import itertools
 import logging
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
+from typing import TypeVar
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from commonshock.report import audit_sections, book_sections, changes, formats, study_sections, svg
-from commonshock.report.blocks import Block, Section
+from commonshock.report.blocks import Block
 from commonshock.report.line_sections import line_section
 from commonshock.report.results import Results
 from commonshock.report.summary import summarise
 from commonshock.store.published import Published
 
 log = logging.getLogger(__name__)
+T = TypeVar("T")
 
 OF_THE_BOOK = {
     "Capital": book_sections.capital,
@@ -33,12 +35,24 @@ FAULT = "could not be shown"
 
 
 def render(published: Published, version: int) -> str:
-    results = Results(published, version)
-    differences = changes.between(published, results.previous, version) if results.previous else []
-    book = [_built(title, partial(build, results)) for title, build in OF_THE_BOOK.items()]
-    lines = [_built(row["line"], partial(line_section, results, row)) for row in results.rows("calibration")]
-    audit = [_built("Changes", partial(audit_sections.changes, results, differences))]
-    audit += [_built(title, partial(build, results)) for title, build in FOR_THE_AUDIT.items()]
+    results, faults = Results(published, version), list[str]()
+
+    def built(title: str, build: Callable[..., T], *more: object) -> T | None:
+        """The numbers are validated by now, so a fault in showing them must not cost the version."""
+        try:
+            return build(results, *more)
+        except Exception as error:
+            faults.append(f"{title} {FAULT}: {type(error).__name__}: {error}")
+            log.warning("In the report, %s", formats.printable(faults[-1]))
+            return None
+
+    # These two read other versions, which may be damaged.
+    differences, history = built("Changes", _differences), built("Earlier versions", Results.history)
+    summary = built("Summary", summarise, differences or [])
+    book = [built(title, build) for title, build in OF_THE_BOOK.items()]
+    lines = [built(row["line"], line_section, row, history or {}) for row in results.rows("calibration")]
+    audit = [built("Changes", audit_sections.changes, differences or [])]
+    audit += [built(title, build) for title, build in FOR_THE_AUDIT.items()]
     numbers = itertools.count(1)
     page = _templates().get_template("report.html")
     return formats.printable(
@@ -46,7 +60,9 @@ def render(published: Published, version: int) -> str:
             workspace=published.root.parent.name,
             manifest=results.manifest,
             previous=results.previous,
-            summary=summarise(results, differences),
+            compared=differences is not None,
+            faults=faults,
+            summary=summary,
             book=list(filter(None, book)),
             lines=lines,
             audit=list(filter(None, audit)),
@@ -55,14 +71,8 @@ def render(published: Published, version: int) -> str:
     )
 
 
-def _built(title: str, build: Callable[[], Section]) -> Section:
-    """The numbers are validated by now, so a fault in showing them must not cost the version. It is told in place."""
-    try:
-        return build()
-    except Exception as error:
-        message = f"This section {FAULT} ({error!r}). Its tables are published all the same."
-        log.warning("Report, %s: %s", formats.printable(title), message)
-        return Section(title, "", (), [{"line": None, "level": "warning", "message": message}])
+def _differences(results: Results) -> list[formats.View]:
+    return changes.between(results.published, results.previous, results.version) if results.previous else []
 
 
 def _drawn(block: Block, name: str) -> Markup:

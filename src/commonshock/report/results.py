@@ -17,7 +17,6 @@ class Results:
         self.published, self.version = published, version
         self.manifest = published.manifest(version)
         self._read: dict[tuple[str, tuple[str, ...]], dict[Any, list[Record]]] = {}
-        self._histories: dict[str, Rows] = {}
 
     def rows(self, table: str, **equal: object) -> Rows:
         """The rows that have these values, in published order."""
@@ -42,17 +41,12 @@ class Results:
         before = [p.version for p in promotions if p.version < self.version and (is_new or p.at <= created)]
         return next((version for version in reversed(before) if self.published.folder(version).exists()), None)
 
-    def across_versions(self, table: str) -> Rows:
-        """The table in this version and the last few before it, but for earlier what-ifs."""
-        if table not in self._histories:
-            self._histories[table] = self.published.read_many(self._lineage, table)
-        return self._histories[table]
-
-    @cached_property
-    def _lineage(self) -> list[int]:
+    def history(self) -> dict[str, Rows]:
+        """The calibrations and estimates of this version and the last few before it, but for earlier what-ifs."""
         earlier = [version for version in self.published.versions() if version < self.version]
         regular = [row["version"] for row in self.published.read_many(earlier, "versions") if not row["what_if"]]
-        return [*sorted(regular), self.version][-MOST_VERSIONS:]
+        versions = [*sorted(regular), self.version][-MOST_VERSIONS:]
+        return {table: self.published.read_many(versions, table) for table in ("calibration", "estimates")}
 
 
 def grouped(rows: Iterable[Record], key: str | Callable[[Record], Any]) -> dict[Any, list[Record]]:

@@ -76,14 +76,20 @@ def key(name: str, place: int, **look: Any) -> Any:
     return lp.layer_key(name, index=place, **look)
 
 
-def amount_axis(axis: str, values: Iterable[float]) -> Any:
-    """From zero, or from the least value if that is negative."""
-    low, high = min(0.0, *(known := [*values, 0.0])), max(known)
+def amount_axis(axis: str, values: Iterable[float], *, with_zero: bool = True) -> Any:
+    known = list(values)
+    known += [0.0] * (with_zero or max(known) - min(known) <= 1e-6 * abs(known[0]))
+    low, high = min(known), max(known)
     rough = (high - low) / 5 or 1.0
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor >= rough * 0.8)
     breaks = [step * place for place in range(math.ceil(low / step), math.floor(high / step) + 1)]
-    return _scale(axis, breaks=breaks, labels=[amount(each, exact=True) for each in breaks], limits=[low, high or 1])
+    return _scale(
+        axis,
+        breaks=breaks,
+        labels=[amount(each, exact=True) for each in breaks],
+        limits=[low, high if high > low else 1],
+    )
 
 
 def log_axis(
