@@ -45,7 +45,7 @@ class Correlation(Row):
     empirical: float | None
     """Of the adjusted figures in the lines' common years, if there are three or more."""
     analytic: float | None
-    """The model's exact value."""
+    """Exact under common_shock. Under risk_factor it is that of the scores, and exact only for gamma losses."""
     simulated: float | None
     """Of the joint years."""
     common_years: int

@@ -74,7 +74,7 @@ class DataQuality(Row):
 
     table = "data_quality"
     suite: str
-    """claims, annual or results."""
+    """claims, annual, industry or results."""
     expectation: str
     """Its type in Great Expectations."""
     column_name: str | None
