@@ -4,12 +4,12 @@ import argparse
 import inspect
 import json
 from dataclasses import fields
+from importlib import import_module
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-import commonshock.model
 from commonshock import cli
 from commonshock.config import Config, sections_in
 from commonshock.model.frequency import FREQUENCIES
@@ -18,6 +18,7 @@ from commonshock.settings.line import Distribution
 from commonshock.store.tables import TABLES
 
 NOTICE = "<!-- Written by `make docs`. Edit the docstrings in the code, or docs/generate.py. -->"
+LIBRARY = [f"commonshock.model{part}" for part in ("", ".closed_forms", ".engines", ".treaties")]
 
 
 def table(headers, rows):
@@ -74,8 +75,8 @@ def configuration():
     return [
         *parts,
         "## Families",
-        'Give a name alone, as in `severity = "lognormal"`, to have its parameters fitted; or a table with `family` and '
-        "all of\nthem. A negative binomial may state its `dispersion` alone. `severity` also takes the recipes in "
+        'Give a name alone, as in `severity = "lognormal"`, to have its parameters fitted; or a table with `family` '
+        "and all of\nthem. A negative binomial may state its `dispersion` alone. `severity` also takes the recipes in "
         "[Calibration](calibration.md).",
         table(("Key", "Family", "Parameters"), families),
     ]
@@ -99,12 +100,12 @@ def compatibility():
         (f"`{' '.join(parser.format_usage().split()[2:]).replace('[-h] ', '')}`", parser.description)
         for parser in commands.choices.values()
     ]
-    library = ", ".join(f"`{name}`" for name in commonshock.model.__all__)
+    library = [(f"`{module}`", ", ".join(f"`{name}`" for name in import_module(module).__all__)) for module in LIBRARY]
     return [
         "# Compatibility",
         "A program written against one release keeps working in every later one, and a workspace stored by one release "
-        "opens whole\nin every later one. Correcting a wrong result is no break. The promise covers what is listed here, "
-        "and nothing else.",
+        "opens whole\nin every later one. Correcting a wrong result is no break. The promise covers what is listed "
+        "here, and nothing else.",
         "- The commands below, with their flags and exit statuses. The wording and layout of what they print may "
         "change, except\n  for `query` in CSV and JSON.\n"
         "- The keys in [Configuration](configuration.md).\n"
@@ -113,15 +114,15 @@ def compatibility():
         "- The parameters of the flow `commonshock.flows.pipeline.pipeline` and the names of its states, in "
         "[Operations](operations.md).\n"
         "- The library names below.",
-        "The warehouse and the published folder each carry a format version. An older one is migrated when it is opened; "
-        "a newer\none is refused untouched.",
+        "The warehouse and the published folder each carry a format version. An older one is migrated when it is "
+        "opened; a newer\none is refused untouched.",
         "## Commands",
         "The exit status is 0 when done, 1 if the data was refused or the run failed, 2 for a wrong call or "
         "configuration, and 130\nif interrupted.",
         table(("Command", "Does"), usages),
         "## Library",
-        f"`commonshock.model` exports {library}. `commonshock.model.study` has `study` and `studies`, and "
-        "`commonshock.model.conditional` has `ConditionalAggregate`. None of them imports Prefect, DuckDB or pandas.",
+        "[The library](library.md) shows their use. Whatever else can be imported is internal.",
+        table(("Module", "Names"), library),
     ]
 
 

@@ -16,6 +16,7 @@ from commonshock.settings.adjustments import ByYear
 from commonshock.settings.source import Source
 from commonshock.store.database import connect
 from commonshock.store.workspace import Workspace
+from commonshock.tasks.side_files import one_file
 
 
 def with_files_read(config: Config, workspace: Workspace, scratch: Path) -> Config:
@@ -57,14 +58,10 @@ def workbooks_passed_over(config: Config, workspace: Workspace) -> Iterator[Find
 
 def _read(workspace: Workspace, scratch: Path, line: str, key: str, adjustment: ByYear) -> dict[str, Any]:
     file, setting = str(adjustment.file), f"line.{line}.{key}"
-    paths = extracts.find_files(workspace.root, [file])
-    if len(paths) != 1:
-        found = f"{len(paths)} files match" if paths else "there is no file"
-        raise DataError(f'{setting}: {found} "{file}" in {workspace.root}.\nName one file that is there.')
     year, value = adjustment.year or "year", adjustment.value or key.split(".")[-1]
     columns: dict[str, Any] = {year: "text", value: "number"} | ({adjustment.line: "text"} if adjustment.line else {})
     copy = scratch / "adjustment"
-    sha256 = extracts.take_copy(paths[0], copy)
+    sha256 = extracts.take_copy(one_file(workspace, setting, file), copy)
     try:
         with connect() as connection:
             rows = extracts.read_table(connection, copy, adjustment, columns, name=file, scratch=scratch)

@@ -145,6 +145,10 @@ def test_query_only_reads_the_results(book, sql):
     assert book("query", sql, status=2).err.startswith("error: ")
 
 
+def test_json_keeps_columns_of_one_name(book):
+    assert book.query("SELECT 1 AS c, 2 AS c, 3 AS c_1") == [{"c": 1, "c_1": 2, "c_1_1": 3}]
+
+
 def test_rejected_rows_are_listed_and_exported_as_text(space, tmp_path):
     space.deliver("claims.csv", [*MOTOR[:5], ("=A1", "motor", "2020-05-05", 1), ("=A1", "motor", "2020-05-05", 2)])
     assert 'mode = "transactions"' in space.run(status=1).err

@@ -1,7 +1,11 @@
 """The mathematics, as a library: arrays in, values out. It imports no Prefect, DuckDB or pandas."""
 
+from commonshock.model import closed_forms
 from commonshock.model.calibration import Calibration, calibrate, calibrate_summary
+from commonshock.model.closed_forms_size import SizedRisk
+from commonshock.model.conditional import ConditionalAggregate
 from commonshock.model.errors import CannotFit
+from commonshock.model.fft import GridError, aggregate_distribution
 from commonshock.model.frequency import Binomial, NegativeBinomial, Poisson
 from commonshock.model.frequency_fits import fit_frequencies
 from commonshock.model.layers import Layers
@@ -9,6 +13,7 @@ from commonshock.model.line import LineModel, three_models
 from commonshock.model.severity import Burr, Exponential, Gamma, GeneralisedPareto, Lognormal, Lomax, Pareto, Weibull
 from commonshock.model.severity_fits import fit_severities
 from commonshock.model.stated import Stated
+from commonshock.model.study import studies
 from commonshock.model.summary import Summary
 
 __all__ = [
@@ -16,9 +21,11 @@ __all__ = [
     "Burr",
     "Calibration",
     "CannotFit",
+    "ConditionalAggregate",
     "Exponential",
     "Gamma",
     "GeneralisedPareto",
+    "GridError",
     "Layers",
     "LineModel",
     "Lognormal",
@@ -26,12 +33,16 @@ __all__ = [
     "NegativeBinomial",
     "Pareto",
     "Poisson",
+    "SizedRisk",
     "Stated",
     "Summary",
     "Weibull",
+    "aggregate_distribution",
     "calibrate",
     "calibrate_summary",
+    "closed_forms",
     "fit_frequencies",
     "fit_severities",
+    "studies",
     "three_models",
 ]

@@ -10,6 +10,21 @@ from dataclasses import dataclass
 
 from commonshock.model.frequency import Binomial, Frequency
 
+__all__ = [
+    "Risk",
+    "aggregate_correlation",
+    "aggregate_covariance",
+    "aggregate_variance",
+    "claim_correlation",
+    "claim_covariance",
+    "claim_variance",
+    "count_correlation",
+    "count_correlation_limit",
+    "count_covariance",
+    "count_variance",
+    "poisson_aggregate_correlation",
+]
+
 
 def require_non_negative(**values: float) -> None:
     for name, value in values.items():

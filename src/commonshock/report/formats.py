@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import count
 from typing import Any, TextIO
 
 MODEL_NAMES = {
@@ -124,6 +125,9 @@ def write_json(target: TextIO, headers: Sequence[str], rows: Iterable[Sequence[A
             return float(value)
         return value.isoformat() if hasattr(value, "isoformat") else str(value)
 
+    keys: list[str] = []
+    for header in headers:  # a repeated name gets a number, as in DuckDB, or its first column would be lost
+        keys.append(next(key for n in count() if (key := f"{header}_{n}" if n else header) not in keys))
     # JSON has no NaN or infinity, which a query can still produce.
-    text = json.dumps([dict(zip(headers, row, strict=True)) for row in rows], default=plain)
+    text = json.dumps([dict(zip(keys, row, strict=True)) for row in rows], default=plain)
     print(json.dumps(json.loads(text, parse_constant=lambda _: None), indent=2), file=target)

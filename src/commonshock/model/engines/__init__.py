@@ -13,7 +13,7 @@ from commonshock.model.line import LineModel
 
 EngineName = Literal["auto", "exact", "banded", "reference"]
 
-__all__ = ["Engine", "EngineName", "Shocks", "Years", "choose_engine", "make_engine"]
+__all__ = ["Shocks", "Years", "make_engine"]
 
 
 def choose_engine(line: LineModel, bounds: Sequence[Bounds]) -> EngineName:

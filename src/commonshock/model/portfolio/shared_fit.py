@@ -86,7 +86,8 @@ def fit_shared(
     best = int(np.argmin([misfit(root) for root in roots]))
     near = roots[max(best - 1, 0)], roots[min(best + 1, len(roots) - 1)]
     refined = optimize.minimize_scalar(misfit, bounds=near, method="bounded", options={"xatol": 1e-9}).x
-    root = min((roots[best], refined), key=misfit)
+    # The search never lands on an end, and must not beat one by rounding alone.
+    root = refined if misfit(refined) < misfit(roots[best]) * (1 - 1e-9) else roots[best]
     estimate = problem.most if root == roots[-1] else float(root**2)
     lower, upper, p_value = _interval(problem, panel, estimate)
     shock = replace(problem.shock, variance=estimate)

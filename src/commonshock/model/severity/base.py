@@ -18,7 +18,7 @@ NARROWER, WIDER = (-0.1, -0.5, -2.0, -7.0), (0.1, 0.5, 1.5, 3.0)
 _SCORES = np.arange(-7.0, 9.0, 1 / 48)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Severity(ABC):
     """A distribution of positive claim sizes: all that simulation and quadrature need to know of it."""
 
