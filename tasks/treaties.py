@@ -13,7 +13,7 @@ from commonshock.model.treaties.amounts import Amount
 from commonshock.model.treaties.book import Held, held_together
 from commonshock.model.treaties.covers import ceded, named
 from commonshock.names import listed, name_key
-from commonshock.settings.treaty import cessions_of, check_programme
+from commonshock.settings.treaty import cessions_of, check_against_lines
 from commonshock.store.rows import only
 from commonshock.tasks.aggregate import Aggregates
 from commonshock.tasks.calibrate import Calibrated
@@ -78,13 +78,14 @@ def plan_treaties(run: Run, aggregates: Aggregates, lines: Sequence[Calibrated],
 
 def programme_of(config: Config, lines: Sequence[Calibrated]) -> Programme:
     """All that follows from the terms alone."""
+    cessions = cessions_of(config.treaty)
     try:
-        check_programme(config.treaty, config.line)
+        check_against_lines(cessions, config.line)
     except ValueError as error:
         raise ConfigError(str(error)) from None
     settings, ready = {treaty.name: treaty for treaty in config.treaty}, {name_key(line.line_name) for line in lines}
     contracts, output = [], Output()
-    for name, cession in cessions_of(config.treaty).items():
+    for name, cession in cessions.items():
         if absent := [line for line in settings[name].lines if name_key(line) not in ready]:
             message = f'Treaty "{name}" is not priced: the study left out or skipped {listed(absent)}.'
             output.append(Finding(None, "warning", "treaty_left_out", message))

@@ -12,7 +12,7 @@ from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.portfolio.risk import Estimate, Measure, Outcomes
 from commonshock.model.treaties.amounts import Amount, Totals
 from commonshock.model.treaties.covers import Cession
-from commonshock.model.treaties.metrics import NONE, Losses, Metric, Pricing, price, tail_index_of
+from commonshock.model.treaties.metrics import NONE, Loading, Losses, Metric, Pricing, price, tail_index_of
 from commonshock.names import name_key
 from commonshock.settings.treaty import Treaty
 from commonshock.store.tables.treaties import TreatyBook, TreatyResult, TreatySection
@@ -124,6 +124,9 @@ def gaps(contract: Contract, metrics: Sequence[Metric], tail_index: float) -> It
     elif any(metric.estimate.value is not None and metric.estimate.standard_error is None for metric in metrics):
         message = f"{treaty} has some NULL standard errors: its tail is too heavy, or too few years lie in it."
         yield Finding(None, "info", "treaty_errors_incomplete", message)
+    if contract.pricing.loading == Loading():
+        message = f"{treaty} states no loading, so its technical premium only pays for the expected loss."
+        yield Finding(None, "info", "treaty_without_loading", message)
     capital = found.get("tvar_capital", NONE).value
     reasons = {
         "no loss on line, since it has no limit": math.isinf(contract.pricing.line),

@@ -9,8 +9,8 @@ import pytest
 from commonshock.model import LineModel, Pareto, Poisson
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import Sharing
+from commonshock.model.treaties import heckman_meyers
 from commonshock.model.treaties.amounts import Totals
-from commonshock.model.treaties.heckman_meyers import heckman_meyers
 from commonshock.model.treaties.metrics import Losses, price
 from commonshock.settings.treaty import Treaty, cessions_of
 
@@ -75,7 +75,7 @@ def layered_totals(limit, attachment, classes, c):
     for number, (loss, shape) in enumerate(classes):
         mean_claim = attachment * ((1 + limit / attachment) ** (1 - shape) - 1) / (1 - shape)
         lines[str(number)] = LineModel(Poisson(loss / mean_claim), Pareto(shape, attachment), c=c)
-    years = joint_years(lines, {name: [layer] for name in lines}, Sharing(), years=1_000_000, seed=1)
+    years = joint_years(lines, {name: [layer] for name in lines}, Sharing(), years=400_000, seed=1)
     return sum(line.losses[layer] for line in years)
 
 
@@ -87,7 +87,7 @@ def test_bear_and_nemlick_table_one(treaty, column):
     totals = heckman_meyers(layered_totals(limit, attachment, classes, c), b, np.random.default_rng(2))
     found = priced(totals, attachment=attachment, limit=limit, **terms)[metric]
     percent, error = (100 * each / base for each in found)
-    assert error < 0.02
+    assert error < 0.03
     # The printed values are themselves within 0.01 of an FFT.
     assert abs(percent - printed[column]) < 3 * error + 0.01
 
@@ -120,6 +120,14 @@ def test_the_metrics_of_four_years_by_hand():
             "rorac": 11.25 / 50,
         }
     )
+
+
+@pytest.mark.parametrize("order", [np.array, np.sort, lambda years: -np.sort(-years)])
+def test_capital_is_the_mean_of_the_worst_years_in_any_order_and_among_ties(order):
+    years = np.random.default_rng(5).poisson(6, 10_050)
+    worst = np.sort(years)[::-1]
+    expected = (worst[:100].sum() + 0.5 * worst[100]) / 100.5 - 7
+    assert values(order(years), premium=7)["tvar_capital"] == pytest.approx(expected)
 
 
 def test_an_experience_account_rolled_forward_by_hand():

@@ -6,7 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 from public_data import ROOT
-from workspaces import SOURCE, Space, claims
+from workspaces import QUICK, SOURCE, Space, claims
 
 from commonshock.config import parse_config
 from commonshock.model.calibration import as_stated
@@ -209,3 +209,12 @@ def test_the_two_section_example_against_a_simulation_of_its_own(tmp_path):
         assert agrees(found["expected_profit_commission"], 1e6 * np.maximum(8.5 - loss, 0).mean())
     sections = "SELECT section, value FROM treaty_sections WHERE model = 'contagion' AND metric = 'expected_loss'"
     assert space.pairs(sections)["excess of loss"] == pytest.approx(2.15e6 * math.log(5), rel=0.01)
+
+
+def test_limited_information_refuses_a_low_treaty_and_claims_of_its_own(space):
+    text = (ROOT / "examples/two-sections/commonshock.toml").read_text(encoding="utf-8").split("[[treaty]]")[0] + QUICK
+    space.configure(text + treaty("low", ["casualty"], attachment=150_000))
+    assert "below the large-claim threshold" in space.run(status=2).err
+    space.configure(SOURCE + text)
+    space.deliver("claims.csv", claims(line="casualty"))
+    assert "claims in the extracts too" in space.run(status=2).err

@@ -108,7 +108,11 @@ def check_programme(treaties: Sequence[Treaty], lines: Mapping[str, Line] | None
         cessions = cessions_of(treaties)
     except ValueError as error:
         raise ValueError(f"treaty: {error}") from None
-    for name, line in (lines or {}).items():
+    check_against_lines(cessions, lines or {})
+
+
+def check_against_lines(cessions: Mapping[str, Cession], lines: Mapping[str, Line]) -> None:
+    for name, line in lines.items():
         if not line.limited_information:
             continue
         for treaty, cession in cessions.items():

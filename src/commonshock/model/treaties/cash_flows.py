@@ -38,11 +38,9 @@ class Account:
 class Flows:
     """Each has a value for each year."""
 
-    premium: Floats
+    later_premium: Floats
+    """Beyond the deposit."""
     profit_commission: Floats
-    pv_premium: Floats
-    pv_loss: Floats
-    pv_profit_commission: Floats
     pv_income: Floats
 
 
@@ -63,11 +61,17 @@ class Finance:
     def flows(self, losses: Floats, reinstatements: Floats) -> Flows:
         """`reinstatements` is each year's reinstatement premium, as a multiple of the deposit."""
         later = self.swing(losses) - self.deposit if self.swing else self.deposit * reinstatements
-        returned, discount = self._returned(losses, later), self._worth_now(self.discount_rate)
-        pv_premium, pv_loss = self.deposit + discount * later, discount * losses
-        pv_returned = returned / (1 + self.discount_rate) ** len(self.payout)
-        pv_income = (1 - self.ceding_commission) * pv_premium - pv_loss - pv_returned
-        return Flows(self.deposit + later, returned, pv_premium, pv_loss, pv_returned, pv_income)
+        returned, kept = self._returned(losses, later), 1 - self.ceding_commission
+        income = kept * self.deposit + self.loss_discount * (kept * later - losses)
+        return Flows(later, returned, income - self.settlement_discount * returned)
+
+    @property
+    def loss_discount(self) -> float:
+        return self._worth_now(self.discount_rate)
+
+    @property
+    def settlement_discount(self) -> float:
+        return (1 + self.discount_rate) ** -len(self.payout)
 
     def _worth_now(self, rate: float) -> float:
         """Of 1 that is paid as the losses are."""

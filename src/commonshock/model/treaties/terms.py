@@ -49,12 +49,14 @@ class Term:
         return _term((*self.knots, *other.knots), lambda x: self._slope_at(x) + other._slope_at(x))
 
     def __mul__(self, factor: float) -> "Term":
-        return _term(self.knots, lambda x: factor * self._slope_at(x))
+        return Term(self.knots, tuple(factor * slope for slope in self.slopes)) if factor else NOTHING
 
     def then(self, later: "Term") -> "Term":
         """`later`, applied to what this term gives. This one must not fall."""
+        if later.is_proportional:
+            return self * later.slopes[0]
         reaches = [
-            low + (knot - self.at(low)) / slope
+            _rounded(low + (knot - self.at(low)) / slope)
             for (low, high), slope in self.pieces.items()
             for knot in later.knots
             if self.at(low) < knot < self.at(high)
@@ -70,7 +72,8 @@ def layer(attachment: float = 0.0, limit: float = math.inf) -> Term:
     """Of a claim, an excess of loss. Of a year's total, an aggregate deductible and limit, or a stop loss."""
     if not (0 <= attachment < math.inf and limit > 0):
         raise ValueError(f"a layer needs an attachment of 0 or more and a limit above 0, not {attachment} and {limit}")
-    return _term((attachment, attachment + limit), lambda x: float(attachment <= x < attachment + limit))
+    low, high = _rounded(attachment), _rounded(attachment + limit)
+    return _term((low, high), lambda x: float(low <= x < high))
 
 
 def share(part: float) -> Term:
@@ -92,8 +95,12 @@ def reinstated(limit: float, rates: Iterable[float]) -> Term:
     return sum((layer(used * limit, limit) * rate for used, rate in enumerate(rates)), NOTHING)
 
 
+def _rounded(knot: float) -> float:
+    return float(f"{knot:.{KNOT_DIGITS}g}")
+
+
 def _term(knots: Iterable[float], slope_at: Callable[[float], float]) -> Term:
-    edges = sorted({0.0, *(float(f"{knot:.{KNOT_DIGITS}g}") for knot in knots if knot < math.inf)})
+    edges = sorted({0.0, *knots} - {math.inf})
     kept: list[float] = []
     slopes: list[float] = []
     for low, high in zip(edges, (*edges[1:], 2 * edges[-1] + 1), strict=True):

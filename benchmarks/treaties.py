@@ -1,0 +1,110 @@
+"""Measure what twenty treaties add to the simulation of ten synthetic lines, under three models.
+
+There are two bases: all that a run simulates, which is the lines' histories and the joint years, and the bare joint
+years without even their risk measures. Exits with 1 if a target is missed.
+"""
+
+import argparse
+import statistics
+import sys
+import time
+import tomllib
+
+from portfolio import book
+
+from commonshock.config import parse_config
+from commonshock.model.calibration import as_stated
+from commonshock.model.layers import Layers
+from commonshock.model.line import MODELS
+from commonshock.model.portfolio.joint import joint_years
+from commonshock.tasks.calibrate import Calibrated
+from commonshock.tasks.share import share
+from commonshock.tasks.simulate import simulate
+from commonshock.tasks.treaties import programme_of
+
+LINES = [f"line{number}" for number in range(10)]
+MONEY = {"premium": 1e6, "payout": [0.4, 0.3, 0.2, 0.1], "discount_rate": 0.03, "loading": {"sd": 0.2, "capital": 0.05}}
+MOST = 2
+
+
+def mixed():
+    """A layer on each line, a tower on all, quota shares and stop losses. No boundary is one of a line's own."""
+    own = {"attachment": 30_000, "limit": 120_000, "reinstatements": [0.0, 1.0, 1.0]}
+    treaties = [{"name": line, "lines": [line], **own} for line in LINES]
+    for floor, (attachment, limit) in enumerate([(150_000, 250_000), (400_000, 600_000), (1e6, 4e6)]):
+        treaties.append({"name": f"tower {floor}", "lines": LINES, "attachment": attachment, "limit": limit})
+    for first in range(0, 10, 2):
+        pair, commission = LINES[first : first + 2], {"profit_commission": {"share": 0.2}}
+        treaties.append({"name": f"quota {first}", "lines": pair, "share": 0.3, **commission})
+        treaties[-1]["net_of"] = [*pair, "tower 0", "tower 1", "tower 2"]
+    quotas = [f"quota {first}" for first in range(0, 10, 2)]
+    for deductible in (1e8, 2e8):
+        stop = {"aggregate_deductible": deductible, "aggregate_limit": 1e8, "net_of": quotas}
+        treaties.append({"name": f"stop {deductible:g}", "lines": LINES, **stop})
+    return treaties
+
+
+def all_on_all():
+    """The hardest case: each treaty covers every line, and brings two boundaries of its own."""
+    layers = ((round(11_000 * 1.3**number), round(17_000 * 1.3**number)) for number in range(20))
+    return [{"name": str(a), "lines": LINES, "attachment": a, "limit": b, "in_book": False} for a, b in layers]
+
+
+def prepared(treaties, years):
+    values = tomllib.loads(book(range(len(LINES)), years)) | {"treaty": [MONEY | each for each in treaties]}
+    config = parse_config(values, "the benchmark")
+    stated = config.line.items()
+    return config, [
+        Calibrated(name, as_stated(line.stated), line.layers, line.years, (), False) for name, line in stated
+    ]
+
+
+def history_seconds(years):
+    config, lines = prepared([], years)
+    start = time.process_time()
+    for line in lines:
+        simulate(line, config.study)
+    return time.process_time() - start
+
+
+def joint_seconds(treaties, years):
+    """With the planning and every published figure of the treaties."""
+    config, lines = prepared(treaties, years)
+    sharing, _ = share(lines, {}, config.portfolio)
+    start = time.process_time()
+    programme = programme_of(config, lines)
+    bounds = {line.line_name: [*Layers(line.boundaries).bounds, *programme.bounds(line.line_name)] for line in lines}
+    for model in MODELS:
+        models, tally = {line.line_name: line.calibration.models[model] for line in lines}, programme.tally(model)
+        for line in joint_years(models, bounds, sharing.for_model(model), years=years, seed=1):
+            tally.add(line)
+        tally.output()
+    return time.process_time() - start
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--years", type=int, default=100_000)
+    parser.add_argument("--repeats", type=int, default=3)
+    size = parser.parse_args()
+    joint_seconds(mixed(), 1000)  # so that the engines are loaded
+    histories = history_seconds(size.years)
+    runs = [[joint_seconds(each, size.years) for each in ([], mixed(), all_on_all())] for _ in range(size.repeats)]
+    bare, usual, hardest = map(statistics.median, zip(*runs, strict=True))
+    ratios = [
+        ("A mixed programme", "Histories and joint years", (histories + usual) / (histories + bare), MOST),
+        ("A mixed programme", "Joint years alone", usual / bare, MOST),
+        ("Each on every line", "Histories and joint years", (histories + hardest) / (histories + bare), MOST),
+        # A year costs in proportion to its bands, and here each line has 46 instead of 6.
+        ("Each on every line", "Joint years alone", hardest / bare, None),
+    ]
+    print(f"Without treaties, the histories take {histories:.1f} CPU seconds and the joint years {bare:.1f}.\n")
+    print("| Twenty treaties | Base | Time with them, over without | At most |\n|---|---|---|---|")
+    missed = [bool(most and ratio > most) for *_, ratio, most in ratios]
+    for (treaties, base, ratio, most), miss in zip(ratios, missed, strict=True):
+        print(f"| {treaties} | {base} | {ratio:.2f} | {most or 'no target'}{', MISSED' * miss} |")
+    return any(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
