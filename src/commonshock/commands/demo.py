@@ -61,4 +61,4 @@ def _treaties(results: Sequence[Mapping[str, Any]]) -> Iterator[View]:
         for metric, level, label, form in TREATY_ROWS:
             found = (values.get((treaty, model, metric, level)) for model in MODELS)
             rows.append((label, *("-" if value is None else format(value, form) for value in found)))
-        yield View(f'What contagion does to the treaty "{treaty}"', ("", "no shock", "c only", "c and b"), rows)
+        yield View(f'What contagion does to the treaty "{treaty}"', ("", "traditional", "c only", "c and b"), rows)
