@@ -24,8 +24,9 @@ docs: .venv/development
 # With DATA set to a folder of the public files, it also measures the calibration on them.
 bench: .venv/development
 	status=0; \
-	$(BIN)/python benchmarks/engines.py || status=1; \
-	$(BIN)/python benchmarks/scale.py || status=1; \
+	for name in engines scale portfolio treaties factors shared_shocks demo; do \
+		$(BIN)/python benchmarks/$$name.py || status=1; \
+	done; \
 	$(if $(DATA),$(BIN)/python benchmarks/calibration.py "$(DATA)" || status=1;) \
 	exit $$status
 

@@ -8,6 +8,7 @@ import sys
 
 import numpy as np
 from portfolio import book, measure
+from targets import report
 
 
 def factor_tables(lines, factors):
@@ -32,11 +33,7 @@ def main():
     alone, _ = measure([config])
     both, peak = measure([config + factor_tables(size.lines, size.factors)])
     print(f"The common shock portfolio takes {alone:.1f} s, and {both:.1f} s with the risk factor model beside it.\n")
-    print("| What | Measured | At most |\n|---|---|---|")
-    targets = [("Peak GB", peak, 2), ("With risk factors over without", both / alone, 2)]
-    for name, value, most in targets:
-        print(f"| {name} | {value:.2f} | {most}{'' if value <= most else ', MISSED'} |")
-    return any(value > most for _, value, most in targets)
+    return report([("Peak GB", peak, 2), ("With risk factors over without", both / alone, 2)])
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from targets import report
 
 from commonshock.config import load_config
 from commonshock.flows import steps
@@ -75,11 +76,7 @@ def main():
     joint, peak = measure([book(range(size.lines), size.years)])
     singly, _ = measure([book([line], size.years) for line in range(size.lines)])
     print(f"Jointly {joint:.1f} s, singly {singly:.1f} s, each under three models and with its risk measures.\n")
-    print("| What | Measured | At most |\n|---|---|---|")
-    targets = [("Peak GB", peak, 2), ("Jointly over singly", joint / singly, 1.5)]
-    for name, value, most in targets:
-        print(f"| {name} | {value:.2f} | {most}{'' if value <= most else ', MISSED'} |")
-    return any(value > most for _, value, most in targets)
+    return report([("Peak GB", peak, 2), ("Jointly over singly", joint / singly, 1.5)])
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import duckdb
+from targets import report
 
 CONFIG = """
 [[source]]
@@ -95,9 +96,7 @@ def main():
         ("Ingest over bare read_csv, larger", (large["ingest"] + large["store"]) / large["bare read_csv"], 3),
     ]
     print()
-    for name, value, most in targets:
-        print(f"{name:65}{value:6.2f}  at most {most:<3}{'' if value <= most else '  MISSED'}")
-    return any(value > most for _, value, most in targets)
+    return report(targets)
 
 
 if __name__ == "__main__":
