@@ -14,7 +14,7 @@ from commonshock import cli
 from commonshock.config import Config, sections_in
 from commonshock.model.frequency import FREQUENCIES
 from commonshock.model.severity import SEVERITIES
-from commonshock.settings.line import Distribution
+from commonshock.settings.distributions import Distribution
 from commonshock.store.tables import TABLES
 
 NOTICE = "<!-- Written by `make docs`. Edit the docstrings in the code, or docs/generate.py. -->"

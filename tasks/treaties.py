@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from commonshock.config import Config
-from commonshock.errors import ConfigError
 from commonshock.findings import Finding
 from commonshock.model.layers import Bounds
 from commonshock.model.portfolio.sharing import Sharing
@@ -13,7 +12,7 @@ from commonshock.model.treaties.amounts import Amount
 from commonshock.model.treaties.book import Held, held_together
 from commonshock.model.treaties.covers import ceded, named
 from commonshock.names import listed, name_key
-from commonshock.settings.treaty import cessions_of, check_against_lines
+from commonshock.settings.treaty import cessions_of
 from commonshock.store.rows import only
 from commonshock.tasks.aggregate import Aggregates
 from commonshock.tasks.calibrate import Calibrated
@@ -79,10 +78,6 @@ def plan_treaties(run: Run, aggregates: Aggregates, lines: Sequence[Calibrated],
 def programme_of(config: Config, lines: Sequence[Calibrated]) -> Programme:
     """All that follows from the terms alone."""
     cessions = cessions_of(config.treaty)
-    try:
-        check_against_lines(cessions, config.line)
-    except ValueError as error:
-        raise ConfigError(str(error)) from None
     settings, ready = {treaty.name: treaty for treaty in config.treaty}, {name_key(line.line_name) for line in lines}
     contracts, output = [], Output()
     for name, cession in cessions.items():

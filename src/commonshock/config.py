@@ -65,7 +65,7 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _the_book_can_run(self) -> Self:
-        check_programme(self.treaty)
+        check_programme(self.treaty, self.line)
         if self.portfolio.small_claims_correlation and self.study.engine not in ("auto", "banded"):
             raise ValueError(f"portfolio.small_claims_correlation needs the banded engine, not {self.study.engine}")
         for name, line in self.line.items():

@@ -14,7 +14,6 @@ from commonshock.model.layers import GROUND_UP
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import Sharing
 from commonshock.settings.line import Line
-from commonshock.settings.treaty import check_programme
 
 PARETO = {"family": "pareto", "shape": 1, "minimum": 0.2}
 GIVEN = {"expected_loss": 25, "cv": 0.28, "large_threshold": 0.2, "large_count": 21.5, "large_severity": PARETO}
@@ -102,11 +101,10 @@ def test_inconsistent_inputs_are_refused_with_the_condition(stated, condition):
 def test_a_treaty_is_judged_by_where_it_cuts_the_gross_claim():
     def check(*treaties):
         config = parse_config({"line": {"x": line()}, "treaty": [{"lines": ["X"]} | t for t in treaties]}, "test")
-        check_programme(config.treaty, config.line)
         assert Config.from_resolved(config.resolved, "stored").hash == config.hash
 
     check({"name": "a", "share": 0.3}, {"name": "b", "attachment": 0.14, "net_of": ["a"], "sensitivity": True})
-    with pytest.raises((ValueError, ConfigError), match=r'"b" on line.x: a layer begins or ends at 0.14, below'):
+    with pytest.raises(ConfigError, match=r'"b" on line.x: a layer begins or ends at 0.14, below'):
         check({"name": "b", "attachment": 0.14})
 
 

@@ -11,7 +11,6 @@ from commonshock.model.severity import Severity
 from commonshock.model.stated import EstimatorOfB, EstimatorOfC, Stated
 from commonshock.names import suggestion
 from commonshock.settings.adjustments import CHAIN_LADDER, TREND, ByYear, Development
-from commonshock.settings.distributions import Distribution as Distribution
 from commonshock.settings.distributions import FrequencyChoice, SeverityChoice
 from commonshock.settings.limited_information import HISTORY_YEARS, LimitedInformation
 from commonshock.settings.section import Name, NonNegative, Positive, Section

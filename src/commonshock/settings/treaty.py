@@ -102,16 +102,12 @@ def cessions_of(treaties: Sequence[Treaty]) -> dict[str, Cession]:
     return cede(covers)
 
 
-def check_programme(treaties: Sequence[Treaty], lines: Mapping[str, Line] | None = None) -> None:
+def check_programme(treaties: Sequence[Treaty], lines: Mapping[str, Line]) -> None:
     """Raises `ValueError` where the treaties contradict each other, or ask more of a line than is stated of it."""
     try:
         cessions = cessions_of(treaties)
     except ValueError as error:
         raise ValueError(f"treaty: {error}") from None
-    check_against_lines(cessions, lines or {})
-
-
-def check_against_lines(cessions: Mapping[str, Cession], lines: Mapping[str, Line]) -> None:
     for name, line in lines.items():
         if not line.limited_information:
             continue
