@@ -10,8 +10,10 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogHandler
 
+from commonshock.config import load_config
 from commonshock.flows.pipeline import pipeline
 from commonshock.flows.server import prefect_server
+from commonshock.model.engines import compile_engines
 from commonshock.outcome import Outcome
 from commonshock.request import Request
 from commonshock.store.workspace import Workspace
@@ -21,7 +23,7 @@ RECORDING_SECONDS = 30
 
 
 def run_flow(workspace: Workspace, request: Request) -> Outcome:
-    with prefect_server(workspace, meanwhile=lambda: importlib.import_module("great_expectations")) as server:
+    with prefect_server(workspace, meanwhile=lambda: _get_ready(workspace)) as server:
         try:
             state = pipeline(
                 str(workspace.root), request.as_of, request.note or "", force=request.force, return_state=True
@@ -33,6 +35,13 @@ def run_flow(workspace: Workspace, request: Request) -> Outcome:
         if server.process and state.state_details.flow_run_id:
             _await_task_records(state.state_details.flow_run_id)
         return cast(Outcome, state.result())
+
+
+def _get_ready(workspace: Workspace) -> None:
+    """What the run would otherwise wait for, done while the server starts."""
+    importlib.import_module("great_expectations")
+    if load_config(workspace.config_file).study.engine in ("auto", "banded"):
+        compile_engines()
 
 
 def _await_task_records(flow_run_id: UUID) -> None:

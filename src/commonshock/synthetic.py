@@ -122,4 +122,7 @@ amount = ["Paid", "Outstanding"]
 line = "LOB"
 claim_id = "Claim No"
 id_scope = "source"
+
+[study]
+iterations = 25000  # a quarter of the default, for a quick first look
 {lines}{TREATY}"""

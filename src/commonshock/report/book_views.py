@@ -5,7 +5,7 @@ from commonshock.report.results import Results, Rows, grouped, having, models_in
 from commonshock.report.views import interval, words
 
 USUAL_LEVEL = 0.99
-PRICES = ("expected_loss", "technical_premium")
+PRICES = ("expected_loss", "sd", "technical_premium")
 SHOCKS = {"g": "g, of counts", "b": "b, of claim sizes"}
 MEASURE_NAMES = {
     "sd": "SD",

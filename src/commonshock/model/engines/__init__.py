@@ -8,8 +8,10 @@ import numpy as np
 from commonshock.model.band_moments import breaks_of
 from commonshock.model.engines.base import Engine, Shocks, Years
 from commonshock.model.engines.reference import ReferenceEngine
+from commonshock.model.frequency import Poisson
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
+from commonshock.model.severity import Exponential
 
 EngineName = Literal["auto", "exact", "banded", "reference"]
 
@@ -40,3 +42,9 @@ def make_engine(line: LineModel, bounds: Sequence[Bounds], name: EngineName = "a
 
             return BandedEngine(line, bounds)
     raise ValueError(f'there is no engine "{name}": choose auto, exact, banded or reference')
+
+
+def compile_engines() -> None:
+    """Does now what the first simulation would: seconds of compiling on first use, and then only loading."""
+    line, rng = LineModel(Poisson(40), Exponential(1.0)), np.random.default_rng(0)
+    make_engine(line, [(0.0, 1.0), (1.0, 1.1)], "banded").simulate(rng, Shocks.draw(line, rng, 16))
