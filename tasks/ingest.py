@@ -5,14 +5,12 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import combinations
 from pathlib import Path
 
 from commonshock import extracts
-from commonshock.errors import CommonshockError, ConfigError, DataError
+from commonshock.errors import CommonshockError, DataError
 from commonshock.findings import Finding
 from commonshock.model.coverage import GRACE_DAYS
-from commonshock.names import name_key
 from commonshock.outcome import EXTRACT_MISSING
 from commonshock.settings.source import Source
 from commonshock.store import warehouse
@@ -24,9 +22,12 @@ from commonshock.store.workspace import Workspace
 from commonshock.tasks import side_files
 from commonshock.tasks.adjustment_files import is_adjustment, workbooks_passed_over
 from commonshock.tasks.context import Run
+from commonshock.tasks.mismatches import mismatches
 from commonshock.tasks.stage import stage
 
 log = logging.getLogger(__name__)
+
+QUARTER_DAYS = 92  # a file may be named for the quarter that is still running
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,13 @@ def ingest(run: Run) -> Intake:
             if not ordered:
                 message = f"No extract of {_described(source)} is in use on this date."
                 findings.append(Finding(None, "warning", "source_without_extracts", message))
-    _refuse_mismatches(run, in_use)
+        findings += mismatches(connection, run.config.source, in_use)
     for extract in in_use:
         if not extract.replaced_by:
             findings += [Finding(None, "warning", "file_doubt", text) for text in extract.reading.warnings]
+            if extract.is_dated and (extract.as_of - run.today).days > QUARTER_DAYS:
+                message = f"{extract.file} is dated {extract.as_of} by its {extract.dated_by}, which is in the future"
+                findings.append(Finding(None, "warning", "file_doubt", f"{message}, so it outranks newer extracts."))
     # A file dated after the run is not validated by it, so it waits for a later run to be stored.
     to_store = tuple(load for load in new_loads if load in in_date)
     return Intake(tuple(in_use), to_store, tuple(reader.new), tuple(dict.fromkeys(findings)))
@@ -227,24 +231,6 @@ def _missing_quarter(source: Source, in_use: list[Extract], day: date) -> Iterat
     if not latest or (quarter_end - latest).days > GRACE_DAYS:
         message = f"The extract for the quarter to {quarter_end} has not arrived in {_described(source)}"
         yield Finding(None, "warning", EXTRACT_MISSING, message + (f"; the latest is of {latest}." if latest else "."))
-
-
-def _refuse_mismatches(run: Run, in_use: list[Extract]) -> None:
-    for one, other in combinations([extract for extract in in_use if not extract.replaced_by], 2):
-        first, second = (run.config.source[extract.source] for extract in (one, other))
-        same_line = name_key(first.line_name or "") == name_key(second.line_name or "")
-        currencies = one.reading.currency, other.reading.currency
-        if one.source == other.source and currencies[0] and currencies[1]:
-            if not extracts.same_currency(currencies[0], currencies[1]):
-                raise DataError(
-                    f"{one.file} has amounts in {currencies[0]}, and {other.file} in {currencies[1]}.\n"
-                    "Convert them to one currency."
-                )
-        elif one.source != other.source and one.reading_id == other.reading_id and same_line:
-            raise ConfigError(
-                f"Sources {one.source + 1} and {other.source + 1} both read the claims of {one.file}, which "
-                "would count them twice.\nNarrow `files` in one of them."
-            )
 
 
 def _copies(run: Run) -> Path:

@@ -8,12 +8,9 @@ from commonshock.findings import Finding
 from commonshock.store.database import Connection, fetch
 from commonshock.store.ledger import build_ledger
 from commonshock.tasks.context import Run
+from commonshock.tasks.double_counts import FEWEST_REPEATS, REPEATED_SHARE, double_counts
 from commonshock.tasks.ingest import Intake, mapping_hash
 from commonshock.tasks.stage import stage
-
-# This many identical rows in two files, and this share of those in the period that both cover, are no chance.
-FEWEST_REPEATS = 3
-REPEATED_SHARE = 0.3
 
 DOUBTS = {
     "same_date": "{file}: {rows:,} claims have other values in a file of the same as-of date, and the later "
@@ -44,6 +41,7 @@ def reconcile(run: Run, intake: Intake) -> Book:
             for row in fetch(connection, "ledger/doubts")
         ]
         findings += _overlaps(connection, run, intake)
+        findings += double_counts(connection, run.config.source, intake.extracts)
         findings += _changed_lines(connection, intake, lines)
         findings += _vanished(connection, run, intake)
     return Book(tuple(lines), tuple(findings))

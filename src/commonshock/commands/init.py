@@ -6,12 +6,15 @@ import re
 import shutil
 import tempfile
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from commonshock import extracts
 from commonshock.config import load_config
 from commonshock.errors import ConfigError, DataError
 from commonshock.extracts import Proposal
+from commonshock.extracts.name_dates import name_stem
+from commonshock.findings import Finding
 from commonshock.report.formats import printable
 from commonshock.request import Request
 from commonshock.store.database import connect
@@ -70,10 +73,11 @@ def init(folder: str, files: list[str]) -> None:
         print(f"and then: commonshock check {folder}")
         return
     try:
-        lines = _lines(workspace)
+        lines, doubts = _lines(workspace)
     except DataError as error:
         raise DataError(f"{error}\nThe rest is proposed in {workspace.config_file}: finish it there.") from None
-    text = HEADING + sources + STUDY + "".join(_line(line) for line in lines if line.boundaries)
+    notes = "".join(_comment(doubt.message) for doubt in doubts)
+    text = HEADING + notes + sources + STUDY + "".join(_line(line) for line in lines if line.boundaries)
     workspace.config_file.write_text(text, encoding="utf-8")
     print(printable(f"{text}\nThat is a proposal, saved as {workspace.config_file}."))
     print(f"Read it through, and then: commonshock check {folder}")
@@ -96,7 +100,7 @@ def _families(paths: list[Path]) -> list[Family]:
         for path in paths:
             with connect(Path(scratch) / "proposal.duckdb") as connection:
                 proposal = extracts.propose(connection, path, scratch=Path(scratch))
-            stem = re.split(r"\d|\.", path.name)[0]
+            stem = name_stem(path.name)
             mapping = proposal.mapping
             # Without a line column, only the name tells one line's files from another's.
             key = (mapping.loss_date.casefold(), str(mapping.amount).casefold(), "" if mapping.line else stem)
@@ -106,27 +110,34 @@ def _families(paths: list[Path]) -> list[Family]:
 
 def _source(family: Family, families: list[Family]) -> str:
     others = [path for other in families if other is not family for path in other.files]
+    start = "" if family.files[0].name.startswith(family.stem) else "*"
+    shared = f"{start}{glob.escape(family.stem)}*"
     if not others:
         patterns = ["inbox/*"]
     elif all(
-        path.name.casefold().startswith(family.stem.casefold()) == (path in family.files)
-        for path in others + family.files
+        fnmatchcase(path.name.casefold(), shared.casefold()) == (path in family.files) for path in others + family.files
     ):
-        patterns = [f"inbox/{glob.escape(family.stem)}*"]
+        patterns = [f"inbox/{shared}"]
     else:
         patterns = [f"inbox/{glob.escape(path.name)}" for path in family.files]
     keys = {"files": patterns, **family.proposal.mapping.model_dump(exclude_none=True)}
     if "line" not in keys:
-        keys["line_name"] = re.sub(r"[-_ ]+[QqHh]?$", "", family.stem) or "claims"
+        keys["line_name"] = re.sub(r"^[-_ ]+|[-_ ]+[QqHh]?$", "", family.stem) or "claims"
     keys["mode"] = family.proposal.mode
-    notes = "".join(f"# {' '.join(printable(note).split())}\n" for note in family.proposal.notes)
+    notes = "".join(map(_comment, family.proposal.notes))
     return f"\n{notes}[[source]]\n" + "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
 
 
-def _lines(workspace: Workspace) -> tuple[LineData, ...]:
+def _comment(note: str) -> str:
+    return f"# {' '.join(printable(note).split())}\n"
+
+
+def _lines(workspace: Workspace) -> tuple[tuple[LineData, ...], tuple[Finding, ...]]:
+    """The lines under the proposal, and the doubts about claims that it may count twice."""
     with trial_run(workspace, load_config(workspace.config_file), Request()) as run:
         intake = ingest(run)
-        return aggregate(run, intake, reconcile(run, intake)).lines
+        book = reconcile(run, intake)
+        return aggregate(run, intake, book).lines, book.findings
 
 
 def _line(line: LineData) -> str:

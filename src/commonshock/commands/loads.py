@@ -3,6 +3,7 @@
 from pathlib import PurePosixPath
 
 from commonshock.errors import ConfigError
+from commonshock.extracts import date_in_name
 from commonshock.report.formats import View, printable, show
 from commonshock.store import warehouse
 from commonshock.store.database import connect, fetch
@@ -32,11 +33,19 @@ def withdraw(folder: str, load: str, note: str | None, undo: bool) -> None:
     if not workspace.warehouse.exists():
         raise ConfigError(f"Nothing is loaded in {folder} yet, so there is no load {load}.")
     with writing(workspace), warehouse.open_warehouse(workspace.warehouse) as connection:
-        chosen = _chosen(warehouse.stored_loads(connection), load, folder)
+        stored = warehouse.stored_loads(connection)
+        chosen = _chosen(stored, load, folder)
+        copies = [other for other in stored if other.sha256 == chosen.sha256]
+        # A copy goes with its original, unless its name gives another date: that is how a wrong date is mended.
+        changed = [other for other in copies if date_in_name(other.path) in (None, date_in_name(chosen.path))]
         at = None if undo else warehouse.utc_now()
-        changed = fetch(connection, "warehouse/withdraw", sha256=chosen.sha256, at=at, note=at and note)
-    for row in sorted(changed, key=lambda row: row["load_id"]):
-        print(printable(f"Load {row['load_id']} ({row['path']}) is {'in use again' if undo else 'withdrawn'}."))
+        fetch(connection, "warehouse/withdraw", loads=[other.load_id for other in changed], at=at, note=at and note)
+    for copy in copies:
+        named = f"Load {copy.load_id} ({copy.path})"
+        if copy in changed:
+            print(printable(f"{named} is {'in use again' if undo else 'withdrawn'}."))
+        elif not copy.withdrawn_at:
+            print(printable(f"{named} has the same content under another date, and stays in use."))
     print(f"The published versions are as they were. For a new one: commonshock run {folder}")
 
 

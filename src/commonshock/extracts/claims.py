@@ -8,15 +8,16 @@ import duckdb
 from pydantic import BaseModel, ConfigDict
 
 from commonshock.extracts.amounts import NumberStyle, number_style
+from commonshock.extracts.as_of import column_date
 from commonshock.extracts.dates import DateColumn, read_dates
 from commonshock.extracts.formats import read_sheets
 from commonshock.extracts.header import find_header
-from commonshock.extracts.review import currency_column, review
+from commonshock.extracts.review import currency_column, named_currency, review
 from commonshock.extracts.table import Table, load_table, statement_on, workbench
 from commonshock.settings.source import Mapping
 
-READER_VERSION = 1
-"""Raise it with any change that makes the same bytes and mapping give other rows."""
+READER_VERSION = 2
+"""Raise it with any change that makes the same bytes and mapping give other rows, or another `Reading`."""
 
 NOT_CLAIMS = ("blank row", "total row", "repeated header", "note")
 """The problems that exclude a row. Any other rejects it."""
@@ -31,9 +32,11 @@ class Reading(BaseModel):
     """All rows under the header, claims or not."""
     bare_years: bool
     as_of: date | None
-    """The latest date in the `as_of` column."""
+    """The latest date in the `as_of` column, but for strays."""
     currency: str | None
     """The code or sign written with the amounts. Compare two with `same_currency`."""
+    named_currency: str | None
+    """The code in a currency column, if all rows have the same."""
     detected: dict[str, str]
     warnings: tuple[str, ...]
 
@@ -60,16 +63,21 @@ def read_extract(
         )
         dates = read_dates(con, table, mapping.loss_date, mapping.date_format)
         numbers = number_style(con, table, mapping.amount, mapping.decimal)
-        as_of = read_dates(con, table, mapping.as_of, mapping.date_format, dates.order) if mapping.as_of else None
+        as_of, strays = None, list[str]()
+        if mapping.as_of:
+            valuations = read_dates(con, table, mapping.as_of, mapping.date_format, dates.order)
+            as_of, strays = column_date(con, table, mapping.as_of, valuations)
         _insert(con, table, mapping, dates, numbers, reading_id)
         doubts = review(con, table, mapping, reading_id)
+        named, several = named_currency(con, table)
     return Reading(
         rows=table.rows,
         bare_years=dates.bare_years,
-        as_of=as_of.latest if as_of else None,
+        as_of=as_of,
         currency=numbers.currency,
+        named_currency=named,
         detected=table.detected | {"decimal": numbers.decimal, "date_format": dates.style},
-        warnings=(*table.warnings, *dates.warnings, *numbers.warnings, *doubts),
+        warnings=(*table.warnings, *dates.warnings, *numbers.warnings, *doubts, *strays, *several),
     )
 
 

@@ -37,6 +37,14 @@ def date_in_name(name: str) -> date | None:
     return found.pop() if len(found) == 1 else None
 
 
+def name_stem(name: str) -> str:
+    """The first words of a name that are no date, number or extension: what a family of extracts shares."""
+    for pattern, _ in PATTERNS:
+        name = re.sub(rf"(?<!\d){pattern}(?!\d)", "/", name, flags=re.IGNORECASE)
+    parts = re.split(r"[\d./]", re.sub(r"(\.[a-z][a-z0-9]*)+$", "", name, flags=re.IGNORECASE))
+    return next((part for part in parts if part.strip("-_ ")), "")
+
+
 def _dates(year: str, month: int, day: str | None = None) -> list[date]:
     number = int(year) if len(year) == 4 else 2000 + int(year)
     try:

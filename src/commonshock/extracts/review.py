@@ -6,6 +6,7 @@ import re
 import duckdb
 
 from commonshock.errors import DataError
+from commonshock.extracts.currencies import currency_of
 from commonshock.extracts.header import Header
 from commonshock.extracts.messages import listed, quoted
 from commonshock.extracts.table import Table, statement_on
@@ -45,7 +46,7 @@ def review(con: duckdb.DuckDBPyConnection, table: Table, mapping: Mapping, readi
         )
     if table.header.sheet.text.assumed:
         warnings += _doubtful_letters(con, table, reading_id)
-    return warnings + _several_currencies(con, table)
+    return warnings
 
 
 def _totals_that_disagree(con: duckdb.DuckDBPyConnection, reading_id: int) -> list[str]:
@@ -88,13 +89,15 @@ def _doubtful_letters(con: duckdb.DuckDBPyConnection, table: Table, reading_id: 
     ]
 
 
-def _several_currencies(con: duckdb.DuckDBPyConnection, table: Table) -> list[str]:
-    """Only a warning, since the amounts may have been converted from the currencies that the column names."""
+def named_currency(con: duckdb.DuckDBPyConnection, table: Table) -> tuple[str | None, list[str]]:
+    """The one that a column names. Several are only a warning, since the amounts may have been converted."""
     for column in currency_column(table.header):
         codes = [code for (code,) in con.execute(statement_on("currencies", cell=table.cell(column))).fetchall()]
         if len(codes) > 1:
-            return [
+            return None, [
                 f"Column {quoted(column)} names several currencies ({listed(codes)}). "
                 "The amounts were read as if all were in one."
             ]
-    return []
+        if codes:
+            return currency_of(codes[0]), []
+    return None, []

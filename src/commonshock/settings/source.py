@@ -102,7 +102,7 @@ class Source(Mapping):
     max_rejected: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.01
     """A file with a larger share of rejected rows stops the run."""
     allow_repeats: bool = False
-    """Take rows that recur in several files and cannot be matched by id as separate claims or movements."""
+    """Take rows that recur in several files or sources, and that no id matches, as separate claims or movements."""
     quarterly: bool = True
     """Whether a scheduled run expects an extract for each quarter. Set it to false for a closed system."""
 

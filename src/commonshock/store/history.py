@@ -10,6 +10,7 @@ from datetime import date
 from pathlib import PurePosixPath
 from typing import Literal
 
+from commonshock.errors import DataError
 from commonshock.extracts import Reading, date_in_name
 from commonshock.findings import Finding, Level
 from commonshock.names import name_key
@@ -19,6 +20,8 @@ from commonshock.store.warehouse import Load
 
 # An undated file under an old name is the old one again if it repeats this share of the old one's rows.
 REPEATS_FOR_CORRECTION = 0.8
+# This many losses in quarters that a snapshot does not reach show it to be the older one.
+LATER_LOSSES = 10
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,22 @@ def history(connection: Connection, source: Source, extracts: Iterable[Extract])
     for extract in sorted(_without_copies(extracts, notes), key=lambda extract: extract.load.load_id):
         _extend(chains.setdefault(extract.file, []), extract, connection, source, notes)
     ordered = sorted((extract for chain in chains.values() for extract in chain), key=lambda e: e.order)
-    return (_latest_snapshot(ordered, connection, source, notes) if source.mode == "snapshot" else ordered), notes
+    final = _latest_snapshot(ordered, connection, source, notes) if source.mode == "snapshot" else ordered
+    if source.mode == "snapshot" or (source.mode == "update" and source.claim_id):
+        dated = [extract for extract in ordered if extract.is_dated and not extract.replaced_by]
+        for extract in final:
+            if not (extract.is_dated or extract.replaced_by):
+                _doubt_rank(extract, [e for e in dated if e.order < extract.order], connection, source, notes)
+    return final, notes
+
+
+def lines_of(connection: Connection, source: Source, extract: Extract) -> set[str]:
+    """The keys of the lines that an extract holds."""
+    if source.line_name:
+        return {name_key(source.line_name)}
+    return {
+        name_key(row["spelling"]) for row in fetch(connection, "warehouse/spellings", readings=[extract.reading_id])
+    }
 
 
 def _without_copies(extracts: Iterable[Extract], notes: Notes) -> list[Extract]:
@@ -79,6 +97,13 @@ def _without_copies(extracts: Iterable[Extract], notes: Notes) -> list[Extract]:
         original = first.setdefault(extract.load.sha256, extract)
         if original.file == extract.file:
             kept.append(extract)
+        elif extract.dated_by == "name" and extract.as_of != original.as_of:
+            message = (
+                f"has the same content as {original.file}, and counts once, as of {original.as_of}. If "
+                f"{extract.as_of} is the right date, `withdraw` load {original.load.load_id}; if not, load "
+                f"{extract.load.load_id}."
+            )
+            _note(notes, extract, "duplicate_file", message, "warning")
         else:
             _note(notes, extract, "duplicate_file", f"has the same content as {original.file}, and counts once.")
     return kept
@@ -131,8 +156,7 @@ def _latest_snapshot(ordered: list[Extract], connection: Connection, source: Sou
         if extract.order[:2] != standing[-1].order[:2]:
             replaced.append(extract)
             continue
-        rows = fetch(connection, "warehouse/spellings", readings=[extract.reading_id])
-        lines = {name_key(row["spelling"]) for row in rows} if source.line else {""}
+        lines = lines_of(connection, source, extract)
         if lines & taken:
             replaced.append(extract)
             message = (
@@ -143,6 +167,35 @@ def _latest_snapshot(ordered: list[Extract], connection: Connection, source: Sou
         else:
             taken |= lines
     return [replace(e, replaced_by=standing[-1].file) if e in replaced else e for e in ordered]
+
+
+def _doubt_rank(undated: Extract, dated: list[Extract], connection: Connection, source: Source, notes: Notes) -> None:
+    """A run's date is later than most stated ones, so it can put an old file after those that followed it."""
+    snapshot = source.mode == "snapshot"
+    # In update mode, an undated file that came after the dated ones may well restate their old claims.
+    dated = [extract for extract in dated if snapshot or extract.load.batch >= undated.batch]
+    if not dated:
+        return
+    rows = fetch(
+        connection,
+        "warehouse/outranked",
+        undated=undated.reading_id,
+        as_of=undated.as_of,
+        dated=[extract.reading_id for extract in dated],
+        by_id=not snapshot,
+    )
+    found = {row["reading_id"]: row for row in rows if snapshot or row["overruled"]}
+    if not (newer := next((extract for extract in reversed(dated) if extract.reading_id in found), None)):
+        return
+    row = found[newer.reading_id]
+    problem = (
+        f"has no single date in its name, so it is dated {undated.as_of} by the run that loaded it, and "
+        f"{'replaces' if snapshot else 'overrules claims of'} {newer.file}, which has later losses."
+    )
+    advice = f"Deliver it again with its date in its name, set `as_of`, or `withdraw` load {undated.load.load_id}."
+    if snapshot and newer.load.batch > undated.batch and row["in_later_quarters"] >= LATER_LOSSES:
+        raise DataError(f"{undated.file} {problem}\n{advice}")
+    _note(notes, undated, "undated_outranks", f"{problem} {advice}", "warning")
 
 
 def _note(notes: Notes, extract: Extract, code: str, predicate: str, level: Level = "info") -> None:
