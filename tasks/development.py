@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from commonshock.model.arrays import Floats
-from commonshock.model.chain_ladder import QUARTERS, to_ultimate
+from commonshock.model.chain_ladder import sees_every_age, to_ultimate
+from commonshock.model.coverage import Calendar
 from commonshock.store.database import Connection, fetch
 from commonshock.tasks.ingest import Intake
 
@@ -51,7 +52,12 @@ def _ladder(rows: list[dict[str, Any]], valuations: dict[int, date], years: rang
         counts[row["year"] - years[0], stood] += row["claims"]
         amounts[row["year"] - years[0], stood] += row["amount"]
     quarters = np.array(list(valuations))
-    return Ladder(to_ultimate(quarters, counts), to_ultimate(quarters, amounts), bool(np.ptp(quarters) >= QUARTERS))
+    lag = max(valuations) - _quarter(date.fromordinal(Calendar(rows[0]["end_month"]).last_day(years[-1])))
+    return Ladder(
+        to_ultimate(quarters, counts, lag),
+        to_ultimate(quarters, amounts, lag),
+        sees_every_age(quarters, len(years), lag),
+    )
 
 
 def _quarter(day: date) -> int:

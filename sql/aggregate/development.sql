@@ -51,7 +51,7 @@ WITH snapshot_dates AS (
     WINDOW so_far AS (PARTITION BY source, snapshot, id_line, claim_id ORDER BY position)
 )
 SELECT
-    line_id, source, year_of(loss_date, end_month) AS year, since, until,
+    line_id, source, end_month, year_of(loss_date, end_month) AS year, since, until,
     count(*) AS claims,
     exact_sum(least(amount, claim_limit)) AS amount
 FROM states JOIN lines USING (line_id)
