@@ -58,7 +58,8 @@ def find_spans(connection: Connection, run: Run, intake: Intake, lines: dict[int
     source_covers, study = covers(calendar), run.config.study
     years, findings = {}, []
     for line_id, name in lines.items():
-        rows = (table["line_id"] == line_id) & (table["counted"] > 0)
+        reported = table["line_id"] == line_id
+        rows = reported & (table["counted"] > 0)
         if not rows.any():
             continue
         sources, own = np.unique(table["source"][rows]).tolist(), run.config.for_line(name)
@@ -70,6 +71,7 @@ def find_spans(connection: Connection, run: Run, intake: Intake, lines: dict[int
             own=Span(own.first_year, own.last_year),
             bare_years=all(bare[source] for source in sources),
             cutoff=run.request.as_of,
+            reported=_loss_days(table, reported, "claims"),
         )
         findings += [replace(finding, line=name) for finding in found]
     return Spans(calendar, years, tuple(findings))

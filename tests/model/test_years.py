@@ -113,3 +113,64 @@ def test_one_source_taking_over_from_another_leaves_no_hole():
 def test_of_two_sources_side_by_side_the_one_behind_ends_the_data():
     behind = every(1, "2010-01-01", "2020-06-30")
     assert years(DAILY + behind, DAILY, behind)[0] == (2010, 2019)
+
+
+BEHIND = every(7, "2010-01-01", "2020-09-30")
+OPENS_LATE = every(1, "2010-08-01", "2020-12-31")
+
+
+def test_another_line_does_not_complete_a_part_year():
+    assert years(BEHIND, DAILY) == ((2010, 2019), ["part_year"])
+    assert years(OPENS_LATE, DAILY) == ((2011, 2020), ["part_year"])
+
+
+@pytest.mark.parametrize("table", ["study", "own"])
+def test_a_stated_year_stays_with_a_warning_though_the_line_holds_a_part_of_it(table):
+    assert years(BEHIND, DAILY, **{table: (2010, 2020)}) == ((2010, 2020), ["quiet_year_end"])
+    assert years(OPENS_LATE, DAILY, **{table: (2010, 2020)}) == ((2010, 2020), ["quiet_year_start"])
+
+
+def test_a_dated_extract_whose_lines_all_fall_quiet_keeps_its_year():
+    quiet = every(1, "2010-01-01", "2020-09-30")
+    assert years(quiet, as_of=date(2020, 12, 31)) == ((2010, 2020), ["quiet_year_end"])
+
+
+def test_a_gap_that_is_only_doubtful_is_a_warning():
+    assert years(every(14, "2010-01-01", "2020-09-30"), DAILY) == ((2010, 2020), ["quiet_year_end"])
+
+
+def test_seasonal_catastrophe_and_thin_lines_keep_their_years_beside_another():
+    hail = [day for year in range(2010, 2021) for day in every(1, f"{year}-05-01", f"{year}-09-30")]
+    storms = on(*(f"{year}-{year * 5 % 12 + 1:02}-10" for year in range(2010, 2021))) * 300
+    for line in (hail, storms, every(45, "2010-04-01", "2020-09-30")):
+        assert years(line, DAILY) == ((2010, 2020), [])
+    assert years(hail[:-70], DAILY) == ((2010, 2020), ["quiet_year_end"])
+
+
+def without(days, first, last):
+    return sorted(set(days) - set(every(1, first, last)))
+
+
+def test_a_missing_quarter_is_named():
+    holed = without(without(DAILY, "2015-04-01", "2015-06-30"), "2017-10-01", "2017-12-31")
+    cover = source_cover(losses(holed), Calendar(), bare_years=False, as_of=None, final=True)
+    span, [finding] = line_years(losses(holed), [cover], Calendar(), study=Span(), own=Span())
+    assert span == range(2010, 2021)
+    assert "2015-04-01 to 2015-06-30, or from 2017-10-01 to 2017-12-31" in finding.message
+
+
+def test_a_gap_shows_in_the_line_or_in_its_source_but_only_inside_the_years():
+    holed = without(DAILY, "2015-04-01", "2015-06-30")
+    assert years(holed, DAILY) == ((2010, 2020), ["gap_in_claims"])
+    assert years(holed[::30], holed) == ((2010, 2020), ["gap_in_claims"])
+    assert years(holed, study=(2016, 2020)) == ((2016, 2020), [])
+
+
+@pytest.mark.parametrize("rate", [5, 20, 60, 400])
+def test_sound_lines_under_contagion_lose_no_year_and_show_no_gap(rate):
+    rng, starts = np.random.default_rng(rate), on(*(f"{year}-01-01" for year in range(2010, 2021)))
+    for _ in range(50):
+        counts = 1 + rng.poisson(rate * rng.gamma(4, 1 / 4, len(starts)))
+        span, codes = years(np.repeat(starts, counts) + rng.integers(365, size=counts.sum()), DAILY)
+        assert span == (2010, 2020)
+        assert "gap_in_claims" not in codes

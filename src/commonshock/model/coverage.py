@@ -100,12 +100,12 @@ class LossDays:
 
     def starts_whole(self, years: Calendar) -> bool:
         """Whether the gap before the first loss is one that a fully covered year could have."""
-        return self._plausible([gap for gap, _ in self._edge_gaps(years)])
+        return self._plausible([gap for gap, _ in self.edge_gaps(years)])
 
     def ends_whole(self, years: Calendar) -> bool:
-        return self._plausible([gap for _, gap in reversed(self._edge_gaps(years))])
+        return self._plausible([gap for _, gap in reversed(self.edge_gaps(years))])
 
-    def _edge_gaps(self, years: Calendar) -> list[tuple[int, int]]:
+    def edge_gaps(self, years: Calendar) -> list[tuple[int, int]]:
         """For each year with claims, the days before its first and after its last."""
         gaps = []
         for year in range(years.year_of(self.first), years.year_of(self.last) + 1):

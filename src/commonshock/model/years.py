@@ -7,7 +7,8 @@ from datetime import date
 import numpy as np
 
 from commonshock.findings import Finding, Level
-from commonshock.model.coverage import GRACE_DAYS, IMPLAUSIBLE, Calendar, LossDays
+from commonshock.model.coverage import IMPLAUSIBLE, Calendar, LossDays
+from commonshock.model.gaps import SHORTEST_DAYS, edge, holes
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,9 @@ class Cover:
     end: int
     first: int
     last: int
+    latest_loss: int
     strays: int = 0
+    holes: tuple[tuple[int, int], ...] = ()
 
 
 def source_cover(losses: LossDays, years: Calendar, *, bare_years: bool, as_of: date | None, final: bool) -> Cover:
@@ -39,7 +42,7 @@ def source_cover(losses: LossDays, years: Calendar, *, bare_years: bool, as_of: 
     if as_of and (final or as_of.toordinal() > end):
         end = as_of.toordinal()
         last = years.last_complete_year(end)
-    return Cover(body.first, end, first, last, losses.total - body.total)
+    return Cover(body.first, end, first, last, body.last, losses.total - body.total, tuple(holes(body)))
 
 
 def line_years(
@@ -51,11 +54,13 @@ def line_years(
     own: Span,
     bare_years: bool = False,
     cutoff: date | None = None,
+    reported: LossDays | None = None,
 ) -> tuple[range, list[Finding]]:
     """The years of a line whose claims come from sources with these covers.
 
     `study` and `own` are what the configuration states for all lines and for this one. No year that
-    ends after `cutoff`, the as-of date of the run, ever counts.
+    ends after `cutoff`, the as-of date of the run, ever counts. `reported` has the line's claims of any
+    amount, which show the days that it covers.
     """
     stated_first, stated_last = own.first or study.first, own.last or study.last
     first, last = _complete_years(covers, years)
@@ -85,7 +90,51 @@ def line_years(
             findings.append(_part_year(closed, "the line's claims end", claims.last))
             last -= 1
     span = range(first, last + 1)
-    return span, [*findings, *_doubts(claims, span, years, bare_years)]
+    reported = (reported or claims).without_strays()
+    if span and not bare_years:
+        span, found = _own_ends(reported, covers, years, span, Span(stated_first, stated_last))
+        findings += [*found, *_holes(reported, covers, years, span)]
+    # One finding is enough for a quiet end that two rules have seen.
+    return span, list(dict.fromkeys([*findings, *_doubts(claims, span, years, bare_years)]))
+
+
+def _own_ends(
+    reported: LossDays, covers: Sequence[Cover], years: Calendar, span: range, stated: Span
+) -> tuple[range, list[Finding]]:
+    """A line can hold only a part of a year that the other lines of its sources cover."""
+    first, last, findings = span[0], span[-1], []
+    start = edge(reported, first, years, at_start=True, reach=min(cover.start for cover in covers))
+    end = edge(reported, last, years, at_start=False, reach=max(cover.latest_loss for cover in covers))
+    if start.is_clear and not stated.first:
+        findings.append(_part_year(first, "the line's claims begin", reported.first))
+        first += 1
+    elif start.is_clear or start.is_doubtful:
+        findings.append(_quiet("quiet_year_start", first, "before", reported.first, "first_year"))
+    if end.is_clear and not stated.last:
+        findings.append(_part_year(last, "the line's claims end", reported.last))
+        last -= 1
+    elif end.is_clear or end.is_doubtful:
+        findings.append(_quiet("quiet_year_end", last, "after", reported.last, "last_year"))
+    return range(first, last + 1), findings
+
+
+def _holes(reported: LossDays, covers: Sequence[Cover], years: Calendar, span: range) -> Iterator[Finding]:
+    # A thin line cannot show a gap that its whole source does.
+    found = [hole for cover in covers for hole in cover.holes if reported.first < hole[0] < reported.last]
+    found += [own for own in holes(reported) if not any(own[0] <= first <= own[1] for first, _ in found)]
+    named = [
+        f"{date.fromordinal(first)} to {date.fromordinal(last)}"
+        for first, last in sorted(set(found))
+        if min(last, years.last_day(span.stop - 1)) - max(first, years.first_day(span.start)) + 1 >= SHORTEST_DAYS
+        # An empty year has a finding of its own.
+        and years.year_of(last + 1) - years.year_of(first - 1) < 2
+    ]
+    if named:
+        yield _finding(
+            "gap_in_claims",
+            f"No claims from {', or from '.join(named[:5])}{', among other gaps' * (len(named) > 5)}, where other "
+            "years have many. If an extract is missing, add it: a year with a gap counts as a low one and inflates c.",
+        )
 
 
 def _complete_years(covers: Sequence[Cover], years: Calendar) -> tuple[int, int]:
@@ -150,12 +199,16 @@ def _doubts(claims: LossDays, span: range, years: Calendar, bare_years: bool) ->
     inside = claims.between(years.first_day(span[0]), years.last_day(span[-1]))
     if not bare_years and counts[span[-1]] and not inside.ends_whole(years):
         quiet = years.last_day(span[-1]) - inside.last
-        if quiet > 4 * GRACE_DAYS and quiet * inside.rate > 3 * IMPLAUSIBLE:
-            yield _finding(
-                "quiet_year_end",
-                f"{span[-1]} counts as complete, but has no claim after {date.fromordinal(inside.last)}. "
-                "If claims are missing, state last_year.",
-            )
+        if quiet > SHORTEST_DAYS and quiet * inside.rate > 3 * IMPLAUSIBLE:
+            yield _quiet("quiet_year_end", span[-1], "after", inside.last, "last_year")
+
+
+def _quiet(code: str, year: int, side: str, day: int, key: str) -> Finding:
+    return _finding(
+        code,
+        f"{year} counts as complete, but has no claim {side} {date.fromordinal(day)}. "
+        f"If claims are missing, state {key}.",
+    )
 
 
 def _part_year(year: int, what: str, day: int) -> Finding:
