@@ -20,19 +20,20 @@ WITH spellings AS (
         if(extract_is_placeholder(any_date), NULL, any_date) AS loss_date,
         if(abs(any_amount) < 1e18, any_amount + 0, NULL) AS amount
     FROM joined
-), judged AS (
+), judged AS NOT MATERIALIZED (
     SELECT *, CASE
         WHEN extract_is_total(line) OR extract_is_total(id_text) THEN 'total row'
         WHEN loss_date IS NULL AND extract_is_blank(whole_row) THEN 'blank row'
         WHEN loss_date IS NULL AND extract_same_name({date}, $date_column) THEN 'repeated header'
         WHEN loss_date IS NULL AND extract_names_total(date_text) THEN 'total row'
         -- A label that begins the row, unless the row has an id of its own. A count there is not one.
+        -- With a date, a plain "Total" may be the extent of a loss, so its amount decides below.
         WHEN whole_row IS NOT NULL
             AND (id_text IS NULL OR extract_names_total(id_text)
                 OR (loss_date IS NULL AND regexp_full_match(id_text, '[\d,]+(?: \pL+)?')))
             AND if(loss_date IS NULL,
                 extract_names_total(extract_first_cell(whole_row)),
-                extract_is_total(extract_first_cell(whole_row))) THEN 'total row'
+                extract_is_total(extract_first_cell(whole_row)) AND NOT extract_begins_total(whole_row)) THEN 'total row'
         WHEN misfit THEN 'wrong number of fields'
         WHEN amount IS NULL AND any_amount IS NOT NULL THEN 'unreadable amount'
         WHEN loss_date IS NULL AND date_text IS NOT NULL THEN 'unreadable date'
@@ -40,6 +41,34 @@ WITH spellings AS (
         WHEN line IS NULL AND $line_column IS NOT NULL AND amount <> 0 THEN 'missing line'
     END AS problem
     FROM typed
+), summands AS (
+    SELECT
+        row_number, line, loss_date, amount,
+        id_text IS NULL AND loss_date IS NOT NULL AND extract_begins_total(whole_row) AS labelled,
+        if(labelled, 0, amount) AS plain,
+        count(*) FILTER (labelled) OVER (ORDER BY row_number DESC) AS block
+    FROM judged
+    -- Most files have no such label, and are spared this second pass.
+    WHERE EXISTS (FROM extract_cells WHERE whole_row IS NOT NULL AND extract_begins_total(whole_row))
+        AND amount IS NOT NULL AND problem IS DISTINCT FROM 'total row'
+), labelled AS (
+    -- Totals are often shown rounded. A lone one at the foot may be a tenth out, as where some rows are unreadable.
+    SELECT
+        row_number,
+        row_number = max(row_number) OVER () AND max(block) OVER () = 1 AS is_lone_foot,
+        least(abs(amount - sum(plain) OVER ()), abs(2 * amount - sum(amount) OVER ()))
+            <= 0.5 + if(is_lone_foot, abs(amount) / 10, 0) AS is_grand_total,
+        least(
+            abs(amount - sum(plain) OVER (PARTITION BY block)),
+            abs(amount - sum(plain) OVER (PARTITION BY line)),
+            abs(amount - sum(plain) OVER (PARTITION BY year(loss_date)))
+        ) <= 0.5 AND amount <> 0 AS is_subtotal
+    FROM summands
+    QUALIFY labelled
+), sums AS (
+    -- Among many claims a few equal a sum by chance, so subtotals count only if most of the labels are on sums.
+    SELECT row_number FROM labelled QUALIFY is_grand_total
+        OR (is_subtotal AND avg((is_subtotal OR is_grand_total)::INT) OVER () > 0.5)
 )
 SELECT
     $reading_id,
@@ -49,9 +78,9 @@ SELECT
     loss_date,
     amount,
     if(extract_is_missing(cause_text), NULL, cause_text),
-    problem,
+    if(whole_row IS NOT NULL AND list_contains(sum_rows, row_number), 'total row', problem) AS verdict,
     CASE
-        WHEN problem IS NULL THEN NULL
+        WHEN problem IS NULL OR verdict = 'total row' THEN NULL
         WHEN problem = 'wrong number of fields' THEN
             if(len(extract_fields(whole_row)) < $width, 'fewer', 'more') || ' fields than the header: '
             || extract_quoted(replace(whole_row, chr(31), ' | '))
@@ -60,4 +89,4 @@ SELECT
         WHEN problem IN ('unreadable date', 'missing date') THEN $date_column || ': ' || extract_quoted({date})
         WHEN problem = 'missing line' THEN $line_column || ': ""'
     END
-FROM judged
+FROM judged, (SELECT list(row_number) AS sum_rows FROM sums)

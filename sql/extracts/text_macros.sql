@@ -68,6 +68,10 @@ CREATE OR REPLACE TEMP MACRO extract_is_footer(whole_row) AS
 CREATE OR REPLACE TEMP MACRO extract_is_total(cell) AS
     coalesce(regexp_full_match(cell, '(?i) *(?:grand |sub[ -]?)?totals?:? *'), false);
 
+-- A row whose first cell is that one word.
+CREATE OR REPLACE TEMP MACRO extract_begins_total(whole_row) AS
+    coalesce(regexp_matches(whole_row, '(?i)^[\s\pZ\x1f]*total[\s\pZ]*(?:\x1f|$)'), false);
+
 -- Also "Total 2023", "Motor total" and the like, but not a car that is a total loss.
 CREATE OR REPLACE TEMP MACRO extract_names_total(cell) AS
     regexp_matches(cell, '(?i)^\W*(?:(?:grand |sub[ -]?)?(?:totals?|totaal|totale|totalt)|sum|summe|gesamt\w*'

@@ -57,6 +57,13 @@ def test_spellings(reader, spellings):
     assert not any(row.problem for row in rows)
 
 
+@pytest.mark.parametrize(
+    "texts", [("9.8010E+02", "1.2500E+03"), ("9,8010E+02", "1,2500E+03"), ("9.801E+02", "1.250e3")]
+)
+def test_a_column_wholly_of_exponents_needs_no_key(reader, texts):
+    assert [row.amount for row in reader.rows(column(texts))] == [980.1, 1250]
+
+
 def test_missing_is_no_problem_and_unreadable_is(reader):
     rows = reader.rows(column(MISSING + UNREADABLE))
     assert [row[4:] for row in rows] == [(None, None, None)] * len(MISSING) + [

@@ -14,7 +14,9 @@ import openpyxl
 import pytest
 import xlwt
 
-from commonshock.extracts import NOT_CLAIMS, limits
+from commonshock.errors import DataError
+from commonshock.extracts import NOT_CLAIMS, limits, read_numbers
+from commonshock.settings.source import Layout
 
 HEADER = ["Claim No", "Line", "Date", "Amount", "Notes"]
 CLAIMS = [
@@ -161,6 +163,14 @@ def test_two_sheets_with_the_columns_need_a_choice(reader):
     assert "`sheet`" in reader.refusal(book)
     assert len(reader.rows(book, sheet="fire")) == 1
     assert 'Did you mean "Fire"' in reader.refusal(book, sheet="Fires")
+
+
+def test_a_lone_column_on_two_sheets_needs_a_choice(reader):
+    path = reader.save(xlsx({"Gross": [["loss"], [5], [6]], "Net": [["loss"], [3]]}))
+    place = {"name": "years.xlsx", "scratch": reader.scratch}
+    with pytest.raises(DataError, match=r'several sheets .*"Gross".*"Net"'):
+        read_numbers(reader.con, path, Layout(), "loss", **place)
+    assert read_numbers(reader.con, path, Layout(sheet="Net"), "loss", **place).tolist() == [3]
 
 
 def test_a_header_without_rows_is_zero_rows(reader):

@@ -51,6 +51,26 @@ def test_totals_without_a_label_or_with_a_date(reader):
         assert reader.rows(f"{claims}{last}\n")[-1].problem == problem
 
 
+@pytest.mark.parametrize(
+    ("rows", "totals"),
+    [
+        ("Total 70,Partial 10,Partial 20,Total 45,Partial 5,Total 900", []),
+        ("Partial 10,Partial 20,Total 30,Partial 5,Total 70,Total 90", []),
+        ("Partial 10,Total 70,Partial 20,Total 100", [5]),
+        ("x 10,x 20,Total 30,x 45,Total 45,Total 75", [4, 6, 7]),
+        ("x 10,x 20,x 45,Total 78", [5]),
+        ("x 10,x 20,x 45,Total 400", []),
+        ("x 10,Subtotal 12,x 45", [3]),
+    ],
+    ids=["extents", "a sum by chance", "extents and a sum", "subtotals", "nearly a sum", "no sum", "plain label"],
+)
+def test_a_dated_row_that_says_total_is_a_claim_unless_it_is_a_sum(reader, rows, totals):
+    content = "Extent,Date,Amount\n" + rows.replace(",", "\n").replace(" ", ",2020-01-31,") + "\n"
+    assert {row.number: row.problem for row in reader.rows(content) if row.problem} == dict.fromkeys(
+        totals, "total row"
+    )
+
+
 def test_a_name_that_begins_with_total_is_not_a_total(reader):
     rows = reader.rows("Insured,Id,Date,Amount\nAcme,A1,2020-01-31,5\nTotal Energy,A2,,7\n", claim_id="Id")
     assert rows[1].problem == "missing date"
