@@ -112,7 +112,8 @@ def _started(workspace: Workspace, listen: Listen | None) -> Iterator[Server]:
         # Only `serve` carries out scheduled runs, and only its UI has a use for notification blocks.
         "PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED": str(bool(listen)),
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": str(bool(listen)),
-        "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.5",
+        # Prefect rounds this down, and at 0 the server spins.
+        "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     }
     log.info("Starting a Prefect server.")
     with (home / "server.log").open("wb") as server_log:

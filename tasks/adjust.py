@@ -113,7 +113,8 @@ def stated_adjustments(name: str, settings: Line, years: range, ladder: Ladder |
             if not (ladder and ladder.is_complete):
                 raise DataError(
                     f"line.{name}.development: the chain ladder needs extracts that are all dated, by a column or "
-                    "their names, and that span a year or more.\nAdd the earlier extracts, or state the factors."
+                    "their names, and that span a year or more from a year's end.\n"
+                    "Add the earlier extracts, or state the factors."
                 )
             values[key] = ladder.counts if key == COUNTS else ladder.amounts
             if not (values[key] > 0).all():

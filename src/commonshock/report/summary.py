@@ -15,26 +15,14 @@ MOST_FINDINGS = 5
 MOST_NAMED = 3
 # Warnings that can change a decision come before the others.
 GRAVEST = (
-    *(
-        "extract_missing",
-        "line_skipped",
-        "line_gone",
-        "claims_vanished",
-        "years_moved",
-        "empty_years",
-        "loss_after_as_of",
-        "dominant_claim",
-        "decisive_claim",
-    ),
-    *("decisive_year", "layer_mean_off", "b_capped", "immature_years", "count_trend", "size_trend"),
-    *(
-        "simpler_model_better",
-        "little_data",
-        "infinite_risk_measure",
-        "few_tail_years",
-        "rejected_rows",
-        "quiet_year_end",
-    ),
+    *("extract_missing", "line_skipped", "line_gone", "currencies_differ"),
+    *("claims_repeated", "movements_repeated", "undated_outranks", "claims_vanished"),
+    *("years_moved", "empty_years", "gap_in_claims", "loss_after_as_of"),
+    *("dominant_claim", "decisive_claim", "decisive_year", "layer_mean_off"),
+    *("b_capped", "immature_years", "count_trend", "size_trend"),
+    *("shared_capped", "nothing_shared", "simpler_model_better", "little_data"),
+    *("infinite_risk_measure", "few_tail_years", "rejected_rows", "quiet_year_end"),
+    "quiet_year_start",
 )
 
 
