@@ -1,12 +1,15 @@
 """A run of the real command that meets a fault at a chosen moment. It is the body of a child process."""
 
 import contextlib
+import functools
+import inspect
 import io
 import os
 import signal
 import subprocess
 import sys
 
+import commonshock.commands.run  # noqa: F401  (so that `watch` finds its functions)
 from commonshock import cli
 
 
@@ -23,6 +26,27 @@ FAULTS = {
 }
 
 
+def watch(name, event, table, fault):
+    """The real function still runs. A profile hook would need no wrapping, and makes a run three times as slow."""
+
+    def watched(function):
+        @functools.wraps(function)
+        def call(*arguments, **options):
+            due = table in ([], list(arguments[1:2]))
+            if due and event == "call":
+                fault()
+            result = function(*arguments, **options)
+            if due and event == "return":
+                fault()
+            return result
+
+        return call
+
+    for module in [module for key, module in sys.modules.items() if key.startswith("commonshock")]:
+        if inspect.isfunction(function := vars(module).get(name)):
+            setattr(module, name, watched(function))
+
+
 def run(folder, fault, moment, report):
     """`moment` is "rename TARGET", just before that rename; or "call FUNCTION" or "return FUNCTION [TABLE]"."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -33,13 +57,7 @@ def run(folder, fault, moment, report):
             if seen == "os.rename" and f"/{name}" in str(arguments[1]):
                 FAULTS[fault]()
 
-        def on_frame(frame, seen, _):
-            ours = frame.f_code.co_name == name and frame.f_globals["__name__"].startswith("commonshock")
-            if seen == event and ours and table in ([], [frame.f_locals.get("table")]):
-                sys.setprofile(None)
-                FAULTS[fault]()
-
-        sys.addaudithook(on_audit) if event == "rename" else sys.setprofile(on_frame)
+        sys.addaudithook(on_audit) if event == "rename" else watch(name, event, table, FAULTS[fault])
     # Another process writes the report, since this one may have no disk left.
     with subprocess.Popen(["tee", str(report)], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as writer:
         messages = io.TextIOWrapper(writer.stdin, encoding="utf-8", write_through=True)

@@ -23,7 +23,7 @@ NEW = claims([2023], prefix="N")
 def processes():
     # Forked from a process that has the imports done, so that each costs a second and not ten.
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["great_expectations", "commonshock.commands.run", "commonshock.model.study"])
+    context.set_forkserver_preload(["great_expectations", "lets_plot", "scipy.stats", "commonshock.commands.run"])
     return context
 
 

@@ -180,10 +180,9 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     # A file in the place of each cache folder blocks even a superuser.
     package = tmp_path / "commonshock"
     source = Path(commonshock.model.__file__).parent
-    shutil.copytree(source, package / "model", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(source.parent, package, ignore=shutil.ignore_patterns("__pycache__"))
     blocked = package / "model" / "engines" / "__pycache__"
-    for file in (blocked, package / "__init__.py"):
-        file.touch()
+    blocked.touch()
     folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     command = [sys.executable, "-c", SCRIPT + "print(run(5).engine, engines.__file__)", "exact"]
     printed = subprocess.check_output(command, cwd=tmp_path, env=os.environ | folders, text=True)
