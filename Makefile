@@ -4,14 +4,18 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint requirements.txt
 # The editable install links each file, so it is made again when a folder gains or loses one.
 LAYOUT := pyproject.toml requirements.txt $(shell find src/commonshock flows tasks sql expectations -type d ! -name __pycache__)
+PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint docs bench wheel-check pins install
+.PHONY: demo test test-all lint docs bench wheel-check pins install
 
 demo: .venv/runtime
 	$(BIN)/commonshock demo demo
 
 test: .venv/development
-	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: .venv/development
+	$(PYTEST) $(ARGS)
 
 lint: .venv/development
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from commonshock import cli
 
@@ -125,3 +126,11 @@ class Space:
         """Every file's bytes, but for locks, to show that something left the workspace as it was."""
         found = (path for path in self.root.rglob("*") if path.is_file() and ".commonshock" not in path.parts)
         return {path.relative_to(self.root).as_posix(): path.read_bytes() for path in found}
+
+
+def slow_but_for(cases, *quick):
+    """Parameters of which `make test` runs only the quick ones, and `make test-all` all."""
+    assert set(quick) <= set(cases)
+    values = [case if isinstance(case, tuple) else (case,) for case in cases]
+    marks = [() if case in quick else pytest.mark.slow for case in cases]
+    return [pytest.param(*each, marks=mark) for each, mark in zip(values, marks, strict=True)]

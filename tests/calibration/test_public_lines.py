@@ -8,6 +8,7 @@ from public_data import ROOT, shared_file
 from workspaces import Space
 
 
+@pytest.mark.slow
 def test_the_default_model_meets_its_targets_on_the_eleven_lines(tmp_path):
     lines = json.loads(shared_file("reference/real_lines.json").read_text(encoding="utf-8"))
     config = f"[study]\niterations = 4000\nlines = {json.dumps([line['name'] for line in lines])}\n"

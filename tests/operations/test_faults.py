@@ -9,7 +9,7 @@ import time
 import duckdb
 import faults
 import pytest
-from workspaces import Space, claims
+from workspaces import Space, claims, slow_but_for
 
 from commonshock.store.lock import locked
 from commonshock.store.workspace import Workspace
@@ -74,22 +74,27 @@ def assert_whole_then_repaired(space):
 
 @pytest.mark.parametrize(
     "moment",
-    [
-        "rename copies",  # the new file is copied
-        "return read_extract",  # its rows are in the warehouse, and not recorded
-        "rename archive",
-        "call record",  # it is archived, and not recorded
-        "return insert loads",  # inside the transaction that records it
-        "return record",
-        "return write_table",  # the version is half written
-        "rename v0002",
-        "rename current.json",  # the version's folder is in place, and not committed
-        "rename current/annual.parquet",
+    slow_but_for(
+        [
+            "rename copies",  # the new file is copied
+            "return read_extract",  # its rows are in the warehouse, and not recorded
+            "rename archive",
+            "call record",  # it is archived, and not recorded
+            "return insert loads",  # inside the transaction that records it
+            "return record",
+            "return write_table",  # the version is half written
+            "rename v0002",
+            "rename current.json",  # the version's folder is in place, and not committed
+            "rename current/annual.parquet",
+            "rename current/layer_cv.parquet",
+            "rename current/manifest.json",
+            "return _stack",  # results.duckdb is half built
+            "rename results.duckdb",
+        ],
+        "return insert loads",
+        "rename current.json",
         "rename current/layer_cv.parquet",
-        "rename current/manifest.json",
-        "return _stack",  # results.duckdb is half built
-        "rename results.duckdb",
-    ],
+    ),
 )
 def test_sigkill(processes, due, moment):
     assert run_with(processes, due, "kill", moment)[0] == -signal.SIGKILL
@@ -105,14 +110,18 @@ def test_sigkill_while_the_first_warehouse_is_made(processes, space):
 
 @pytest.mark.parametrize(
     ("moment", "status"),
-    [
-        ("call take_copy", 1),
-        ("call read_extract", 1),
-        ("call record", 1),
+    slow_but_for(
+        [
+            ("call take_copy", 1),
+            ("call read_extract", 1),
+            ("call record", 1),
+            ("call write_table", 1),
+            ("rename v0002", 1),
+            ("call refresh", 0),  # the version is committed, so the run succeeds and says what is behind
+        ],
         ("call write_table", 1),
-        ("rename v0002", 1),
-        ("call refresh", 0),  # the version is committed, so the run succeeds and says what is behind
-    ],
+        ("call refresh", 0),
+    ),
 )
 def test_a_full_disk(processes, due, moment, status):
     found, message = run_with(processes, due, "fill", moment)

@@ -4,12 +4,14 @@ import time
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+import pytest
 from serving import Serving, alive, browser_page, until
 from workspaces import QUICK, WITH_IDS, claims
 
 ZONE = "Pacific/Kiritimati"  # 14 hours ahead, so that its date is often not that of UTC
 
 
+@pytest.mark.slow
 def test_a_schedule_fires_and_a_run_missed_while_all_was_down_happens_once(space):
     space.configure(f'{WITH_IDS}quarterly = false\n{QUICK}[schedule]\ncron = "* * * * *"\ntimezone = "{ZONE}"')
     space.deliver("c_2022Q4.csv", claims(range(2017, 2022)))

@@ -130,6 +130,7 @@ def test_a_passing_fault_is_retried_and_a_missing_quarter_is_no_success(book, se
     assert "the latest is of 2023-12-31" in run["state"]["message"]
 
 
+@pytest.mark.slow
 def test_run_joins_the_server_that_serve_started(book, serving):
     result = process("run", book.root, "--force", "--note", "joined")
     assert result.status == 0, result.err
@@ -137,6 +138,7 @@ def test_run_joins_the_server_that_serve_started(book, serving):
     assert [run for run in serving.runs("COMPLETED") if run["parameters"].get("note") == "joined"]
 
 
+@pytest.mark.slow
 def test_run_uses_the_server_that_the_user_configured(serving, tmp_path):
     other = Space(tmp_path, QUICK + STATED)
     result = process("run", other.root, env=os.environ | {"PREFECT_API_URL": f"{serving.address}/api"})
@@ -190,6 +192,7 @@ def test_a_port_in_use(space):
         assert "--port" in space("serve", "--port", taken.getsockname()[1], status=2).err
 
 
+@pytest.mark.slow
 def test_with_a_password_a_new_extract_starts_a_run_and_sigkill_leaves_no_server(space):
     space.configure(CONFIG + "watch = true\nwatch_seconds = 1")
     with Serving(space, os.environ | {"PREFECT_SERVER_API_AUTH_STRING": "admin:made-up"}) as serving:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from workspaces import WITH_IDS, Space
+from workspaces import WITH_IDS, Space, slow_but_for
 
 from commonshock.config import load_config
 from commonshock.request import Request
@@ -57,7 +57,7 @@ def load(space):
         return run, intake
 
 
-@pytest.mark.parametrize("mode", ["update", "snapshot", "transactions"])
+@pytest.mark.parametrize("mode", slow_but_for(["update", "snapshot", "transactions"], "update"))
 @settings(max_examples=8, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
 @given(files=st.lists(st.lists(ROW, min_size=4, max_size=12), min_size=2, max_size=3), data=st.data())
 def test_rows_and_amounts_reconcile_whatever_the_order_of_arrival(mode, files, data):

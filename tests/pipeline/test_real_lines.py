@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 from public_data import ROOT, shared_file
-from workspaces import QUICK, Space, command
+from workspaces import QUICK, Space, command, slow_but_for
 
 NAMES = [
     *("gas_distribution", "gas_transmission_gathering", "hazardous_liquid"),
@@ -24,7 +24,7 @@ def reference(name):
     )
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", slow_but_for(NAMES, "hazardous_liquid", "travel", "motor", "wisconsin", "danish"))
 def test_a_real_line_gives_its_reference_statistics(tmp_path, name):
     line = reference(name)
     expected = line["expected"]
@@ -76,7 +76,11 @@ def test_the_danish_example_needs_no_years_stated(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["ANUTravelClaims2022.csv", "nfip_nyc_claims.csv.gz", "wisconsin_lgpif_claims.csv", "danishmulti.csv"]
+    "name",
+    slow_but_for(
+        ["ANUTravelClaims2022.csv", "nfip_nyc_claims.csv.gz", "wisconsin_lgpif_claims.csv", "danishmulti.csv"],
+        "wisconsin_lgpif_claims.csv",
+    ),
 )
 def test_init_proposes_a_configuration_that_runs(tmp_path, name):
     assert command("init", tmp_path, "--from", shared_file(f"data/{name}")).status == 0
