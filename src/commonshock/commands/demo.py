@@ -37,4 +37,5 @@ def demo(folder: str, direct: bool) -> None:
         )
     )
     print(f"\n{len(synthetic.YEARS)} years are only as many draws of each shock, hence the wide intervals above.")
+    print("The lines were drawn independently, so whatever shocks they seem to share are chance.")
     print(f'\nNext: commonshock report {folder}\n      commonshock query {folder} "SELECT line, c, b FROM calibration"')

@@ -193,7 +193,7 @@ def _doubts(claims: LossDays, span: range, years: Calendar, bare_years: bool) ->
         if usual >= 30 and 0 < counts[year] < usual / 4:
             yield _finding(
                 "thin_end_year",
-                f"{year} has {counts[year]:,} claims, where the median year has {usual:,.0f}. "
+                f"{year} has a claim count of {counts[year]:,}, where the median year has {usual:,.0f}. "
                 f"If it is incomplete, state {key}.",
             )
     inside = claims.between(years.first_day(span[0]), years.last_day(span[-1]))
