@@ -153,14 +153,15 @@ def _lines_to_study(run: Run, book: Book) -> list[str]:
     known = {name_key(name): name for name in book.lines}
     known |= {name_key(name): name for name, line in run.config.line.items() if not line.unstated}
     overridden = [name for shock in ("c", "b") for name in run.overrides.get(shock, ())]
+    can_tell, listing = book.lines or not run.config.source, f"The lines are: {', '.join(sorted(known.values())[:30])}."
     for name in (*(run.config.study.lines or ()), *overridden):
-        if name_key(name) not in known and (book.lines or not run.config.source):
+        if name_key(name) not in known and can_tell:
             raise ConfigError(
                 f'There is no line "{name}": no extract has it, and it is not stated in full.'
-                f"{suggestion(name, known.values())}\nThe lines are: {', '.join(sorted(known.values())[:30])}."
+                f"{suggestion(name, known.values())}\n{listing}"
             )
-    if (book.lines or not run.config.source) and (unknown := run.config.unknown_line(known.values())):
-        raise ConfigError(f"{unknown}\nThe lines are: {', '.join(sorted(known.values())[:30])}.")
+    if can_tell and (unknown := run.config.unknown_line(known.values())):
+        raise ConfigError(f"{unknown}\n{listing}")
     chosen = set(map(name_key, run.config.study.lines or known))
     return [name for key, name in sorted(known.items()) if key in chosen]
 

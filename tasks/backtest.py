@@ -15,8 +15,6 @@ from commonshock.tasks.context import Output
 from commonshock.tasks.fit import Fits
 from commonshock.tasks.stage import stage
 
-# Simulated years for each year and model. Ten thousand put a percentile within about half a point.
-FEWEST_DRAWS, MOST_DRAWS = 500, 10_000
 # A smaller difference in score is too small to act on.
 CLEARLY_BETTER = 0.05
 
@@ -32,7 +30,7 @@ def backtest(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> 
         line.stated,
         Layers(ready.boundaries).bounds,
         line.losses,
-        draws=min(max(settings.iterations, FEWEST_DRAWS), MOST_DRAWS),
+        draws=settings.draws,
         seed=settings.seed,
         name=name_key(name),
         engine=settings.engine,

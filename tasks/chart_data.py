@@ -16,7 +16,6 @@ from commonshock.tasks.fit import Fits
 from commonshock.tasks.stage import stage
 
 DRAWN = ("traditional", "contagion")
-FEWEST_DRAWS, MOST_DRAWS = 500, 10_000
 
 
 @stage
@@ -35,7 +34,7 @@ def _bands(line: LineData, models: dict[str, LineModel], settings: Study) -> Ite
         bands = diagnostics.annual_bands(
             model,
             line.exposures,
-            draws=min(max(settings.iterations, FEWEST_DRAWS), MOST_DRAWS),
+            draws=settings.draws,
             seed=settings.seed,
             name=name_key(line.line_name),
             engine=settings.engine,

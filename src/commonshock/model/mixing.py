@@ -79,9 +79,14 @@ class Mixing(ABC):
         return self.at_score(c, rng.standard_normal(size))
 
     def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
-        scores = np.arange(*SCORES, step)
-        weights = np.exp(-(scores**2) / 2)
-        return self.at_score(c, scores), weights / weights.sum()
+        scores, weights = normal_nodes(step)
+        return self.at_score(c, scores), weights
+
+
+def normal_nodes(step: float) -> tuple[Floats, Floats]:
+    scores = np.arange(*SCORES, step)
+    weights = np.exp(-(scores**2) / 2)
+    return scores, weights / weights.sum()
 
 
 def gamma_at_score(shape: float | Floats, scores: Floats) -> Floats:

@@ -40,6 +40,11 @@ class Study(Years):
     parameter_uncertainty: Annotated[bool, Field(strict=True)] = False
     """Also simulate and backtest the model `contagion_uncertain`, which allows for the error of the estimates."""
 
+    @property
+    def draws(self) -> int:
+        """Simulated years behind one observed year's percentiles. Ten thousand put one within about half a point."""
+        return min(max(self.iterations, 500), 10_000)
+
     @field_validator("year_end_month", mode="before")
     @classmethod
     def _is_a_month(cls, month: object) -> object:

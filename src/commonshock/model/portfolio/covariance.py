@@ -19,8 +19,9 @@ from commonshock.model.band_moments import BandMoments
 from commonshock.model.exact_moments import exact_moments
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
+from commonshock.model.mixing import normal_nodes
 from commonshock.model.portfolio.sharing import Sharing
-from commonshock.model.portfolio.splits import Split, normal_nodes
+from commonshock.model.portfolio.splits import Split
 
 Pair = tuple[str, str]
 Response = Callable[[Floats], Floats]

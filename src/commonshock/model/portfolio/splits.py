@@ -3,7 +3,6 @@
 The straight and twisted products are Homer and Rosengarten's.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,7 +10,8 @@ from functools import lru_cache
 import numpy as np
 
 from commonshock.model.arrays import Floats
-from commonshock.model.mixing import NODE_STEP, SCORES, Mixing, gamma_at_score
+from commonshock.model.closed_forms import compounded
+from commonshock.model.mixing import NODE_STEP, Mixing, gamma_at_score, normal_nodes
 from commonshock.model.mixing_forms import DiscreteMixing, Shifted, pooled_nodes, value_at_score
 from commonshock.model.score_table import Scores, ScoreTable
 
@@ -36,12 +36,6 @@ def _table(mixing: Mixing, variance: float) -> ScoreTable:
     return ScoreTable(lambda scores: mixing.at_score(variance, scores))
 
 
-def normal_nodes(step: float) -> tuple[Floats, Floats]:
-    scores = np.arange(*SCORES, step)
-    weights = np.exp(-(scores**2) / 2)
-    return scores, weights / weights.sum()
-
-
 @dataclass(frozen=True)
 class Split:
     """The straight product: the own part is independent of the shared ones."""
@@ -56,7 +50,7 @@ class Split:
     @property
     def shared(self) -> float:
         """The variance of the product of the shared parts."""
-        return math.expm1(sum(math.log1p(part.variance) for part in self.parts))
+        return compounded(*(part.variance for part in self.parts))
 
     def draw(self, rng: np.random.Generator, scores: Callable[[str], Scores], years: slice) -> Floats:
         shared = np.ones(years.stop - years.start)
