@@ -18,7 +18,7 @@ from commonshock.tasks.cluster import simulate_all
 from commonshock.tasks.compare import compare_with_last
 from commonshock.tasks.context import Output, Run, real_run
 from commonshock.tasks.factors import plan_factors
-from commonshock.tasks.fit import fit
+from commonshock.tasks.fit import Fits, fit
 from commonshock.tasks.ingest import Intake, ingest, store_loads
 from commonshock.tasks.portfolio import PortfolioPlan, simulate_portfolio
 from commonshock.tasks.publish import already_published, describe, in_order, publish, update_copies
@@ -49,7 +49,10 @@ def run_pipeline(workspace: Workspace, request: Request) -> Outcome:
         with run.step("publish"):
             manifest = standing or publish(run, manifest, output)
             behind = update_copies(run.published, config.postgres)
-        return Outcome(manifest, not standing, run.previous.version if run.previous else None, in_order(output), behind)
+        previous = run.previous.version if run.previous else None
+        displaces_a_later_one = not standing and run.is_backdated and manifest.make_current
+        way_back = f'commonshock promote "{workspace.root}" {previous}' if displaces_a_later_one else None
+        return Outcome(manifest, not standing, previous, in_order(output), behind, way_back)
 
 
 def prepare(run: Run, intake: Intake) -> tuple[Aggregates, Output]:
@@ -72,15 +75,20 @@ def study(run: Run, aggregates: Aggregates, output: Output) -> Output:
         with run.step("industry"):
             output = output + industry_study(run, config.industry)
     lines: list[Calibrated] = []
+    fits: dict[str, Fits] = {}
     if config.source or config.line:
-        lines, output = study_lines(run, aggregates, output)
-    if lines or (config.factors and config.factors.runs_alone):
-        output = output + portfolio(run, aggregates, lines, output)
+        lines, fits, output = study_lines(run, aggregates, output)
+    book = [line for line in lines if line.in_book]
+    if book or (config.factors and config.factors.runs_alone):
+        output = output + portfolio(run, aggregates, book, fits, output)
+    elif lines:
+        message = "No line is in the book, so there is no capital and there are no prices. See in_book."
+        output = [*output, Finding(None, "warning", "book_empty", message)]
     with run.step("validate results"):
         return output + validate_results(output)
 
 
-def study_lines(run: Run, aggregates: Aggregates, output: Output) -> tuple[list[Calibrated], Output]:
+def study_lines(run: Run, aggregates: Aggregates, output: Output) -> tuple[list[Calibrated], dict[str, Fits], Output]:
     """Each line by itself. A workspace that is meant to have lines publishes nothing without one."""
     with run.step("fit"):
         fits = [fit(run, line) for line in aggregates.lines]
@@ -101,14 +109,16 @@ def study_lines(run: Run, aggregates: Aggregates, output: Output) -> tuple[list[
         output += [item for each in ready for item in backtest(*each, run.config.study)]
     with run.step("chart data"):
         output += [item for each in ready for item in chart_data(*each, run.config.study)]
-    return lines, output
+    return lines, {line.line_name: found for line, found in zip(aggregates.lines, fits, strict=True)}, output
 
 
-def portfolio(run: Run, aggregates: Aggregates, lines: list[Calibrated], so_far: Output) -> Output:
+def portfolio(
+    run: Run, aggregates: Aggregates, lines: list[Calibrated], fits: dict[str, Fits], so_far: Output
+) -> Output:
     """From the calibrated lines to the book's capital and the treaties' prices."""
     with run.step("share"):
-        records = records_of(aggregates.lines)
-        sharing, output = share(lines, records, run.config.portfolio)
+        records = records_of(aggregates.lines, fits)
+        sharing, lines, output = share(lines, records, run.config.portfolio)
     with run.step("portfolio"):
         treaties, factors = plan_treaties(run, aggregates, lines, so_far), plan_factors(run, aggregates, lines)
         output += treaties.output + (factors.output if factors else [])

@@ -16,17 +16,17 @@ from commonshock.names import name_key, suggestion
 from commonshock.settings.line import Line
 from commonshock.sql import statement
 from commonshock.store.database import Connection, fetch, insert
+from commonshock.store.manifest import Manifest
 from commonshock.store.tables import Annual, AnnualLayer, ExtractUsed, Reconciliation
 from commonshock.tasks.adjust import Adjusted, stated_adjustments
 from commonshock.tasks.context import Output, Run
-from commonshock.tasks.development import Ladder, ladders
+from commonshock.tasks.development_checks import development_findings
 from commonshock.tasks.ingest import Intake
+from commonshock.tasks.membership import basis_findings, membership
 from commonshock.tasks.reconcile import Book
+from commonshock.tasks.restate import restate
 from commonshock.tasks.spans import find_spans
 from commonshock.tasks.stage import stage
-
-# A last year that will grow by more than this is immature.
-STILL_TO_COME = 0.05
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,11 @@ class LineData:
     end_month: int = 12
     counts: tuple[int, ...] = ()
     totals: tuple[float, ...] = ()  # as read
+    capped_totals: tuple[float, ...] = ()  # as read, with each claim capped at the limit
     boundaries: tuple[float, ...] | None = None
     losses: tuple[tuple[float, ...], ...] = ()  # for each layer, from ground-up, each year's adjusted loss
     adjusted: Adjusted | None = None
+    in_book: bool = True
 
     @property
     def stated(self) -> Stated:
@@ -64,7 +66,8 @@ class Aggregates:
 @stage
 def aggregate(run: Run, intake: Intake, book: Book) -> Aggregates:
     names = _lines_to_study(run, book)
-    lines = {name: LineData(name, run.config.for_line(name)) for name in names}
+    settings = {name: run.config.for_line(name) for name in names}
+    lines = {name: LineData(name, own, in_book=own.in_book is not False) for name, own in settings.items()}
     if not intake.extracts:
         return Aggregates(tuple(lines.values()), 12, list(_unused_adjustments(lines.values())))
     ids = {line_id: name for line_id, name in enumerate(book.lines) if name in lines}
@@ -81,11 +84,16 @@ def aggregate(run: Run, intake: Intake, book: Book) -> Aggregates:
             "lines",
             ((i, ids[i], thresholds[i], y.start, y.stop - 1, month, limits[i]) for i, y in years.items()),
         )
-        histories = ladders(connection, intake, years)
-        for line_id, name in ids.items():
-            adjusted = stated_adjustments(name, lines[name].settings, years[line_id], histories.get(line_id))
-            if adjusted.years:
-                lines[name] = replace(lines[name], adjusted=_applied(connection, line_id, adjusted))
+        members = membership(spans, ids, {line_id: settings[name] for line_id, name in ids.items()})
+        stated = {}
+        for line_id, span in years.items():
+            if span:
+                name, book_year = ids[line_id], span[-1] if line_id in members.outside else members.book_year
+                stated[line_id] = stated_adjustments(name, settings[name], span, book_year, spans.valuations[line_id])
+        restated, histories = restate(connection, intake, stated)
+        for line_id, adjusted in restated.items():
+            in_book = line_id not in members.outside
+            lines[adjusted.name] = replace(lines[adjusted.name], adjusted=adjusted, in_book=in_book)
         connection.execute(statement("aggregate/kept"))
         connection.execute(statement("aggregate/annual"))
 
@@ -96,25 +104,24 @@ def aggregate(run: Run, intake: Intake, book: Book) -> Aggregates:
         for line_id, found in groupby(fetch(connection, "aggregate/line_years"), lambda row: row["line_id"]):
             line = replace(lines[ids[line_id]], line_id=line_id, end_month=month, boundaries=boundaries.get(line_id))
             lines[line.line_name] = _with_figures(line, list(found))
-        output: Output = [*spans.findings, *_accounts(connection, intake)]
+        output: Output = [*spans.findings, *members.findings, *_accounts(connection, intake)]
     for line in lines.values():
         output += _annual_rows(line)
-    output += [finding for line_id, found in histories.items() for finding in _immature(lines[ids[line_id]], found)]
+    versions = _versions_so_far(run, lines.values())
+    for line_id, adjusted in restated.items():
+        valuation = spans.valuations[line_id]
+        output += development_findings(adjusted, histories.get(line_id), valuation, versions)
+        if line_id not in members.outside:
+            output += basis_findings(adjusted, data_ends_early=valuation.last_complete_year < members.book_year - 1)
     output += _unused_adjustments(lines.values())
     return Aggregates(tuple(lines.values()), month, output + _misspelt(run, book, names))
 
 
-def _applied(connection: Connection, line_id: int, adjusted: Adjusted) -> Adjusted:
-    adjusted = adjusted.with_size_trend(connection, line_id)
-    threshold, limit = adjusted.threshold, adjusted.settings.limit or math.inf
-    if threshold >= limit:
-        raise ConfigError(
-            f"line.{adjusted.name}: the index restates the threshold to {threshold:,.6g}, which is not below the "
-            "limit.\nSet a later first_year, or check the index."
-        )
-    factors = zip(adjusted.years, adjusted.prices.tolist(), adjusted.sizes.tolist(), strict=True)
-    insert(connection, "factors", ((line_id, *year, threshold) for year in factors))
-    return adjusted
+def _versions_so_far(run: Run, lines: Iterable[LineData]) -> list[Manifest]:
+    """They are read only if some line has development factors, which may have gone stale."""
+    if not any(line.settings.development for line in lines):
+        return []
+    return [run.published.manifest(version) for version in run.published.versions()]
 
 
 def _with_figures(line: LineData, rows: list[dict[str, Any]]) -> LineData:
@@ -126,20 +133,10 @@ def _with_figures(line: LineData, rows: list[dict[str, Any]]) -> LineData:
         years=adjusted.years,
         counts=counts,
         totals=tuple(row["total_loss"] for row in rows),
+        capped_totals=tuple(row["capped_loss"] for row in rows),
         losses=tuple(map(tuple, losses.tolist())),
         adjusted=adjusted,
     )
-
-
-def _immature(line: LineData, ladder: Ladder) -> Iterator[Finding]:
-    counts, amounts = ladder.counts[-1] - 1, ladder.amounts[-1] - 1
-    if not line.settings.development and max(abs(counts), abs(amounts)) > STILL_TO_COME:
-        advice = 'Set development = "chain_ladder"' if ladder.is_complete else "State development"
-        message = (
-            f"{line.years[-1]} is immature: going by earlier extracts, its count will still change by {counts:+.0%} "
-            f"and its loss by {amounts:+.0%}. That reads as contagion. {advice}, or an earlier last_year."
-        )
-        yield Finding(line.line_name, "warning", "immature_years", message)
 
 
 def _unused_adjustments(lines: Iterable[LineData]) -> Iterator[Finding]:

@@ -8,24 +8,34 @@ from commonshock.errors import ConfigError
 from commonshock.findings import Finding, Level
 from commonshock.model import trends
 from commonshock.model.calibration import Calibration
+from commonshock.model.credibility import cost_of_equal_weights
 from commonshock.model.estimates import LEVEL, Estimate, estimates, simulated_estimates
 from commonshock.model.experience import Experience, Yearly
 from commonshock.model.influence import decides, influence
 from commonshock.model.layers import Layers
 from commonshock.model.stated import Stated
 from commonshock.model.uncertainty import UNCERTAIN_MODEL, layer_ranges, uncertainty
+from commonshock.names import listed
+from commonshock.settings.line import Override
 from commonshock.settings.study import Study
 from commonshock.store.rows import finite
 from commonshock.store.tables import EstimateRow, InfluenceRow, LayerUncertainty
+from commonshock.tasks.adjust import COUNTS
 from commonshock.tasks.aggregate import LineData
 from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.context import Output
 from commonshock.tasks.fit import Fits
+from commonshock.tasks.recent_years import unlike_recent_years
 from commonshock.tasks.stage import stage
 
 SIGNIFICANCE = 0.05
 # So many claims of the very largest amount are no coincidence.
 FEWEST_AT_A_CAP = 3
+# Thin years are named where they give a plain mean this many times the variance of the weighted one.
+COSTLY = 2.0
+# From this factor on, a last year that stands out may have been developed too far.
+NOTABLE_DEVELOPMENT = 1.1
+LIMIT_CUTS_PRICES = "A limit caps every simulated claim, so capital and prices then leave out all loss above it."
 
 Note = tuple[Level, str, str]
 
@@ -38,18 +48,22 @@ def assess(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> tu
         return ready, []
     yearly = experience.yearly
     found = estimates(yearly, calibration, stated)
-    unsure = uncertainty(yearly, calibration, stated, *simulated_estimates(yearly, calibration, stated))
+    override = line.settings.override or Override()
+    simulated = stated.with_shocks(override.c, override.b)
+    unsure = uncertainty(yearly, calibration, simulated, *simulated_estimates(yearly, calibration, stated))
     try:
         ranges = layer_ranges(calibration.line, unsure, Layers(ready.boundaries).bounds)
     except ArithmeticError as error:
         raise ConfigError(f"line.{name} cannot be simulated: {error}.") from None
     influences, decisive = _influence(line, experience, calibration)
-    notes = [*_trends(line, yearly), *_limit(line, experience), *decisive, *_on_estimates(found, calibration, stated)]
+    notes = [*_trends(line, yearly), *_last_year(line, yearly), *_thin_years(line, yearly), *_limit(line, experience)]
+    notes += [*decisive, *_on_estimates(found, calibration, simulated)]
     output: Output = [
-        *(_estimate_row(name, each, stated) for each in found),
+        *(_estimate_row(name, each, simulated) for each in found),
         *(LayerUncertainty(line=name, layer=layer, **asdict(each)) for layer, each in enumerate(ranges)),
         *influences,
         *(Finding(name, *note) for note in notes),
+        *(unlike_recent_years(line, yearly, calibration.line) if line.in_book else ()),
     ]
     more = {UNCERTAIN_MODEL: unsure.blended} if settings.parameter_uncertainty else {}
     return replace(ready, more_models=more), output
@@ -110,6 +124,7 @@ def _influence(line: LineData, experience: Experience, calibration: Calibration)
     notes: list[Note] = []
     if "largest_claim" in changes:
         message = f"The largest claim decides the result: {changes['largest_claim'][0]}. Check it, or set a limit."
+        message += f" {LIMIT_CUTS_PRICES}"
         notes.append(("warning", "decisive_claim", message))
     if "year" in changes:
         notes.append(("warning", "decisive_year", f"One year decides the result: {'; '.join(changes['year'][:4])}."))
@@ -129,21 +144,48 @@ def _trends(line: LineData, yearly: Yearly) -> Iterator[Note]:
         given = settings.adjustments.get(key)
         if growth and not (given and given.method):
             advice = f"That is after the {key}: check it" if given else f"State the {key}"
-            message = (
-                f'{what} change by {growth:+.1%} a year, which reads as {shock}. {advice}, or set {key} = "trend".'
-            )
+            advice += f', or set {key} = "trend".'
+            if settings.development:
+                advice += " First check the development, since wrong factors look like a trend."
+            elif growth < 0:
+                advice += " If the latest years are immature, state development instead."
+            message = f"{what} change by {growth:+.1%} a year, which reads as {shock}. {advice}"
             yield "warning", code, message
     if yearly.trends.sizes and (settings.threshold or settings.limit):
         message = "A threshold or a limit hides part of any inflation, so the fitted index understates it. State one."
         yield "warning", "index_understated", message
-    shortfalls = {"count": trends.count_shortfall(yearly), "typical claim": trends.size_shortfall(yearly)}
-    if short := " and ".join(f"its {what} is {gap:.0%}" for what, gap in shortfalls.items() if gap):
-        advice = "Check the development" if settings.development else "State development"
+
+
+def _last_year(line: LineData, yearly: Yearly) -> Iterator[Note]:
+    assert line.adjusted
+    gaps = {"count": trends.count_gap(yearly), "typical claim": trends.size_gap(yearly)}
+    factors = {"count": line.adjusted.of(COUNTS)[-1], "typical claim": line.adjusted.mean_growth[-1]}
+    if short := " and ".join(f"its {what} is {-gap:.0%}" for what, gap in gaps.items() if gap < 0):
+        advice = "Check the development" if line.settings.development else "State development"
         message = (
             f"{line.years[-1]} looks immature: {short} below what the other years predict. "
             f"{advice}, or set an earlier last_year."
         )
         yield "warning", "immature_years", message
+    developed = {what: gap for what, gap in gaps.items() if gap > 0 and factors[what] >= NOTABLE_DEVELOPMENT}
+    if over := " and ".join(f"its {what} is {gap:.0%}" for what, gap in developed.items()):
+        message = (
+            f"{line.years[-1]} looks developed too far: {over} above what the other years predict. "
+            "Check the factors against the extracts' date, or set an earlier last_year."
+        )
+        yield "warning", "implausible_development", message
+
+
+def _thin_years(line: LineData, yearly: Yearly) -> Iterator[Note]:
+    weights = yearly.loss_weights
+    if cost_of_equal_weights(weights) > COSTLY:
+        thin = [year for year, weight in zip(line.years, weights, strict=True) if weight < weights.max() / 4]
+        message = (
+            f"The exposure is small in {listed(map(str, thin))}. Such years count for little in the calibration, but "
+            "in full in burning costs and observed means and CVs, which are so mostly noise. To leave them out there "
+            "too, set first_year or last_year."
+        )
+        yield "warning", "thin_years", message
 
 
 def _limit(line: LineData, experience: Experience) -> Iterator[Note]:
@@ -152,4 +194,5 @@ def _limit(line: LineData, experience: Experience) -> Iterator[Note]:
         yield "info", "claims_capped", f"{censored:,} of the claims reach the limit, and are capped and censored there."
     elif counts[-1] >= FEWEST_AT_A_CAP:
         message = f"{counts[-1]:,.0f} claims share the largest amount. If that is a cap, state it as the limit."
+        message += f" {LIMIT_CUTS_PRICES}"
         yield "warning", "claims_at_a_cap", message

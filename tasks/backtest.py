@@ -7,6 +7,7 @@ from commonshock.findings import Finding
 from commonshock.model import backtest as model
 from commonshock.model.layers import Layers
 from commonshock.names import name_key
+from commonshock.settings.line import Override
 from commonshock.settings.study import Study
 from commonshock.store.tables import BacktestRow, BacktestSummary
 from commonshock.tasks.aggregate import LineData
@@ -23,7 +24,7 @@ CLEARLY_BETTER = 0.05
 def backtest(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> Output:
     if not (fits.experience and ready.calibration.summary):
         return []
-    name = line.line_name
+    name, override = line.line_name, line.settings.override or Override()
     found = model.backtest(
         fits.experience,
         ready.calibration,
@@ -35,6 +36,8 @@ def backtest(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> 
         name=name_key(name),
         engine=settings.engine,
         with_uncertainty=settings.parameter_uncertainty,
+        c=override.c,
+        b=override.b,
     )
     output: Output = []
     by_model: dict[str, list[model.Trial]] = {}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
-from commonshock.model.calibration import Calibration, as_stated, calibrate_experience
+from commonshock.model.calibration import Calibration, as_stated, calibrate_experience, overridden
 from commonshock.model.default_layers import boundaries_for
 from commonshock.model.errors import CannotFit, ShockOutOfRange
 from commonshock.model.exact_moments import exact_moments
@@ -13,9 +13,11 @@ from commonshock.model.frequency import Binomial
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
 from commonshock.model.mixing import GammaMixing
+from commonshock.model.portfolio.sharing import with_dispersion_as_shock
 from commonshock.model.severity.stand_in import StandIn
 from commonshock.store.rows import finite
-from commonshock.store.tables import CalibrationRow, Parameter
+from commonshock.store.tables import CalibrationRow, Parameter, StudiedLine
+from commonshock.tasks.adjust import EXPOSURE, INDEX
 from commonshock.tasks.aggregate import LineData
 from commonshock.tasks.context import Output
 from commonshock.tasks.fit import Fits, fit_rows
@@ -38,6 +40,11 @@ class Calibrated:
     count_is_fitted: bool
     exposures: tuple[float, ...] | None = None  # of a history's years, where they are the data's
     more_models: dict[str, LineModel] = field(default_factory=dict)
+    year_weights: tuple[float, ...] | None = None  # the credibility of each observed year's loss
+    in_book: bool = True
+    shareable: LineModel | None = None
+    """The line before any override, and with a fitted dispersion as part of its c. Shared shocks are fitted on it."""
+    dispersion_is_fitted: bool = False
 
 
 @stage
@@ -61,17 +68,25 @@ def calibrate(line: LineData, fits: Fits) -> tuple[Calibrated | None, Output]:
     except CannotFit as reason:
         return None, [Finding(name, "warning", "line_skipped", f"Skipped, since {reason}.")]
 
+    fitted, override = result.line, line.settings.override
+    if override:
+        result = overridden(result, stated, override.c, override.b)
     model, has_claims = result.line, any(line.counts)
     ready = Calibrated(
         name,
         result,
-        boundaries=line.settings.layers or line.boundaries or _default_boundaries(model),
+        boundaries=line.settings.layers or line.boundaries or _default_boundaries(fitted),
         years=line.settings.history_years or len(line.years),
         observed=line.losses if has_claims and len(line.years) > 1 else (),
         count_is_fitted="frequency" in line.settings.unstated,
         exposures=line.exposures if has_claims and line.settings.years in (None, len(line.years)) else None,
+        year_weights=tuple(fits.experience.yearly.loss_weights.tolist()) if fits.experience else None,
+        in_book=line.in_book,
+        shareable=with_dispersion_as_shock(fitted) if stated.dispersion_is_fitted else fitted,
+        dispersion_is_fitted=stated.dispersion_is_fitted,
     )
     return ready, [
+        _line_row(line),
         _calibration_row(line, ready),
         *_parameters(name, result),
         *fit_rows(name, fits, model),
@@ -85,6 +100,18 @@ def _default_boundaries(model: LineModel) -> tuple[float, ...]:
     if not isinstance(stand_in := model.severity, StandIn):
         return boundaries
     return (0.0, stand_in.tau, *(edge for edge in boundaries if edge > stand_in.tau))
+
+
+def _line_row(line: LineData) -> StudiedLine:
+    adjusted, has_claims = line.adjusted, any(line.counts)
+    return StudiedLine(
+        line=line.line_name,
+        in_book=line.in_book,
+        first_year=line.years[0] if has_claims else None,
+        last_year=line.years[-1] if has_claims else None,
+        price_year=adjusted.year_reached(INDEX) if adjusted else None,
+        exposure_year=adjusted.year_reached(EXPOSURE) if adjusted and not line.settings.priced_exposure else None,
+    )
 
 
 def _calibration_row(line: LineData, ready: Calibrated) -> CalibrationRow:
@@ -146,6 +173,10 @@ def _findings(line: LineData, ready: Calibrated) -> Output:
     if summary and math.isinf(ready.calibration.line.severity.variance):
         message = "Z has no finite variance before the limit, so its standard deviation is NULL."
         findings.append(Finding(name, "info", "infinite_underlying_variance", message))
+    if override := line.settings.override:
+        shocks = " and ".join(f"{shock} = {variance:g}" for shock, variance in override if variance is not None)
+        message = f"This run simulates {shocks or 'no other shock'}, and holds all else as it was calibrated."
+        findings.append(Finding(name, "info", "shock_overridden", message))
     if not line.settings.layers:
         edges = ", ".join(f"{edge:.12g}" for edge in ready.boundaries)
         message = f"No layers are stated, so they follow the claims. To hold them still, set layers = [{edges}]."

@@ -37,6 +37,8 @@ def compare_with_last(run: Run, aggregates: Aggregates) -> Output:
         output += [Finding(name, "warning", "line_gone", message) for key, name in names.items() if key not in now]
     if run.is_backdated:
         message = f"This run is as of {run.request.as_of}, and leaves out later extracts that version {version} used."
+        if run.becomes_current:
+            message += f" It becomes current all the same. To go back, promote version {version}."
         output.append(Finding(None, "warning", "earlier_than_last", message))
     if aggregates.end_month == run.previous.year_end_month:
         has_ids = all(source.claim_id for source in run.config.source)

@@ -102,7 +102,8 @@ def _shape(member: Member) -> float | None:
     if math.isinf(moments.variance):
         raise ConfigError(
             f"factors: the annual loss of {name} has infinite variance, so no gamma can be fitted to it.\n"
-            f"Give line.{name} a limit or a lighter tail; or remove its weights, which leaves it independent."
+            f"Give line.{name} a limit or a lighter tail; or remove its weights, which leaves it independent. "
+            "A limit leaves all loss above it out of the capital and the prices."
         )
     if moments.variance and moments.mean <= 0:
         raise DataError(

@@ -5,36 +5,43 @@ from dataclasses import replace
 from itertools import combinations
 
 from commonshock.findings import Finding
+from commonshock.model.closed_forms import compounded
 from commonshock.model.estimates import LEVEL
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.shared_fit import FEWEST_COMMON_YEARS, Record, SharedFit, fit_shared
-from commonshock.model.portfolio.sharing import Kind, SharedShock, Sharing
+from commonshock.model.portfolio.sharing import Kind, SharedShock, Sharing, with_dispersion_as_shock
 from commonshock.names import listed, name_key
 from commonshock.settings.portfolio import WHOLE_BOOK, Portfolio, Shared
 from commonshock.store.tables.portfolio import SharedShockRow
 from commonshock.tasks.aggregate import LineData
 from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.context import Output
+from commonshock.tasks.fit import Fits
 from commonshock.tasks.stage import stage
 
 PARAMETERS: dict[Kind, tuple[str, str]] = {"frequency": ("g", "c"), "severity": ("b", "b")}
 
 
-def records_of(lines: Sequence[LineData]) -> dict[str, Record]:
-    return {
-        line.line_name: Record(
-            line.years, [n / e for n, e in zip(line.counts, line.exposures, strict=True)], line.losses[0]
-        )
-        for line in lines
-        if any(line.counts)
-    }
+def records_of(lines: Sequence[LineData], fits: Mapping[str, Fits]) -> dict[str, Record]:
+    records = {}
+    for line in (line for line in lines if any(line.counts)):
+        counts = [count / exposure for count, exposure in zip(line.counts, line.exposures, strict=True)]
+        record = Record(line.years, counts, line.losses[0])
+        if experience := fits[line.line_name].experience:
+            yearly = experience.yearly
+            record = replace(record, count_weights=list(yearly.count_weights), loss_weights=list(yearly.loss_weights))
+        records[line.line_name] = record
+    return records
 
 
 @stage
-def share(lines: Sequence[Calibrated], records: Mapping[str, Record], settings: Portfolio) -> tuple[Sharing, Output]:
+def share(
+    lines: Sequence[Calibrated], records: Mapping[str, Record], settings: Portfolio
+) -> tuple[Sharing, list[Calibrated], Output]:
+    """Also gives the lines back, with room made for the shared part where a fitted dispersion had taken it."""
     if len(lines) < 2:
-        return Sharing(), []
-    models = {line.line_name: line.calibration.line for line in lines}
+        return Sharing(), list(lines), []
+    models = {line.line_name: line.shareable or line.calibration.line for line in lines}
     sharing = Sharing(twisted=settings.product == "twisted", small_claims=settings.small_claims_correlation)
     output: Output = []
     for kind, (parameter, _) in PARAMETERS.items():
@@ -46,8 +53,28 @@ def share(lines: Sequence[Calibrated], records: Mapping[str, Record], settings: 
             output.append(_row(shock, parameter, fit))
             if value is None and pairs:
                 output += _fit_findings(group, parameter, members, fit)
-        output += _short_lines(kind, sharing, models)
-    return sharing, output
+    joined = []
+    for line in lines:
+        with_room, findings = _with_room_for(sharing, line)
+        joined.append(with_room)
+        output += findings
+    for kind in PARAMETERS:
+        output += _short_lines(kind, sharing, {line.line_name: line.calibration.line for line in joined})
+    return sharing, joined, output
+
+
+def _with_room_for(sharing: Sharing, line: Calibrated) -> tuple[Calibrated, list[Finding]]:
+    model = line.calibration.line
+    shared = compounded(*(shock.variance for shock in sharing.frequency if line.line_name in shock.lines))
+    carved = with_dispersion_as_shock(model, shared) if line.dispersion_is_fitted else model
+    if carved is model:
+        return line, []
+    message = (
+        f"In the book, {carved.c - model.c:.3g} of the counts' fitted dispersion is taken as the shock that lines "
+        "share. The line's own variance stays as it is."
+    )
+    finding = Finding(line.line_name, "info", "shared_from_dispersion", message)
+    return replace(line, calibration=replace(line.calibration, line=carved, counts_alone=model.frequency)), [finding]
 
 
 def _groups(lines: list[str], settings: Portfolio) -> Iterator[tuple[str, Shared, list[str], list[tuple[str, str]]]]:

@@ -102,8 +102,9 @@ def _means_off(line: Calibrated, study: Study) -> Iterator[Finding]:
         mean, cv = layer.analytic_mean_loss, layer.analytic_cv
         if mean is None or (cv is None and mean > 0):
             continue
-        if mean_is_off(observed, mean, cv or 0.0, fitted_c=fitted_c, chance_of_none=layer.share_without_loss):
-            seen = fmean(observed)
+        none, weights = layer.share_without_loss, line.year_weights
+        if mean_is_off(observed, mean, cv or 0.0, fitted_c=fitted_c, chance_of_none=none, weights=weights):
+            seen = fmean(observed, weights)
             gap = f"is {mean / seen:.2f} times the observed one" if seen else "is positive, and none was observed"
             message = f"Layer {layer.layer}: the model's mean loss {gap}. Do not price the layer from this severity."
             yield Finding(line.line_name, "warning", "layer_mean_off", message)

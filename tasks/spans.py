@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
-from commonshock.model.coverage import Calendar, LossDays
+from commonshock.model.closure import stopped_on
+from commonshock.model.coverage import DAYS_A_YEAR, Calendar, LossDays
 from commonshock.model.years import Cover, Span, line_years, source_cover
 from commonshock.sql import statement
 from commonshock.store.database import Connection
+from commonshock.store.history import Extract
 from commonshock.tasks.context import Run
 from commonshock.tasks.ingest import Intake
 
@@ -20,9 +22,33 @@ QUARTER_DAYS = 92
 
 
 @dataclass(frozen=True)
-class Spans:
+class Valuation:
+    """The day up to which a line's claims are known. Unless `is_dated`, it is only where its sources' losses end."""
+
+    day: date
+    is_dated: bool
     calendar: Calendar
-    years: dict[int, range]  # by line_id, for the lines that have a claim
+    sources: tuple[int, ...]
+    latest_load: int
+    last_complete_year: int
+
+    def age_of(self, year: int) -> int:
+        """Whole months from the year's start, so 12 at its end."""
+        days_since_end = self.day.toordinal() - self.calendar.last_day(year)
+        return 12 + round(12 * days_since_end / DAYS_A_YEAR)
+
+
+@dataclass(frozen=True)
+class Spans:
+    """The mappings are by `line_id`, for the lines that have a claim."""
+
+    calendar: Calendar
+    latest_year: int
+    """The last year that any source covers whole, within the study's."""
+    years: dict[int, range]
+    valuations: dict[int, Valuation]
+    stopped: dict[int, date]
+    """The day of the last claim, for each line whose claims have clearly stopped."""
     findings: tuple[Finding, ...]
 
 
@@ -56,13 +82,17 @@ def find_spans(connection: Connection, run: Run, intake: Intake, lines: dict[int
         calendar = max(quarters, key=lambda years: _reach(years, quarters[years], run.request.as_of))
 
     source_covers, study = covers(calendar), run.config.study
-    years, findings = {}, []
+    cutoff_year = calendar.last_complete_year((run.request.as_of or date.max).toordinal())
+    latest_year = max((cover.last for cover in source_covers.values()), default=0)
+    latest_year = min(latest_year, cutoff_year, study.last_year or latest_year)
+    years, valuations, stopped, findings = {}, {}, {}, []
     for line_id, name in lines.items():
         reported = table["line_id"] == line_id
         rows = reported & (table["counted"] > 0)
         if not rows.any():
             continue
         sources, own = np.unique(table["source"][rows]).tolist(), run.config.for_line(name)
+        reported_days = _loss_days(table, reported, "claims")
         years[line_id], found = line_years(
             _loss_days(table, rows, "counted"),
             [source_covers[source] for source in sources],
@@ -71,10 +101,24 @@ def find_spans(connection: Connection, run: Run, intake: Intake, lines: dict[int
             own=Span(own.first_year, own.last_year),
             bare_years=all(bare[source] for source in sources),
             cutoff=run.request.as_of,
-            reported=_loss_days(table, reported, "claims"),
+            reported=reported_days,
         )
         findings += [replace(finding, line=name) for finding in found]
-    return Spans(calendar, years, tuple(findings))
+        valuations[line_id] = _valuation({s: source_covers[s] for s in sources}, standing, calendar)
+        # A source that merely ends says nothing of what came after, unless it is a closed system.
+        is_closed_system = not any(run.config.source[source].quarterly for source in sources)
+        watched_until = latest_year if is_closed_system else min(valuations[line_id].last_complete_year, latest_year)
+        if last_claim := stopped_on(reported_days, calendar, watched_until):
+            stopped[line_id] = last_claim
+    return Spans(calendar, latest_year, years, valuations, stopped, tuple(findings))
+
+
+def _valuation(covers: dict[int, Cover], standing: dict[int, list[Extract]], calendar: Calendar) -> Valuation:
+    latest = max(covers, key=lambda source: covers[source].end)
+    cover, extract = covers[latest], standing[latest][-1]
+    # Bare years are dated their first day, and are complete all the same.
+    day = date.fromordinal(max(cover.end, calendar.last_day(cover.last)))
+    return Valuation(day, extract.is_dated, calendar, tuple(covers), extract.load.load_id, cover.last)
 
 
 def _reach(calendar: Calendar, covers: list[Cover], cutoff: date | None) -> int:

@@ -1,6 +1,6 @@
 """Treaties: which can be priced and held together, and what the portfolio's simulation must provide for them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -17,7 +17,7 @@ from commonshock.store.rows import only
 from commonshock.tasks.aggregate import Aggregates
 from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.context import Output, Run
-from commonshock.tasks.treaty_history import burning_cost, doubts, observe_treaty_layers
+from commonshock.tasks.treaty_history import above_the_limit, burning_cost, doubts, observe_treaty_layers
 from commonshock.tasks.treaty_prices import Contract, Tally
 from commonshock.tasks.treaty_sensitivity import sensitivity
 
@@ -55,37 +55,46 @@ class Programme:
 
 def plan_treaties(run: Run, aggregates: Aggregates, lines: Sequence[Calibrated], output: Output) -> Programme:
     """`output` is the run's so far."""
-    programme = programme_of(run.config, lines)
+    outside = {name_key(line.line_name) for line in aggregates.lines if not line.in_book}
+    programme = programme_of(run.config, lines, outside)
     if not programme.contracts:
         return programme
     cessions = [contract.cession for contract in programme.contracts]
     layers = {cession.name: _by_line(cession.loss.layers()) for cession in cessions}
-    data = {name_key(line.line_name): line for line in aggregates.lines}
+    data = {name_key(line.line_name): line for line in aggregates.lines if line.in_book}
     observed = observe_treaty_layers(run, data, _by_line(layer for each in cessions for layer in each.loss.layers()))
 
     contracts, found = [], [*programme.output]
     for contract in programme.contracts:
-        cost, history = burning_cost(contract.cession, observed)
+        cost, history = burning_cost(contract.cession, observed, outside)
         contracts.append(replace(contract, burning_cost=cost))
         found += history
     for line in lines:
         key = name_key(line.line_name)
         on_line = {treaty: own[key] for treaty, own in layers.items() if key in own}
         found += doubts(on_line, line, observed.get(key), only(Finding, output))
+        found += above_the_limit(on_line, data[key])
     return replace(programme, contracts=contracts, output=found)
 
 
-def programme_of(config: Config, lines: Sequence[Calibrated]) -> Programme:
-    """All that follows from the terms alone."""
+def programme_of(config: Config, lines: Sequence[Calibrated], outside: Set[str] = frozenset()) -> Programme:
+    """All that follows from the terms alone. `outside` has the keys of the lines that are not in the book."""
     cessions = cessions_of(config.treaty)
     settings, ready = {treaty.name: treaty for treaty in config.treaty}, {name_key(line.line_name) for line in lines}
     contracts, output = [], Output()
     for name, cession in cessions.items():
-        if absent := [line for line in settings[name].lines if name_key(line) not in ready]:
+        closed = [line for line in settings[name].lines if name_key(line) in outside]
+        if len(closed) == len(settings[name].lines):
+            message = f'Treaty "{name}" is not priced: the book leaves out {listed(closed)}. See in_book.'
+            output.append(Finding(None, "warning", "treaty_left_out", message))
+        elif absent := [line for line in settings[name].lines if name_key(line) not in ready | outside]:
             message = f'Treaty "{name}" is not priced: the study left out or skipped {listed(absent)}.'
             output.append(Finding(None, "warning", "treaty_left_out", message))
         else:
             contracts.append(Contract(settings[name], cession, settings[name].pricing(cession)))
+            if closed:
+                message = f'The price and burning cost of treaty "{name}" are without {listed(closed)}. See in_book.'
+                output.append(Finding(None, "warning", "treaty_line_outside_the_book", message))
     held = held_together(contract.cession for contract in contracts if contract.settings.in_book)
     return Programme(config, lines, contracts, ceded(held.cessions), [*output, *_outside_the_book(held)])
 

@@ -1,7 +1,7 @@
 """The treaties on the observed claims: the burning cost, and where the claims give reason to doubt a price."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +42,7 @@ def observe_treaty_layers(
     run: Run, lines: Mapping[str, LineData], layers: Mapping[str, Sequence[Bounds]]
 ) -> dict[str, Observed]:
     """For the lines that have claims."""
-    with_claims = {key: lines[key] for key in layers if any(lines[key].counts)}
+    with_claims = {key: lines[key] for key in layers if key in lines and any(lines[key].counts)}
     if not with_claims:
         return {}
     with run.ledger() as connection:
@@ -56,9 +56,11 @@ def _observed(connection: Connection, line: LineData, layers: Sequence[Bounds]) 
     return Observed(line.years, dict(zip(layers, losses / np.array(line.exposures), strict=True)))
 
 
-def burning_cost(cession: Cession, observed: Mapping[str, Observed]) -> tuple[Estimate, Output]:
-    """The mean of what the treaty would have paid, over the years that all its lines have."""
-    name, lines = cession.name, sorted(cession.loss.lines)
+def burning_cost(cession: Cession, observed: Mapping[str, Observed], outside: Set[str]) -> tuple[Estimate, Output]:
+    """The mean of what the treaty would have paid, over the years that all its lines in the book have."""
+    name, lines = cession.name, sorted(cession.loss.lines - outside)
+    if not lines:
+        return NONE, []
     spans = [observed[key].years if key in observed else range(0) for key in lines]
     years = range(max(span.start for span in spans), min(span.stop for span in spans))
     if not years:
@@ -110,13 +112,29 @@ def doubts(
             yield Finding(name, "warning", "treaty_layer_fits_badly", message)
 
 
+def above_the_limit(layers: Mapping[str, Sequence[Bounds]], line: LineData) -> Iterator[Finding]:
+    """The price and the burning cost are both cut off at the line's limit, and so agree with each other."""
+    if not (limit := line.settings.limit):
+        return
+    for treaty, own in layers.items():
+        if reaching := [bounds for bounds in own if bounds[1] > limit]:
+            message = (
+                f'Treaty "{treaty}" depends on {_described(reaching)}, and the line\'s claims are capped at its limit '
+                f"of {limit:,.10g}. Its price and its burning cost both leave out all loss above that. "
+                "Unless no claim can be larger, remove the line's limit, or raise it."
+            )
+            yield Finding(line.line_name, "warning", "treaty_above_limit", message)
+
+
 def _layers_off(line: Calibrated, observed: Observed) -> set[Bounds]:
     """By the rule that the study applies to its own layers."""
     model, off = line.calibration.line, set()
     fitted_c = model.count_shock[1] if line.count_is_fitted else 0.0
     for (bounds, losses), exact in zip(observed.losses.items(), exact_moments(model, [*observed.losses]), strict=True):
         none = _chance_of_no_claim_above(model, bounds[0]) ** len(losses)
-        if exact.cv and mean_is_off(losses.tolist(), exact.mean, exact.cv, fitted_c=fitted_c, chance_of_none=none):
+        if exact.cv and mean_is_off(
+            losses.tolist(), exact.mean, exact.cv, fitted_c=fitted_c, chance_of_none=none, weights=line.year_weights
+        ):
             off.add(bounds)
     return off
 

@@ -50,6 +50,11 @@ def claims(years=range(2018, 2024), line="motor", per_year=40, seed=0, prefix="C
     return rows
 
 
+def table(values):
+    """A mapping, as TOML writes it on one line."""
+    return "{ " + ", ".join(f"{key} = {value}" for key, value in values.items()) + " }"
+
+
 @dataclass
 class Result:
     status: int
@@ -111,6 +116,11 @@ class Space:
 
     def findings(self, code):
         return [row["message"] for row in self.query(f"SELECT message FROM findings WHERE code = '{code}'")]
+
+    def warnings(self, line=None):
+        """The codes of the findings that are not mere information, of one line or of all."""
+        rows = self.query("SELECT line, code FROM findings WHERE level <> 'info'")
+        return {row["code"] for row in rows if line in (None, row["line"])}
 
     def outcomes(self):
         """Rows by the reason that they are not kept, or under "kept"."""

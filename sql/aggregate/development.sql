@@ -1,5 +1,6 @@
--- What each line and year looked like at each valuation date, in every mode: its claims at or above the
--- threshold, in the amounts read and capped at the limit, grouped by the dates between which they so stood.
+-- What each line and year looked like at each valuation date, in every mode: grouped by the dates between which
+-- its claims so stood. Claims are counted and summed as the model sees them, since that is what the factors are
+-- applied to: restated, from the restated threshold up, and capped at the limit.
 WITH snapshot_dates AS (
     SELECT source, as_of, lead(as_of) OVER (PARTITION BY source ORDER BY as_of) AS next_snapshot
     FROM (SELECT DISTINCT source, as_of FROM extracts WHERE mode = 'snapshot')
@@ -49,12 +50,20 @@ WITH snapshot_dates AS (
         coalesce(next_snapshot, lead(as_of) OVER so_far)
     FROM by_extract
     WINDOW so_far AS (PARTITION BY source, snapshot, id_line, claim_id ORDER BY position)
+), restated AS (
+    SELECT
+        lines.line_id, source, end_month, year, since, until,
+        states.amount > 0 AND states.amount >= threshold AND states.amount * price >= restated_threshold AS is_kept,
+        as_modelled(states.amount, price, restated_threshold, claim_limit) AS amount
+    FROM states
+    JOIN lines USING (line_id)
+    JOIN factors ON factors.line_id = lines.line_id AND year = year_of(loss_date, end_month)
 )
 SELECT
-    line_id, source, end_month, year_of(loss_date, end_month) AS year, since, until,
-    count(*) AS claims,
-    exact_sum(least(amount, claim_limit)) AS amount
-FROM states JOIN lines USING (line_id)
-WHERE amount > 0 AND amount >= threshold AND year BETWEEN first_year AND last_year
+    line_id, source, end_month, year, since, until,
+    count(*) AS reported,
+    count(*) FILTER (is_kept) AS claims,
+    exact_sum(CASE WHEN is_kept THEN amount END) AS amount
+FROM restated
 GROUP BY ALL
 ORDER BY ALL;

@@ -6,8 +6,12 @@ CREATE OR REPLACE TABLE lines (
     claim_limit DOUBLE
 );
 
--- For each of those years: the factor to the last year's prices, and the development of a claim's size.
+-- For each of those years: the factor to the book's prices, and the development of a claim's size.
 CREATE OR REPLACE TABLE factors (line_id INTEGER, year INTEGER, price DOUBLE, size DOUBLE, restated_threshold DOUBLE);
+
+-- A claim times a factor, between the threshold and the limit. One that was at the limit stays there.
+CREATE OR REPLACE MACRO as_modelled(amount, factor, threshold, claim_limit) AS
+    CASE WHEN amount >= claim_limit THEN claim_limit ELSE least(greatest(amount * factor, threshold), claim_limit) END;
 
 CREATE OR REPLACE TABLE layers (line_id INTEGER, layer INTEGER, attachment DOUBLE, exhaustion DOUBLE);
 

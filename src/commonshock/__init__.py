@@ -2,7 +2,7 @@
 
 import os
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Prefect and Great Expectations start their telemetry at import, so this has to come before either.
 for _name, _value in {

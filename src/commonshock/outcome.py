@@ -17,12 +17,20 @@ class Outcome:
     previous: int | None
     findings: list[Finding]
     copies_behind: list[str]
+    way_back: str | None = None
+    """Where a backdated version has become current: the command that makes the newer one current again."""
 
     @property
     def headline(self) -> str:
         version = self.manifest.version
         if not self.is_new:
             return f"Nothing new since version {version}, so nothing was published. To publish anyway, use --force."
+        if self.way_back:
+            return (
+                f"Published version {version}, which is now current although it is backdated to {self.manifest.as_of}: "
+                f"BI tools show it in place of version {self.previous}, which has later extracts. "
+                f"To go back, run: {self.way_back}"
+            )
         if self.manifest.make_current:
             return f"Published version {version}, which is now current."
         return f"Published version {version}, and left the current version as it was."

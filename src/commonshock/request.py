@@ -43,5 +43,5 @@ class Request:
         for shock in ("c", "b"):
             for asked, variance in overrides.get(shock, {}).items():
                 name = next((name for name in values["line"] if name_key(name) == name_key(asked)), asked)
-                values["line"].setdefault(name, {})[shock] = variance
+                values["line"].setdefault(name, {}).setdefault("override", {})[shock] = variance
         return parse_config(values, "This run's overrides")

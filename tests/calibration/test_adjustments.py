@@ -2,16 +2,12 @@
 
 import numpy as np
 import pytest
-from workspaces import QUICK, WITH_IDS, Space, claims
+from workspaces import QUICK, WITH_IDS, Space, claims, table
 
 YEARS = range(2018, 2024)
 ROWS = claims()
 EXPOSURE = dict(zip(YEARS, (50, 60, 70, 80, 90, 100), strict=True))
 INDEX = dict(zip(YEARS, (100, 110, 120, 125, 140, 150), strict=True))
-
-
-def table(values):
-    return "{ " + ", ".join(f"{year} = {value}" for year, value in values.items()) + " }"
 
 
 def space_with(folder, keys, rows=ROWS, study=""):

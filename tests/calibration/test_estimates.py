@@ -63,10 +63,22 @@ def test_the_moments_with_exposure_follow_their_formulas():
     e = np.linspace(0.3, 1, 10)
     years, amounts = history(np.random.default_rng(2), e)
     found = calibrate(years, amounts + 50, Stated(threshold=50), dict(enumerate(700 * e)))
-    rates, losses, h = np.bincount(years) / e, np.bincount(years, amounts + 50) / e, (1 / e).mean()
-    lam, mu, variance = rates.mean(), amounts.mean() + 50, amounts.var(ddof=1)
-    c = (rates.var(ddof=1) - lam * h) / lam**2
-    b = (losses.var(ddof=1) - lam * h * (variance + mu**2) - c * lam**2 * mu**2) / (lam**2 * (mu - 50) ** 2 * (1 + c))
+    rates, losses = np.bincount(years) / e, np.bincount(years, amounts + 50) / e
+    pooled, mu, variance = len(years) / e.sum(), amounts.mean() + 50, amounts.var(ddof=1)
+
+    def credibility(x, within):
+        between = (e @ (x - np.average(x, weights=e)) ** 2 - 9 * within) / (e.sum() - e @ e / e.sum())
+        return e / (e + within / between)
+
+    def spread_and_h(x, z):
+        u = z**2 / (z @ z)
+        return np.cov(x, aweights=u), np.average(1 / e, weights=u * (1 - u))
+
+    of_counts, of_losses = credibility(rates, pooled), credibility(losses, pooled * (variance + mu**2))
+    lam, (spread, h) = np.average(rates, weights=of_counts), spread_and_h(rates, of_counts)
+    c = (spread - lam * h) / lam**2
+    (of_loss, h), (of_rate, _) = spread_and_h(losses, of_losses), spread_and_h(rates, of_losses)
+    b = (of_loss - mu**2 * of_rate - lam * h * variance) / (lam**2 * (mu - 50) ** 2 * (1 + c))
     assert (found.line.frequency.expected, found.c_raw, found.b_raw) == pytest.approx((lam, c, b))
 
 

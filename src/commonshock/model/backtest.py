@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from commonshock.model.arrays import Floats
-from commonshock.model.calibration import Calibration, calibrate_experience
+from commonshock.model.calibration import Calibration, calibrate_experience, overridden
 from commonshock.model.engines import EngineName, Shocks, make_engine
 from commonshock.model.errors import CannotFit, ShockOutOfRange
 from commonshock.model.estimates import simulated_estimates
@@ -68,8 +68,10 @@ def backtest(
     name: str,
     engine: EngineName = "auto",
     with_uncertainty: bool = False,
+    c: float | None = None,
+    b: float | None = None,
 ) -> Backtest:
-    """`actual` has each layer's loss in each year, over the year's exposure."""
+    """`actual` has each layer's loss in each year, over the year's exposure. `c` and `b` override those fitted."""
     if stated.severity is None:  # a year's claims less must not turn the model under test into another
         stated = replace(stated, severity=Spliced.family if isinstance(calibration.claim, Spliced) else BEST_BY_AIC)
     yearly, trials, untested = experience.yearly, list[Trial](), {}
@@ -78,11 +80,11 @@ def backtest(
         stated = replace(stated, frequency=Poisson.family)
     for place in range(len(yearly))[-MOST_YEARS:]:
         try:
-            rest = calibrate_experience(experience, stated, without=place)
+            rest = overridden(calibrate_experience(experience, stated, without=place), stated, c, b)
             models = rest.models
             if with_uncertainty:
                 others = yearly.without(place)
-                found = uncertainty(others, rest, stated, *simulated_estimates(others, rest, stated))
+                found = uncertainty(others, rest, stated.with_shocks(c, b), *simulated_estimates(others, rest, stated))
                 models[UNCERTAIN_MODEL] = found.blended
             lots = stream(seed, f"{name}\nlots", place).random(len(bounds))
             exposure, rng = float(yearly.exposures[place]), stream(seed, f"{name}\nbacktest", place)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,9 @@ from commonshock.model.capped import Matching
 from commonshock.model.errors import CannotFit
 from commonshock.model.estimators import SEES_THROUGH_A_LIMIT, Measured, measure
 from commonshock.model.experience import Experience, Yearly
-from commonshock.model.frequency import Binomial, Frequency
+from commonshock.model.frequency import Binomial, Frequency, Poisson
 from commonshock.model.line import LineModel, claim_severity, three_models
+from commonshock.model.loss_years import loss_years
 from commonshock.model.sample import Sample
 from commonshock.model.severity import (
     FROM_CLAIMS,
@@ -55,16 +56,21 @@ class Calibration:
     b_raw: float | None = None
     findings: tuple[Finding, ...] = ()
     matching: Matching | None = None
+    counts_alone: Frequency | None = None
+    """The traditional model's counts, where a part of their dispersion has since been made a shock of `line`."""
 
     @property
     def models(self) -> dict[str, LineModel]:
-        return three_models(self.line, self.claim)
+        models = three_models(self.line, self.claim)
+        if self.counts_alone:
+            models["traditional"] = replace(models["traditional"], frequency=self.counts_alone)
+        return models
 
 
 def calibrate(
     years: ArrayLike, amounts: ArrayLike, stated: Stated | None = None, exposure: Mapping[int, float] | None = None
 ) -> Calibration:
-    """Calibrate a line from each claim's year and amount, at the last year's exposure.
+    """Calibrate a line from each claim's year (or date) and amount, at the last year's exposure.
 
     Every year from the first to the last is taken as complete, and one without claims as zero.
     Claims that are not positive, or are below the threshold, are left out.
@@ -76,7 +82,7 @@ def calibrate(
 def experience_of(
     years: ArrayLike, amounts: ArrayLike, stated: Stated, exposure: Mapping[int, float] | None = None
 ) -> Experience:
-    year, amount = np.asarray(years, dtype=int), np.asarray(amounts, dtype=float)
+    year, amount = loss_years(years), np.asarray(amounts, dtype=float)
     if year.shape != amount.shape or not year.size or not np.isfinite(amount).all():
         raise ValueError("give one year and one finite amount for each claim")
     span = range(year.min(), year.max() + 1)
@@ -121,6 +127,23 @@ def as_stated(stated: Stated) -> Calibration:
     if not (isinstance(frequency, Frequency) and isinstance(underlying, Severity)) or c is None or b is None:
         raise CannotFit("without claims, the frequency, the severity, c and b must all be stated in full")
     return Calibration(stated.line(frequency, underlying, c, b), claim_severity(underlying, b))
+
+
+def overridden(calibration: Calibration, stated: Stated, c: float | None, b: float | None) -> Calibration:
+    """The calibrated line with another c, b or both. Its mean count, Z and the other shock stay as they are.
+
+    Counts that were only found to be binomial turn Poisson under a shock, since their c would not be its variance.
+    """
+    line, findings = calibration.line, calibration.findings
+    frequency = line.frequency
+    if c and isinstance(frequency, Binomial) and stated.frequency is None:
+        frequency = Poisson(frequency.expected)
+    if c is not None:
+        findings = tuple(finding for finding in findings if finding.code not in ("c_floored", "binomial_counts"))
+    if b is not None:
+        findings = tuple(finding for finding in findings if finding.code not in ("b_floored", "b_capped"))
+    line = replace(line, frequency=frequency, c=line.c if c is None else c, b=line.b if b is None else b)
+    return replace(calibration, line=line, findings=findings)
 
 
 def each_b(matching: Matching, estimator: str, raw: Floats) -> Floats:

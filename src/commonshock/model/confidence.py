@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from commonshock.model.arrays import Floats
+from commonshock.model.credibility import effective_years, variance_weights, weighted_mean
 from commonshock.model.estimators import moving_share
 from commonshock.model.experience import Groups, Yearly
 from commonshock.model.frequency_fits import dispersion_profile
@@ -68,8 +69,9 @@ class _Spread:
 
 
 def for_c_by_moments(yearly: Yearly, raw: float) -> Curve:
-    years, noises = len(yearly), 1 / (yearly.summary.mean_count * yearly.exposures)
-    return _Spread(np.full(years, 1 / years), noises, yearly.trends.counts).relative_curve(raw, years)
+    noises = 1 / (yearly.summary.mean_count * yearly.exposures)
+    weights = variance_weights(yearly.count_weights)
+    return _Spread(weights, noises, yearly.trends.counts).relative_curve(raw, effective_years(weights))
 
 
 def for_c_by_likelihood(yearly: Yearly, raw: float) -> Curve:
@@ -85,21 +87,21 @@ def for_c_by_likelihood(yearly: Yearly, raw: float) -> Curve:
 
 def for_b_by_moments(yearly: Yearly, raw: float) -> Curve:
     """Given the counts, whose part in the spread of the annual losses is then certain."""
-    claims, years = yearly.excesses, len(yearly)
-    rates = yearly.rates / yearly.rates.mean()
+    claims, weights = yearly.excesses, variance_weights(yearly.loss_weights)
+    rates = yearly.rates / weighted_mean(yearly.rates, weights)
     spread = _Spread(
-        np.full(years, 1 / years),
+        weights,
         claims.within / claims.mean**2 / np.maximum(claims.counts, 1),
         yearly.trends.sizes,
         scales=rates**2,
         offsets=(rates - 1) * (1 + yearly.threshold / claims.mean),
     )
-    return spread.relative_curve(raw, effective_years(claims))
+    return spread.relative_curve(raw, effective_years(claims.counts))
 
 
 def for_b_by_anova(yearly: Yearly, raw: float) -> Curve:
     claims = yearly.excesses
-    return _of_means(claims, claims.mean, yearly.trends.sizes).relative_curve(raw, effective_years(claims))
+    return _of_means(claims, claims.mean, yearly.trends.sizes).relative_curve(raw, effective_years(claims.counts))
 
 
 def for_b_by_log_anova(yearly: Yearly, raw: float) -> Curve:
@@ -117,11 +119,6 @@ CURVES = {
     ("b", "anova"): for_b_by_anova,
     ("b", "log_anova"): for_b_by_log_anova,
 }
-
-
-def effective_years(claims: Groups) -> float:
-    """The number of equal years that would give the mean claim as many shocks to average over."""
-    return float(claims.counts.sum() ** 2 / (claims.counts**2).sum())
 
 
 def _of_means(groups: Groups, unit: float, trend_fitted: bool) -> _Spread:

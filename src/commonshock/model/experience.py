@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from commonshock.model import credibility
 from commonshock.model.arrays import Counts, Floats
 from commonshock.model.errors import CannotFit
 from commonshock.model.sample import pool_starts, pooled
@@ -96,24 +97,58 @@ class Yearly:
             exposures=np.delete(self.exposures, place),
         )
 
+    @property
+    def losses(self) -> Floats:
+        """Each year's loss, over its exposure."""
+        return self.rates * (self.threshold + self.excesses.means)
+
+    @property
+    def claim_mean(self) -> float:
+        return self.threshold + self.excesses.mean
+
+    @property
+    def claim_variance(self) -> float:
+        return (float(self.excesses.squares.sum()) + self.excesses.between) / (int(self.counts.sum()) - 1)
+
+    @cached_property
+    def count_weights(self) -> Floats:
+        """How much each year's count tells."""
+        return credibility.count_weights(self.counts, self.exposures)
+
+    @cached_property
+    def loss_weights(self) -> Floats:
+        """How much each year's loss tells. Claims vary in size, so a thin year's tells less than its count does."""
+        pooled_rate = self.counts.sum() / self.exposures.sum()
+        process_variances = pooled_rate * (self.claim_variance + self.claim_mean**2) / self.exposures
+        return credibility.year_weights(self.losses, process_variances)
+
     @cached_property
     def summary(self) -> Summary:
-        years, claims, trends = len(self), int(self.counts.sum()), self.trends
-        require_enough(years, claims, FEWEST_YEARS + (trends.counts or trends.sizes))
-        mean, count_variance = self.threshold + self.excesses.mean, float(self.rates.var(ddof=1))
-        losses = self.rates * (self.threshold + self.excesses.means)
-        # Ours: a fitted trend takes its degree of freedom from the counts' part of the variance, or from the rest.
-        from_counts = mean**2 * count_variance
+        years, trends = len(self), self.trends
+        require_enough(years, int(self.counts.sum()), FEWEST_YEARS + (trends.counts or trends.sizes))
+        mean_count = credibility.weighted_mean(self.rates, self.count_weights)
+        count_variance = credibility.weighted_variance(self.rates, self.count_weights)
+        inverse_exposure = credibility.inverse_exposure(self.exposures, self.count_weights)
+
+        # The annual loss varies with the count, and with the claims' sizes. The second part is measured with the
+        # losses' weights, and is then put on the footing of the counts' weights, where the paper's equations hold.
+        loss_variance = credibility.weighted_variance(self.losses, self.loss_weights)
+        from_sizes = loss_variance - self.claim_mean**2 * credibility.weighted_variance(self.rates, self.loss_weights)
+        footing = inverse_exposure - credibility.inverse_exposure(self.exposures, self.loss_weights)
+        from_sizes += mean_count * self.claim_variance * footing
+        from_counts = self.claim_mean**2 * count_variance
+
+        # Ours: a fitted trend takes its degree of freedom from its own part of the variance.
         of_counts, of_sizes = ((years - 1) / (years - 1 - fitted) for fitted in (trends.counts, trends.sizes))
         return Summary(
             years=years,
-            mean_count=float(self.rates.mean()),
+            mean_count=mean_count,
             count_variance=count_variance * of_counts,
-            claim_mean=mean,
-            claim_variance=(float(self.excesses.squares.sum()) + self.excesses.between) / (claims - 1),
-            loss_variance=from_counts * of_counts + (float(losses.var(ddof=1)) - from_counts) * of_sizes,
+            claim_mean=self.claim_mean,
+            claim_variance=self.claim_variance,
+            loss_variance=from_counts * of_counts + from_sizes * of_sizes,
             largest_count=int(self.counts.max()),
-            inverse_exposure=float((1 / self.exposures).mean()),
+            inverse_exposure=inverse_exposure,
             exposures_differ=trends.counts or bool((self.exposures != 1).any()),
         )
 

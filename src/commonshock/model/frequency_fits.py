@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
+from commonshock.model import credibility
 from commonshock.model.arrays import Floats
 from commonshock.model.errors import CannotFit, RunsToBoundary
 from commonshock.model.frequency import Binomial, Frequency, NegativeBinomial, Poisson
@@ -36,8 +37,10 @@ def fit_frequencies(annual_counts: ArrayLike, exposures: ArrayLike = 1.0) -> tup
     exposure = np.broadcast_to(np.asarray(exposures, dtype=float), counts.shape)
     if len(counts) < 2 or not counts.any():
         raise CannotFit("a frequency needs two years and at least one claim")
-    mean, variance = float((counts / exposure).mean()), float((counts / exposure).var(ddof=1))
-    beyond_poisson = variance - mean * float((1 / exposure).mean())
+    weights = credibility.count_weights(counts, exposure)
+    mean = credibility.weighted_mean(counts / exposure, weights)
+    variance = credibility.weighted_variance(counts / exposure, weights)
+    beyond_poisson = variance - mean * credibility.inverse_exposure(exposure, weights)
     estimators: dict[tuple[str, Method], Callable[[], Frequency]] = {
         (Poisson.family, "mle"): lambda: Poisson(float(counts.sum() / exposure.sum())),
         (Poisson.family, "moments"): lambda: Poisson(mean),

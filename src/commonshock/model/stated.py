@@ -1,8 +1,8 @@
 """What the user decides about a line. The rest is fitted."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 from commonshock.model.errors import ShockOutOfRange
 from commonshock.model.frequency import Frequency, NegativeBinomial
@@ -42,6 +42,15 @@ class Stated:
     def own_dispersion(self) -> float:
         """The dispersion stated for a negative binomial, which is no part of c."""
         return self.frequency.dispersion if isinstance(self.frequency, NegativeBinomial) else self.dispersion or 0.0
+
+    @property
+    def dispersion_is_fitted(self) -> bool:
+        """Whether the counts are a negative binomial whose dispersion takes up all the variance that c leaves."""
+        return self.frequency == NegativeBinomial.family and self.dispersion is None
+
+    def with_shocks(self, c: float | None, b: float | None) -> Self:
+        """The same, with those of c and b that are given taken as stated too."""
+        return replace(self, c=self.c if c is None else c, b=self.b if b is None else b)
 
     def line(self, frequency: Frequency, underlying: Severity, c: float, b: float) -> LineModel:
         for name, variance, mixing in (("c", c, self.frequency_mixing), ("b", b, self.severity_mixing)):

@@ -19,7 +19,8 @@ FEWEST_CLAIMS = 10
 class Summary:
     """Variances have the divisor n - 1, and years without a claim count as zero.
 
-    Ours: annual counts and losses are divided by the year's exposure. With exposures of 1 this is the paper.
+    Ours: annual counts and losses are divided by the year's exposure, and years are weighted by their credibility.
+    With exposures of 1 this is the paper.
     """
 
     years: int
@@ -30,7 +31,7 @@ class Summary:
     loss_variance: float
     largest_count: int = 0
     inverse_exposure: float = 1.0
-    """h, the mean of 1/exposure."""
+    """h, the weighted mean of 1/exposure."""
     exposures_differ: bool = False
     """Whether any year's exposure is not the priced one."""
 

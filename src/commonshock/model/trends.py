@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from commonshock.model.arrays import Floats
+from commonshock.model.credibility import count_weights
 from commonshock.model.errors import CannotFit
 from commonshock.model.experience import Groups, Yearly
 from commonshock.model.roots import rising_root
@@ -16,6 +17,8 @@ FEWEST_YEARS = 4
 CHANCE = 0.01
 # and if it comes to this share: over all the years, or of the last.
 MATERIAL = 0.1
+# A trend and the years' weights have settled after so many turns.
+REWEIGHTINGS = 5
 
 
 @dataclass(frozen=True)
@@ -45,14 +48,29 @@ class _Line:
         return bool(2 * special.stdtr(self.freedom, -t) < CHANCE)
 
 
-def count_growth(rates: Floats, times: Floats | None = None) -> float:
-    """The growth a year, in logarithms, that leaves the rates level: the likeliest for gamma shocks."""
+def count_growth(counts: Floats, exposures: Floats | float = 1.0, times: Floats | None = None) -> float:
+    """The growth a year, in logarithms, that leaves the counts over their exposures level.
+
+    Years are weighted by their credibility, which itself depends on the growth, so the two are found in turn.
+    """
+    rates = counts / exposures
     times = np.arange(len(rates), dtype=float) if times is None else times
-    times = times - times.mean()
-    if len(rates) < FEWEST_YEARS or not (rates[times < 0].any() and rates[times > 0].any()):
+    growth = _levelling_growth(rates, times, np.ones(len(rates))) if len(rates) >= FEWEST_YEARS else None
+    if growth is None:
         raise CannotFit(f"a trend in the counts needs {FEWEST_YEARS} years, and claims in both halves of them")
-    reach = 300 / float(np.ptp(times))
-    return rising_root(lambda k: -float((times * rates * np.exp(-k * times)).sum()), (-reach,), (reach,))
+    for _ in range(REWEIGHTINGS):
+        weights = count_weights(counts, exposures * np.exp(growth * (times - times.mean())))
+        growth = _levelling_growth(rates, times, weights) or growth
+    return growth
+
+
+def _levelling_growth(rates: Floats, times: Floats, weights: Floats) -> float | None:
+    """None unless there are claims on both sides of the years' centre."""
+    times = times - np.average(times, weights=weights)
+    if not (rates[times < 0].any() and rates[times > 0].any()):
+        return None
+    reach = 100 / float(np.ptp(times))  # further out, the exponentials would overflow when they are squared
+    return rising_root(lambda k: -float((weights * times * rates * np.exp(-k * times)).sum()), (-reach,), (reach,))
 
 
 def size_growth(logs: Groups) -> float:
@@ -65,7 +83,8 @@ def refitted(yearly: Yearly, without: int) -> tuple[float, float]:
     rest, times = yearly.without(without), np.delete(np.arange(len(yearly), dtype=float), without)
     counts = sizes = 0.0
     if yearly.trends.counts:
-        counts = count_growth(rest.rates, times) * (without - times.mean())
+        counts = count_growth(rest.counts, rest.exposures, times)
+        counts *= without - np.average(times, weights=rest.count_weights)
     if yearly.trends.sizes:
         sizes = _size_line(rest.logs, times).slope * (without - np.average(times, weights=rest.counts))
     return math.exp(counts), math.exp(sizes)
@@ -75,7 +94,7 @@ def count_trend(yearly: Yearly) -> float | None:
     """The change a year, as a share, where there is one to report. Likewise `size_trend`."""
     if len(yearly) < FEWEST_YEARS:
         return None
-    line = _Line.through(np.arange(len(yearly), dtype=float), _log_rates(yearly), np.ones(len(yearly)))
+    line = _Line.through(np.arange(len(yearly), dtype=float), _log_rates(yearly), yearly.count_weights)
     return _reported(line, len(yearly))
 
 
@@ -86,19 +105,22 @@ def size_trend(yearly: Yearly) -> float | None:
         return None
 
 
-def count_shortfall(yearly: Yearly) -> float | None:
-    """The share by which the last year falls short of what the others predict, where chance does not explain it."""
-    noises = 1 / (yearly.rates.mean() * yearly.exposures)
-    return _shortfall(np.arange(len(yearly), dtype=float), _log_rates(yearly), np.ones(len(yearly)), noises[-1])
+def count_gap(yearly: Yearly) -> float:
+    """The share by which the last year's count is above what the other years predict, or below it if negative.
+
+    It is 0 where the gap is small, or chance explains it. Likewise `size_gap`, of the typical claim.
+    """
+    noise = 1 / (yearly.summary.mean_count * yearly.exposures[-1])
+    return _last_gap(np.arange(len(yearly), dtype=float), _log_rates(yearly), yearly.count_weights, noise)
 
 
-def size_shortfall(yearly: Yearly) -> float | None:
+def size_gap(yearly: Yearly) -> float:
     logs = yearly.logs
     try:
         noise, seen = logs.within / max(logs.counts[-1], 1), np.flatnonzero(logs.counts)
-        return _shortfall(seen.astype(float), logs.means[seen], _weights(logs), noise) if logs.counts[-1] else None
+        return _last_gap(seen.astype(float), logs.means[seen], _weights(logs), noise) if logs.counts[-1] else 0.0
     except CannotFit:
-        return None
+        return 0.0
 
 
 def _log_rates(yearly: Yearly) -> Floats:
@@ -124,13 +146,13 @@ def _reported(line: _Line, years: int) -> float | None:
     return math.expm1(line.slope) if line.is_sloped and abs(line.slope) * (years - 1) > MATERIAL else None
 
 
-def _shortfall(times: Floats, values: Floats, weights: Floats, least_variance: float) -> float | None:
+def _last_gap(times: Floats, values: Floats, weights: Floats, least_variance: float) -> float:
     if len(times) <= FEWEST_YEARS:
-        return None
+        return 0.0
     line = _Line.through(times[:-1], values[:-1], weights[:-1])
     if not line.is_sloped:
         line = _Line.through(times[:-1], values[:-1], weights[:-1], sloped=False)
     gap = values[-1] - line.level - line.slope * (times[-1] - line.time)
     spread = 1 / weights[-1] + 1 / line.weight + (times[-1] - line.time) ** 2 / line.time_squares
-    chance = special.stdtr(line.freedom, gap / math.sqrt(max(line.residual_variance * spread, least_variance)))
-    return -math.expm1(gap) if chance < CHANCE and -math.expm1(gap) > MATERIAL else None
+    chance = special.stdtr(line.freedom, -abs(gap) / math.sqrt(max(line.residual_variance * spread, least_variance)))
+    return math.expm1(gap) if chance < CHANCE and abs(math.expm1(gap)) > MATERIAL else 0.0

@@ -9,7 +9,7 @@ import numpy as np
 
 from commonshock.model.calibration import Calibration
 from commonshock.model.capped import Matching
-from commonshock.model.confidence import effective_years
+from commonshock.model.credibility import effective_years
 from commonshock.model.estimates import Estimate
 from commonshock.model.estimators import most_b_in_logs
 from commonshock.model.exact_moments import exact_moments
@@ -51,7 +51,7 @@ def uncertainty(yearly: Yearly, calibration: Calibration, stated: Stated, c: Est
     # One huge claim leaves b by moments almost unbounded, though the other claims rule such values out.
     most_b = min(max(line.b, most_b_in_logs(yearly)), line.severity_mixing.most_variance)
     steady = isinstance(line.frequency, Binomial)
-    c_is_fitted = stated.c is None and not steady and not _dispersion_is_fitted(stated)
+    c_is_fitted = stated.c is None and not steady and not stated.dispersion_is_fitted
     cs = [min(value, most_c) for value in _values(c, line.c, c_is_fitted)]
     bs = _values(b, line.b, stated.b is None)
     if stated.b is None:
@@ -66,7 +66,7 @@ def uncertainty(yearly: Yearly, calibration: Calibration, stated: Stated, c: Est
     if not matching.z_is_stated:
         noise = matching.variance / matching.mean**2 / float(yearly.counts.sum())
         leverage = _leverage(len(yearly), yearly.trends.sizes) * len(yearly)
-        sizes += (1 + sizes) * (sizes / effective_years(yearly.excesses) + noise) * leverage
+        sizes += (1 + sizes) * (sizes / effective_years(yearly.counts) + noise) * leverage
     frequency_mixing, blended_c = _blend(line.frequency_mixing, counts.tolist())
     severity_mixing, blended_b = _blend(line.severity_mixing, sizes.tolist())
     return Uncertainty(
@@ -85,10 +85,6 @@ def layer_ranges(line: LineModel, found: Uncertainty, bounds: Sequence[Bounds]) 
         known = [each.cv for each in moments[:3] if each.cv is not None]
         ranges.append(LayerRange(moments[0].cv, min(known, default=None), max(known, default=None), moments[3].cv))
     return ranges
-
-
-def _dispersion_is_fitted(stated: Stated) -> bool:
-    return stated.frequency == "negative_binomial" and stated.dispersion is None
 
 
 def _values(estimate: Estimate, simulated: float, is_fitted: bool) -> list[float]:

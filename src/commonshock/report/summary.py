@@ -16,6 +16,8 @@ MOST_NAMED = 3
 # Warnings that can change a decision come before the others.
 GRAVEST = (
     *("extract_missing", "line_skipped", "line_gone", "currencies_differ"),
+    *("book_empty", "line_stopped", "implausible_development", "stale_development", "unlike_recent_years"),
+    *("treaty_above_limit", "line_behind_book", "earlier_than_last", "development_unseen"),
     *("claims_repeated", "movements_repeated", "undated_outranks", "claims_vanished"),
     *("years_moved", "empty_years", "gap_in_claims", "loss_after_as_of"),
     *("dominant_claim", "decisive_claim", "decisive_year", "layer_mean_off"),
@@ -135,6 +137,8 @@ def _line(results: Results, row: Record, level: float | None) -> Headline:
 
     is_median = cvs("analytic_cv").missed is None
     data = "stated" if row["claims"] is None else f"{row['first_year']}–{row['last_year']}, {row['claims']:,} claims"
+    if results.row("lines", line=line, in_book=False):
+        data += "; not in the book"
     capital = _capital(results, "total (line)" if line == "total" else line, level)
     return Headline(line, data, shocks, cvs("p50" if is_median else "analytic_cv"), capital, is_median)
 

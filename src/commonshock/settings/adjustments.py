@@ -1,6 +1,7 @@
 """`exposure`, `index` and `development` of a line: a value for each year, from a table, a file or the claims."""
 
 import math
+from datetime import date
 from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
@@ -9,6 +10,7 @@ from commonshock.settings.section import Name, Section
 from commonshock.settings.source import Layout
 
 TREND, CHAIN_LADDER = "trend", "chain_ladder"
+OLDEST_AGE = 1200  # months
 
 
 class ByYear(Layout):
@@ -24,6 +26,9 @@ class ByYear(Layout):
     """The file's column of values. By default it is named as the key, such as `exposure`."""
     line: Name | None = None
     """The column that names the line, in a file that holds several."""
+    by_age: dict[int, float] | None = None
+    """For development: the factors to ultimate by a year's age in months, as in `{ 12 = 1.5, 18 = 1.2 }`. A bare
+    list has those at 12, 24, 36 months and so on. A year after the last age, the factor is 1."""
     values: dict[int, float] | None = None
     """The value for each year. A run fills these in from the file, for the manifest."""
     sha256: str | None = None
@@ -38,6 +43,8 @@ class ByYear(Layout):
             if "." not in stated:
                 raise ValueError(f'"{stated}" is not "{TREND}", "{CHAIN_LADDER}" or the name of a file')
             return {"file": stated}
+        if isinstance(stated, list):
+            return {"by_age": stated}
         if not isinstance(stated, dict | ByYear):
             raise ValueError("give a value for each year, as in { 2023 = 1.0, 2024 = 1.1 }, or the name of a file")
         if isinstance(stated, dict) and any(str(key).isdecimal() for key in stated):
@@ -54,13 +61,25 @@ class ByYear(Layout):
                 raise ValueError(f"the value for {year} is {value!r}, and must be a positive number")
         return values
 
+    @field_validator("by_age", mode="before")
+    @classmethod
+    def _positive_by_age(cls, factors: Any) -> Any:
+        if isinstance(factors, list):
+            factors = {12 * years: factor for years, factor in enumerate(factors, start=1)}
+        if factors == {}:
+            raise ValueError("give at least one factor")
+        for age in factors if isinstance(factors, dict) else ():
+            if not (str(age).isdecimal() and 0 < int(age) <= OLDEST_AGE):
+                raise ValueError(f'"{age}" is not an age in months, such as 12')
+        return cls._positive_by_year(factors)
+
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         given = self.model_dump(exclude_none=True).keys()
-        if not self.file and given not in ({"method"}, {"values"}):
+        if not self.file and given not in ({"method"}, {"values"}, {"by_age"}):
             raise ValueError("give a value for each year, or `file`, or `method`")
-        if self.file and self.method:
-            raise ValueError("give `file` or `method`, not both")
+        if self.file and (self.method or self.by_age):
+            raise ValueError(f"give `file` or `{'method' if self.method else 'by_age'}`, not both")
         return self
 
     @property
@@ -69,18 +88,27 @@ class ByYear(Layout):
 
 
 class Development(Section):
-    """Factors to ultimate for each loss year. One set, written as an exposure is, serves for counts and amounts."""
+    """Factors to ultimate, by age as in `[1.5, 1.2, 1.05]`, or by loss year. One set serves for counts and amounts."""
 
     counts: ByYear | None = None
     """The factors on each year's number of claims. By default, 1."""
     amounts: ByYear | None = None
     """The factors on each year's total. By default those of the counts, which leaves the claims' sizes alone."""
+    valued_at: date | None = None
+    """The valuation date for which factors by year were stated. A run at another one warns."""
 
     @model_validator(mode="before")
     @classmethod
     def _one_set_for_both(cls, stated: Any) -> Any:
-        if isinstance(stated, Development) or (isinstance(stated, dict) and stated.keys() & cls.model_fields.keys()):
+        if isinstance(stated, Development) or (isinstance(stated, dict) and stated.keys() & {"counts", "amounts"}):
             return stated
+        if isinstance(stated, dict) and "valued_at" in stated:
+            factors = {key: value for key, value in stated.items() if key != "valued_at"}
+            return cls._both_from(factors) | {"valued_at": stated["valued_at"]}
+        return cls._both_from(stated)
+
+    @staticmethod
+    def _both_from(stated: Any) -> dict[str, Any]:
         if isinstance(stated, str) and "." in stated:
             stated = {"file": stated}
         if isinstance(stated, dict) and "file" in stated:

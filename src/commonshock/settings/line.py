@@ -37,9 +37,21 @@ class Estimators(Section):
         return {known[value]: value}
 
 
+class Override(Section):
+    """Shocks that are put in after calibration, with all else held. The `shocks` of the UI's form set these."""
+
+    c: NonNegative | None = None
+    """The variance of the frequency shock that is simulated."""
+    b: NonNegative | None = None
+    """The variance of the severity shock that is simulated."""
+
+
 class Line(Years):
     """One line of business. With its frequency, severity, c, b and years all stated, it needs no claims."""
 
+    in_book: Annotated[bool, Field(strict=True)] | None = None
+    """Whether it counts in next year's book: the capital and the treaties. By default it does, unless its claims
+    have clearly stopped."""
     layers: tuple[Annotated[float, Field(ge=0, strict=True)], ...] | None = None
     """Boundaries of the per-claim layers, rising; the last may be `inf`. By default, round quantiles."""
     threshold: NonNegative = 0.0
@@ -58,15 +70,18 @@ class Line(Years):
     exposure: ByYear | None = None
     """Each year's volume of business, or `"trend"` to fit steady growth to the counts."""
     priced_exposure: Positive | None = None
-    """The exposure of the year that is simulated. By default, the last year's."""
+    """The exposure of the year that is simulated. By default, that of the book's last year. With `"trend"` it is a
+    multiple of that year's volume, from 0.1 to 10."""
     index: ByYear | None = None
-    """Each year's price level, or `"trend"` to fit it. Claims are restated to the last year's."""
+    """Each year's price level, or `"trend"` to fit it. Claims are restated to the book's last year's."""
     development: Development | None = None
-    """Each year's factors to ultimate, or `"chain_ladder"` to derive them from the dated extracts."""
+    """Factors to ultimate by age or by year, or `"chain_ladder"` to derive them from the dated extracts."""
     c: NonNegative | None = None
     """The variance of the frequency shock."""
     b: NonNegative | None = None
     """The variance of the severity shock."""
+    override: Override | None = None
+    """Another c or b, with all else as calibrated. Stating `c` instead has b fitted around it."""
     frequency_shock: Shock = Shock()
     """The mixing distribution of the frequency shock."""
     severity_shock: Shock = Shock()
@@ -94,7 +109,13 @@ class Line(Years):
     def _shocks_can_have_their_variance(self) -> Self:
         if self.frequency and self.frequency.family == Binomial.family and self.frequency_shock != Shock():
             raise ValueError("binomial counts take their shock through a beta-distributed p: drop frequency_shock")
-        for key, variance, shock in (("c", self.c, self.frequency_shock), ("b", self.b, self.severity_shock)):
+        override = self.override or Override()
+        for key, variance, shock in (
+            ("c", self.c, self.frequency_shock),
+            ("b", self.b, self.severity_shock),
+            ("c", override.c, self.frequency_shock),
+            ("b", override.b, self.severity_shock),
+        ):
             if variance is not None:
                 try:
                     shock.mixing().check(variance)
@@ -112,6 +133,8 @@ class Line(Years):
             allowed = CHAIN_LADDER if key.startswith("development") else TREND
             if adjustment.method not in (None, allowed):
                 raise ValueError(f'{key} cannot be "{adjustment.method}": give values, a file or "{allowed}"')
+            if adjustment.by_age and allowed == TREND:
+                raise ValueError(f"{key} is by year, as in {{ 2023 = 100, 2024 = 108 }}: only development is by age")
             if (
                 key in ("exposure", "development.counts")
                 and self.frequency
@@ -127,6 +150,8 @@ class Line(Years):
         for key in ("severity", "b", "threshold"):
             if getattr(self, key):
                 raise ValueError(f"limited_information already describes every claim, and its CV is whole: drop {key}")
+        if self.override and self.override.b:
+            raise ValueError("limited_information already describes every claim, and its CV is whole: drop b")
         if not (self.frequency and self.frequency.is_full and self.c is not None):
             raise ValueError('limited_information needs c, and a frequency such as { family = "poisson", mean = 500 }')
         self.limited_information.check_edges(self.layers or ())

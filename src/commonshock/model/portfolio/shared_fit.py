@@ -31,6 +31,9 @@ class Record:
     years: range
     counts: Sequence[float]
     losses: Sequence[float]
+    count_weights: Sequence[float] | None = None
+    loss_weights: Sequence[float] | None = None
+    """The years' credibilities. By default they are equal."""
 
 
 @dataclass(frozen=True)
@@ -99,17 +102,25 @@ class _Panel:
 
     def __init__(self, records: Sequence[Record], pairs: Sequence[tuple[int, int]], kind: Kind) -> None:
         first, last = min(r.years.start for r in records), max(r.years.stop for r in records)
-        self.present, self.counts, losses = np.zeros((3, last - first, len(records)))
+        self.present, self.counts, losses, credibilities = np.zeros((4, last - first, len(records)))
         for column, record in enumerate(records):
             rows = np.array(record.years) - first
             self.present[rows, column] = 1
-            self.counts[rows, column] = np.array(record.counts) / np.mean(record.counts)
-            losses[rows, column] = np.array(record.losses) / np.mean(record.losses)
+            self.counts[rows, column] = np.array(record.counts) / np.average(
+                record.counts, weights=record.count_weights
+            )
+            losses[rows, column] = np.array(record.losses) / np.average(record.losses, weights=record.loss_weights)
+            weights = np.array((record.count_weights if kind == "frequency" else record.loss_weights) or [1.0])
+            credibilities[rows, column] = weights / weights.mean()
         self.figures = self.counts if kind == "frequency" else losses
 
-        years, sums = self.present.T @ self.present, self.figures.T @ self.present
-        freedom = np.maximum(years - 1, 1)
-        self.covariances = (self.figures.T @ self.figures - sums * sums.T / np.maximum(years, 1)) / freedom
+        # A pair of lines weights a year by the geometric mean of their own weights for it.
+        self.roots = np.sqrt(credibilities)
+        weighted = self.roots * self.figures
+        pair_weights, sums = np.maximum(self.roots.T @ self.roots, 1e-12), weighted.T @ self.roots
+        freedom = np.maximum(pair_weights - credibilities.T @ credibilities / pair_weights, 1)
+        self.covariances = (weighted.T @ weighted - sums * sums.T / pair_weights) / freedom
+        years = self.present.T @ self.present
         self.precisions = 1 / np.maximum(np.diag(self.covariances), 1e-12)
         self.paired = np.zeros_like(years)
         self.paired[tuple(np.transpose(pairs))] = 1
@@ -160,7 +171,9 @@ def _interval(problem: _Problem, panel: _Panel, estimate: float) -> tuple[float,
     """
     base = panel.present if problem.kind == "frequency" else panel.counts
     years = panel.present.sum(axis=0)
-    variances = ((panel.figures - base) ** 2).sum(axis=0) / (base**2).sum(axis=0) * years / (years - 1)
+    credibilities = panel.roots**2
+    squares = (credibilities * (panel.figures - base) ** 2).sum(axis=0)
+    variances = squares / (credibilities * base**2).sum(axis=0) * years / (years - 1)
     earlier = np.array(list(problem.loadings(problem.kind).values())) * problem.elasticities
     variances = np.maximum(variances - (earlier**2).sum(axis=0), 1e-12)
     # A total of 0 may be bad luck, so the line's observed variance stands in for it.
@@ -169,11 +182,13 @@ def _interval(problem: _Problem, panel: _Panel, estimate: float) -> tuple[float,
     weights = panel.paired * np.outer(loadings * panel.precisions, loadings * panel.precisions)
 
     def statistic(figures: Floats) -> Floats:
-        gaps = figures - panel.present * figures.sum(axis=-2, keepdims=True) / years
+        means = (credibilities * figures).sum(axis=-2, keepdims=True) / years
+        gaps = panel.roots * (figures - means)
         return ((gaps.reshape(-1, len(years)) @ weights).reshape(gaps.shape) * gaps).sum(axis=(-2, -1))
 
     rng, trials = stream(0, "shared interval", 0), TRIALS if base.size < 400 else TRIALS // 4
     shared, own = rng.standard_normal((trials, len(base), 1)), rng.standard_normal((trials, *base.shape))
+    own /= np.where(panel.present, panel.roots, 1.0)  # a thin year swings further by itself
     rest = 1 + rng.standard_normal((trials, len(base), len(earlier))) @ earlier
 
     def simulated(variance: float) -> Floats:

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
-from commonshock.model.frequency import Binomial
+from commonshock.model.closed_forms import compounded
+from commonshock.model.frequency import Binomial, NegativeBinomial
 from commonshock.model.line import MODELS, LineModel
 from commonshock.model.mixing import BetaMixing, GammaMixing, Mixing
 from commonshock.model.portfolio.splits import BetaSplit, Part, Split, TwistedSplit
@@ -71,6 +72,21 @@ class Sharing:
             )
             for name, line in lines.items()
         }
+
+
+def with_dispersion_as_shock(line: LineModel, c: float = math.inf) -> LineModel:
+    """A negative binomial line with its c raised towards the given one, at the expense of its dispersion.
+
+    The count's variance stays as it is, since (1 + c)(1 + dispersion) does (3.2.8). This is how section 7.2 of the
+    paper makes room for a shock that lines share.
+    """
+    if not isinstance(line.frequency, NegativeBinomial):
+        return line
+    total = compounded(line.c, line.frequency.dispersion)
+    c = min(c, total, line.frequency_mixing.most_variance)
+    if c <= line.c:
+        return line
+    return replace(line, c=c, frequency=replace(line.frequency, dispersion=(total - c) / (1 + c)))
 
 
 def _carved(mixing: Mixing, total: float, wanted: list[Part]) -> Split:

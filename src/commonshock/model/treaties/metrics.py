@@ -50,7 +50,7 @@ def tail_index_of(amount: Amount, tails: Mapping[str, tuple[float, float]]) -> f
     """The order from which its moments are infinite, given each line's for a limited and an unlimited layer."""
     if math.isfinite(amount.most):
         return math.inf
-    return min(tails[line][line in amount.tail_shares] for line in amount.lines)
+    return min((tails[line][line in amount.tail_shares] for line in amount.lines if line in tails), default=math.inf)
 
 
 def mean_of(values: Floats, tail_index: float = math.inf) -> Estimate:

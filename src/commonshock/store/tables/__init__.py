@@ -21,6 +21,7 @@ from commonshock.store.tables.lines import (
     LineRow,
     Parameter,
     SeverityFitRow,
+    StudiedLine,
 )
 from commonshock.store.tables.provenance import DataQuality, ExtractUsed, FindingRow, Reconciliation, Timing, Version
 
@@ -47,6 +48,7 @@ __all__ = [
     "Reconciliation",
     "SeverityFitRow",
     "SeverityPoint",
+    "StudiedLine",
     "Timing",
     "Version",
     "factors",

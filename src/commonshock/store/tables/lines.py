@@ -8,6 +8,22 @@ class LineRow(Row):
     """The line of business."""
 
 
+class StudiedLine(LineRow):
+    """Each line that was studied, and the basis on which it stands in the book."""
+
+    table = "lines"
+    in_book: bool
+    """Whether it counts in the book's total, capital and treaties."""
+    first_year: int | None
+    """Its first year of claims. NULL without claims."""
+    last_year: int | None
+    """Its last."""
+    price_year: int | None
+    """The year to whose prices its claims are restated. NULL without an index."""
+    exposure_year: int | None
+    """The year whose exposure is simulated. NULL without an exposure, or where priced_exposure is stated."""
+
+
 class Annual(LineRow):
     """Kept claims by year. A year without claims inside a line's span is a row of zeros."""
 
@@ -21,7 +37,7 @@ class Annual(LineRow):
     adjusted_count: float
     """The number at ultimate and at the priced exposure."""
     adjusted_loss: float
-    """The sum as the model sees it: at the last year's prices, at ultimate, capped, and at the priced exposure."""
+    """The sum as the model sees it: at the book's prices, at ultimate, capped, and at the priced exposure."""
 
 
 class Adjustment(LineRow):
@@ -35,7 +51,7 @@ class Adjustment(LineRow):
     basis: str
     """stated, file, trend or chain_ladder."""
     value: float
-    """The exposure, price level or factor to ultimate. A trend is 1 in the last year."""
+    """The exposure, price level or factor to ultimate. A trend is 1 in the book's last year."""
     factor: float
     """What it multiplies the year's figures by."""
     file: str | None
