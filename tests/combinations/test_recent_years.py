@@ -22,7 +22,7 @@ def test_gaps_are_named_and_the_remedies_close_them(tmp_path):
         "grew": (rows("grew", volume=STEP), "", f"exposure = {table(STEP)}"),
         "dearer": (rows("dearer", prices=STEP), "", f"index = {table(STEP)}"),
         "changed": (rows("changed", volume=STEP), "", "first_year = 2022"),
-        "wrong unit": (rows("wrong unit"), f"exposure = {table(ONES | {2024: 1000})}", f"exposure = {table(ONES)}"),
+        "wrong unit": (rows("wrong unit"), f"exposure = {table(ONES | {2024: 12})}", f"exposure = {table(ONES)}"),
         "stated": (rows("stated"), 'frequency = { family = "poisson", mean = 20 }', ""),
         "capped": (rows("capped", prices=STEP), "limit = 9000", f"limit = 9000\nindex = {table(STEP)}"),
     }

@@ -22,7 +22,7 @@ EVERY_FAMILY = [{"family": family, **_SIZES.get(family, {})} for family in get_a
 
 
 class Treaty(TreatySection):
-    """A reinsurance contract. Amounts are in the last year's prices, for one year at the priced exposure."""
+    """A reinsurance contract. Amounts are in the book's prices, for one year at the priced exposure."""
 
     lines: Lines
     """The lines that it covers. Annual terms apply to the sum over them."""
