@@ -16,8 +16,8 @@ amount = "Incurred"
 mode = "{mode}"
 
 [study]
-iterations = 20
-engine = "reference"
+iterations = 50
+engine = "banded"
 year_end_month = {year_end_month}
 """
 
