@@ -143,7 +143,7 @@ def _calibration_row(line: LineData, ready: Calibrated) -> CalibrationRow:
 
 def _claim_moments(model: LineModel) -> tuple[float, float]:
     z, b = model.severity, model.b
-    if math.isinf(model.limit):
+    if not model.has_limits:
         return model.threshold + z.mean, (1 + b) * z.variance + (b and b * z.mean**2)
     # A year of exactly one claim has the claim's moments.
     one_claim = replace(model, frequency=Binomial(1, 1.0), c=0.0, frequency_mixing=GammaMixing())

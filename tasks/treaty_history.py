@@ -144,6 +144,7 @@ def _chance_of_no_claim_above(model: LineModel, attachment: float) -> float:
     lam, (betas, weights) = model.frequency.expected, model.severity_mixing.nodes(model.b, 1 / 4)
     dispersion = max((model.frequency.variance(model.c) - lam) / lam**2, 1e-12)
     reaching = lam * model.severity.sf(max(attachment - model.threshold, 0.0) / np.maximum(betas, 1e-100))
+    reaching *= model.share_passing(np.array([attachment]))
     return float(weights @ np.exp(-np.log1p(dispersion * reaching) / dispersion))
 
 

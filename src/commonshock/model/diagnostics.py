@@ -53,8 +53,8 @@ def observed_survival(amounts: Floats, counts: Floats) -> tuple[Floats, Floats]:
 
 
 def claim_survival(line: LineModel, amounts: Floats) -> Floats:
-    """P(threshold + βZ > amount), for amounts between the threshold and the limit."""
-    return _excess_survival(line, amounts - line.threshold, *_shock_nodes(line))
+    """The chance that one claim exceeds each amount, for amounts between the threshold and the limit."""
+    return line.share_passing(amounts) * _excess_survival(line, amounts - line.threshold, *_shock_nodes(line))
 
 
 def claim_quantiles(line: LineModel, survival: Floats) -> Floats:
@@ -63,9 +63,12 @@ def claim_quantiles(line: LineModel, survival: Floats) -> Floats:
     # Each lies between Z's own quantile at the least shock and that at the greatest.
     centre = np.log(np.maximum(line.severity.isf(survival), np.finfo(float).tiny))
     low, high = centre + math.log(shocks[0]), centre + math.log(shocks[-1])
+    for limit, _ in line.policy_limits:  # or it is held down by one of these
+        low = np.minimum(low, math.log(limit - line.threshold))
     while (high - low).max(initial=0) > 1e-4:
         middle = (low + high) / 2
-        too_low = _excess_survival(line, np.exp(middle), shocks, weights) > survival
+        passing = line.share_passing(line.threshold + np.exp(middle))
+        too_low = passing * _excess_survival(line, np.exp(middle), shocks, weights) > survival
         low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
     return np.minimum(line.threshold + np.exp((low + high) / 2), line.limit)
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from commonshock.model.arrays import Floats
 from commonshock.model.band_moments import BandMoments, breaks_of
-from commonshock.model.layers import Bounds, ExcessLayer, excess_layer
+from commonshock.model.layers import Bounds, ExcessLayer
 from commonshock.model.line import LineModel
 from commonshock.model.mixing import NODE_STEP
 
@@ -44,11 +44,12 @@ def exact_moments(line: LineModel, bounds: Sequence[Bounds]) -> list[Moments]:
     bands = BandMoments(line.severity)
     betas, weights = _with_full_variance(*_severity_nodes(line), line.b)
 
-    def of(layer: ExcessLayer) -> Moments:
-        infinite_from = line.severity.tail_index if math.isinf(layer.high) else math.inf
+    def of(layers: list[tuple[ExcessLayer, float]]) -> Moments:
+        is_unlimited = any(math.isinf(layer.high) for layer, _ in layers)
+        infinite_from = line.severity.tail_index if is_unlimited else math.inf
         if infinite_from <= 1:
             return Moments(math.inf, math.inf)
-        u, *second = _claim_moments(bands, layer, betas, orders=2 if infinite_from > 2 else 1)
+        u, *second = _over_limits(bands, layers, betas, orders=2 if infinite_from > 2 else 1)
         claim = float(weights @ u)
         if not second:
             return Moments(lam * claim, math.inf)
@@ -56,7 +57,7 @@ def exact_moments(line: LineModel, bounds: Sequence[Bounds]) -> list[Moments]:
         variance = weights @ (lam * second[0] + (count_variance - lam) * u**2 + (lam * (u - claim)) ** 2)
         return Moments(lam * claim, max(float(variance), 0.0))
 
-    return [of(excess_layer(each, line.threshold, line.limit)) for each in bounds]
+    return [of(line.excess_layers(each)) for each in bounds]
 
 
 def capped_moments(line: LineModel, bounds: Sequence[Bounds], rarity: float) -> list[CentralMoments]:
@@ -76,8 +77,8 @@ def capped_moments(line: LineModel, bounds: Sequence[Bounds], rarity: float) -> 
     def average(values: Floats) -> float:
         return float(np.einsum("i,ij,j", shock_weights, values, beta_weights))
 
-    def of(layer: ExcessLayer) -> CentralMoments:
-        y1, y2, y3, y4 = _claim_moments(bands, layer, betas, orders=4, cap=cap)
+    def of(layers: list[tuple[ExcessLayer, float]]) -> CentralMoments:
+        y1, y2, y3, y4 = _over_limits(bands, layers, betas, orders=4, cap=cap)
         # The annual loss's cumulants given C and β.
         k1 = g1 * y1
         k2 = g1 * y2 + g2 * y1**2
@@ -89,13 +90,19 @@ def capped_moments(line: LineModel, bounds: Sequence[Bounds], rarity: float) -> 
         return CentralMoments(mean, max(average(k2 + gap**2), 0.0), max(fourth, 0.0))
 
     with np.errstate(over="ignore", invalid="ignore"):  # where not even the mean exists
-        return [of(excess_layer(each, line.threshold, line.limit)) for each in bounds]
+        return [of(line.excess_layers(each)) for each in bounds]
 
 
-def _claim_moments(
-    bands: BandMoments, layer: ExcessLayer, betas: Floats, orders: int, cap: float = math.inf
+def _over_limits(
+    bands: BandMoments, layers: list[tuple[ExcessLayer, float]], betas: Floats, orders: int, cap: float = math.inf
 ) -> list[Floats]:
-    """E[Y^k | β] for each k from 1."""
+    """E[Y^k | β] for each k from 1, averaged over the policies' limits."""
+    by_limit = [share * np.array(_claim_moments(bands, layer, betas, orders, cap)) for layer, share in layers]
+    return list(np.sum(by_limit, axis=0))
+
+
+def _claim_moments(bands: BandMoments, layer: ExcessLayer, betas: Floats, orders: int, cap: float) -> list[Floats]:
+    """E[Y^k | β] for each k from 1, under one limit."""
     divisors = np.maximum(betas, 1e-100)
     band = bands.between(np.minimum(layer.low / divisors, cap), np.minimum(layer.high / divisors, cap), orders)
     excess = [np.ones_like(betas)]

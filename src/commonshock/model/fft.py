@@ -174,9 +174,7 @@ class AggregateDistribution:
     @cached_property
     def _claim(self) -> LayerClaim:
         line, rarest = self.line, 1e-7 / max(self.line.frequency.expected, 1)
-        return LayerClaim(
-            line.severity, excess_layer(self.bounds, line.threshold, line.limit), self.tolerance / 5, rarest
-        )
+        return LayerClaim(line.severity, line.excess_layers(self.bounds), self.tolerance / 5, rarest)
 
     @cached_property
     def _size(self) -> int:

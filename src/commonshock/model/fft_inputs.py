@@ -1,6 +1,7 @@
 """Ours: a line's claim and its shocks, cut down to the tables and nodes that the FFT works on."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -28,9 +29,14 @@ class LayerClaim:
     Reading the table linearly moves Z to the knots on either side of it, and keeps its mean.
     """
 
-    def __init__(self, severity: Severity, layer: ExcessLayer, spacing: float, rarest: float) -> None:
-        """Knots are a share `spacing` apart, up to the claim that is exceeded with probability `rarest`."""
-        self._severity, self._layer = severity, layer
+    def __init__(
+        self, severity: Severity, layers: list[tuple[ExcessLayer, float]], spacing: float, rarest: float
+    ) -> None:
+        """`layers` has what each policy limit leaves of the layer, with that limit's share of the claims.
+
+        Knots are a share `spacing` apart, up to the claim that is exceeded with probability `rarest`.
+        """
+        self._severity, self._layers = severity, layers
         self._knots = _knots(severity, spacing, rarest)
         half = np.diff(self._knots) / 2
         sizes = self._knots[:-1] + np.outer(1 + _POINTS, half)
@@ -43,36 +49,49 @@ class LayerClaim:
 
     @property
     def tail_index(self) -> float:
-        return self._severity.tail_index if math.isinf(self._layer.high) else math.inf
+        is_unlimited = any(math.isinf(layer.high) for layer, _ in self._layers)
+        return self._severity.tail_index if is_unlimited else math.inf
 
     def chance(self, betas: Floats) -> Floats:
         """P(Y > 0)."""
-        certain, low, high = self._layer
-        if certain > 0 or high == low:
-            return np.full(len(betas), float(certain > 0))
-        return np.where(betas > 0, self._severity.sf(low / _positive(betas)), 0.0)
+        return self._over_limits(lambda layer: self._chance(layer, betas))
 
     def limited_means(self, betas: Floats, caps: Floats) -> Floats:
         """E[min(Y, cap)], with a row for each β and a column for each cap."""
-        certain, low, high = self._layer
-        beta, ends = _positive(betas)[:, None], np.clip(low + caps - certain, low, high)
-        return np.minimum(caps, certain) + beta * self._integral(1, low / beta, ends / beta)
+        return self._over_limits(lambda layer: self._limited_means(layer, betas, caps))
 
     def means(self, betas: Floats) -> Floats:
         return self.limited_means(betas, np.array([math.inf]))[:, 0]
 
     def squares(self, betas: Floats) -> Floats:
         """E[Y²], where it exists."""
-        certain, low, high = self._layer
-        beta = _positive(betas)
-        first, second = (beta**k * self._integral(k, low / beta, high / beta) for k in (1, 2))
-        return certain**2 + 2 * (certain - low) * first + 2 * second
+        return self._over_limits(lambda layer: self._squares(layer, betas))
 
     def is_lumpy(self, most: float) -> bool:
         """Whether, without a shock, half of the claims lie at a few amounts up to `most`."""
         caps = most * np.exp(np.arange(-15, 0.1, 0.01))
         masses = -np.diff(np.diff(self.limited_means(np.ones(1), caps)[0]) / np.diff(caps))
         return bool(np.sort(masses)[-16:].sum() > self.chance(np.ones(1))[0] / 2 > 0)
+
+    def _over_limits(self, figure: Callable[[ExcessLayer], Floats]) -> Floats:
+        return np.sum([share * figure(layer) for layer, share in self._layers], axis=0)
+
+    def _chance(self, layer: ExcessLayer, betas: Floats) -> Floats:
+        certain, low, high = layer
+        if certain > 0 or high == low:
+            return np.full(len(betas), float(certain > 0))
+        return np.where(betas > 0, self._severity.sf(low / _positive(betas)), 0.0)
+
+    def _limited_means(self, layer: ExcessLayer, betas: Floats, caps: Floats) -> Floats:
+        certain, low, high = layer
+        beta, ends = _positive(betas)[:, None], np.clip(low + caps - certain, low, high)
+        return np.minimum(caps, certain) + beta * self._integral(1, low / beta, ends / beta)
+
+    def _squares(self, layer: ExcessLayer, betas: Floats) -> Floats:
+        certain, low, high = layer
+        beta = _positive(betas)
+        first, second = (beta**k * self._integral(k, low / beta, high / beta) for k in (1, 2))
+        return certain**2 + 2 * (certain - low) * first + 2 * second
 
     def _running(self, panels: Floats, order: int) -> Floats:
         """Summed from the top where that converges, which keeps the digits of a high layer."""

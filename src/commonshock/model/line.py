@@ -2,19 +2,32 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+import numpy as np
+
+from commonshock.model.arrays import Floats
 from commonshock.model.frequency import Binomial, Frequency
+from commonshock.model.layers import Bounds, ExcessLayer, excess_layer
 from commonshock.model.mixing import BetaMixing, GammaMixing, Mixing
 from commonshock.model.severity import Severity
 
 MODELS = ("traditional", "frequency_contagion", "contagion")
 
 
+class PolicyLimit(NamedTuple):
+    """A limit, and the share of all claims that arise on policies with it, whether they reach it or not."""
+
+    amount: float
+    share: float
+
+
 @dataclass(frozen=True)
 class LineModel:
     """A year draws shocks C and β of mean 1 and variances c and b, then a count with mean Cλ.
 
-    Each claim of that year is min(threshold + βZ, limit), where Z is `severity`.
+    Each claim of that year is min(threshold + βZ, limit), where Z is `severity`. A claim on a policy with one of
+    the lower `policy_limits` is capped there instead. Which policy a claim is on does not depend on β or Z.
     """
 
     frequency: Frequency
@@ -25,6 +38,7 @@ class LineModel:
     limit: float = math.inf
     frequency_mixing: Mixing = field(default_factory=GammaMixing)
     severity_mixing: Mixing = field(default_factory=GammaMixing)
+    policy_limits: tuple[PolicyLimit, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("c", "b", "threshold"):
@@ -32,6 +46,10 @@ class LineModel:
                 raise ValueError(f"{name} must be 0 or more, not {getattr(self, name)}")
         if not self.limit > self.threshold:
             raise ValueError("the limit must be above the threshold")
+        if not all(self.threshold < amount < self.limit for amount, _ in self.policy_limits):
+            raise ValueError("a policy limit must lie between the threshold and the limit")
+        if not all(share > 0 for _, share in self.all_limits):
+            raise ValueError("the policy limits' shares must be positive, and add up to less than 1")
         if isinstance(self.frequency, Binomial) and self.frequency_mixing != GammaMixing():
             raise ValueError("binomial counts take their shock through a beta-distributed p, and no other")
         self.frequency_mixing.check(self.c)
@@ -44,6 +62,32 @@ class LineModel:
             p = self.frequency.p
             return BetaMixing(p), self.c * (1 - p) / (1 + self.c * p)
         return self.frequency_mixing, self.c
+
+    @property
+    def all_limits(self) -> tuple[PolicyLimit, ...]:
+        """The policy limits, and last the line's own `limit` with the share that they leave."""
+        return with_the_rest(self.policy_limits, self.limit)
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether any claim can be capped, so that the mean claim is not linear in β."""
+        return math.isfinite(self.limit) or bool(self.policy_limits)
+
+    def excess_layers(self, bounds: Bounds) -> list[tuple[ExcessLayer, float]]:
+        """What each of `all_limits` leaves of a layer, with that limit's share of the claims."""
+        return [(excess_layer(bounds, self.threshold, limit), share) for limit, share in self.all_limits]
+
+    def share_passing(self, amounts: Floats) -> Floats:
+        """The share of claims on policies whose limit is above each amount, for amounts under the line's `limit`."""
+        passing = np.ones_like(amounts, dtype=float)
+        for limit, share in self.policy_limits:
+            passing -= share * (amounts >= limit)
+        return passing
+
+
+def with_the_rest(policy_limits: tuple[PolicyLimit, ...], limit: float) -> tuple[PolicyLimit, ...]:
+    """The policy limits, followed by `limit` for all the claims that they leave."""
+    return (*policy_limits, PolicyLimit(limit, 1.0 - sum(share for _, share in policy_limits)))
 
 
 def claim_severity(underlying: Severity, b: float) -> Severity:

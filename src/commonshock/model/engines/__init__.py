@@ -7,6 +7,7 @@ import numpy as np
 
 from commonshock.model.band_moments import breaks_of
 from commonshock.model.engines.base import Engine, Shocks, Years
+from commonshock.model.engines.by_policy_limit import ByPolicyLimit
 from commonshock.model.engines.reference import ReferenceEngine
 from commonshock.model.frequency import Poisson
 from commonshock.model.layers import Bounds
@@ -30,7 +31,10 @@ def choose_engine(line: LineModel, bounds: Sequence[Bounds]) -> EngineName:
 
 
 def make_engine(line: LineModel, bounds: Sequence[Bounds], name: EngineName = "auto") -> Engine:
-    match choose_engine(line, bounds) if name == "auto" else name:
+    chosen = choose_engine(line, bounds) if name == "auto" else name
+    if line.policy_limits:
+        return ByPolicyLimit(line, bounds, lambda part: make_engine(part, bounds, chosen))
+    match chosen:
         case "reference":
             return ReferenceEngine(line, bounds)
         case "exact":

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from threading import Event
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
@@ -65,8 +65,8 @@ class Engine(ABC):
     The line's own c, b and mixing distributions play no part here: they act through the shocks.
     """
 
-    name: ClassVar[str]
-    takes_small_claims: ClassVar[bool] = False
+    name: str
+    takes_small_claims: bool = False
 
     def __init__(self, line: LineModel, bounds: Sequence[Bounds]) -> None:
         require_representable(line.severity)

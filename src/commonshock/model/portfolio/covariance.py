@@ -30,19 +30,21 @@ _SHOCKS = np.geomspace(1e-6, 1e4, 1200)
 
 def mean_claim(line: LineModel, betas: Floats) -> Floats:
     """u(β), ground-up."""
-    if math.isinf(line.limit):
-        return line.threshold + betas * line.severity.mean
-    rooms = (line.limit - line.threshold) / betas
-    return line.threshold + betas * BandMoments(line.severity).between(np.zeros_like(rooms), rooms, orders=1)[0]
+
+    def mean_of_z_under(limit: float) -> Floats:
+        if math.isinf(limit):
+            return np.full(betas.shape, line.severity.mean)
+        rooms = (limit - line.threshold) / betas
+        return BandMoments(line.severity).between(np.zeros_like(rooms), rooms, orders=1)[0]
+
+    return line.threshold + betas * sum(share * mean_of_z_under(limit) for limit, share in line.all_limits)
 
 
 def exact_correlations(lines: Mapping[str, LineModel], sharing: Sharing) -> dict[str, dict[Pair, float | None]]:
     """Of each pair's counts and ground-up losses, under "count" and "loss". None where there is none to give."""
     marginals = sharing.marginals(lines)
     # Only a limit lets the shape of the shocks, and so the sharing, into the moments.
-    moments = {
-        n: exact_moments(line if math.isinf(line.limit) else marginals[n], [GROUND_UP])[0] for n, line in lines.items()
-    }
+    moments = {n: exact_moments(marginals[n] if line.has_limits else line, [GROUND_UP])[0] for n, line in lines.items()}
     loss_cvs = {name: each.cv for name, each in moments.items()}
     count_cvs = {n: math.sqrt(line.frequency.variance(line.c)) / line.frequency.expected for n, line in lines.items()}
 
@@ -66,7 +68,7 @@ def exact_correlations(lines: Mapping[str, LineModel], sharing: Sharing) -> dict
 
 def _response(line: LineModel, split: Split) -> Response:
     """The mean claim, given the product of the shared parts of β."""
-    if math.isinf(line.limit) or not split.parts:
+    if not line.has_limits or not split.parts:
         return partial(mean_claim, line)
 
     def between(points: Floats, values: Floats) -> Response:
