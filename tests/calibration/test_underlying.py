@@ -120,6 +120,7 @@ def test_the_capped_model_has_the_three_moments_of_the_capped_claims(family):
 @pytest.mark.parametrize("severity", ["spliced", "lognormal", Lognormal(7, 1)])
 def test_b_is_recovered_through_a_limit_that_hides_most_of_it(severity, estimator):
     years, amounts = history(years=1500, mean=200, c=0.002, b=0.15)
-    assert calibrate(years, np.minimum(amounts, 2500), Stated(b_estimator="anova")).line.b < 0.06
+    unaware = Stated(severity="lognormal", b_estimator="anova")  # a spliced severity would find the limit by its heap
+    assert calibrate(years, np.minimum(amounts, 2500), unaware).line.b < 0.06
     found = calibrate(years, amounts, Stated(severity=severity, limit=2500, b_estimator=estimator)).line
     assert found.b == pytest.approx(0.15, rel=0.15)

@@ -14,7 +14,8 @@ from commonshock.model.errors import CannotFit
 from commonshock.model.estimators import SEES_THROUGH_A_LIMIT, Measured, measure
 from commonshock.model.experience import Experience, Yearly
 from commonshock.model.frequency import Binomial, Frequency, Poisson
-from commonshock.model.line import LineModel, claim_severity, three_models
+from commonshock.model.heaps import HeapedClaims, heap_findings
+from commonshock.model.line import LineModel, PolicyLimit, claim_severity, three_models
 from commonshock.model.loss_years import loss_years
 from commonshock.model.sample import Sample
 from commonshock.model.severity import (
@@ -28,6 +29,7 @@ from commonshock.model.severity import (
     Severity,
     Spliced,
 )
+from commonshock.model.severity.uncapped import uncapped_severity
 from commonshock.model.severity_fits import SeverityFit, likelihood_fits, ranked, some_member
 from commonshock.model.stated import BEST_BY_AIC, Stated, require_in_range
 from commonshock.model.summary import Summary, raw_c
@@ -100,8 +102,11 @@ def calibrate_experience(
     yearly = experience.yearly if without is None else experience.yearly.without(without)
     measured, sizes, notes = measure(yearly, stated), experience.sizes(without), []
     choice = stated.severity or (Spliced.family if yearly.counts.sum() >= SPLICED_FROM else BEST_BY_AIC)
+    heaped = HeapedClaims.of(*sizes, experience.heaps, stated.threshold, stated.limit)
     if isinstance(choice, str) and choice in FROM_CLAIMS:
         try:
+            if heaped.heaps:
+                return _with_heaps_held(yearly, measured, heaped, choice, stated)
             template = FROM_CLAIMS[choice].of(*sizes, experience.room)
             return _calibrated(yearly, measured, {choice: template}, stated, [])
         except CannotFit as reason:
@@ -109,6 +114,7 @@ def calibrate_experience(
                 raise
             message = f"The best family by AIC is simulated, since the spliced severity failed: {reason}."
             notes.append(Finding(None, "warning", "not_spliced", message))
+    notes += heap_findings(heaped.heaps, held=False)
     if not (fits or isinstance(choice, Severity)):
         families = [family for family in SEVERITIES if family == choice or family not in ONLY_BY_NAME]
         fits = likelihood_fits(Sample.of_excesses(*sizes, experience.room), stated.threshold, families)
@@ -156,15 +162,32 @@ def one_b(matching: Matching, estimator: str, raw: float) -> float:
     return raw if estimator == SEES_THROUGH_A_LIMIT else matching.b_behind(raw)
 
 
+def _with_heaps_held(
+    yearly: Yearly, measured: Measured, claims: HeapedClaims, family: str, stated: Stated
+) -> Calibration:
+    """Each heap becomes a policy limit, and Z and b are solved for through those limits."""
+    candidates = {family: uncapped_severity(claims, family)}
+    notes = list(heap_findings(claims.heaps, held=True))
+    found = _calibrated(yearly, measured, candidates, replace(stated, limit=claims.limit), notes, claims.policy_limits)
+    # Unless a limit is stated, the raw b is the paper's (6.5), which anyone can check from the claims.
+    return replace(found, b_raw=measured.b_by_moments) if math.isinf(stated.limit) else found
+
+
 def _calibrated(
-    data: Summary | Yearly, measured: Measured, candidates: Candidates, stated: Stated, notes: list[Finding]
+    data: Summary | Yearly,
+    measured: Measured,
+    candidates: Candidates,
+    stated: Stated,
+    notes: list[Finding],
+    policy_limits: tuple[PolicyLimit, ...] = (),
 ) -> Calibration:
     """In the first family that can match both the claim and Z."""
     summary = data if isinstance(data, Summary) else data.summary
     families, reasons = _families(candidates, stated, notes), []
+    policy_rooms = tuple(PolicyLimit(limit - stated.threshold, share) for limit, share in policy_limits)
     for family in families:
         try:
-            matching = _matching(family, candidates.get(family), summary, stated)
+            matching = replace(_matching(family, candidates.get(family), summary, stated), policy_rooms=policy_rooms)
             uncapped = one_b(matching, stated.b_estimator, measured.raw_b)
             b = matching.bounded(uncapped) if stated.b is None else stated.b
             require_in_range("b", b, stated.severity_mixing)
@@ -175,7 +198,7 @@ def _calibrated(
             message = f"The {family} severity ranks higher by AIC and was passed over: {reason}."
             notes.append(Finding(None, "info", "family_passed_over", message))
             continue
-        line = stated.line(measured.frequency, underlying, measured.c, b)
+        line = replace(stated.line(measured.frequency, underlying, measured.c, b), policy_limits=policy_limits)
         b_raw = uncapped if stated.b_estimator == "moments" else matching.b_behind(measured.b_by_moments)
         findings = (*_shock_findings(line, stated, measured.raw_c, uncapped), *notes)
         return Calibration(line, claim, summary, raw_c(summary), b_raw, findings, matching)

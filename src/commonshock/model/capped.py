@@ -1,18 +1,20 @@
 """Ours: Z and b under a limit, such that the capped model has the capped claims' moments.
 
 With Y = min(βZ, room) and u(β) = E[Y | β], the paper's equation for b measures Var(u)/E[u]²: the part of b that
-is seen through the cap. Without a limit that is b itself, and Z follows from (6.7).
+is seen through the cap. Without a limit that is b itself, and Z follows from (6.7). Where policies have different
+limits, the room is that of the claim's own policy, and every moment is averaged over them.
 """
 
 import math
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from commonshock.model.arrays import Floats
 from commonshock.model.errors import CannotFit
+from commonshock.model.line import PolicyLimit, with_the_rest
 from commonshock.model.mixing import GammaMixing, Mixing
 from commonshock.model.roots import rising_root
 from commonshock.model.severity import Exponential, Severity
@@ -43,6 +45,12 @@ class Matching:
     """The limit, less the threshold."""
     mixing: Mixing = field(default_factory=GammaMixing)
     z_is_stated: bool = False
+    policy_rooms: tuple[PolicyLimit, ...] = ()
+    """The lower limits that some policies have, in rising order, each less the threshold."""
+
+    @property
+    def _is_capped(self) -> bool:
+        return math.isfinite(self.room) or bool(self.policy_rooms)
 
     @property
     def most_seen(self) -> float:
@@ -61,7 +69,7 @@ class Matching:
         if self.z_is_stated:
             return self.template
         mean_alone = isinstance(self.template, Exponential)
-        if math.isfinite(self.room):
+        if self._is_capped:
             found = self._solved(b)
             variance_gap = 0.0 if mean_alone else found.variance / self.variance - 1
             if max(abs(found.mean / self.mean - 1), abs(variance_gap)) > 1e-6:
@@ -75,7 +83,7 @@ class Matching:
 
     def b_behind(self, seen: float) -> float:
         """The b that shows as `seen`. Past `most_seen` it is extended in proportion."""
-        if math.isinf(self.room) or seen <= 1e-12:
+        if not self._is_capped or seen <= 1e-12:
             return seen
         inside, most = min(seen, self.most_seen), min(LARGEST_B, self.mixing.most_variance)
         if inside >= most:
@@ -88,7 +96,7 @@ class Matching:
 
     def each_b_behind(self, seen: Floats) -> Floats:
         """`b_behind` for many values, to about 1%."""
-        if math.isinf(self.room):
+        if not self._is_capped:
             return seen
         return seen * np.where(seen > 0, np.interp(seen, *self._ratios(min(seen.max(), self.most_seen))), 1.0)
 
@@ -116,24 +124,40 @@ class Matching:
         if self.z_is_stated:
             return self._capped(self.template, betas, keep_scale=True)
         at = cache(lambda step: self._capped(self.template.widened(step), betas))
-        return at(rising_root(lambda step: at(step).variance / self.variance - 1, NARROWER, WIDER))
+
+        def variance_gap(step: float) -> float:
+            if math.isinf(self.room) and self.template.widened(step).tail_index <= 2:
+                return 1.0  # too wide: the policies without a limit have no variance
+            return at(step).variance / self.variance - 1
+
+        return at(rising_root(variance_gap, NARROWER, WIDER))
 
     def _capped(self, severity: Severity, shock: tuple[Floats, Floats], keep_scale: bool = False) -> _Capped:
         """The moments of Y, once Z is scaled to give Y its mean."""
+        rooms = with_the_rest(self.policy_rooms, self.room)
+        unit = max(room for room, _ in rooms if math.isfinite(room))
         sizes, weights = severity.nodes()
-        sizes, betas = np.minimum(sizes / self.room, 1e100), np.maximum(shock[0], 1e-100)
+        sizes, betas = np.minimum(sizes / unit, 1e100), np.maximum(shock[0], 1e-100)
         below = [np.append(0.0, np.cumsum(weights * sizes**order)) for order in range(3)]
+
+        # Nodes cannot integrate a heavy tail that nothing caps.
+        unlimited_moment = cache(lambda order: severity.moment(order) / unit**order)
+
+        def under_one_limit(room: float, factors: Floats, order: int) -> Floats:
+            if math.isinf(room):
+                return factors**order * unlimited_moment(order)
+            under = np.searchsorted(sizes, room / factors)
+            return factors**order * below[order][under] + room**order * (below[0][-1] - below[0][under])
 
         def given_beta(log_scale: float, order: int) -> Floats:
             factors = betas * math.exp(log_scale)
-            under = np.searchsorted(sizes, 1 / factors)
-            return factors**order * below[order][under] + (below[0][-1] - below[0][under])
+            return reduce(np.add, (share * under_one_limit(room / unit, factors, order) for room, share in rooms))
 
         def gap(log_scale: float) -> float:
-            return float(shock[1] @ given_beta(log_scale, 1)) - self.mean / self.room
+            return float(shock[1] @ given_beta(log_scale, 1)) - self.mean / unit
 
         log_scale = 0.0 if keep_scale else rising_root(gap, (-0.3, -2, -10, -60), (0.3, 2, 10, 60))
         u = given_beta(log_scale, 1)
         mean, second = float(shock[1] @ u), float(shock[1] @ given_beta(log_scale, 2))
         seen = float(shock[1] @ (u / mean - 1) ** 2)
-        return _Capped(severity.scaled(math.exp(log_scale)), mean * self.room, (second - mean**2) * self.room**2, seen)
+        return _Capped(severity.scaled(math.exp(log_scale)), mean * unit, (second - mean**2) * unit**2, seen)

@@ -15,6 +15,7 @@ from scipy import sparse
 from commonshock.model import credibility
 from commonshock.model.arrays import Counts, Floats
 from commonshock.model.errors import CannotFit
+from commonshock.model.heaps import find_heaps, with_heaps_apart
 from commonshock.model.sample import pool_starts, pooled
 from commonshock.model.summary import FEWEST_YEARS, Summary, require_enough
 
@@ -161,6 +162,8 @@ class Experience:
     """The limit, less the threshold."""
     _sizes: Floats
     _counts: sparse.csr_array  # a row for each year, a column for each size
+    heaps: tuple[float, ...] = ()
+    """The amounts under the limit at which claims are heaped. Pooling leaves them as they are."""
 
     @classmethod
     def of(
@@ -198,10 +201,13 @@ class Experience:
 
         distinct = np.flatnonzero(np.diff(excess, prepend=-1.0))
         values, ties = excess[distinct], np.diff(distinct, append=len(excess)).astype(float)
-        sizes, totals = pooled(values, ties, pool_starts(values, ties, MOST_SIZES))
+        heaps = find_heaps(amount[distinct], ties)
+        heaps = heaps[heaps < limit]
+        starts = with_heaps_apart(pool_starts(values, ties, MOST_SIZES), values, heaps - threshold)
+        sizes, totals = pooled(values, ties, starts)
         pools = np.repeat(np.arange(len(sizes)), totals.astype(int))
         counts = sparse.csr_array((np.ones(len(place)), (place, pools)), shape=(years, len(sizes)))
-        return cls(first(len(place)), first(len(place) - 1), room, sizes, counts)
+        return cls(first(len(place)), first(len(place) - 1), room, sizes, counts, tuple(heaps.tolist()))
 
     def sizes(self, without: int | None = None) -> tuple[Floats, Floats]:
         """Rising excesses and the number of claims at each, in all years or all but one."""

@@ -123,8 +123,18 @@ class Spliced(Empirical):
         if censored:
             tail = _likeliest_tail(Sample(over[:-1], weights[:-1], int(censored), float(over[-1])))
         else:
-            tail = _tail_by_moments(over, weights)
+            tail = tail_by_moments(over, weights)
         return Spliced(sizes, shares, mean, 1.0, float(weights.sum()) / total, tail)
+
+    @classmethod
+    def joined(cls, body: Floats, weights: Floats, start: float, tail: GeneralisedPareto, tail_weight: float) -> Self:
+        """From rising excesses up to `start` with their weights, and the distribution and weight of what exceeds it."""
+        total = float(weights.sum()) + tail_weight
+        mean = (float(body @ weights) + tail_weight * (start + tail.mean)) / total
+        sizes, shares = _atoms(body / mean, weights / total)
+        if body[-1] < start:  # a tail starts at the last atom, so one without claims marks the place
+            sizes, shares = np.append(sizes, start / mean), np.append(shares, 0.0)
+        return cls(sizes, shares, mean, 1.0, tail_weight / total, tail.scaled(1 / mean))
 
     @property
     def _beyond_the_atoms(self) -> float:
@@ -175,7 +185,7 @@ def _atoms(sizes: Floats, shares: Floats) -> tuple[Floats, Floats]:
     return pooled(sizes, shares, pool_starts(sizes, shares, MOST_ATOMS))
 
 
-def _tail_by_moments(over: Floats, counts: Floats) -> GeneralisedPareto:
+def tail_by_moments(over: Floats, counts: Floats) -> GeneralisedPareto:
     """Likelihood gives an infinite variance on most real lines. Moments cannot."""
     mean = float(np.average(over, weights=counts))
     variance = float((counts * (over - mean) ** 2).sum() / (counts.sum() - 1))
