@@ -57,7 +57,7 @@ def assess(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> tu
         raise ConfigError(f"line.{name} cannot be simulated: {error}.") from None
     influences, decisive = _influence(line, experience, calibration)
     notes = [*_trends(line, yearly), *_last_year(line, yearly), *_thin_years(line, yearly), *_limit(line, experience)]
-    notes += [*decisive, *_on_estimates(found, calibration, simulated)]
+    notes += [*_moved_heaps(fits), *decisive, *_on_estimates(found, calibration, simulated)]
     output: Output = [
         *(_estimate_row(name, each, simulated) for each in found),
         *(LayerUncertainty(line=name, layer=layer, **asdict(each)) for layer, each in enumerate(ranges)),
@@ -186,6 +186,16 @@ def _thin_years(line: LineData, yearly: Yearly) -> Iterator[Note]:
             "too, set first_year or last_year."
         )
         yield "warning", "thin_years", message
+
+
+def _moved_heaps(fits: Fits) -> Iterator[Note]:
+    for amount in fits.moved_heaps:
+        message = (
+            f"Many claims are exactly {amount:,.10g}, and the index or the development moves them with the others. If "
+            "that is a policy limit which stays where it is, layers near and above it are mispriced: give those "
+            f"policies a line of their own, with limit = {amount:.10g}."
+        )
+        yield "warning", "heap_restated", message
 
 
 def _limit(line: LineData, experience: Experience) -> Iterator[Note]:

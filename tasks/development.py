@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from commonshock.model.arrays import Floats
-from commonshock.model.chain_ladder import held_years, last_year_of_growth, link_ratios, sees_every_age, to_ultimate
+from commonshock.model.chain_ladder import held_years, last_year_of_growth, link_ratios, sees_a_whole_year, to_ultimate
 from commonshock.model.coverage import Calendar
 from commonshock.store.database import Connection, fetch
 from commonshock.tasks.ingest import Intake
@@ -66,7 +66,7 @@ def _ladder(rows: list[dict[str, Any]], valuations: dict[int, date], years: rang
     return Ladder(
         counts=to_ultimate(quarters, counts, lag, held),
         amounts=to_ultimate(quarters, amounts, lag, held),
-        is_complete=sees_every_age(quarters, len(years), lag, held),
+        is_complete=sees_a_whole_year(quarters, len(years), lag, held),
         last_count_growth=last_year_of_growth(link_ratios(quarters, counts, lag, held)),
         last_amount_growth=last_year_of_growth(link_ratios(quarters, amounts, lag, held)),
         growth_since_year_end=float(since_year_end[-1] / since_year_end[0]) if since_year_end[:1].any() else 1.0,

@@ -9,10 +9,12 @@ from commonshock.findings import Finding
 from commonshock.model.errors import CannotFit, RunsToBoundary
 from commonshock.model.experience import Experience
 from commonshock.model.frequency_fits import FrequencyFit, fit_frequencies
+from commonshock.model.heaps import find_heaps
 from commonshock.model.line import LineModel
 from commonshock.model.severity import FROM_CLAIMS, Pareto
 from commonshock.model.severity_fits import SeverityFit, fit_severities
 from commonshock.sql import statement
+from commonshock.store.database import Connection
 from commonshock.store.rows import finite
 from commonshock.store.tables import FitParameter, FrequencyFitRow, SeverityFitRow
 from commonshock.tasks.aggregate import LineData
@@ -28,6 +30,8 @@ class Fits:
     severities: tuple[SeverityFit, ...] = ()
     experience: Experience | None = None
     too_thin: str | None = None
+    moved_heaps: tuple[float, ...] = ()
+    """The amounts at which the claims as read are heaped, where an index or development has moved them."""
 
 
 @stage
@@ -38,15 +42,26 @@ def fit(run: Run, line: LineData) -> Fits:
         return Fits(too_thin=line.adjusted.failure)
     with run.ledger() as connection:
         found = connection.execute(statement("aggregate/amounts"), {"line_id": line.line_id}).fetchnumpy()
+        moved_heaps = _moved_heaps(connection, line)
     places, amounts, stated = np.asarray(found["year"]) - line.years[0], np.asarray(found["amount"]), line.stated
     try:
         experience = Experience.of(
             places, amounts, line.exposures, stated.threshold, stated.limit, line.adjusted.trends
         )
         severities = fit_severities(amounts, stated.threshold, stated.limit)
-        return Fits(fit_frequencies(line.counts, line.exposures), severities, experience)
+        return Fits(fit_frequencies(line.counts, line.exposures), severities, experience, moved_heaps=moved_heaps)
     except CannotFit as reason:
         return Fits(too_thin=str(reason))
+
+
+def _moved_heaps(connection: Connection, line: LineData) -> tuple[float, ...]:
+    assert line.adjusted
+    if (line.adjusted.prices * line.adjusted.sizes == 1).all():
+        return ()
+    as_read = connection.execute(statement("aggregate/amounts_as_read"), {"line_id": line.line_id}).fetchnumpy()
+    amounts = np.asarray(as_read["amount"])
+    heaps = find_heaps(amounts, np.asarray(as_read["claims"], dtype=float))
+    return tuple(np.intersect1d(heaps, amounts[np.asarray(as_read["is_moved"])]).tolist())
 
 
 def fit_rows(line: str, fits: Fits, model: LineModel) -> Output:

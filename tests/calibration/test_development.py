@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from workspaces import QUICK, SOURCE, WITH_IDS, Space, claims
 
-from commonshock.model.chain_ladder import sees_every_age, to_ultimate
+from commonshock.model.chain_ladder import sees_a_whole_year, to_ultimate
 
 VALUATIONS = [date(2022, 12, 31), date(2023, 3, 31), date(2023, 6, 30), date(2023, 9, 30), date(2023, 12, 31)]
 LADDER = '[line.motor]\ndevelopment = "chain_ladder"\nfirst_year = 2018\nlast_year = 2023\n'
@@ -63,13 +63,13 @@ def test_losses_that_had_yet_to_happen_are_no_development():
     # Nothing changes between two valuations two years apart, but that two years come into being.
     values = np.array([[100.0, 100], [100, 100], [0, 100], [0, 100]])
     assert to_ultimate(np.array([0, 8]), values) == pytest.approx([1, 1, 1, 1])
-    assert sees_every_age(np.array([0, 8]), 4)
+    assert sees_a_whole_year(np.array([0, 8]), 4)
 
 
 def test_only_a_year_that_had_ended_shows_an_age_between_two_valuations():
     # Six quarters apart. At a year's end, none is seen to pass its first half year; half a year later, one is.
-    assert not sees_every_age(np.array([0, 6]), 3)
-    assert sees_every_age(np.array([0, 6]), 3, lag=2)
+    assert not sees_a_whole_year(np.array([0, 6]), 3)
+    assert sees_a_whole_year(np.array([0, 6]), 3, lag=2)
     # That year grows by 10 a quarter from its end, so it had 120 at the latest year's age.
     values = np.array([[100.0, 160], [0, 120]])
     assert to_ultimate(np.array([0, 6]), values, lag=2) == pytest.approx([1, 160 / 120])

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 from scipy import stats
-from workspaces import SOURCE, Space
+from workspaces import SOURCE, Space, table
 
 from commonshock.model import LineModel, Lognormal, Poisson, Stated, aggregate_distribution, calibrate
 from commonshock.model.calibration import calibrate_experience, experience_of
@@ -198,3 +198,31 @@ def test_the_charts_and_the_mean_claim_keep_to_policy_limits(drawn):
 def test_impossible_policy_limits_are_refused(policy_limit):
     with pytest.raises(ValueError, match="policy limit"):
         LineModel(Poisson(5), Lognormal(1, 1), limit=100, policy_limits=(policy_limit,))
+
+
+def test_an_index_that_moves_a_heap_is_named_and_a_line_with_that_limit_holds_it(tmp_path):
+    rng = np.random.default_rng(3)
+    years = np.repeat(np.arange(2015, 2023), 600)
+    prices = {year: 1.08 ** (year - 2022) for year in range(2015, 2023)}
+    at_latest_prices = rng.lognormal(10, 1, len(years))
+    is_limited = rng.random(len(years)) < 0.9
+    amounts = np.minimum(at_latest_prices * 1.08 ** (years - 2022), np.where(is_limited, 100_000, np.inf)).round(2)
+    days = [date(year, 1 + row % 12, 1 + row % 28) for row, year in enumerate(years)]
+    study = "[study]\niterations = 100\nlast_year = 2022\n"
+    settings = f"index = {table(prices)}\nlayers = [0, 100000, 500000]\n"
+
+    together = Space(tmp_path / "together", f"{SOURCE}{study}[line.motor]\n{settings}")
+    together.deliver("claims.csv", [(row, "motor", day, amounts[row]) for row, day in enumerate(days)])
+    together.run()
+    (message,) = together.findings("heap_restated")
+    assert "limit = 100000" in message
+
+    apart = Space(tmp_path / "apart", f"{SOURCE}{study}[line.motor]\n{settings}[line.low]\n{settings}limit = 100000")
+    lines = np.where(is_limited, "low", "motor")
+    apart.deliver("claims.csv", [(row, lines[row], day, amounts[row]) for row, day in enumerate(days)])
+    apart.run()
+    assert not apart.findings("heap_restated")
+    (found,) = apart.query(
+        "SELECT sum(analytic_mean_loss) AS mean FROM layer_cv WHERE layer = 2 AND model = 'contagion'"
+    )
+    assert found["mean"] == pytest.approx(burn(years - 2015, at_latest_prices * ~is_limited), rel=0.1)

@@ -73,16 +73,17 @@ def link_ratios(valuations: Counts, values: Floats, lag: int = 0, held: Flags | 
     return np.divide(after, before, out=np.where(seen, 1.0, np.nan), where=before > 0)
 
 
-def sees_every_age(valuations: Counts, years: int, lag: int = 0, held: Flags | None = None) -> bool:
-    """Whether years were seen to pass each age from the latest year's on, for a year or more and without a gap."""
+def sees_a_whole_year(valuations: Counts, years: int, lag: int = 0, held: Flags | None = None) -> bool:
+    """Whether years were seen to pass each of the four quarters of age that lie ahead of the latest year."""
     is_seen = np.isfinite(link_ratios(valuations, np.ones((years, len(valuations))), lag, held))
-    ages = max(int(is_seen.sum()), QUARTERS * min(years - 1, 1))
+    ages = QUARTERS * min(years - 1, 1)
     return bool(np.ptp(valuations) >= QUARTERS and is_seen[:ages].all())
 
 
 def last_year_of_growth(links: Floats) -> float:
-    """The growth over the oldest four quarters of age that were seen. Far from 1, it shows that a tail is missing."""
-    return float(links[np.isfinite(links)][-QUARTERS:].prod())
+    """The growth over the four quarters before the first age not seen. Far from 1, it shows that a tail is missing."""
+    seen_throughout = np.logical_and.accumulate(np.isfinite(links))
+    return float(links[seen_throughout][-QUARTERS:].prod())
 
 
 def _steps(valuations: Counts, lag: int, held: Flags) -> Iterator[tuple[int, Counts, Counts]]:

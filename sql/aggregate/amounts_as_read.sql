@@ -1,0 +1,6 @@
+-- One line's distinct amounts before any adjustment, with the number of claims at each, and whether any was moved.
+SELECT amount, count(*) AS claims, bool_or(adjusted <> capped) AS is_moved
+FROM kept
+WHERE line_id = $line_id
+GROUP BY amount
+ORDER BY amount;
