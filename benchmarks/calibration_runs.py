@@ -61,7 +61,7 @@ def _workspace(config: str, files: Files | None) -> Iterator[Workspace]:
 def studied(config: str, files: Files | None = None) -> Tables:
     """The rows of a run's own steps from the files to the backtest, without the portfolio and the report."""
     with _workspace(config, files) as space, trial_run(space, load_config(space.config_file), Request()) as run:
-        _, output = study_lines(run, *prepare(run, ingest(run)))
+        *_, output = study_lines(run, *prepare(run, ingest(run)))
     if errors := [finding for finding in only(Finding, output) if finding.level == "error"]:
         raise SystemExit(f"The run does not trust its own numbers: {errors}")
     tables: Tables = defaultdict(list)

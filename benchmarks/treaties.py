@@ -70,7 +70,7 @@ def history_seconds(years):
 def joint_seconds(treaties, years):
     """With the planning and every published figure of the treaties."""
     config, lines = prepared(treaties, years)
-    sharing, _ = share(lines, {}, config.portfolio)
+    sharing, *_ = share(lines, {}, config.portfolio)
     start = time.process_time()
     programme = programme_of(config, lines)
     bounds = {line.line_name: [*Layers(line.boundaries).bounds, *programme.bounds(line.line_name)] for line in lines}

@@ -56,7 +56,7 @@ def assess(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> tu
     except ArithmeticError as error:
         raise ConfigError(f"line.{name} cannot be simulated: {error}.") from None
     influences, decisive = _influence(line, experience, calibration)
-    notes = [*_trends(line, yearly), *_last_year(line, yearly), *_thin_years(line, yearly), *_limit(line, experience)]
+    notes = [*_trends(line, yearly), *_last_year(line, yearly), *_thin_years(line, yearly), *_limit(fits, experience)]
     notes += [*_moved_heaps(fits), *decisive, *_on_estimates(found, calibration, simulated)]
     output: Output = [
         *(_estimate_row(name, each, simulated) for each in found),
@@ -193,16 +193,16 @@ def _moved_heaps(fits: Fits) -> Iterator[Note]:
         message = (
             f"Many claims are exactly {amount:,.10g}, and the index or the development moves them with the others. If "
             "that is a policy limit which stays where it is, layers near and above it are mispriced: give those "
-            f"policies a line of their own, with limit = {amount:.10g}."
+            f"policies a line of their own, with limit = {amount:.10g}. {LIMIT_CUTS_PRICES}"
         )
         yield "warning", "heap_restated", message
 
 
-def _limit(line: LineData, experience: Experience) -> Iterator[Note]:
+def _limit(fits: Fits, experience: Experience) -> Iterator[Note]:
     _, counts = experience.sizes()
     if censored := int(experience.yearly.censored.sum()):
         yield "info", "claims_capped", f"{censored:,} of the claims reach the limit, and are capped and censored there."
-    elif counts[-1] >= FEWEST_AT_A_CAP:
+    elif counts[-1] >= FEWEST_AT_A_CAP and not fits.moved_heaps:
         message = f"{counts[-1]:,.0f} claims share the largest amount. If that is a cap, state it as the limit."
         message += f" {LIMIT_CUTS_PRICES}"
         yield "warning", "claims_at_a_cap", message

@@ -169,6 +169,7 @@ def _findings(line: LineData, ready: Calibrated) -> Output:
         findings.append(Finding(name, "info", "stated_line", message))
     elif summary.years < COMFORTABLE_YEARS or sum(line.counts) < COMFORTABLE_CLAIMS:
         message = f"c and b rest on only {summary.years} years and {sum(line.counts):,} claims, and are very uncertain."
+        message += " So little can also hide a trend: if volumes or prices have moved, state exposure and index."
         findings.append(Finding(name, "warning", "little_data", message))
     if summary and math.isinf(ready.calibration.line.severity.variance):
         message = "Z has no finite variance before the limit, so its standard deviation is NULL."

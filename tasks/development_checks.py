@@ -18,6 +18,8 @@ SMALLEST_FACTOR = 0.5
 LARGEST_FACTOR = {COUNTS: 5.0, AMOUNTS: 10.0}
 LARGEST_WHEN_OLD = {COUNTS: 1.2, AMOUNTS: 2.0}
 OLD = 5
+# Factors count as stated anew once the development that they leave to come is at most this share of what it was.
+RESTATED = 0.9
 BY_AGE = "State the factors by age, as in development = [1.5, 1.1]"
 
 
@@ -114,11 +116,11 @@ def _doubt_from_history(
         # An old year's tail factor may rightly stay the same, so the youngest year that both have decides.
         if not (common := [year for year in undeveloped if year in earlier]):
             continue
-        if earlier[common[-1]] != factors[common[-1]]:
+        if abs(factors[common[-1]] - 1) <= RESTATED * abs(earlier[common[-1]] - 1):
             was_restated = True
             continue
         if valued := _other_valuation(version, valuation):
-            return f"are those of version {version.version}, whose claims were valued at {valued}"
+            return f"have not run off since version {version.version}, whose claims were valued at {valued}"
         break
     if ladder and not was_restated and abs(ladder.growth_since_year_end - 1) > STILL_TO_COME:
         growth = ladder.growth_since_year_end - 1

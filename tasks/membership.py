@@ -6,7 +6,7 @@ from datetime import date
 
 from commonshock.findings import Finding
 from commonshock.settings.line import Line
-from commonshock.tasks.adjust import EXPOSURE, INDEX, Adjusted
+from commonshock.tasks.adjust import EXPOSURE, INDEX, LARGEST_MULTIPLE, Adjusted
 from commonshock.tasks.spans import Spans
 
 
@@ -28,6 +28,13 @@ def membership(spans: Spans, names: Mapping[int, str], settings: Mapping[int, Li
         if line.in_book is None and not _is_said_to_go_on(line, spans.latest_year):
             outside.add(line_id)
             findings.append(_stopped(names[line_id], last_claim))
+    for line_id, last_claim in spans.silent.items():
+        if settings[line_id].in_book is None:
+            message = (
+                f"The line has no claim after {last_claim}, while others go on. It stays in the book at its full size. "
+                "If it is closed, set in_book = false in its table; if not, in_book = true ends this warning."
+            )
+            findings.append(Finding(names[line_id], "warning", "line_may_have_stopped", message))
     last_years = [years[-1] for line_id, years in spans.years.items() if years and line_id not in outside]
     return Membership(max(last_years, default=0), frozenset(outside), tuple(findings))
 
@@ -49,6 +56,13 @@ def _stopped(name: str, last_claim: date) -> Finding:
 def basis_findings(line: Adjusted, data_ends_early: bool) -> Iterator[Finding]:
     """Where a line in the book does not reach the book's year, and where stated values go beyond that year."""
     has_priced_exposure = bool(line.settings.priced_exposure)
+    multiple = (line.settings.priced_exposure or 1.0) / line.of(EXPOSURE)[-1]
+    if has_priced_exposure and not line.trends.counts and not 1 / LARGEST_MULTIPLE <= multiple <= LARGEST_MULTIPLE:
+        message = (
+            f"priced_exposure is {multiple:,.3g} times the exposure of {line.years[-1]}, and the line is scaled by as "
+            "much. Beside stated exposures it is a volume, and no multiple: give it in their unit."
+        )
+        yield Finding(line.name, "warning", "implausible_priced_exposure", message)
     lacking = {INDEX: "prices"}
     if not has_priced_exposure and (line.settings.exposure or data_ends_early):
         lacking[EXPOSURE] = "exposure"

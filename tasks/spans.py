@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
-from commonshock.model.closure import stopped_on
+from commonshock.model.closure import silent_days, stopped_on
 from commonshock.model.coverage import DAYS_A_YEAR, Calendar, LossDays
 from commonshock.model.years import Cover, Span, line_years, source_cover
 from commonshock.sql import statement
@@ -49,6 +49,8 @@ class Spans:
     valuations: dict[int, Valuation]
     stopped: dict[int, date]
     """The day of the last claim, for each line whose claims have clearly stopped."""
+    silent: dict[int, date]
+    """The same for each other line that has been oddly silent for months, while its sources went on."""
     findings: tuple[Finding, ...]
 
 
@@ -85,7 +87,8 @@ def find_spans(connection: Connection, run: Run, intake: Intake, lines: dict[int
     cutoff_year = calendar.last_complete_year((run.request.as_of or date.max).toordinal())
     latest_year = max((cover.last for cover in source_covers.values()), default=0)
     latest_year = min(latest_year, cutoff_year, study.last_year or latest_year)
-    years, valuations, stopped, findings = {}, {}, {}, []
+    last_day = min(calendar.last_day(study.last_year or date.max.year), (run.request.as_of or date.max).toordinal())
+    years, valuations, stopped, silent, findings = {}, {}, {}, {}, []
     for line_id, name in lines.items():
         reported = table["line_id"] == line_id
         rows = reported & (table["counted"] > 0)
@@ -108,9 +111,13 @@ def find_spans(connection: Connection, run: Run, intake: Intake, lines: dict[int
         # A source that merely ends says nothing of what came after, unless it is a closed system.
         is_closed_system = not any(run.config.source[source].quarterly for source in sources)
         watched_until = latest_year if is_closed_system else min(valuations[line_id].last_complete_year, latest_year)
-        if last_claim := stopped_on(reported_days, calendar, watched_until):
+        others_go_on_until = min(max(source_covers[source].latest_loss for source in sources), last_day)
+        days_silent = 0 if any(bare[source] for source in sources) else silent_days(reported_days, others_go_on_until)
+        if last_claim := stopped_on(reported_days, calendar, watched_until, days_silent):
             stopped[line_id] = last_claim
-    return Spans(calendar, latest_year, years, valuations, stopped, tuple(findings))
+        elif days_silent:
+            silent[line_id] = date.fromordinal(others_go_on_until - days_silent)
+    return Spans(calendar, latest_year, years, valuations, stopped, silent, tuple(findings))
 
 
 def _valuation(covers: dict[int, Cover], standing: dict[int, list[Extract]], calendar: Calendar) -> Valuation:

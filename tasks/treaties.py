@@ -81,21 +81,23 @@ def programme_of(config: Config, lines: Sequence[Calibrated], outside: Set[str] 
     """All that follows from the terms alone. `outside` has the keys of the lines that are not in the book."""
     cessions = cessions_of(config.treaty)
     settings, ready = {treaty.name: treaty for treaty in config.treaty}, {name_key(line.line_name) for line in lines}
-    contracts, output = [], Output()
+    contracts, holdable, output = [], [], Output()
     for name, cession in cessions.items():
         closed = [line for line in settings[name].lines if name_key(line) in outside]
         if len(closed) == len(settings[name].lines):
             message = f'Treaty "{name}" is not priced: the book leaves out {listed(closed)}. See in_book.'
             output.append(Finding(None, "warning", "treaty_left_out", message))
+            holdable.append(cession)  # it recovers nothing, and others may be net of it
         elif absent := [line for line in settings[name].lines if name_key(line) not in ready | outside]:
             message = f'Treaty "{name}" is not priced: the study left out or skipped {listed(absent)}.'
             output.append(Finding(None, "warning", "treaty_left_out", message))
         else:
             contracts.append(Contract(settings[name], cession, settings[name].pricing(cession)))
+            holdable.append(cession)
             if closed:
                 message = f'The price and burning cost of treaty "{name}" are without {listed(closed)}. See in_book.'
                 output.append(Finding(None, "warning", "treaty_line_outside_the_book", message))
-    held = held_together(contract.cession for contract in contracts if contract.settings.in_book)
+    held = held_together(cession for cession in holdable if settings[cession.name].in_book)
     return Programme(config, lines, contracts, ceded(held.cessions), [*output, *_outside_the_book(held)])
 
 

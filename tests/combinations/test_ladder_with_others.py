@@ -148,6 +148,8 @@ def test_factors_by_year_go_stale_until_they_are_stated_anew(tmp_path):
     stating(tmp_path, BY_YEAR, AUTUMN).run()
     space.run("--force")
     assert "version 1, whose claims were valued at 2024-12-31" in space.findings("stale_development")[0]
+    stating(tmp_path, table(dict.fromkeys(YEARS, 1) | {2024: 2.1})).run()
+    assert space.findings("stale_development"), "an edit that does not lower the factors is no new valuation"
     anew = dict.fromkeys(YEARS, 1) | {2023: 1 / 0.975, 2024: 1 / 0.8}
     for factors in (anew, anew | {"valued_at": AUTUMN}):
         stating(tmp_path, table(factors)).run()

@@ -69,6 +69,35 @@ def test_a_source_that_ends_early_is_closed_only_if_it_is_said_to_be(tmp_path, k
     assert code in space.warnings("old")
 
 
+def test_a_silence_is_counted_in_days_and_a_short_one_is_a_warning(tmp_path):
+    rows = claims(range(2018, 2026), "motor", per_year=100)
+    for line, last_day in (("closed", date(2024, 1, 31)), ("quiet", date(2025, 3, 31))):
+        rows += [row for row in claims(range(2018, 2026), line, per_year=100, prefix=line) if row[2] <= last_day]
+    rows = [row for row in rows if row[2] <= date(2025, 9, 30)]
+    space = book(tmp_path, rows=rows)
+    assert space.pairs("SELECT line, in_book FROM lines") == {"motor": True, "closed": False, "quiet": True}
+    assert list(space.pairs("SELECT line, code FROM findings WHERE code = 'line_may_have_stopped'")) == ["quiet"]
+    book(tmp_path, "[line.quiet]\nin_book = true", rows)
+    assert not space.findings("line_may_have_stopped")
+
+
+def test_a_treaty_stays_in_the_book_when_it_is_net_of_one_on_a_closed_line(tmp_path):
+    space = book(
+        tmp_path,
+        '[[treaty]]\nname = "closed"\nlines = ["old"]\nshare = 0.5\n'
+        '[[treaty]]\nname = "both"\nlines = ["motor", "old"]\nshare = 0.25\nnet_of = ["closed"]',
+    )
+    means = space.pairs("SELECT basis, value FROM treaty_book WHERE model = 'contagion' AND measure = 'mean'")
+    assert means["ceded"] == pytest.approx(means["gross"] / 4)
+
+
+def test_a_priced_exposure_in_another_unit_than_the_exposures_is_a_warning(tmp_path):
+    space = book(tmp_path, f"[line.motor]\nexposure = {table(EXPOSURE)}\npriced_exposure = 1.1", MOTOR)
+    assert "0.00846 times the exposure of 2024" in space.findings("implausible_priced_exposure")[0]
+    book(tmp_path, f"[line.motor]\nexposure = {table(EXPOSURE)}\npriced_exposure = 143", MOTOR)
+    assert not space.findings("implausible_priced_exposure")
+
+
 def test_a_line_that_closed_after_the_study_ends_is_in_its_book(tmp_path):
     space = book(tmp_path, "last_year = 2018")
     assert space.pairs("SELECT line, in_book FROM lines") == {"motor": True, "old": True}

@@ -22,6 +22,11 @@ def never(line: Line, delivery: Delivery) -> bool:
     return False
 
 
+def is_short(line: Line, delivery: Delivery) -> bool:
+    """Four years cannot tell a trend from a shock."""
+    return len(line.years_counted) <= 4
+
+
 def hides_inflation(line: Line, delivery: Delivery) -> bool:
     """A fixed amount holds back the claims from which an index is fitted."""
     return line.threshold > 0 or min(line.limit, line.heap) < inf
@@ -71,13 +76,13 @@ DEVELOPMENT = LATE_CLAIMS | {"size_shares": (0.7, 0.88, 0.97)}
 FEATURES = (
     Feature("growth_stated", "growth", GROWTH | {"exposure": "stated"}),
     Feature("growth_trend", "growth", GROWTH | {"exposure": "trend"}),
-    Feature("growth_unstated", "growth", GROWTH, named_by={"count_trend": always}),
+    Feature("growth_unstated", "growth", GROWTH, named_by={"count_trend": always, "little_data": is_short}),
     Feature("start_up", "growth", FROM_ONE_PERCENT | {"exposure": "stated"}),
     Feature("inflation_stated", "inflation", INFLATION | {"index": "stated"}),
     Feature(
         "inflation_trend", "inflation", INFLATION | {"index": "trend"}, named_by={"index_understated": hides_inflation}
     ),
-    Feature("inflation_unstated", "inflation", INFLATION, named_by={"size_trend": always}),
+    Feature("inflation_unstated", "inflation", INFLATION, named_by={"size_trend": always, "little_data": is_short}),
     Feature("chain_ladder", "development", DEVELOPMENT | {"development": "chain_ladder"}),
     Feature("factors_by_age", "development", DEVELOPMENT | {"development": "by_age"}),
     Feature("count_factors_by_age", "development", LATE_CLAIMS | {"development": "by_age"}),

@@ -17,6 +17,7 @@ MOST_NAMED = 3
 GRAVEST = (
     *("extract_missing", "line_skipped", "line_gone", "currencies_differ"),
     *("book_empty", "line_stopped", "implausible_development", "stale_development", "unlike_recent_years"),
+    *("implausible_priced_exposure", "line_may_have_stopped", "heap_restated"),
     *("treaty_above_limit", "line_behind_book", "earlier_than_last", "development_unseen"),
     *("claims_repeated", "movements_repeated", "undated_outranks", "claims_vanished"),
     *("years_moved", "empty_years", "gap_in_claims", "loss_after_as_of"),
