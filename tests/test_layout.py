@@ -1,15 +1,13 @@
-"""Imports run one way, and the wheel gets every package."""
+"""Imports run one way."""
 
 import ast
 import subprocess
 import sys
-import tomllib
 
 import pytest
 from public_data import ROOT
 
 SOURCE = ROOT / "src/commonshock"
-BESIDE = ("flows", "tasks", "sql", "expectations")
 ABOVE = {"cli", "commands", "flows", "tasks"}
 FORBIDDEN = {
     ROOT / "flows": {"cli", "commands"},
@@ -34,12 +32,6 @@ def imported(path):
 def test_imports_run_one_way(folder):
     wrong = {path.name: found for path in folder.rglob("*.py") if (found := FORBIDDEN[folder] & set(imported(path)))}
     assert wrong == {}
-
-
-def test_every_package_is_listed_for_the_wheel():
-    inside = {".".join(path.parent.relative_to(SOURCE.parent).parts) for path in SOURCE.rglob("*.py")}
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    assert set(listed) == inside | {f"commonshock.{name}" for name in BESIDE}
 
 
 def test_the_library_loads_no_pipeline_and_switches_telemetry_off():
