@@ -22,9 +22,9 @@ from calibration_lines import LINES, PublicLine
 from calibration_runs import Tables, Target, show, studied, timed
 
 from commonshock.model import Stated, calibrate
-from commonshock.model.calibration import calibrate_experience, experience_of
-from commonshock.model.estimates import estimates
-from commonshock.model.uncertainty import UNCERTAIN_MODEL
+from commonshock.model.assessment.intervals import estimates
+from commonshock.model.assessment.uncertainty import UNCERTAIN_MODEL
+from commonshock.model.calibration.line_calibration import calibrate_experience, experience_of
 
 # Each is a run of every line, with these keys in the line's table.
 VARIANTS = {

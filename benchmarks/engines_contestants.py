@@ -96,11 +96,11 @@ def prospicio(case, iterations):
 
 
 def commonshock(case, iterations, engine="auto", threads=1, all_models=False):
-    from commonshock.model.frequency import Poisson
+    from commonshock.model.distributions.frequency import Poisson
+    from commonshock.model.distributions.severity import SEVERITIES
     from commonshock.model.layers import Layers
     from commonshock.model.line import LineModel, three_models
-    from commonshock.model.severity import SEVERITIES
-    from commonshock.model.study import studies
+    from commonshock.model.simulation.study import studies
 
     z = dict(case["severity"])
     line = LineModel(Poisson(case["mean"]), SEVERITIES[z.pop("family")](**z), case["c"], case["b"])

@@ -13,7 +13,7 @@ import tomllib
 from portfolio import book
 
 from commonshock.config import parse_config
-from commonshock.model.calibration import as_stated
+from commonshock.model.calibration.line_calibration import as_stated
 from commonshock.model.layers import Layers
 from commonshock.model.line import MODELS
 from commonshock.model.portfolio.joint import joint_years

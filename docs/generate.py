@@ -12,8 +12,8 @@ from pydantic import BaseModel
 
 from commonshock import cli
 from commonshock.config import Config, sections_in
-from commonshock.model.frequency import FREQUENCIES
-from commonshock.model.severity import SEVERITIES
+from commonshock.model.distributions.frequency import FREQUENCIES
+from commonshock.model.distributions.severity import SEVERITIES
 from commonshock.settings.distributions import Distribution
 from commonshock.store.tables import TABLES
 

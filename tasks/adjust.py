@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 
 from commonshock.errors import ConfigError, DataError
-from commonshock.model.arrays import Floats
-from commonshock.model.chain_ladder import at_ages
 from commonshock.model.errors import CannotFit
-from commonshock.model.experience import Groups, Trends
-from commonshock.model.trends import count_growth, size_growth
+from commonshock.model.experience.chain_ladder import at_ages
+from commonshock.model.experience.trends import count_growth, size_growth
+from commonshock.model.experience.yearly import Groups, Trends
+from commonshock.model.numerics.arrays import Floats
 from commonshock.names import listed
 from commonshock.settings.adjustments import TREND, ByYear
 from commonshock.settings.line import Line

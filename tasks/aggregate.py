@@ -10,8 +10,8 @@ import numpy as np
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
-from commonshock.model import default_layers
-from commonshock.model.stated import Stated
+from commonshock.model.calibration import default_layers
+from commonshock.model.calibration.stated import Stated
 from commonshock.names import name_key, suggestion
 from commonshock.settings.line import Line
 from commonshock.sql import statement

@@ -6,15 +6,15 @@ from dataclasses import asdict, replace
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding, Level
-from commonshock.model import trends
-from commonshock.model.calibration import Calibration
-from commonshock.model.credibility import cost_of_equal_weights
-from commonshock.model.estimates import LEVEL, Estimate, estimates, simulated_estimates
-from commonshock.model.experience import Experience, Yearly
-from commonshock.model.influence import decides, influence
+from commonshock.model.assessment.influence import decides, influence
+from commonshock.model.assessment.intervals import LEVEL, Estimate, estimates, simulated_estimates
+from commonshock.model.assessment.uncertainty import UNCERTAIN_MODEL, layer_ranges, uncertainty
+from commonshock.model.calibration.line_calibration import Calibration
+from commonshock.model.calibration.stated import Stated
+from commonshock.model.experience import trends
+from commonshock.model.experience.credibility import cost_of_equal_weights
+from commonshock.model.experience.yearly import Experience, Yearly
 from commonshock.model.layers import Layers
-from commonshock.model.stated import Stated
-from commonshock.model.uncertainty import UNCERTAIN_MODEL, layer_ranges, uncertainty
 from commonshock.names import listed
 from commonshock.settings.line import Override
 from commonshock.settings.study import Study

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from commonshock.findings import Finding
-from commonshock.model import backtest as model
+from commonshock.model.assessment import backtest as model
 from commonshock.model.layers import Layers
 from commonshock.names import name_key
 from commonshock.settings.line import Override

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
-from commonshock.model.calibration import Calibration, as_stated, calibrate_experience, overridden
-from commonshock.model.default_layers import boundaries_for
+from commonshock.model.analytic.exact_moments import exact_moments
+from commonshock.model.calibration.default_layers import boundaries_for
+from commonshock.model.calibration.line_calibration import Calibration, as_stated, calibrate_experience, overridden
+from commonshock.model.distributions.frequency import Binomial
+from commonshock.model.distributions.mixing import GammaMixing
+from commonshock.model.distributions.severity.stand_in import StandIn
 from commonshock.model.errors import CannotFit, ShockOutOfRange
-from commonshock.model.exact_moments import exact_moments
-from commonshock.model.frequency import Binomial
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
-from commonshock.model.mixing import GammaMixing
 from commonshock.model.portfolio.sharing import with_dispersion_as_shock
-from commonshock.model.severity.stand_in import StandIn
 from commonshock.store.rows import finite
 from commonshock.store.tables import CalibrationRow, Parameter, StudiedLine
 from commonshock.tasks.adjust import EXPOSURE, INDEX

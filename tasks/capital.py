@@ -7,10 +7,10 @@ import numpy as np
 from commonshock.findings import Finding
 from commonshock.model.layers import Bounds
 from commonshock.model.line import MODELS
+from commonshock.model.numerics.streams import usable_cores, workers
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.portfolio.risk import FEWEST_BEYOND, SPECTRAL, Estimate, Measure, Outcomes
-from commonshock.model.streams import usable_cores, workers
 from commonshock.names import listed
 from commonshock.settings.portfolio import Portfolio
 from commonshock.store.tables.portfolio import Allocation, Capital, Exceedance, RiskMeasure

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from commonshock.errors import ConfigError
-from commonshock.model import diagnostics
-from commonshock.model.experience import Experience
+from commonshock.model.assessment import chart_data as diagnostics
+from commonshock.model.experience.yearly import Experience
 from commonshock.model.line import LineModel
 from commonshock.names import name_key
 from commonshock.settings.study import Study

@@ -7,9 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
-from commonshock.model.chain_ladder import held_years, last_year_of_growth, link_ratios, sees_a_whole_year, to_ultimate
-from commonshock.model.coverage import Calendar
+from commonshock.model.experience.calendar import Calendar
+from commonshock.model.experience.chain_ladder import (
+    held_years,
+    last_year_of_growth,
+    link_ratios,
+    sees_a_whole_year,
+    to_ultimate,
+)
+from commonshock.model.numerics.arrays import Floats
 from commonshock.store.database import Connection, fetch
 from commonshock.tasks.ingest import Intake
 

@@ -11,7 +11,7 @@ import numpy as np
 from commonshock.errors import DataError
 from commonshock.extracts.messages import quoted
 from commonshock.findings import Finding
-from commonshock.model.factors.weights import effective_counts
+from commonshock.model.risk_factors.weights import effective_counts
 from commonshock.names import name_key
 from commonshock.settings.factors import Factors, named
 from commonshock.sql import statement

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from commonshock import extracts
 from commonshock.errors import DataError
 from commonshock.findings import Finding
-from commonshock.model.arrays import Floats
-from commonshock.model.exact_moments import Moments, exact_moments
-from commonshock.model.factors.portfolios import gamma_years, given_years
-from commonshock.model.factors.profiles import Place
+from commonshock.model.analytic.exact_moments import Moments, exact_moments
 from commonshock.model.layers import GROUND_UP
+from commonshock.model.numerics.arrays import Floats
+from commonshock.model.risk_factors.portfolios import gamma_years, given_years
+from commonshock.model.risk_factors.profiles import Place
 from commonshock.settings.factors import OtherPortfolio, file_key
 from commonshock.settings.line import Line
 from commonshock.store.database import connect

@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from commonshock.model.factors.dependence import Split
-from commonshock.model.factors.exceedance import joint_exceedance
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.risk import Measure
+from commonshock.model.risk_factors.dependence import Split
+from commonshock.model.risk_factors.exceedance import joint_exceedance
 from commonshock.names import name_key
 from commonshock.store.rows import finite
 from commonshock.store.tables.factors import FactorAllocation, JointExceedance

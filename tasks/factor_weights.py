@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from commonshock.errors import ConfigError
-from commonshock.model.factors.weights import Posterior
+from commonshock.model.risk_factors.weights import Posterior
 from commonshock.names import name_key
 from commonshock.settings.factors import Factors, named
 from commonshock.store.tables.factors import FactorExpert, FactorWeight

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from commonshock.errors import ConfigError, DataError
 from commonshock.findings import Finding
-from commonshock.model.factors.dependence import Split, shuffled
-from commonshock.model.factors.profiles import exposures
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.joint import LineYears
+from commonshock.model.risk_factors.dependence import Split, shuffled
+from commonshock.model.risk_factors.profiles import exposures
 from commonshock.names import name_key
 from commonshock.settings.factors import Factors, named
 from commonshock.store.rows import finite

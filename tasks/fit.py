@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from commonshock.findings import Finding
+from commonshock.model.calibration.frequency_fits import FrequencyFit, fit_frequencies
+from commonshock.model.calibration.severity_fits import SeverityFit, fit_severities
+from commonshock.model.distributions.severity import FROM_CLAIMS, Pareto
 from commonshock.model.errors import CannotFit, RunsToBoundary
-from commonshock.model.experience import Experience
-from commonshock.model.frequency_fits import FrequencyFit, fit_frequencies
-from commonshock.model.heaps import find_heaps
+from commonshock.model.experience.heaps import find_heaps
+from commonshock.model.experience.yearly import Experience
 from commonshock.model.line import LineModel
-from commonshock.model.severity import FROM_CLAIMS, Pareto
-from commonshock.model.severity_fits import SeverityFit, fit_severities
 from commonshock.sql import statement
 from commonshock.store.database import Connection
 from commonshock.store.rows import finite

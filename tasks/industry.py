@@ -8,7 +8,7 @@ from commonshock.findings import Finding
 from commonshock.model.errors import CannotFit
 from commonshock.model.industry.shock import ShockEstimate, industry_shock
 from commonshock.model.industry.size import correlation, volatilities
-from commonshock.model.streams import stream
+from commonshock.model.numerics.streams import stream
 from commonshock.names import name_key
 from commonshock.settings.industry import Industry
 from commonshock.store.tables.industry import IndustryCorrelation, IndustryInsurer, IndustryShock

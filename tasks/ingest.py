@@ -10,7 +10,7 @@ from pathlib import Path
 from commonshock import extracts
 from commonshock.errors import CommonshockError, DataError
 from commonshock.findings import Finding
-from commonshock.model.coverage import GRACE_DAYS
+from commonshock.model.experience.calendar import GRACE_DAYS
 from commonshock.outcome import EXTRACT_MISSING
 from commonshock.settings.source import Source
 from commonshock.store import warehouse

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from commonshock.findings import Finding
-from commonshock.model.exact_moments import exact_moments
-from commonshock.model.experience import Yearly
+from commonshock.model.analytic.exact_moments import exact_moments
+from commonshock.model.assessment.recent_years import Comparison, compare_with_recent
+from commonshock.model.experience.yearly import Yearly
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
-from commonshock.model.recent_years import Comparison, compare_with_recent
 from commonshock.names import listed
 from commonshock.tasks.aggregate import LineData
 

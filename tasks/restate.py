@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from commonshock.errors import ConfigError, DataError
-from commonshock.model.chain_ladder import size_factor
-from commonshock.model.experience import Groups
+from commonshock.model.experience.chain_ladder import size_factor
+from commonshock.model.experience.yearly import Groups
 from commonshock.settings.adjustments import CHAIN_LADDER
 from commonshock.sql import statement
 from commonshock.store.database import Connection, fetch, insert

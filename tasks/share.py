@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import combinations
 
 from commonshock.findings import Finding
+from commonshock.model.assessment.intervals import LEVEL
 from commonshock.model.closed_forms import compounded
-from commonshock.model.estimates import LEVEL
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.shared_fit import FEWEST_COMMON_YEARS, Record, SharedFit, fit_shared
 from commonshock.model.portfolio.sharing import Kind, SharedShock, Sharing, with_dispersion_as_shock

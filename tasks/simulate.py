@@ -6,9 +6,9 @@ from statistics import fmean
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
+from commonshock.model.assessment.layer_fit import mean_is_off, observed_cv
 from commonshock.model.layers import Layers
-from commonshock.model.observed import mean_is_off, observed_cv
-from commonshock.model.study import LayerStudy, Study, studies
+from commonshock.model.simulation.study import LayerStudy, Study, studies
 from commonshock.names import name_key
 from commonshock.settings.study import Study as StudySettings
 from commonshock.store.rows import finite

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
-from commonshock.model.closure import silent_days, stopped_on
-from commonshock.model.coverage import DAYS_A_YEAR, Calendar, LossDays
-from commonshock.model.years import Cover, Span, line_years, source_cover
+from commonshock.model.experience.calendar import DAYS_A_YEAR, Calendar, LossDays
+from commonshock.model.experience.closure import silent_days, stopped_on
+from commonshock.model.experience.complete_years import Cover, Span, line_years, source_cover
 from commonshock.sql import statement
 from commonshock.store.database import Connection
 from commonshock.store.history import Extract

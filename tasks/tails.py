@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from commonshock.findings import Finding
-from commonshock.model.fft import GridError, aggregate_distribution
+from commonshock.model.analytic.fft import GridError, aggregate_distribution
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.risk import Estimate, Measure
 from commonshock.model.portfolio.tail_check import check_tail

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from commonshock.findings import Finding
-from commonshock.model.arrays import Floats
-from commonshock.model.exact_moments import exact_moments
+from commonshock.model.analytic.exact_moments import exact_moments
+from commonshock.model.assessment.layer_fit import mean_is_off
 from commonshock.model.layers import GROUND_UP, Bounds, Layers
 from commonshock.model.line import LineModel
-from commonshock.model.observed import mean_is_off
+from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.risk import Estimate
 from commonshock.model.treaties.amounts import Totals
 from commonshock.model.treaties.covers import Cession

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from commonshock.findings import Finding
-from commonshock.model.arrays import Floats
+from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.portfolio.risk import Estimate, Measure, Outcomes
 from commonshock.model.treaties.amounts import Amount, Totals

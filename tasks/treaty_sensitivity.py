@@ -6,7 +6,7 @@ from dataclasses import replace
 from commonshock.config import Config
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
-from commonshock.model.frequency import Binomial
+from commonshock.model.distributions.frequency import Binomial
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import Sharing

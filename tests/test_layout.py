@@ -36,7 +36,7 @@ def test_imports_run_one_way(folder):
 
 def test_the_library_loads_no_pipeline_and_switches_telemetry_off():
     script = (
-        "import os, sys, commonshock.model.study;"
+        "import os, sys, commonshock.model.simulation.study;"
         "print(os.environ['GX_ANALYTICS_ENABLED'], {'prefect', 'duckdb', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "false set()\n"

@@ -15,7 +15,7 @@ from pydantic import BaseModel, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from commonshock.errors import ConfigError
-from commonshock.model.mixing import GammaMixing
+from commonshock.model.distributions.mixing import GammaMixing
 from commonshock.names import name_key, suggestion
 from commonshock.settings.factors import Factors
 from commonshock.settings.industry import Industry

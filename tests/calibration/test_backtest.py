@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 from commonshock.model import Layers, Stated
-from commonshock.model.backtest import backtest, trial, verdict
-from commonshock.model.calibration import calibrate_experience, experience_of
-from commonshock.model.chain_ladder import to_ultimate
-from commonshock.model.experience import Experience, Trends
-from commonshock.model.trends import count_growth
+from commonshock.model.assessment.backtest import backtest, trial, verdict
+from commonshock.model.calibration.line_calibration import calibrate_experience, experience_of
+from commonshock.model.experience.chain_ladder import to_ultimate
+from commonshock.model.experience.trends import count_growth
+from commonshock.model.experience.yearly import Experience, Trends
 
 BOUNDS = Layers((0, 2000, 40_000, 80_000)).bounds
 

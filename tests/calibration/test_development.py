@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from workspaces import QUICK, SOURCE, WITH_IDS, Space, claims
 
-from commonshock.model.chain_ladder import sees_a_whole_year, to_ultimate
+from commonshock.model.experience.chain_ladder import sees_a_whole_year, to_ultimate
 
 VALUATIONS = [date(2022, 12, 31), date(2023, 3, 31), date(2023, 6, 30), date(2023, 9, 30), date(2023, 12, 31)]
 LADDER = '[line.motor]\ndevelopment = "chain_ladder"\nfirst_year = 2018\nlast_year = 2023\n'

@@ -5,13 +5,13 @@ import pytest
 from scipy import optimize, special, stats
 
 from commonshock.model import Layers, Stated, calibrate
-from commonshock.model.calibration import calibrate_experience, experience_of
-from commonshock.model.estimates import estimates, simulated_estimates
-from commonshock.model.experience import Experience, Trends
-from commonshock.model.influence import decides, influence
-from commonshock.model.study import study
-from commonshock.model.trends import count_growth
-from commonshock.model.uncertainty import layer_ranges, uncertainty
+from commonshock.model.assessment.influence import decides, influence
+from commonshock.model.assessment.intervals import estimates, simulated_estimates
+from commonshock.model.assessment.uncertainty import layer_ranges, uncertainty
+from commonshock.model.calibration.line_calibration import calibrate_experience, experience_of
+from commonshock.model.experience.trends import count_growth
+from commonshock.model.experience.yearly import Experience, Trends
+from commonshock.model.simulation.study import study
 
 
 def history(rng, exposures=(1.0,) * 10, mean=100, c=0.1, b=0.1):

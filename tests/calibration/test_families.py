@@ -9,8 +9,8 @@ from public_data import shared_file
 from scipy import stats
 
 from commonshock.model import Burr, GeneralisedPareto, Lomax, Stated, calibrate, fit_severities
+from commonshock.model.calibration.severity_fits import ranked
 from commonshock.model.errors import RunsToBoundary
-from commonshock.model.severity_fits import ranked
 
 PEERS = [
     (Burr(1.7, 2.2, 900.0), stats.burr12(2.2, 1.7, scale=900)),

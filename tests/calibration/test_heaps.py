@@ -8,15 +8,15 @@ from scipy import stats
 from workspaces import SOURCE, Space, table
 
 from commonshock.model import LineModel, Lognormal, Poisson, Stated, aggregate_distribution, calibrate
-from commonshock.model.calibration import calibrate_experience, experience_of
-from commonshock.model.check import layer_checks
-from commonshock.model.diagnostics import claim_quantiles, claim_survival
+from commonshock.model.analytic.exact_moments import exact_moments
+from commonshock.model.assessment.chart_data import claim_quantiles, claim_survival
+from commonshock.model.calibration.line_calibration import calibrate_experience, experience_of
 from commonshock.model.engines import Shocks, make_engine
-from commonshock.model.exact_moments import exact_moments
-from commonshock.model.heaps import find_heaps
+from commonshock.model.experience.heaps import find_heaps
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import PolicyLimit
 from commonshock.model.portfolio.covariance import mean_claim
+from commonshock.model.simulation.check import layer_checks
 
 LAYER = (100_000.0, 500_000.0)
 # 6.5% of claims would exceed 100,000, and one policy in 13 lets them.

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from commonshock.model import CannotFit, Gamma, Layers, Lognormal, Stated, Weibull, calibrate
-from commonshock.model.severity import Empirical, Spliced
-from commonshock.model.study import study
+from commonshock.model.distributions.severity import Empirical, Spliced
+from commonshock.model.simulation.study import study
 
 FAMILIES = ["spliced", "empirical", "burr", "generalised_pareto", "lognormal", "weibull"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from workspaces import QUICK, WITH_IDS, Space, table
 
-from commonshock.model.recent_years import compare_with_recent
+from commonshock.model.assessment.recent_years import compare_with_recent
 
 YEARS = range(2015, 2025)
 ONES = dict.fromkeys(YEARS, 1)

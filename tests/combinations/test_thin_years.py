@@ -8,7 +8,7 @@ import pytest
 from workspaces import WITH_IDS, Space, table
 
 from commonshock.model import calibrate
-from commonshock.model.exact_moments import exact_moments
+from commonshock.model.analytic.exact_moments import exact_moments
 from commonshock.model.layers import GROUND_UP
 
 YEARS = np.arange(2015, 2025)

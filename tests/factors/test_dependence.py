@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from commonshock.model.factors.dependence import Split, shuffled
-from commonshock.model.factors.exceedance import joint_exceedance
-from commonshock.model.factors.gamma_part import GammaPart
-from commonshock.model.factors.portfolios import gamma_years, given_years
-from commonshock.model.factors.profiles import Place, Reach, exposures
+from commonshock.model.risk_factors.dependence import Split, shuffled
+from commonshock.model.risk_factors.exceedance import joint_exceedance
+from commonshock.model.risk_factors.gamma_part import GammaPart
+from commonshock.model.risk_factors.portfolios import gamma_years, given_years
+from commonshock.model.risk_factors.profiles import Place, Reach, exposures
 
 A = {"fire": 0.5, "inflation": 0.36, "pandemic": 0.14, "wind": 0}
 B = {"fire": 0.35, "inflation": 0.47, "pandemic": 0, "wind": 0.18}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from commonshock.model.factors.weights import Posterior, effective_counts, expert_concentration
+from commonshock.model.risk_factors.weights import Posterior, effective_counts, expert_concentration
 
 
 def posterior(alpha, counts):

@@ -7,7 +7,7 @@ import pytest
 
 from commonshock.model import closed_forms as forms
 from commonshock.model.closed_forms import Risk
-from commonshock.model.frequency import Binomial, NegativeBinomial, Poisson
+from commonshock.model.distributions.frequency import Binomial, NegativeBinomial, Poisson
 
 YEARS, BATCHES, C, B = 400_000, 50, 0.4, 0.15
 PAIRS = {

@@ -7,14 +7,22 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from commonshock.model import mixing, mixing_forms
-from commonshock.model.exact_moments import exact_moments
-from commonshock.model.fft import FINE, TOLERANCE, GridError, WrapAround, aggregate_distribution
-from commonshock.model.frequency import Binomial, NegativeBinomial, Poisson
+from commonshock.model.analytic.exact_moments import exact_moments
+from commonshock.model.analytic.fft import FINE, TOLERANCE, GridError, WrapAround, aggregate_distribution
+from commonshock.model.distributions import mixing, mixing_forms
+from commonshock.model.distributions.frequency import Binomial, NegativeBinomial, Poisson
+from commonshock.model.distributions.severity import (
+    SEVERITIES,
+    Empirical,
+    Exponential,
+    Gamma,
+    Lognormal,
+    Lomax,
+    Spliced,
+)
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.sharing import SharedShock, Sharing
-from commonshock.model.severity import SEVERITIES, Empirical, Exponential, Gamma, Lognormal, Lomax, Spliced
 
 pytestmark = pytest.mark.filterwarnings("error")
 

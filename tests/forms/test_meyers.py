@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from commonshock.model import closed_forms as forms
-from commonshock.model.closed_forms_size import SizedRisk
-from commonshock.model.frequency import NegativeBinomial
+from commonshock.model.closed_forms.book_size import SizedRisk
+from commonshock.model.distributions.frequency import NegativeBinomial
 
 FIGURES_5_TO_9 = SizedRisk(1e8, mean=15_000, sd=60_000, c=0.01, g=0.001, b=0.001)
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from commonshock.model import CannotFit, Lognormal, Poisson, Stated, Summary, calibrate, calibrate_summary
-from commonshock.model.observed import mean_is_off, observed_cv
+from commonshock.model.assessment.layer_fit import mean_is_off, observed_cv
 
 
 def summary(mean_count, count_variance, claim_mean, claim_sd, loss_sd, years=10, largest=0):

@@ -8,10 +8,10 @@ from public_data import shared_file
 from scipy import stats
 
 from commonshock.model import CannotFit, Exponential, Gamma, Lognormal, Lomax, Weibull, fit_severities
+from commonshock.model.calibration.goodness_of_fit import distances
+from commonshock.model.calibration.severity_fits import ranked
+from commonshock.model.distributions.sample import Sample
 from commonshock.model.errors import RunsToBoundary
-from commonshock.model.goodness import distances
-from commonshock.model.sample import Sample
-from commonshock.model.severity_fits import ranked
 
 Y = np.array([120, 300, 450, 800, 1500, 2600, 4000, 9000, 25000, 110000], dtype=float)
 

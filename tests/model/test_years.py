@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from commonshock.model.coverage import Calendar, LossDays
-from commonshock.model.years import Span, line_years, source_cover
+from commonshock.model.experience.calendar import Calendar, LossDays
+from commonshock.model.experience.complete_years import Span, line_years, source_cover
 
 
 def every(step, first, last):

@@ -8,10 +8,10 @@ import pytest
 from scipy import stats
 
 from commonshock.model import Binomial, Gamma, LineModel, Lognormal, NegativeBinomial, Poisson
-from commonshock.model.exact_moments import exact_moments
+from commonshock.model.analytic.exact_moments import exact_moments
+from commonshock.model.distributions.mixing import LognormalMixing, UniformMixing
+from commonshock.model.distributions.mixing_forms import DiscreteUniformMixing
 from commonshock.model.layers import GROUND_UP
-from commonshock.model.mixing import LognormalMixing, UniformMixing
-from commonshock.model.mixing_forms import DiscreteUniformMixing
 from commonshock.model.portfolio.covariance import exact_correlations
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import SharedShock, Sharing

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from commonshock.model import Gamma, LineModel, Poisson
-from commonshock.model.diagnostics import annual_bands, claim_quantiles, claim_survival, observed_survival
+from commonshock.model.assessment.chart_data import annual_bands, claim_quantiles, claim_survival, observed_survival
 
 LEVELS = np.array([0.01, 0.1, 0.5, 0.9, 0.99])
 

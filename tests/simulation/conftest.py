@@ -3,10 +3,10 @@ import json
 import pytest
 from public_data import shared_file
 
-from commonshock.model.frequency import Poisson
+from commonshock.model.distributions.frequency import Poisson
+from commonshock.model.distributions.severity import SEVERITIES
 from commonshock.model.layers import Layers
 from commonshock.model.line import LineModel
-from commonshock.model.severity import SEVERITIES
 
 
 @pytest.fixture(params=["case1_traditional", "case1_contagion", "case2_traditional", "case2_contagion"])

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from commonshock.model.check import layer_checks
+from commonshock.model.analytic.exact_moments import CentralMoments
+from commonshock.model.distributions.frequency import Poisson
+from commonshock.model.distributions.mixing import ParetoMixing
+from commonshock.model.distributions.severity import Exponential, Lognormal, Lomax
 from commonshock.model.engines import Shocks, make_engine
 from commonshock.model.engines.exact import ExactEngine
-from commonshock.model.exact_moments import CentralMoments
-from commonshock.model.frequency import Poisson
 from commonshock.model.layers import GROUND_UP, Layers
 from commonshock.model.line import LineModel
-from commonshock.model.mixing import ParetoMixing
-from commonshock.model.severity import Exponential, Lognormal, Lomax
-from commonshock.model.study import study
+from commonshock.model.simulation.check import layer_checks
+from commonshock.model.simulation.study import study
 
 CASE_2 = LineModel(Poisson(8679), Lognormal(9, 1.55), 0.0247, 0.057)
 

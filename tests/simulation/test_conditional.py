@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from commonshock.model.conditional import ConditionalAggregate, SmallClaims
-from commonshock.model.frequency import Poisson
-from commonshock.model.mixing import GammaMixing, LognormalMixing, UniformMixing
-from commonshock.model.severity import Exponential, Lognormal
+from commonshock.model.distributions.frequency import Poisson
+from commonshock.model.distributions.mixing import GammaMixing, LognormalMixing, UniformMixing
+from commonshock.model.distributions.severity import Exponential, Lognormal
+from commonshock.model.simulation.conditional import ConditionalAggregate, SmallClaims
 
 TAU = 3.0
 SMALL, LARGE, Q = stats.truncexpon(TAU), stats.expon(TAU), math.exp(-TAU)

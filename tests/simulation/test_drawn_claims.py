@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from commonshock.model import Exponential, Layers, LineModel, Poisson
+from commonshock.model.distributions.severity import Empirical, Spliced
 from commonshock.model.engines import Shocks, make_engine
-from commonshock.model.severity import Empirical, Spliced
 
 CLAIMS = np.sort(np.random.default_rng(3).lognormal(0, 1.5, 300))
 BOUNDS = Layers((0, 1, 10, CLAIMS[-1], math.inf)).bounds

@@ -7,15 +7,11 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from commonshock.model.engines import Shocks, band_kernels, claim_kernels, make_engine
-from commonshock.model.engines.sliced import tabulate
-from commonshock.model.exact_moments import exact_moments
-from commonshock.model.frequency import Binomial, NegativeBinomial, Poisson
-from commonshock.model.layers import GROUND_UP, Layers
-from commonshock.model.line import LineModel
-from commonshock.model.mixing import InverseGammaMixing, LognormalMixing, ParetoMixing
-from commonshock.model.mixing_forms import Components, DiscreteUniformMixing, PoissonMixing, Shifted
-from commonshock.model.severity import (
+from commonshock.model.analytic.exact_moments import exact_moments
+from commonshock.model.distributions.frequency import Binomial, NegativeBinomial, Poisson
+from commonshock.model.distributions.mixing import InverseGammaMixing, LognormalMixing, ParetoMixing
+from commonshock.model.distributions.mixing_forms import Components, DiscreteUniformMixing, PoissonMixing, Shifted
+from commonshock.model.distributions.severity import (
     Empirical,
     Exponential,
     Gamma,
@@ -26,7 +22,11 @@ from commonshock.model.severity import (
     Spliced,
     Weibull,
 )
-from commonshock.model.study import study
+from commonshock.model.engines import Shocks, band_kernels, claim_kernels, make_engine
+from commonshock.model.engines.sliced import tabulate
+from commonshock.model.layers import GROUND_UP, Layers
+from commonshock.model.line import LineModel
+from commonshock.model.simulation.study import study
 
 ENGINES = ["reference", "exact", "banded"]
 INF = math.inf

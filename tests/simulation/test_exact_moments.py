@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from commonshock.model.band_moments import BandMoments
-from commonshock.model.exact_moments import capped_moments, exact_moments
-from commonshock.model.frequency import Binomial, NegativeBinomial, Poisson
+from commonshock.model.analytic.exact_moments import capped_moments, exact_moments
+from commonshock.model.distributions.band_moments import BandMoments
+from commonshock.model.distributions.frequency import Binomial, NegativeBinomial, Poisson
+from commonshock.model.distributions.mixing import GammaMixing, InverseGammaMixing, LognormalMixing, ParetoMixing
+from commonshock.model.distributions.mixing_forms import PoissonMixing
+from commonshock.model.distributions.severity import Exponential, Gamma, Lognormal, Lomax, Pareto, Weibull
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
-from commonshock.model.mixing import GammaMixing, InverseGammaMixing, LognormalMixing, ParetoMixing
-from commonshock.model.mixing_forms import PoissonMixing
-from commonshock.model.severity import Exponential, Gamma, Lognormal, Lomax, Pareto, Weibull
 
 
 def limited(severity, low, high):

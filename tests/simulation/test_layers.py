@@ -35,5 +35,7 @@ def test_layers_between_a_threshold_of_100_and_a_limit_of_1000(bounds, expected)
 
 
 def test_describing_a_study_does_not_import_numba():
-    imports = "import commonshock.model.study, commonshock.settings.shock, sys; print('numba' in sys.modules)"
+    imports = (
+        "import commonshock.model.simulation.study, commonshock.settings.shock, sys; print('numba' in sys.modules)"
+    )
     assert subprocess.check_output([sys.executable, "-c", imports], text=True).strip() == "False"

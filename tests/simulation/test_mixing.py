@@ -5,10 +5,10 @@ import pytest
 from pydantic import ValidationError
 from scipy import stats
 
-from commonshock.model.frequency import Binomial, Poisson
+from commonshock.model.distributions.frequency import Binomial, Poisson
+from commonshock.model.distributions.mixing import BetaMixing, LognormalMixing, UniformMixing
+from commonshock.model.distributions.severity import Exponential
 from commonshock.model.line import LineModel
-from commonshock.model.mixing import BetaMixing, LognormalMixing, UniformMixing
-from commonshock.model.severity import Exponential
 from commonshock.settings.shock import Shock
 
 C = 0.1

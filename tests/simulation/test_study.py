@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 
 import commonshock.model
-from commonshock.model.frequency import Poisson
+from commonshock.model.distributions.frequency import Poisson
+from commonshock.model.distributions.severity import Exponential, Lognormal, Lomax
 from commonshock.model.layers import Layers
 from commonshock.model.line import LineModel, three_models
-from commonshock.model.severity import Exponential, Lognormal, Lomax
-from commonshock.model.study import history_cvs, studies, study
+from commonshock.model.simulation.study import history_cvs, studies, study
 
 ENGINES = ["reference", "exact", "banded"]
 PERCENTILES = ["p10", "p25", "p50", "p75", "p90"]

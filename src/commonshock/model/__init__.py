@@ -1,20 +1,29 @@
 """The mathematics, as a library: arrays in, values out. It imports no Prefect, DuckDB or pandas."""
 
 from commonshock.model import closed_forms
-from commonshock.model.calibration import Calibration, calibrate, calibrate_summary
-from commonshock.model.closed_forms_size import SizedRisk
-from commonshock.model.conditional import ConditionalAggregate
+from commonshock.model.analytic.fft import GridError, aggregate_distribution
+from commonshock.model.calibration.frequency_fits import fit_frequencies
+from commonshock.model.calibration.line_calibration import Calibration, calibrate, calibrate_summary
+from commonshock.model.calibration.severity_fits import fit_severities
+from commonshock.model.calibration.stated import Stated
+from commonshock.model.closed_forms.book_size import SizedRisk
+from commonshock.model.distributions.frequency import Binomial, NegativeBinomial, Poisson
+from commonshock.model.distributions.severity import (
+    Burr,
+    Exponential,
+    Gamma,
+    GeneralisedPareto,
+    Lognormal,
+    Lomax,
+    Pareto,
+    Weibull,
+)
 from commonshock.model.errors import CannotFit
-from commonshock.model.fft import GridError, aggregate_distribution
-from commonshock.model.frequency import Binomial, NegativeBinomial, Poisson
-from commonshock.model.frequency_fits import fit_frequencies
+from commonshock.model.experience.summary import Summary
 from commonshock.model.layers import Layers
 from commonshock.model.line import LineModel, three_models
-from commonshock.model.severity import Burr, Exponential, Gamma, GeneralisedPareto, Lognormal, Lomax, Pareto, Weibull
-from commonshock.model.severity_fits import fit_severities
-from commonshock.model.stated import Stated
-from commonshock.model.study import studies
-from commonshock.model.summary import Summary
+from commonshock.model.simulation.conditional import ConditionalAggregate
+from commonshock.model.simulation.study import studies
 
 __all__ = [
     "Binomial",

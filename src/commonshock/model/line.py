@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
-from commonshock.model.frequency import Binomial, Frequency
+from commonshock.model.distributions.frequency import Binomial, Frequency
+from commonshock.model.distributions.mixing import BetaMixing, GammaMixing, Mixing
+from commonshock.model.distributions.severity import Severity
 from commonshock.model.layers import Bounds, ExcessLayer, excess_layer
-from commonshock.model.mixing import BetaMixing, GammaMixing, Mixing
-from commonshock.model.severity import Severity
+from commonshock.model.numerics.arrays import Floats
 
 MODELS = ("traditional", "frequency_contagion", "contagion")
 

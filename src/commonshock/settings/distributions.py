@@ -5,9 +5,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from commonshock.model.frequency import FREQUENCIES, NegativeBinomial
-from commonshock.model.severity import FROM_CLAIMS, SEVERITIES
-from commonshock.model.stated import BEST_BY_AIC
+from commonshock.model.calibration.stated import BEST_BY_AIC
+from commonshock.model.distributions.frequency import FREQUENCIES, NegativeBinomial
+from commonshock.model.distributions.severity import FROM_CLAIMS, SEVERITIES
 from commonshock.names import suggestion
 from commonshock.settings.section import Section
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, field_validator, model_validator
 
-from commonshock.model.factors.weights import expert_concentration
+from commonshock.model.risk_factors.weights import expert_concentration
 from commonshock.names import name_key
 from commonshock.settings.section import Name, Section
 

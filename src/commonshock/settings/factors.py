@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
-from commonshock.model.factors.profiles import Place, Reach
+from commonshock.model.risk_factors.profiles import Place, Reach
 from commonshock.names import name_key, suggestion
 from commonshock.settings.factor_evidence import Expert, Prior, Share, Weights, once_each
 from commonshock.settings.section import Name, Section

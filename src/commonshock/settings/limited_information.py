@@ -7,9 +7,9 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from commonshock.model.frequency import Frequency
-from commonshock.model.severity import Empirical, Severity
-from commonshock.model.severity.stand_in import StandIn
+from commonshock.model.distributions.frequency import Frequency
+from commonshock.model.distributions.severity import Empirical, Severity
+from commonshock.model.distributions.severity.stand_in import StandIn
 from commonshock.settings.distributions import SeverityChoice
 from commonshock.settings.section import Positive, Section
 

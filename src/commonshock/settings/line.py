@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from commonshock.model.frequency import Binomial, Frequency
-from commonshock.model.severity import Severity
-from commonshock.model.stated import EstimatorOfB, EstimatorOfC, Stated
+from commonshock.model.calibration.stated import EstimatorOfB, EstimatorOfC, Stated
+from commonshock.model.distributions.frequency import Binomial, Frequency
+from commonshock.model.distributions.severity import Severity
 from commonshock.names import suggestion
 from commonshock.settings.adjustments import CHAIN_LADDER, TREND, ByYear, Development
 from commonshock.settings.distributions import FrequencyChoice, SeverityChoice

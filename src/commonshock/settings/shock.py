@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from commonshock.model import mixing, mixing_forms
-from commonshock.model.mixing import Mixing
+from commonshock.model.distributions import mixing, mixing_forms
+from commonshock.model.distributions.mixing import Mixing
 from commonshock.settings.section import Positive, Section
 
 Family = Literal[

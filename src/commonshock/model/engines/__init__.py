@@ -5,14 +5,14 @@ from typing import Literal
 
 import numpy as np
 
-from commonshock.model.band_moments import breaks_of
+from commonshock.model.distributions.band_moments import breaks_of
+from commonshock.model.distributions.frequency import Poisson
+from commonshock.model.distributions.severity import Exponential
 from commonshock.model.engines.base import Engine, Shocks, Years
 from commonshock.model.engines.by_policy_limit import ByPolicyLimit
 from commonshock.model.engines.reference import ReferenceEngine
-from commonshock.model.frequency import Poisson
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
-from commonshock.model.severity import Exponential
 
 EngineName = Literal["auto", "exact", "banded", "reference"]
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from commonshock.model.arrays import Floats
 from commonshock.model.engines.compiling import kernel
+from commonshock.model.numerics.arrays import Floats
 
 SIZE, CHANCE, FIRST, SECOND, THIRD = range(5)
 

@@ -17,7 +17,6 @@ from threading import Event
 import numpy as np
 from scipy import special
 
-from commonshock.model.arrays import Counts, Floats
 from commonshock.model.engines import band_kernels, claim_kernels
 from commonshock.model.engines.band_kernels import CHANCE, FEW, SIZE, THIRD
 from commonshock.model.engines.base import BLOCK_YEARS, Shocks, runs
@@ -25,6 +24,7 @@ from commonshock.model.engines.claim_kernels import RAREST, Quantiles
 from commonshock.model.engines.sliced import SlicedEngine, new_key, tabulate
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
+from commonshock.model.numerics.arrays import Counts, Floats
 
 LARGEST = 16
 

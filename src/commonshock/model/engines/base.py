@@ -9,11 +9,11 @@ from typing import Self
 
 import numpy as np
 
-from commonshock.model.arrays import Counts, Floats
-from commonshock.model.band_moments import require_representable
-from commonshock.model.frequency import Binomial
+from commonshock.model.distributions.band_moments import require_representable
+from commonshock.model.distributions.frequency import Binomial
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
+from commonshock.model.numerics.arrays import Counts, Floats
 
 # A call's claims are counted in 64-bit integers, and a year's are held exactly in floating point.
 MOST_CLAIMS = 2.0**62

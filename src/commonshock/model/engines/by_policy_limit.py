@@ -6,10 +6,10 @@ from threading import Event
 
 import numpy as np
 
-from commonshock.model.arrays import Counts, Floats
 from commonshock.model.engines.base import Engine, Shocks
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
+from commonshock.model.numerics.arrays import Counts, Floats
 
 
 class ByPolicyLimit(Engine):

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from commonshock.model.arrays import Counts, Floats
 from commonshock.model.engines.compiling import kernel
+from commonshock.model.numerics.arrays import Counts, Floats
 
 CELL_BITS = 8  # 256 cells each time q halves
 RAREST = 2.0**-64

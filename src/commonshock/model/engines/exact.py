@@ -4,9 +4,9 @@ from threading import Event
 
 import numpy as np
 
-from commonshock.model.arrays import Counts, Floats
 from commonshock.model.engines.base import Shocks
 from commonshock.model.engines.sliced import SlicedEngine
+from commonshock.model.numerics.arrays import Counts, Floats
 
 
 class ExactEngine(SlicedEngine):

@@ -4,8 +4,8 @@ from threading import Event
 
 import numpy as np
 
-from commonshock.model.arrays import Counts, Floats
 from commonshock.model.engines.base import Engine, Shocks, runs
+from commonshock.model.numerics.arrays import Counts, Floats
 
 CHUNK = 32_768  # claims; they stay in the processor's cache
 

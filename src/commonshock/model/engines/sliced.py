@@ -7,12 +7,12 @@ from threading import Event
 
 import numpy as np
 
-from commonshock.model.arrays import Counts, Floats
-from commonshock.model.band_moments import breaks_of
+from commonshock.model.distributions.band_moments import breaks_of
 from commonshock.model.engines.base import Engine, Shocks, runs
 from commonshock.model.engines.claim_kernels import RAREST, Quantiles, add_claims, cell_edges
 from commonshock.model.layers import Bounds, excess_layer
 from commonshock.model.line import LineModel
+from commonshock.model.numerics.arrays import Counts, Floats
 
 CLAIMS_BETWEEN_STOPS = 2**24  # a few hundredths of a second
 _ANY_SIZE = np.empty((2, 0))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
+from commonshock.model.numerics.arrays import Floats
 
 
 class Products:

@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 from scipy.optimize import brentq
 
-from commonshock.model.arrays import Floats
 from commonshock.model.errors import CannotFit
+from commonshock.model.numerics.arrays import Floats
 
 MOST_STEPS = 200
 SETTLED = 1e-8

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
 from commonshock.model.errors import CannotFit
 from commonshock.model.industry.products import Products
 from commonshock.model.industry.ratios import LEAST_VARIANCE, Normalised, Panel, normalise
+from commonshock.model.numerics.arrays import Floats
 
 FEWEST_INSURERS = 3
 FEWEST_FREE_YEARS = 2  # beyond those that the effects use up

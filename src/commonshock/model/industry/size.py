@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
 from commonshock.model.industry.ratios import LEAST_VARIANCE, Normalised
 from commonshock.model.industry.shock import ShockEstimate
+from commonshock.model.numerics.arrays import Floats
 
 FEWEST_COMMON_YEARS = 3
 

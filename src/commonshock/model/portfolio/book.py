@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from commonshock.model.arrays import Counts, Floats
 from commonshock.model.layers import GROUND_UP, Bounds
+from commonshock.model.numerics.arrays import Counts, Floats
 from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.portfolio.risk import Measure, rank_weights
 

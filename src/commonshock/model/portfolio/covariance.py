@@ -14,12 +14,12 @@ from itertools import combinations
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
-from commonshock.model.band_moments import BandMoments
-from commonshock.model.exact_moments import exact_moments
+from commonshock.model.analytic.exact_moments import exact_moments
+from commonshock.model.distributions.band_moments import BandMoments
+from commonshock.model.distributions.mixing import normal_nodes
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
-from commonshock.model.mixing import normal_nodes
+from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.sharing import Sharing
 from commonshock.model.portfolio.splits import Split
 

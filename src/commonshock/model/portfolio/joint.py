@@ -8,13 +8,13 @@ from typing import Self
 
 import numpy as np
 
-from commonshock.model.arrays import Counts, Floats
 from commonshock.model.engines import Engine, EngineName, Shocks, make_engine
 from commonshock.model.layers import GROUND_UP, Bounds
 from commonshock.model.line import LineModel
+from commonshock.model.numerics.arrays import Counts, Floats
+from commonshock.model.numerics.score_table import Scores
+from commonshock.model.numerics.streams import stream, workers
 from commonshock.model.portfolio.sharing import Sharing
-from commonshock.model.score_table import Scores
-from commonshock.model.streams import stream, workers
 from commonshock.names import name_key
 
 DrawShocks = Callable[[np.random.Generator, slice], Shocks]

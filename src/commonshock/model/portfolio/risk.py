@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from commonshock.model.arrays import Floats
+from commonshock.model.numerics.arrays import Floats
 
 SPECTRAL = ("tvar", "wang", "proportional_hazards")
 # With fewer years beyond a level, the years themselves cannot tell how uncertain its figures are.

@@ -12,13 +12,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize
 
-from commonshock.model.arrays import Floats
-from commonshock.model.estimates import LEVEL
+from commonshock.model.assessment.intervals import LEVEL
 from commonshock.model.line import LineModel
+from commonshock.model.numerics.arrays import Floats
+from commonshock.model.numerics.roots import rising_root
+from commonshock.model.numerics.streams import stream
 from commonshock.model.portfolio.covariance import mean_claim
 from commonshock.model.portfolio.sharing import Kind, SharedShock, Sharing
-from commonshock.model.roots import rising_root
-from commonshock.model.streams import stream
 
 FEWEST_COMMON_YEARS = 5
 TRIALS = 2000

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 from commonshock.model.closed_forms import compounded
-from commonshock.model.frequency import Binomial, NegativeBinomial
+from commonshock.model.distributions.frequency import Binomial, NegativeBinomial
+from commonshock.model.distributions.mixing import BetaMixing, GammaMixing, Mixing
 from commonshock.model.line import MODELS, LineModel
-from commonshock.model.mixing import BetaMixing, GammaMixing, Mixing
 from commonshock.model.portfolio.splits import BetaSplit, Part, Split, TwistedSplit
 
 Kind = Literal["frequency", "severity"]

@@ -9,11 +9,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
 from commonshock.model.closed_forms import compounded
-from commonshock.model.mixing import NODE_STEP, Mixing, gamma_at_score, normal_nodes
-from commonshock.model.mixing_forms import DiscreteMixing, Shifted, pooled_nodes, value_at_score
-from commonshock.model.score_table import Scores, ScoreTable
+from commonshock.model.distributions.mixing import NODE_STEP, Mixing, gamma_at_score, normal_nodes
+from commonshock.model.distributions.mixing_forms import DiscreteMixing, Shifted, pooled_nodes, value_at_score
+from commonshock.model.numerics.arrays import Floats
+from commonshock.model.numerics.score_table import Scores, ScoreTable
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 import math
 
-from commonshock.model.check import STANDARD_ERRORS
-from commonshock.model.fft import LEVELS, AggregateDistribution
+from commonshock.model.analytic.fft import LEVELS, AggregateDistribution
 from commonshock.model.portfolio.risk import Estimate, Measure
+from commonshock.model.simulation.check import STANDARD_ERRORS
 
 # What the grid and the banded engine may each be off by.
 NUMERICAL = 0.005

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
 from commonshock.model.layers import Bounds
+from commonshock.model.numerics.arrays import Floats
 from commonshock.model.treaties.terms import FLAT, NOTHING, WHOLE, Term
 
 ClaimTerms = tuple[tuple[str, Term], ...]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
+from commonshock.model.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
-from commonshock.model.mixing import InverseGammaMixing
+from commonshock.model.distributions.mixing import InverseGammaMixing
+from commonshock.model.numerics.arrays import Floats
 
 
 def heckman_meyers(totals: Floats, b: float, rng: np.random.Generator) -> Floats:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from commonshock.model.arrays import Floats
+from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.risk import FEWEST_BEYOND, Estimate, Measure, Outcomes
 from commonshock.model.treaties.amounts import ROUNDING, Amount
 from commonshock.model.treaties.cash_flows import Finance

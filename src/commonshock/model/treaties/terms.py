@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from commonshock.model.arrays import Floats
 from commonshock.model.layers import Bounds
+from commonshock.model.numerics.arrays import Floats
 
 # Knots are rounded, so that a layer of 0.2 over 0.1 ends where one over 0.3 begins.
 KNOT_DIGITS = 13

@@ -1,0 +1,83 @@
+"""Ours: what the report sets beside a line's claims. The range of each year, and points of the severity."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from commonshock.model.engines import EngineName, Shocks, make_engine
+from commonshock.model.layers import GROUND_UP
+from commonshock.model.line import LineModel
+from commonshock.model.numerics.arrays import Floats
+from commonshock.model.numerics.streams import stream
+
+BAND_PERCENTILES = (1, 10, 50, 90, 99)
+# Any two neighbouring points have at least this many claims between them, so that none shows a single claim.
+FEWEST_BETWEEN = 5
+MOST_POINTS = 48
+FINEST_GRID = 192  # amounts in each factor of ten
+
+
+def annual_bands(
+    line: LineModel, exposures: Sequence[float], *, draws: int, seed: int, name: str, engine: EngineName = "auto"
+) -> list[tuple[Floats, Floats]]:
+    """For each year, `BAND_PERCENTILES` of the count and of the ground-up loss, both over the year's exposure."""
+    simulator = make_engine(line, [GROUND_UP], engine)
+    # All years take the same shocks, so that their bands differ by exposure and hardly by chance.
+    rng = stream(seed, f"{name}\nbands", 0)
+    shocks = Shocks.draw(line, rng, draws)
+    bands = {}
+    for exposure in sorted(set(exposures)):
+        years = simulator.simulate(rng, Shocks(shocks.frequency * exposure, shocks.severity))
+        counts, losses = (np.percentile(each, BAND_PERCENTILES) / exposure for each in (years.counts, years.losses[0]))
+        bands[exposure] = counts, losses
+    return [bands[exposure] for exposure in exposures]
+
+
+def observed_survival(amounts: Floats, counts: Floats) -> tuple[Floats, Floats]:
+    """Amounts on a fixed grid, and the share of claims above each. `amounts` rise, with `counts` claims at each."""
+    above = np.append(np.cumsum(counts[::-1])[::-1], 0.0)
+    total = above[0]
+    low, high = np.log10(amounts[np.searchsorted(np.cumsum(counts), [total / 100, total - FEWEST_BETWEEN + 1])])
+    steps = FINEST_GRID
+    while steps * (high - low) > MOST_POINTS and steps > 1:
+        steps //= 2
+    # Half a step off the powers of ten, where claims of round amounts gather.
+    grid = 10 ** ((np.arange(math.floor(low * steps), math.ceil(high * steps)) + 0.5) / steps)
+    kept: dict[float, float] = {}
+    last = 0.0
+    for amount, claims in zip(grid[::-1], above[np.searchsorted(amounts, grid, side="right")][::-1], strict=True):
+        if min(claims - last, total - claims) >= FEWEST_BETWEEN:
+            kept[amount] = last = claims
+    return np.array(list(kept))[::-1], np.array(list(kept.values()))[::-1] / total
+
+
+def claim_survival(line: LineModel, amounts: Floats) -> Floats:
+    """The chance that one claim exceeds each amount, for amounts between the threshold and the limit."""
+    return line.share_passing(amounts) * _excess_survival(line, amounts - line.threshold, *_shock_nodes(line))
+
+
+def claim_quantiles(line: LineModel, survival: Floats) -> Floats:
+    """The amounts that one claim exceeds with these chances."""
+    shocks, weights = _shock_nodes(line)
+    # Each lies between Z's own quantile at the least shock and that at the greatest.
+    centre = np.log(np.maximum(line.severity.isf(survival), np.finfo(float).tiny))
+    low, high = centre + math.log(shocks[0]), centre + math.log(shocks[-1])
+    for limit, _ in line.policy_limits:  # or it is held down by one of these
+        low = np.minimum(low, math.log(limit - line.threshold))
+    while (high - low).max(initial=0) > 1e-4:
+        middle = (low + high) / 2
+        passing = line.share_passing(line.threshold + np.exp(middle))
+        too_low = passing * _excess_survival(line, np.exp(middle), shocks, weights) > survival
+        low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
+    return np.minimum(line.threshold + np.exp((low + high) / 2), line.limit)
+
+
+def _shock_nodes(line: LineModel) -> tuple[Floats, Floats]:
+    shocks, weights = line.severity_mixing.nodes(line.b, step=1 / 8)
+    return np.maximum(shocks, 1e-30), weights
+
+
+def _excess_survival(line: LineModel, excesses: Floats, shocks: Floats, weights: Floats) -> Floats:
+    unshocked = excesses[:, None] / shocks
+    return np.minimum(line.severity.sf(unshocked.ravel()).reshape(unshocked.shape) @ weights, 1.0)

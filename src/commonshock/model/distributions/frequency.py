@@ -1,0 +1,119 @@
+"""Claim count distributions, and their variance under a frequency shock.
+
+Equation numbers are those of "Advancements in Common Shock Modeling".
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import asdict, dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from commonshock.model.numerics.arrays import Counts, Floats
+
+
+@dataclass(frozen=True)
+class Frequency(ABC):
+    """The annual count in a year whose shock is 1."""
+
+    family: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def expected(self) -> float:
+        """λ, the mean count, which the shock leaves as it is."""
+
+    @abstractmethod
+    def variance(self, c: float = 0.0) -> float:
+        """V, the count's variance under contagion c."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
+        """One count for each year, whose mean is that year's shock times λ."""
+
+    def at_exposure(self, exposure: float) -> Self:
+        """The count of a year with this many times the exposure."""
+        self._require("mean" in self.parameters, "the same exposure every year")
+        changed: dict[str, Any] = {"mean": self.expected * exposure}
+        return replace(self, **changed)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return asdict(self)
+
+    def _require(self, holds: bool, rule: str) -> None:
+        if not holds:
+            raise ValueError(f"a {self.family} frequency needs {rule}")
+
+
+@dataclass(frozen=True)
+class Poisson(Frequency):
+    family = "poisson"
+
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._require(0 < self.mean < math.inf, "a positive mean")
+
+    @property
+    def expected(self) -> float:
+        return self.mean
+
+    def variance(self, c: float = 0.0) -> float:
+        return self.mean * (1 + c * self.mean)
+
+    def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
+        return rng.poisson(self.mean * shocks)
+
+
+@dataclass(frozen=True)
+class NegativeBinomial(Frequency):
+    """Without a shock, the variance is λ + dispersion · λ²."""
+
+    family = "negative_binomial"
+
+    mean: float
+    dispersion: float
+
+    def __post_init__(self) -> None:
+        self._require(0 < self.mean < math.inf, "a positive mean")
+        self._require(0 <= self.dispersion < math.inf, "a dispersion of 0 or more")
+
+    @property
+    def expected(self) -> float:
+        return self.mean
+
+    def variance(self, c: float = 0.0) -> float:
+        return self.mean + self.mean**2 * (c + self.dispersion + c * self.dispersion)  # (3.2.8)
+
+    def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
+        own = rng.gamma(1 / self.dispersion, self.dispersion, shocks.shape) if self.dispersion else 1.0
+        return rng.poisson(self.mean * shocks * own)
+
+
+@dataclass(frozen=True)
+class Binomial(Frequency):
+    """Under contagion p is beta-distributed, with mean p and first parameter 1/c (section 3.3)."""
+
+    family = "binomial"
+
+    n: int
+    p: float
+
+    def __post_init__(self) -> None:
+        self._require(1 <= self.n < math.inf and self.n == int(self.n), "a whole number n of 1 or more")
+        self._require(0 < self.p <= 1, "a p above 0 and at most 1")
+
+    @property
+    def expected(self) -> float:
+        return self.n * self.p
+
+    def variance(self, c: float = 0.0) -> float:
+        return self.expected * (1 - self.p) * (1 + c * self.expected) / (1 + c * self.p)
+
+    def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
+        return rng.binomial(int(self.n), np.minimum(self.p * shocks, 1.0))
+
+
+FREQUENCIES: dict[str, type[Frequency]] = {kind.family: kind for kind in (Poisson, NegativeBinomial, Binomial)}

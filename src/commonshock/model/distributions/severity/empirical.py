@@ -1,0 +1,207 @@
+"""Ours: severities made of the claims themselves, as they are or with a fitted tail.
+
+Both are scale · X^power, where X is a claim over the claims' mean. The power gives them Z's variance.
+"""
+
+import math
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, lru_cache
+from typing import Self
+
+import numpy as np
+from scipy import optimize
+
+from commonshock.model.distributions.sample import Sample, pool_starts, pooled
+from commonshock.model.distributions.severity.base import Severity
+from commonshock.model.distributions.severity.generalised_pareto import GeneralisedPareto
+from commonshock.model.errors import CannotFit
+from commonshock.model.numerics.arrays import Floats
+
+MOST_ATOMS = 1000
+TAIL_SHARE = 0.01
+FEWEST_IN_TAIL = 5
+# Claims at a limit hide the tail's shape. Below this one, Z keeps a variance.
+HEAVIEST_CENSORED_TAIL = 0.45
+
+# The tail is integrated over its cumulative hazard, in even steps of the logarithm.
+_STEP = 0.15
+_HAZARDS = np.exp(np.arange(-32, 30, _STEP))
+
+
+@dataclass(frozen=True, eq=False)
+class Empirical(Severity):
+    """No claim is larger than the largest seen, but for the shock."""
+
+    family = "empirical"
+
+    sizes: Floats = field(repr=False)
+    shares: Floats = field(repr=False)
+    scale: float
+    power: float
+
+    @classmethod
+    def of(cls, excesses: Floats, counts: Floats, limit: float = math.inf) -> "Empirical":
+        """From distinct excesses in rising order, and the number of claims at each."""
+        mean = float(np.average(excesses, weights=counts))
+        return Empirical(*_atoms(excesses / mean, counts / counts.sum()), mean, 1.0)
+
+    # A dataclass cannot compare arrays, and the comparison that it inherits would find any two equal.
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._values == other._values
+
+    def __hash__(self) -> int:
+        return hash((self.scale, self.power))
+
+    @property
+    def _values(self) -> list[object]:
+        values = (getattr(self, each.name) for each in fields(self))
+        return [value.tobytes() if isinstance(value, np.ndarray) else value for value in values]
+
+    @cached_property
+    def breaks(self) -> Floats:
+        return self.scale * self.sizes**self.power
+
+    @cached_property
+    def _above(self) -> Floats:
+        """The chance of exceeding each atom."""
+        return np.append(np.cumsum(self.shares[:0:-1])[::-1], 0.0) + self._beyond_the_atoms
+
+    @property
+    def _beyond_the_atoms(self) -> float:
+        return 0.0
+
+    def logsf(self, x: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(np.append(1.0, self._above))[np.searchsorted(self.breaks, x, side="right")]
+
+    def isf(self, q: Floats) -> Floats:
+        return self.breaks[np.minimum(np.searchsorted(-self._above, -q), len(self.sizes) - 1)]
+
+    def moment(self, order: int) -> float:
+        with np.errstate(over="ignore"):
+            return float((self.shares * self.breaks**order).sum())
+
+    def nodes(self) -> tuple[Floats, Floats]:
+        return self.breaks, self.shares
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, scale=self.scale * factor)
+
+    def widened(self, step: float) -> Self:
+        return replace(self, power=self.power * math.exp(step))
+
+    def with_moments(self, mean: float, variance: float) -> Severity:
+        return self._widened_to(mean, variance)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The atoms, and so the point where a tail starts, are claims' amounts, and stay private."""
+        return {"scale": self.scale, "power": self.power}
+
+
+@dataclass(frozen=True, eq=False)
+class Spliced(Empirical):
+    """The largest claims give way to a generalised Pareto with their mean and variance, which has no upper end."""
+
+    family = "spliced"
+
+    tail_share: float
+    tail: GeneralisedPareto
+    """Of the excess over the last atom."""
+
+    @classmethod
+    def of(cls, excesses: Floats, counts: Floats, limit: float = math.inf) -> "Spliced":
+        total, censored = float(counts.sum()), float(counts[excesses >= limit].sum())
+        # Censored claims say nothing of the tail's slope, so it takes in more of the others.
+        wanted = censored + max(TAIL_SHARE * total, FEWEST_IN_TAIL, min(censored, total - censored) / 2)
+        first = len(counts) - 1 - int(np.searchsorted(np.cumsum(counts[::-1]), wanted - 1e-9))
+        if first < 1:
+            raise CannotFit("the claims have too few different amounts to part into a body and a tail")
+        mean = float(np.average(excesses, weights=counts))
+        sizes, shares = _atoms(excesses[:first] / mean, counts[:first] / total)
+        over, weights = excesses[first:] / mean - sizes[-1], counts[first:]
+        if censored:
+            tail = _likeliest_tail(Sample(over[:-1], weights[:-1], int(censored), float(over[-1])))
+        else:
+            tail = tail_by_moments(over, weights)
+        return Spliced(sizes, shares, mean, 1.0, float(weights.sum()) / total, tail)
+
+    @classmethod
+    def joined(cls, body: Floats, weights: Floats, start: float, tail: GeneralisedPareto, tail_weight: float) -> Self:
+        """From rising excesses up to `start` with their weights, and the distribution and weight of what exceeds it."""
+        total = float(weights.sum()) + tail_weight
+        mean = (float(body @ weights) + tail_weight * (start + tail.mean)) / total
+        sizes, shares = _atoms(body / mean, weights / total)
+        if body[-1] < start:  # a tail starts at the last atom, so one without claims marks the place
+            sizes, shares = np.append(sizes, start / mean), np.append(shares, 0.0)
+        return cls(sizes, shares, mean, 1.0, tail_weight / total, tail.scaled(1 / mean))
+
+    @property
+    def _beyond_the_atoms(self) -> float:
+        return self.tail_share
+
+    @property
+    def tail_index(self) -> float:
+        return self.tail.tail_index / self.power
+
+    def logsf(self, x: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            over = np.maximum((x / self.scale) ** (1 / self.power) - self.sizes[-1], 0.0)
+            return super().logsf(x) + self.tail.logsf(over)
+
+    def isf(self, q: Floats) -> Floats:
+        sizes, in_tail = super().isf(q), q < self.tail_share
+        with np.errstate(over="ignore"):
+            sizes[in_tail] = self.scale * (self.sizes[-1] + self.tail.isf(q[in_tail] / self.tail_share)) ** self.power
+        return sizes
+
+    def moment(self, order: int) -> float:
+        if order >= self.tail_index:
+            return math.inf
+        # X's growth is taken out of the bracket, or a shape near the edge would overflow before it has converged.
+        shape, t = self.tail.shape, _HAZARDS
+        rest = self.sizes[-1] * np.exp(-shape * t) + self.tail.scale * (-np.expm1(-shape * t) / shape if shape else t)
+        logs = order * (math.log(self.scale) + self.power * np.log(rest)) - (1 - order * self.power * shape) * t
+        with np.errstate(over="ignore"):
+            return super().moment(order) + self.tail_share * _STEP * float((t * np.exp(logs)).sum())
+
+    def nodes(self) -> tuple[Floats, Floats]:
+        over, weights = _tail_nodes(self.tail)
+        with np.errstate(over="ignore"):
+            tail = self.scale * (self.sizes[-1] + over) ** self.power
+        return np.append(self.breaks, tail), np.append(self.shares, self.tail_share * weights)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        tail = {"tail_share": self.tail_share, "tail_shape": self.tail.shape, "tail_scale": self.tail.scale}
+        return super().parameters | tail
+
+
+# Solving for Z under a limit tries hundreds of powers of one tail.
+_tail_nodes = lru_cache(maxsize=8)(GeneralisedPareto.nodes)
+
+
+def _atoms(sizes: Floats, shares: Floats) -> tuple[Floats, Floats]:
+    return pooled(sizes, shares, pool_starts(sizes, shares, MOST_ATOMS))
+
+
+def tail_by_moments(over: Floats, counts: Floats) -> GeneralisedPareto:
+    """Likelihood gives an infinite variance on most real lines. Moments cannot."""
+    mean = float(np.average(over, weights=counts))
+    variance = float((counts * (over - mean) ** 2).sum() / (counts.sum() - 1))
+    return GeneralisedPareto.by_moments(mean, variance) if variance > mean**2 else GeneralisedPareto(0.0, mean)
+
+
+def _likeliest_tail(sample: Sample) -> GeneralisedPareto:
+    values, weights = sample.with_censored()
+    exponential = float((values * weights).sum()) / sample.size
+
+    def at(shape: float) -> GeneralisedPareto:
+        def score(scale: float) -> float:
+            pulls = weights * values / (scale + shape * values)
+            return float(pulls.sum() + shape * pulls[:-1].sum()) - sample.size
+
+        return GeneralisedPareto(shape, optimize.brentq(score, 1e-3 * values[0], 2 * exponential, xtol=1e-14))
+
+    fits = [at(float(shape)) for shape in np.linspace(0, HEAVIEST_CENSORED_TAIL, 10)]
+    return max(fits, key=lambda fit: fit.log_likelihood(sample))

@@ -1,0 +1,60 @@
+"""Lognormal: ln X is normal with mean mu and standard deviation sigma."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from commonshock.model.distributions.sample import Sample
+from commonshock.model.distributions.severity.base import Parametric
+from commonshock.model.numerics.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Lognormal(Parametric):
+    family = "lognormal"
+    signed = ("mu",)
+
+    mu: float
+    sigma: float
+
+    def _standardised(self, x: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return (np.log(x) - self.mu) / self.sigma
+
+    def logpdf(self, x: Floats) -> Floats:
+        return -0.5 * self._standardised(x) ** 2 - np.log(x * self.sigma * math.sqrt(2 * math.pi))
+
+    def logsf(self, x: Floats) -> Floats:
+        return special.log_ndtr(-self._standardised(x))
+
+    def logcdf(self, x: Floats) -> Floats:
+        return special.log_ndtr(self._standardised(x))
+
+    def isf(self, q: Floats) -> Floats:
+        return np.exp(self.mu - self.sigma * special.ndtri(q))
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        return np.exp(self.mu + self.sigma * rng.standard_normal(size))
+
+    def moment(self, order: int) -> float:
+        with np.errstate(over="ignore"):
+            return float(np.exp(order * self.mu + (order * self.sigma) ** 2 / 2))
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, mu=self.mu + math.log(factor))
+
+    def widened(self, step: float) -> Self:
+        return replace(self, sigma=self.sigma * math.exp(step))
+
+    @classmethod
+    def by_moments(cls, mean: float, variance: float) -> Self:
+        log_variance = math.log1p(variance / mean**2)
+        return cls(math.log(mean) - log_variance / 2, math.sqrt(log_variance))
+
+    @classmethod
+    def _maximise(cls, sample: Sample) -> Self:
+        fit = cls(0.0, math.sqrt(sample.average(np.log(sample.values) ** 2)))
+        return fit._climb(sample) if sample.censored else fit

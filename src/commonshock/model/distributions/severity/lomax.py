@@ -1,0 +1,81 @@
+"""Lomax, or Pareto of the second kind: P(X > x) = (1 + x/scale)^-shape."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import optimize
+
+from commonshock.model.distributions.sample import Sample
+from commonshock.model.distributions.severity.base import Parametric
+from commonshock.model.errors import CannotFit, RunsToBoundary
+from commonshock.model.numerics.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Lomax(Parametric):
+    family = "lomax"
+
+    shape: float
+    scale: float
+
+    def logpdf(self, x: Floats) -> Floats:
+        return math.log(self.shape / self.scale) - (self.shape + 1) * np.log1p(x / self.scale)
+
+    def logsf(self, x: Floats) -> Floats:
+        return -self.shape * np.log1p(x / self.scale)
+
+    def isf(self, q: Floats) -> Floats:
+        with np.errstate(divide="ignore", over="ignore"):
+            return self.scale * np.expm1(-np.log(q) / self.shape)
+
+    def moment(self, order: int) -> float:
+        if order >= self.shape:
+            return math.inf
+        return math.prod(k * self.scale / (self.shape - k) for k in range(1, order + 1))
+
+    @property
+    def tail_index(self) -> float:
+        return self.shape
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, scale=self.scale * factor)
+
+    @classmethod
+    def by_moments(cls, mean: float, variance: float) -> Self:
+        cv_squared = variance / mean**2
+        if cv_squared <= 1:
+            raise CannotFit(f"a Lomax has a CV above 1, and {math.sqrt(cv_squared):.3g} is needed")
+        shape = 2 * cv_squared / (cv_squared - 1)
+        return cls(shape, mean * (shape - 1))
+
+    @classmethod
+    def at_scale(cls, sample: Sample, scale: float) -> Self:
+        """The most likely shape, given the scale."""
+        values, weights = sample.with_censored()
+        return cls(sample.size / float((weights * np.log1p(values / scale)).sum()), scale)
+
+    @classmethod
+    def _maximise(cls, sample: Sample) -> Self:
+        values, weights = sample.with_censored()
+
+        def slope(log_scale: float) -> float:
+            """Of the profile log-likelihood, in ln(scale)."""
+            fit = cls.at_scale(sample, math.exp(log_scale))
+            shares = values / (values + fit.scale)
+            uncensored = sample.average(shares[: len(sample.values)])
+            return fit.shape * float((weights * shares).sum()) / sample.size + uncensored - 1
+
+        # The profile can have several peaks. Past the grid's end a Lomax is an exponential in all but name.
+        grid = np.arange(math.log(values[0]) - 6, math.log(values[-1]) + 8, 0.5)
+        slopes = np.array([slope(point) for point in grid])
+        peaks = [
+            cls.at_scale(sample, math.exp(optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-13)))
+            for i in np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] <= 0))
+        ]
+        edge = cls.at_scale(sample, math.exp(grid[-1]))
+        best = max([edge, *peaks], key=lambda fit: fit.log_likelihood(sample))
+        if best is edge:
+            raise RunsToBoundary("the likelihood keeps rising as shape and scale grow, towards an exponential")
+        return best

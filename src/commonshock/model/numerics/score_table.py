@@ -1,0 +1,31 @@
+"""A smooth quantile function, tabulated on normal scores. Looking it up is a hundred times faster than SciPy."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from commonshock.model.numerics.arrays import Floats
+
+REACH = 8.5  # a normal goes further once in 5e16 draws
+STEP = 1 / 256
+GRID = np.arange(-REACH, REACH + 2 * STEP, STEP)
+
+
+class Scores:
+    """Standard normal scores, with their places in the grid, which every table has in common."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+        places = (np.clip(values, -REACH, REACH) + REACH) / STEP
+        self.cells = places.astype(np.intp)
+        self.through = places - self.cells
+
+
+class ScoreTable:
+    def __init__(self, at_score: Callable[[Floats], Floats]) -> None:
+        self._values = at_score(GRID)
+        self._rises = np.diff(self._values)
+
+    def at(self, scores: Scores, part: slice = slice(None)) -> Floats:
+        cells = scores.cells[part]
+        return self._values[cells] + scores.through[part] * self._rises[cells]

@@ -1,0 +1,55 @@
+"""One factor's contribution to a line: a gamma of scale 1, taken at the factor's uniform of each year.
+
+SciPy's quantile costs microseconds. Here it is called at 300 normal scores, a spline through its logarithms fills
+the exact engine's kind of table, and that engine's kernel does the rest. The kernel derives a year's uniform from
+a key, so lines that share a factor need share nothing but the key.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+from scipy.interpolate import CubicSpline
+
+from commonshock.model.engines import claim_kernels
+from commonshock.model.numerics.arrays import Floats
+
+STEP = 1 / 16
+REACH = 9.25  # beyond the rarest chance in the table
+NODES = np.arange(-REACH, REACH + STEP / 2, STEP)
+NODE_WEIGHTS = STEP * np.exp(-(NODES**2) / 2) / np.sqrt(2 * np.pi)
+EDGES = claim_kernels.cell_edges()
+EDGE_SCORES = np.clip(-special.ndtri(EDGES), -REACH, REACH)
+# Below this the chance of not exceeding x is x^shape / Γ(1 + shape), to double precision.
+LOG_TINY = -40.0
+LEAST_SHAPE = 1e-100
+
+
+class GammaPart:
+    def __init__(self, shape: float) -> None:
+        self.shape = max(shape, LEAST_SHAPE)
+
+    @cached_property
+    def _logs(self) -> Floats:
+        """Of the quantiles at the nodes. They are finite where the quantiles themselves underflow."""
+        logs = (special.log_ndtr(NODES) + special.gammaln(1 + self.shape)) / self.shape
+        below, above = (logs > LOG_TINY) & (NODES < 0), (logs > LOG_TINY) & (NODES >= 0)
+        logs[below] = np.log(special.gammaincinv(self.shape, special.ndtr(NODES[below])))
+        logs[above] = np.log(special.gammainccinv(self.shape, special.ndtr(-NODES[above])))
+        return logs
+
+    @cached_property
+    def _deviations(self) -> Floats:
+        return (np.exp(self._logs) - self.shape) * np.sqrt(NODE_WEIGHTS)
+
+    def covariance(self, other: "GammaPart") -> float:
+        """When both are taken at the same uniform."""
+        return float(self._deviations @ other._deviations)
+
+    def draw(self, key: np.uint64, out: Floats, *, logs: bool = False) -> Floats:
+        """Fill `out` with each year's contribution, or with its logarithm."""
+        values = CubicSpline(NODES, self._logs)(EDGE_SCORES)
+        if not logs:
+            values = np.exp(values)
+        claim_kernels.draw(claim_kernels.Quantiles(values, EDGES, values, np.empty(0, np.uint64)), key, out)
+        return out
