@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from commonshock.config import load_config
 from commonshock.findings import Finding
 from commonshock.flows.steps import prepare, run_pipeline, study_lines
 from commonshock.request import Request
-from commonshock.store.published import Published
-from commonshock.store.rows import Row, only
+from commonshock.settings.config import load_config
+from commonshock.store.published.versions import Published
+from commonshock.store.tables.rows import Row, only
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.context import trial_run
 from commonshock.tasks.ingest import ingest

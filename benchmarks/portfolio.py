@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 from targets import report
 
-from commonshock.config import load_config
 from commonshock.flows import steps
 from commonshock.request import Request
+from commonshock.settings.config import load_config
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.calibrate import calibrate
 from commonshock.tasks.context import trial_run

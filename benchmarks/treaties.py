@@ -12,11 +12,11 @@ import tomllib
 
 from portfolio import book
 
-from commonshock.config import parse_config
 from commonshock.model.calibration.line_calibration import as_stated
 from commonshock.model.layers import Layers
 from commonshock.model.line import MODELS
 from commonshock.model.portfolio.joint import joint_years
+from commonshock.settings.config import parse_config
 from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.share import share
 from commonshock.tasks.simulate import simulate

@@ -11,9 +11,9 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from commonshock import cli
-from commonshock.config import Config, sections_in
 from commonshock.model.distributions.frequency import FREQUENCIES
 from commonshock.model.distributions.severity import SEVERITIES
+from commonshock.settings.config import Config, sections_in
 from commonshock.settings.distributions import Distribution
 from commonshock.store.tables import TABLES
 

@@ -15,11 +15,11 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from commonshock.config import Config, load_config
 from commonshock.errors import CommonshockError
-from commonshock.extracts import find_files
 from commonshock.flows.pipeline import pipeline
 from commonshock.flows.schedule import catch_up
+from commonshock.settings.config import Config, load_config
+from commonshock.sources import find_files
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.ingest import inbox_files
 

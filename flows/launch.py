@@ -10,12 +10,12 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogHandler
 
-from commonshock.config import load_config
 from commonshock.flows.pipeline import pipeline
 from commonshock.flows.server import prefect_server
 from commonshock.model.engines import compile_engines
 from commonshock.outcome import Outcome
 from commonshock.request import Request
+from commonshock.settings.config import load_config
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.stage import TASKS_STARTED
 

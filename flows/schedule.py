@@ -12,7 +12,7 @@ from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.states import Crashed, Scheduled
 
-from commonshock.config import load_config
+from commonshock.settings.config import load_config
 from commonshock.settings.operations import Schedule
 from commonshock.store.workspace import Workspace
 

@@ -1,13 +1,13 @@
 """The order of the steps. The Prefect flow, `--direct`, `check` and `reproduce` all run these."""
 
-from commonshock.config import load_config
 from commonshock.errors import DataError
 from commonshock.findings import Finding
 from commonshock.flows.industry import industry_study
 from commonshock.outcome import Outcome
 from commonshock.request import Request
-from commonshock.store import postgres
-from commonshock.store.rows import only
+from commonshock.settings.config import load_config
+from commonshock.store.published import postgres
+from commonshock.store.tables.rows import only
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.aggregate import Aggregates, aggregate
 from commonshock.tasks.assess import assess

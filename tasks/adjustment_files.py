@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from commonshock import extracts
-from commonshock.config import Config, parse_config
+from commonshock import sources as extracts
 from commonshock.errors import DataError
 from commonshock.findings import Finding
 from commonshock.names import name_key
 from commonshock.settings.adjustments import ByYear
+from commonshock.settings.config import Config, parse_config
 from commonshock.settings.source import Source
 from commonshock.store.database import connect
 from commonshock.store.workspace import Workspace

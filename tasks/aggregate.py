@@ -16,7 +16,7 @@ from commonshock.names import name_key, suggestion
 from commonshock.settings.line import Line
 from commonshock.sql import statement
 from commonshock.store.database import Connection, fetch, insert
-from commonshock.store.manifest import Manifest
+from commonshock.store.published.manifest import Manifest
 from commonshock.store.tables import Annual, AnnualLayer, ExtractUsed, Reconciliation
 from commonshock.tasks.adjust import Adjusted, stated_adjustments
 from commonshock.tasks.context import Output, Run

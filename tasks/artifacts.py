@@ -3,11 +3,13 @@
 import base64
 
 from commonshock.outcome import Outcome
-from commonshock.report import book_views, changes, views
+from commonshock.report.charts.main import main_chart
 from commonshock.report.formats import View, markdown
-from commonshock.report.main_chart import main_chart
 from commonshock.report.results import Results
-from commonshock.store.published import Published
+from commonshock.report.views import book as book_views
+from commonshock.report.views import changes
+from commonshock.report.views import lines as views
+from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.stage import stage
 

@@ -18,8 +18,8 @@ from commonshock.model.layers import Layers
 from commonshock.names import listed
 from commonshock.settings.line import Override
 from commonshock.settings.study import Study
-from commonshock.store.rows import finite
 from commonshock.store.tables import EstimateRow, InfluenceRow, LayerUncertainty
+from commonshock.store.tables.rows import finite
 from commonshock.tasks.adjust import COUNTS
 from commonshock.tasks.aggregate import LineData
 from commonshock.tasks.calibrate import Calibrated

@@ -15,8 +15,8 @@ from commonshock.model.errors import CannotFit, ShockOutOfRange
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.sharing import with_dispersion_as_shock
-from commonshock.store.rows import finite
 from commonshock.store.tables import CalibrationRow, Parameter, StudiedLine
+from commonshock.store.tables.rows import finite
 from commonshock.tasks.adjust import EXPOSURE, INDEX
 from commonshock.tasks.aggregate import LineData
 from commonshock.tasks.context import Output

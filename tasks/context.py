@@ -14,18 +14,18 @@ from typing import Any
 
 import duckdb
 
-from commonshock.config import Config
 from commonshock.errors import CommonshockError
 from commonshock.findings import Finding
 from commonshock.request import Request
-from commonshock.store import warehouse
+from commonshock.settings.config import Config
 from commonshock.store.database import Connection
-from commonshock.store.ledger import open_ledger
 from commonshock.store.lock import locked
-from commonshock.store.manifest import Manifest
-from commonshock.store.published import Published
-from commonshock.store.rows import Row
+from commonshock.store.published.manifest import Manifest
+from commonshock.store.published.versions import Published
 from commonshock.store.tables import Timing
+from commonshock.store.tables.rows import Row
+from commonshock.store.warehouse import loads as warehouse
+from commonshock.store.warehouse.ledger import open_ledger
 from commonshock.store.workspace import Workspace
 from commonshock.tasks import side_files
 from commonshock.tasks.adjustment_files import with_files_read

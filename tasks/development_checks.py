@@ -6,7 +6,7 @@ from datetime import date
 from commonshock.findings import Finding
 from commonshock.names import name_key
 from commonshock.settings.adjustments import CHAIN_LADDER
-from commonshock.store.manifest import Manifest
+from commonshock.store.published.manifest import Manifest
 from commonshock.tasks.adjust import AMOUNTS, COUNTS, Adjusted
 from commonshock.tasks.development import Ladder, quarter_of
 from commonshock.tasks.spans import Valuation

@@ -6,7 +6,7 @@ from commonshock.errors import DataError
 from commonshock.findings import Finding
 from commonshock.settings.source import Source
 from commonshock.store.database import Connection, fetch
-from commonshock.store.history import Extract
+from commonshock.store.warehouse.history import Extract
 
 # This many identical rows in two files, and this share of those in the period that both cover, are no chance.
 FEWEST_REPEATS = 3

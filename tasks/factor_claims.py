@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from commonshock.errors import DataError
-from commonshock.extracts.messages import quoted
 from commonshock.findings import Finding
 from commonshock.model.risk_factors.weights import effective_counts
 from commonshock.names import name_key
-from commonshock.settings.factors import Factors, named
+from commonshock.settings.risk_factors import Factors, named
+from commonshock.sources.messages import quoted
 from commonshock.sql import statement
 from commonshock.store.database import Connection, fetch, insert
-from commonshock.store.tables.factors import FactorClaims
+from commonshock.store.tables.risk_factors import FactorClaims
 from commonshock.tasks.aggregate import LineData
 from commonshock.tasks.context import Output, Run
 from commonshock.tasks.factor_priors import Period, Start

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from commonshock import extracts
+from commonshock import sources as extracts
 from commonshock.errors import DataError
 from commonshock.findings import Finding
 from commonshock.model.analytic.exact_moments import Moments, exact_moments
@@ -12,8 +12,8 @@ from commonshock.model.layers import GROUND_UP
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.risk_factors.portfolios import gamma_years, given_years
 from commonshock.model.risk_factors.profiles import Place
-from commonshock.settings.factors import OtherPortfolio, file_key
 from commonshock.settings.line import Line
+from commonshock.settings.risk_factors import OtherPortfolio, file_key
 from commonshock.store.database import connect
 from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.context import Run

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 from commonshock.errors import ConfigError
 from commonshock.names import name_key, suggestion
-from commonshock.settings.factors import Factors, named
-from commonshock.store.published import Published
-from commonshock.store.rows import Row
-from commonshock.store.tables.factors import FactorExpert, FactorLine, FactorWeight
+from commonshock.settings.risk_factors import Factors, named
+from commonshock.store.published.versions import Published
+from commonshock.store.tables.risk_factors import FactorExpert, FactorLine, FactorWeight
+from commonshock.store.tables.rows import Row
 
 R = TypeVar("R", bound=Row)
 Period = tuple[date, date]

@@ -11,8 +11,8 @@ from commonshock.model.portfolio.risk import Measure
 from commonshock.model.risk_factors.dependence import Split
 from commonshock.model.risk_factors.exceedance import joint_exceedance
 from commonshock.names import name_key
-from commonshock.store.rows import finite
-from commonshock.store.tables.factors import FactorAllocation, JointExceedance
+from commonshock.store.tables.risk_factors import FactorAllocation, JointExceedance
+from commonshock.store.tables.rows import finite
 
 
 def exceedance_rows(model: str, book: Book, levels: Sequence[float]) -> Iterator[JointExceedance]:

@@ -8,8 +8,8 @@ import numpy as np
 from commonshock.errors import ConfigError
 from commonshock.model.risk_factors.weights import Posterior
 from commonshock.names import name_key
-from commonshock.settings.factors import Factors, named
-from commonshock.store.tables.factors import FactorExpert, FactorWeight
+from commonshock.settings.risk_factors import Factors, named
+from commonshock.store.tables.risk_factors import FactorExpert, FactorWeight
 from commonshock.tasks.factor_claims import Observations
 from commonshock.tasks.factor_priors import Period, Start
 

@@ -13,9 +13,9 @@ from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.risk_factors.dependence import Split, shuffled
 from commonshock.model.risk_factors.profiles import exposures
 from commonshock.names import name_key
-from commonshock.settings.factors import Factors, named
-from commonshock.store.rows import finite
-from commonshock.store.tables.factors import FactorLine
+from commonshock.settings.risk_factors import Factors, named
+from commonshock.store.tables.risk_factors import FactorLine
+from commonshock.store.tables.rows import finite
 from commonshock.tasks.aggregate import Aggregates
 from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.context import Output, Run

@@ -15,8 +15,8 @@ from commonshock.model.experience.yearly import Experience
 from commonshock.model.line import LineModel
 from commonshock.sql import statement
 from commonshock.store.database import Connection
-from commonshock.store.rows import finite
 from commonshock.store.tables import FitParameter, FrequencyFitRow, SeverityFitRow
+from commonshock.store.tables.rows import finite
 from commonshock.tasks.aggregate import LineData
 from commonshock.tasks.context import Output, Run
 from commonshock.tasks.stage import stage

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from commonshock.errors import ConfigError
-from commonshock.extracts.triangles import Cell, read_triangles
 from commonshock.findings import Finding
 from commonshock.model.errors import CannotFit
 from commonshock.model.industry.ratios import Panel
 from commonshock.names import name_key, suggestion
 from commonshock.settings.industry import Industry
+from commonshock.sources.readers.triangles import Cell, read_triangles
 from commonshock.sql import statement
 from commonshock.store.database import connect, fetch, insert
 from commonshock.store.tables.industry import IndustryLeftOut, IndustryYear

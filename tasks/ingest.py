@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
-from commonshock import extracts
+from commonshock import sources as extracts
 from commonshock.errors import CommonshockError, DataError
 from commonshock.findings import Finding
 from commonshock.model.experience.calendar import GRACE_DAYS
 from commonshock.outcome import EXTRACT_MISSING
 from commonshock.settings.source import Source
-from commonshock.store import warehouse
 from commonshock.store.database import Connection
 from commonshock.store.files import swap_in
-from commonshock.store.history import Extract, history
-from commonshock.store.warehouse import Load, StoredReading
+from commonshock.store.warehouse import loads as warehouse
+from commonshock.store.warehouse.history import Extract, history
+from commonshock.store.warehouse.loads import Load, StoredReading
 from commonshock.store.workspace import Workspace
 from commonshock.tasks import side_files
 from commonshock.tasks.adjustment_files import is_adjustment, workbooks_passed_over

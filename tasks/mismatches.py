@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from commonshock.errors import ConfigError, DataError
-from commonshock.extracts import same_currency
 from commonshock.findings import Finding
 from commonshock.names import name_key
 from commonshock.settings.source import Source
+from commonshock.sources import same_currency
 from commonshock.store.database import Connection
-from commonshock.store.history import Extract, lines_of
+from commonshock.store.warehouse.history import Extract, lines_of
 
 
 def mismatches(connection: Connection, sources: Sequence[Source], in_use: Sequence[Extract]) -> list[Finding]:

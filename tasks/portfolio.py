@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from commonshock.config import Config
 from commonshock.errors import ConfigError
 from commonshock.model.layers import GROUND_UP, Bounds, Layers
 from commonshock.model.line import MODELS, LineModel
@@ -13,6 +12,7 @@ from commonshock.model.portfolio.covariance import exact_correlations
 from commonshock.model.portfolio.joint import LineYears, joint_years
 from commonshock.model.portfolio.shared_fit import Record
 from commonshock.model.portfolio.sharing import Sharing
+from commonshock.settings.config import Config
 from commonshock.tasks import capital
 from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.context import Output

@@ -10,12 +10,13 @@ from commonshock import __version__
 from commonshock.findings import LEVELS, Finding
 from commonshock.report import page
 from commonshock.settings.operations import Postgres
-from commonshock.store import derived, postgres
-from commonshock.store.manifest import Input, Manifest, SideFile
-from commonshock.store.published import Published
-from commonshock.store.rows import Row, only
+from commonshock.store.published import copies as derived
+from commonshock.store.published import postgres
+from commonshock.store.published.manifest import Input, Manifest, SideFile
+from commonshock.store.published.versions import Published
 from commonshock.store.tables import FindingRow
-from commonshock.store.warehouse import utc_now
+from commonshock.store.tables.rows import Row, only
+from commonshock.store.warehouse.loads import utc_now
 from commonshock.tasks.aggregate import Aggregates
 from commonshock.tasks.context import Output, Run
 from commonshock.tasks.ingest import Intake

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from commonshock.errors import DataError
 from commonshock.findings import Finding
 from commonshock.store.database import Connection, fetch
-from commonshock.store.ledger import build_ledger
+from commonshock.store.warehouse.ledger import build_ledger
 from commonshock.tasks.context import Run
 from commonshock.tasks.double_counts import FEWEST_REPEATS, REPEATED_SHARE, double_counts
 from commonshock.tasks.ingest import Intake, mapping_hash

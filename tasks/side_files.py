@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from commonshock import extracts
-from commonshock.config import Config
+from commonshock import sources as extracts
 from commonshock.errors import CommonshockError, DataError
+from commonshock.settings.config import Config
 from commonshock.store.files import swap_in
-from commonshock.store.manifest import SideFile
+from commonshock.store.published.manifest import SideFile
 from commonshock.store.workspace import Workspace
 
 

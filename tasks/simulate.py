@@ -11,8 +11,8 @@ from commonshock.model.layers import Layers
 from commonshock.model.simulation.study import LayerStudy, Study, studies
 from commonshock.names import name_key
 from commonshock.settings.study import Study as StudySettings
-from commonshock.store.rows import finite
 from commonshock.store.tables import LayerCv
+from commonshock.store.tables.rows import finite
 from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.context import Output
 from commonshock.tasks.stage import stage

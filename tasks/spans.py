@@ -14,7 +14,7 @@ from commonshock.model.experience.closure import silent_days, stopped_on
 from commonshock.model.experience.complete_years import Cover, Span, line_years, source_cover
 from commonshock.sql import statement
 from commonshock.store.database import Connection
-from commonshock.store.history import Extract
+from commonshock.store.warehouse.history import Extract
 from commonshock.tasks.context import Run
 from commonshock.tasks.ingest import Intake
 

@@ -10,8 +10,8 @@ from uuid import UUID
 
 import duckdb
 
-from commonshock.extracts import FileChanging
-from commonshock.store.warehouse import WarehouseBusy
+from commonshock.sources import FileChanging
+from commonshock.store.warehouse.loads import WarehouseBusy
 
 if TYPE_CHECKING:
     from prefect import Task

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from commonshock.config import Config
 from commonshock.findings import Finding
 from commonshock.model.layers import Bounds
 from commonshock.model.portfolio.sharing import Sharing
@@ -12,8 +11,9 @@ from commonshock.model.treaties.amounts import Amount
 from commonshock.model.treaties.book import Held, held_together
 from commonshock.model.treaties.covers import ceded, named
 from commonshock.names import listed, name_key
+from commonshock.settings.config import Config
 from commonshock.settings.treaty import cessions_of
-from commonshock.store.rows import only
+from commonshock.store.tables.rows import only
 from commonshock.tasks.aggregate import Aggregates
 from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.context import Output, Run

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from commonshock.config import Config
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
 from commonshock.model.distributions.frequency import Binomial
@@ -11,6 +10,7 @@ from commonshock.model.line import LineModel
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import Sharing
 from commonshock.names import name_key
+from commonshock.settings.config import Config
 from commonshock.settings.shock import Shape, Shock
 from commonshock.store.tables.treaties import TreatySensitivity
 from commonshock.tasks.context import Output

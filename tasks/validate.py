@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from commonshock.sql import statement
 from commonshock.store.database import Connection
-from commonshock.store.rows import Row, only
 from commonshock.store.tables import BacktestRow, CalibrationRow, EstimateRow, LayerCv
+from commonshock.store.tables.rows import Row, only
 from commonshock.tasks.context import Output, Run
 from commonshock.tasks.ingest import Intake
 from commonshock.tasks.stage import stage

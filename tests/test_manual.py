@@ -10,7 +10,7 @@ from public_data import ROOT
 from workspaces import SOURCE, claims
 
 from commonshock import cli
-from commonshock.config import load_config, parse_config
+from commonshock.settings.config import load_config, parse_config
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -7,9 +7,9 @@ python docs/images/draw.py demo
 import sys
 from pathlib import Path
 
-from commonshock.report.main_chart import main_chart
+from commonshock.report.charts.main import main_chart
 from commonshock.report.results import Results
-from commonshock.store.published import Published
+from commonshock.store.published.versions import Published
 
 if __name__ == "__main__":
     published = Published(Path(sys.argv[1]) / "published")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from commonshock.findings import Finding
-from commonshock.store.manifest import Manifest
+from commonshock.store.published.manifest import Manifest
 
 EXTRACT_MISSING = "extract_missing"
 

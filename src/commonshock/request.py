@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from commonshock.config import Config, parse_config
 from commonshock.names import name_key
+from commonshock.settings.config import Config, parse_config
 
 
 @dataclass(frozen=True)

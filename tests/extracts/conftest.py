@@ -6,8 +6,8 @@ import duckdb
 import pytest
 
 from commonshock.errors import DataError
-from commonshock.extracts import read_extract
 from commonshock.settings.source import Mapping
+from commonshock.sources import read_extract
 from commonshock.sql import statement
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from commonshock.extracts import same_currency
+from commonshock.sources import same_currency
 
 
 def column(values, delimiter="|"):

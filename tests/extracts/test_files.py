@@ -7,15 +7,7 @@ from datetime import date
 import pytest
 
 from commonshock.errors import DataError
-from commonshock.extracts import (
-    FileChanging,
-    date_in_name,
-    find_files,
-    fingerprint,
-    limits,
-    matches,
-    take_copy,
-)
+from commonshock.sources import FileChanging, date_in_name, find_files, fingerprint, limits, matches, take_copy
 
 EXTRACTS = ["inbox/B.CSV", "inbox/a.csv", "inbox/c [final].csv", "inbox/old/d.csv", "other/e.csv"]
 LITTER = ["~$a.csv", ".a.csv", ".~lock.a.csv#", "Thumbs.db", "f.csv.crdownload", "g.csv.part", ".git/h.csv"]

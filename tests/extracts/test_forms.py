@@ -15,8 +15,8 @@ import pytest
 import xlwt
 
 from commonshock.errors import DataError
-from commonshock.extracts import NOT_CLAIMS, limits, read_numbers
 from commonshock.settings.source import Layout
+from commonshock.sources import NOT_CLAIMS, limits, read_numbers
 
 HEADER = ["Claim No", "Line", "Date", "Amount", "Notes"]
 CLAIMS = [

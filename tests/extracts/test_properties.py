@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from commonshock.errors import DataError
-from commonshock.extracts import NOT_CLAIMS, propose
+from commonshock.sources import NOT_CLAIMS, propose
 
 seeded = settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
 

@@ -1,7 +1,7 @@
 import pytest
 
 from commonshock.errors import DataError
-from commonshock.extracts import propose
+from commonshock.sources import propose
 
 
 def proposal(reader, content):

@@ -7,8 +7,8 @@ import math
 import pytest
 from public_data import shared_file
 
-from commonshock.extracts import NOT_CLAIMS, propose, read_table
 from commonshock.settings.source import Layout
+from commonshock.sources import NOT_CLAIMS, propose, read_table
 
 NFIP_PAID = tuple(f"amountPaidOn{part}Claim" for part in ("Building", "Contents", "IncreasedCostOfCompliance"))
 MAPPINGS = {  # loss_date, amount, line, claim_id

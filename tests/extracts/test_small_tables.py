@@ -1,8 +1,8 @@
 import pytest
 
 from commonshock.errors import DataError
-from commonshock.extracts import read_numbers, read_table
 from commonshock.settings.source import Layout
+from commonshock.sources import read_numbers, read_table
 
 COLUMNS = {"line": "text", "Year": "number", "Exposure": "number"}
 HEADER = "Line;Year;Exposure\n"

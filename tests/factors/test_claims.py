@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from workspaces import HEADER, QUICK, WITH_IDS, Space, claims
 
-from commonshock.config import load_config
 from commonshock.flows.steps import prepare
 from commonshock.request import Request
-from commonshock.store.rows import only
-from commonshock.store.tables.factors import FactorClaims
+from commonshock.settings.config import load_config
+from commonshock.store.tables.risk_factors import FactorClaims
+from commonshock.store.tables.rows import only
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.context import trial_run
 from commonshock.tasks.factor_claims import observe

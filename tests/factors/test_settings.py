@@ -5,10 +5,10 @@ import tomllib
 import pytest
 from workspaces import STATED
 
-from commonshock.config import Config, parse_config
 from commonshock.errors import ConfigError
 from commonshock.model.risk_factors.dependence import Split
 from commonshock.model.risk_factors.profiles import Place, exposures
+from commonshock.settings.config import Config, parse_config
 
 WEIGHTS = "weights.storm = { wind = 0.6, hail = 0.4 }\n"
 PRIOR = WEIGHTS + "priors.storm.concentration = 5\n"

@@ -5,8 +5,8 @@ import pytest
 from synthetic_triangles import HEADER, panel, rows, write
 
 from commonshock.errors import DataError
-from commonshock.extracts.triangles import read_triangles
 from commonshock.settings.industry import TriangleColumns
+from commonshock.sources.readers.triangles import read_triangles
 from commonshock.store.database import connect
 
 ROWS = rows(panel(np.random.default_rng(0), insurers=3, years=3))

@@ -16,8 +16,10 @@ from workspaces import QUICK, STATED, WITH_IDS, Space, claims
 from commonshock.errors import ConfigError
 from commonshock.flows.steps import run_pipeline
 from commonshock.request import Request
-from commonshock.store import derived, manifest, warehouse
 from commonshock.store.database import connect
+from commonshock.store.published import copies as derived
+from commonshock.store.published import manifest
+from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.workspace import Workspace
 
 CONFIG = WITH_IDS + QUICK + "[line.motor]\nlayers = [0, 1000, inf]\n" + STATED

@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 from workspaces import HEADER, SOURCE, WITH_IDS, claims, command
 
-from commonshock.config import load_config
 from commonshock.errors import ConfigError, DataError
 from commonshock.request import Request
+from commonshock.settings.config import load_config
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.context import real_run
 from commonshock.tasks.ingest import ingest, store_loads

@@ -10,10 +10,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from workspaces import WITH_IDS, Space, slow_but_for
 
-from commonshock.config import load_config
 from commonshock.request import Request
-from commonshock.store.rows import only
+from commonshock.settings.config import load_config
 from commonshock.store.tables import Annual, Reconciliation
+from commonshock.store.tables.rows import only
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.aggregate import aggregate
 from commonshock.tasks.context import real_run

@@ -6,8 +6,8 @@ import duckdb
 import pytest
 from workspaces import QUICK, SOURCE, STATED, WITH_IDS, claims, command
 
-from commonshock.config import load_config
 from commonshock.errors import DataError
+from commonshock.settings.config import load_config
 from commonshock.store.tables import LayerCv
 from commonshock.tasks import validate
 

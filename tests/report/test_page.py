@@ -7,11 +7,12 @@ import shutil
 import pytest
 from workspaces import QUICK, STATED, Space
 
-from commonshock.report import page, svg
+from commonshock.report import page
+from commonshock.report.charts import svg
+from commonshock.report.charts.main import main_chart
 from commonshock.report.formats import amount
-from commonshock.report.main_chart import main_chart
 from commonshock.report.results import Results
-from commonshock.store.published import Published, write_table
+from commonshock.store.published.versions import Published, write_table
 from commonshock.store.tables import FindingRow
 from commonshock.store.tables.industry import IndustryInsurer, IndustryShock
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from commonshock.config import Config, parse_config
 from commonshock.errors import ConfigError
 from commonshock.model.analytic.exact_moments import exact_moments
 from commonshock.model.calibration.line_calibration import as_stated
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import Sharing
+from commonshock.settings.config import Config, parse_config
 from commonshock.settings.line import Line
 
 PARETO = {"family": "pareto", "shape": 1, "minimum": 0.2}

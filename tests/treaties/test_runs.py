@@ -8,11 +8,11 @@ import pytest
 from public_data import ROOT
 from workspaces import QUICK, SOURCE, Space, claims
 
-from commonshock.config import parse_config
 from commonshock.model.calibration.line_calibration import as_stated
 from commonshock.model.line import MODELS
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import Sharing
+from commonshock.settings.config import parse_config
 from commonshock.tasks.calibrate import Calibrated
 from commonshock.tasks.treaties import programme_of
 

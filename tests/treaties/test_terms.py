@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from commonshock.config import parse_config
 from commonshock.errors import ConfigError
 from commonshock.model.treaties.amounts import Totals
 from commonshock.model.treaties.book import held_together
+from commonshock.settings.config import parse_config
 from commonshock.settings.treaty import Treaty, cessions_of
 
 RNG = np.random.default_rng(8)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from commonshock import synthetic
+from commonshock.commands import demo_claims as synthetic
 from commonshock.commands.run import show_outcome, start
 from commonshock.errors import ConfigError
 from commonshock.report.formats import View, number, show
 from commonshock.request import Request
-from commonshock.store.published import Published
+from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace
 
 

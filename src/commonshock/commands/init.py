@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from commonshock import extracts
-from commonshock.config import load_config
+from commonshock import sources as extracts
 from commonshock.errors import ConfigError, DataError
-from commonshock.extracts import Proposal
-from commonshock.extracts.name_dates import name_stem
 from commonshock.findings import Finding
 from commonshock.report.formats import printable
 from commonshock.request import Request
+from commonshock.settings.config import load_config
+from commonshock.sources import Proposal
+from commonshock.sources.name_dates import name_stem
 from commonshock.store.database import connect
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.aggregate import LineData, aggregate

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
-from commonshock.config import load_config
 from commonshock.errors import ConfigError
 from commonshock.flows.industry import prepare_triangles
 from commonshock.flows.steps import prepare
-from commonshock.report import views
 from commonshock.report.formats import View, number, show, write_csv
+from commonshock.report.views import lines as views
 from commonshock.request import Request
+from commonshock.settings.config import load_config
 from commonshock.sql import statement
-from commonshock.store.ledger import build_ledger
-from commonshock.store.rows import only
 from commonshock.store.tables import Reconciliation
+from commonshock.store.tables.rows import only
+from commonshock.store.warehouse.ledger import build_ledger
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.aggregate import LineData
 from commonshock.tasks.context import trial_run

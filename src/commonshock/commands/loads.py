@@ -3,12 +3,12 @@
 from pathlib import PurePosixPath
 
 from commonshock.errors import ConfigError
-from commonshock.extracts import date_in_name
 from commonshock.report.formats import View, printable, show
-from commonshock.store import warehouse
+from commonshock.sources import date_in_name
 from commonshock.store.database import connect, fetch
 from commonshock.store.lock import locked
-from commonshock.store.warehouse import Load
+from commonshock.store.warehouse import loads as warehouse
+from commonshock.store.warehouse.loads import Load
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.context import writing
 

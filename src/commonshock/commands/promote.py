@@ -2,10 +2,10 @@
 
 import sys
 
-from commonshock.config import load_config
 from commonshock.errors import CommonshockError, ConfigError
+from commonshock.settings.config import load_config
 from commonshock.settings.operations import Postgres
-from commonshock.store import postgres
+from commonshock.store.published import postgres
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.context import writing
 from commonshock.tasks.publish import update_copies

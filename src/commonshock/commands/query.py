@@ -9,8 +9,8 @@ import duckdb
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.report.formats import View, show, write_csv, write_json
 from commonshock.store.database import connect
-from commonshock.store.derived import RESULTS, build_results, results_are_fresh
-from commonshock.store.published import Published
+from commonshock.store.published.copies import RESULTS, build_results, results_are_fresh
+from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace
 
 READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from commonshock.errors import ConfigError
 from commonshock.store.files import write_whole
-from commonshock.store.published import REPORT, Published
+from commonshock.store.published.versions import REPORT, Published
 from commonshock.store.workspace import Workspace
 
 

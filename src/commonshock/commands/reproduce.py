@@ -6,18 +6,18 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
-from commonshock.config import Config
 from commonshock.errors import CommonshockError
 from commonshock.flows.steps import prepare, study
 from commonshock.report.formats import View, show
 from commonshock.request import Request
-from commonshock.store import warehouse
+from commonshock.settings.config import Config
 from commonshock.store.database import connect, insert
 from commonshock.store.lock import locked
-from commonshock.store.manifest import Manifest
-from commonshock.store.published import Published
-from commonshock.store.rows import Row, only
+from commonshock.store.published.manifest import Manifest
+from commonshock.store.published.versions import Published
 from commonshock.store.tables import TABLES
+from commonshock.store.tables.rows import Row, only
+from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.workspace import Workspace
 from commonshock.tasks import side_files
 from commonshock.tasks.context import Run

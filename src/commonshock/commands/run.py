@@ -3,14 +3,15 @@
 import sys
 from datetime import date
 
-from commonshock.config import load_config
 from commonshock.flows.steps import run_pipeline
 from commonshock.outcome import Outcome
-from commonshock.report import book_views, views
 from commonshock.report.formats import View, printable, show
 from commonshock.report.results import Results
+from commonshock.report.views import book as book_views
+from commonshock.report.views import lines as views
 from commonshock.request import Request
-from commonshock.store.published import REPORT, Published
+from commonshock.settings.config import load_config
+from commonshock.store.published.versions import REPORT, Published
 from commonshock.store.workspace import Workspace
 
 MOST_LINES_IN_FULL = 4

@@ -9,11 +9,11 @@ from contextlib import suppress
 import psutil
 from filelock import FileLock, Timeout
 
-from commonshock.config import load_config
 from commonshock.errors import CommonshockError
 from commonshock.flows import deployment
 from commonshock.flows.server import Listen, Server, prefect_server
-from commonshock.store.published import Published
+from commonshock.settings.config import load_config
+from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace
 
 STOP_SECONDS = 10

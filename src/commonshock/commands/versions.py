@@ -1,8 +1,8 @@
 """`versions` and `diff`. They only read, so they take no lock."""
 
-from commonshock.report import changes
 from commonshock.report.formats import View, show
-from commonshock.store.published import Published
+from commonshock.report.views import changes
+from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace
 
 

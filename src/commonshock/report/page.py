@@ -9,12 +9,17 @@ from typing import TypeVar
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from commonshock.report import audit_sections, book_sections, changes, formats, study_sections, svg
-from commonshock.report.blocks import Block
-from commonshock.report.line_sections import line_section
+from commonshock.report import formats
+from commonshock.report.charts import svg
 from commonshock.report.results import Results
-from commonshock.report.summary import summarise
-from commonshock.store.published import Published
+from commonshock.report.sections import audit as audit_sections
+from commonshock.report.sections import book as book_sections
+from commonshock.report.sections import studies as study_sections
+from commonshock.report.sections.blocks import Block
+from commonshock.report.sections.line import line_section
+from commonshock.report.sections.summary import summarise
+from commonshock.report.views import changes
+from commonshock.store.published.versions import Published
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from commonshock.report.formats import MODEL_NAMES
-from commonshock.store.published import Published
+from commonshock.store.published.versions import Published
 
 Record = Mapping[str, Any]
 Rows = Sequence[Record]

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from commonshock.store.published import Published
+from commonshock.store.published.versions import Published
 from commonshock.store.tables import TABLES
 
 MOST_ROWS = 1_048_575  # under the header, of one sheet

@@ -1,7 +1,7 @@
 """The published tables. Names here are a public contract: add to them, and never rename or drop one."""
 
-from commonshock.store.rows import TABLES
-from commonshock.store.tables import factors, industry, portfolio, treaties
+from commonshock.store.tables import industry, portfolio, treaties
+from commonshock.store.tables import risk_factors as factors
 from commonshock.store.tables.assessment import (
     BacktestRow,
     BacktestSummary,
@@ -24,6 +24,7 @@ from commonshock.store.tables.lines import (
     StudiedLine,
 )
 from commonshock.store.tables.provenance import DataQuality, ExtractUsed, FindingRow, Reconciliation, Timing, Version
+from commonshock.store.tables.rows import TABLES
 
 __all__ = [
     "TABLES",

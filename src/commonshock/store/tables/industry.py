@@ -1,6 +1,6 @@
 """Meyers's industry study. A ratio is an insurer's developed loss of one accident year over its expected loss."""
 
-from commonshock.store.rows import Row
+from commonshock.store.tables.rows import Row
 
 
 class IndustryShock(Row):

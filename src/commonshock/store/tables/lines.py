@@ -1,6 +1,6 @@
 """Each line's annual figures, fits, calibration and simulated layers."""
 
-from commonshock.store.rows import Row
+from commonshock.store.tables.rows import Row
 
 
 class LineRow(Row):

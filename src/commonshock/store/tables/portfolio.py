@@ -1,7 +1,7 @@
 """The whole book: dependence, risk measures and capital."""
 
-from commonshock.store.rows import Row
 from commonshock.store.tables.lines import LineRow
+from commonshock.store.tables.rows import Row
 
 
 class SharedShockRow(Row):

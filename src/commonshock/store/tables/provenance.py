@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from commonshock.store.rows import Row
+from commonshock.store.tables.rows import Row
 
 
 class Version(Row):

@@ -1,6 +1,6 @@
 """What each treaty costs."""
 
-from commonshock.store.rows import Row
+from commonshock.store.tables.rows import Row
 
 
 class TreatyRow(Row):

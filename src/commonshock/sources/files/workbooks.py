@@ -1,0 +1,63 @@
+"""Workbooks as CSV, under a cap on memory and time."""
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from commonshock.errors import DataError
+from commonshock.sources import limits
+from commonshock.sources.files.sheet import Export
+
+SCRIPT = Path(__file__).with_name("sheet_export.py")
+POLL_SECONDS = 0.02
+
+
+def export_workbook(path: Path, folder: Path) -> list[Export]:
+    """Every sheet of an xlsx, xls, xlsb or ods workbook."""
+    log = folder / "workbook.log"
+    with log.open("wb") as output:
+        command = [sys.executable, "-P", str(SCRIPT), str(path), str(folder)]
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+    try:
+        _watch(process)
+    finally:
+        process.kill()
+        process.wait()
+    if process.returncode:
+        raise _refusal(log.read_text(encoding="utf-8", errors="replace"))
+    index = json.loads((folder / "sheets.json").read_text(encoding="utf-8"))
+    return [Export(folder / f"sheet{number}", name, hidden) for number, (name, hidden) in enumerate(index)]
+
+
+def _watch(process: subprocess.Popen[bytes]) -> None:
+    deadline = time.monotonic() + limits.WORKBOOK_SECONDS
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(process.pid)
+            # A virtual environment's Python on Windows is a launcher, whose child does the work.
+            family = [parent, *parent.children()] if sys.platform == "win32" else [parent]
+            memory = sum(member.memory_info().rss for member in family)
+            if memory > limits.WORKBOOK_MEMORY or time.monotonic() > deadline:
+                raise _too_large()
+        time.sleep(POLL_SECONDS)
+
+
+def _refusal(log: str) -> DataError:
+    if "PasswordError" in log:
+        return DataError("the workbook needs a password.\nSave a copy without one.")
+    if any(sign in log for sign in ("Cell limit exceeded", "memory allocation", "MemoryError")):
+        return _too_large()
+    return DataError("the file is a damaged or cut-off workbook, or another kind of document.\nExport it again.")
+
+
+def _too_large() -> DataError:
+    return DataError(
+        f"the workbook cannot be read within the limits of {limits.in_words(limits.WORKBOOK_MEMORY)} "
+        f"of memory and {limits.WORKBOOK_SECONDS} seconds.\n"
+        "Delete any stray cells far from the table, or save it as CSV."
+    )

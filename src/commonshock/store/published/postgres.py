@@ -1,0 +1,135 @@
+"""The published versions, mirrored to PostgreSQL: all of them in one schema, and views of the current one."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from commonshock.errors import CommonshockError, ConfigError
+from commonshock.settings.operations import Postgres
+from commonshock.store.database import Connection, connect, fetch, identifier
+from commonshock.store.published.copies import RESULTS, build_results
+from commonshock.store.published.versions import Published
+
+if TYPE_CHECKING:
+    import psycopg
+
+TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}  # the others have the same names
+
+
+class PostgresBehind(CommonshockError):
+    """The mirror was not brought up to date. The local version stands."""
+
+
+def require_driver() -> None:
+    try:
+        import psycopg  # noqa: F401
+    except ImportError:
+        raise ConfigError('[postgres] needs the postgres extra: pip install ".[postgres]"') from None
+
+
+def mirror(published: Published, settings: Postgres) -> list[int]:
+    """Add the versions that the server lacks and move its views, in one transaction. Gives those added."""
+    import psycopg
+
+    password = os.environ.get(settings.password_env)
+    try:
+        with (
+            psycopg.connect(
+                host=settings.host,
+                port=settings.port,
+                dbname=settings.database,
+                user=settings.user,
+                password=password,
+                sslmode=settings.sslmode,
+                connect_timeout=10,
+            ) as server,
+            tempfile.TemporaryDirectory() as folder,
+        ):
+            build_results(published, Path(folder) / RESULTS)
+            with connect(Path(folder) / RESULTS, read_only=True) as local:
+                return _Mirror(server, local, settings.schema_name).update(published)
+    except (psycopg.Error, duckdb.Error, OSError) as error:
+        reason = " ".join(str(error).split())
+        raise PostgresBehind(
+            f"PostgreSQL at {settings.host}:{settings.port} was not updated: "
+            f"{reason.replace(password, '***') if password else reason}. "
+            "The local version stands, and the next run catches up."
+        ) from None
+
+
+class _Mirror:
+    def __init__(self, server: "psycopg.Connection[Any]", local: Connection, schema: str) -> None:
+        self.server, self.local = server, local
+        self.names = (schema, f"{schema}_history")
+        self.views, self.history = map(identifier, self.names)
+
+    def update(self, published: Published) -> list[int]:
+        # Only a new column has to wait for readers, and then not for long.
+        self._run("SET LOCAL lock_timeout = '10s'")
+        self.server.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [self.history])
+        for schema in self.names:
+            if not self.server.execute("SELECT FROM pg_namespace WHERE nspname = %s", [schema]).rowcount:
+                self._run(f"CREATE SCHEMA {identifier(schema)}")
+        tables = fetch(self.local, "published/columns")
+        for table in sorted(tables, key=lambda table: table["name"] != "versions"):  # the views need it
+            self._shape(table)
+        added = self._missing(published)
+        self._run(f"DELETE FROM {self.history}.promotions")
+        for table in tables:
+            self._copy(table, published.versions() if table["name"] == "promotions" else added)
+        self._run(f"UPDATE {self.history}.versions SET is_current = (version = {published.pointer().version or 0})")
+        return added
+
+    def _missing(self, published: Published) -> list[int]:
+        identity = "SELECT version, created_at, input_hash, config_hash FROM {}.versions"
+        theirs = set(self._run(identity.format(self.history)).fetchall())
+        ours = set(self.local.execute(identity.format("history")).fetchall())
+        known = {version for version, *_ in ours}
+        if any(row[0] in known or row[0] > published.pointer().latest for row in theirs - ours):
+            raise PostgresBehind(
+                f"PostgreSQL was not updated: schema {self.history} holds another workspace's versions. "
+                "Give each workspace its own [postgres] schema."
+            )
+        return sorted(version for version, *_ in ours - theirs)
+
+    def _shape(self, table: dict[str, Any]) -> None:
+        """Create the table, or add the columns that a newer release brought; then its view."""
+        found = self.server.execute(
+            "SELECT column_name FROM information_schema.columns WHERE table_schema = %s AND table_name = %s",
+            [self.names[1], table["name"]],
+        )
+        present = {name for (name,) in found}
+        new = [column for column in table["columns"] if column["name"] not in present]
+        if not new:
+            return
+        stored, view = (f"{schema}.{identifier(table['name'])}" for schema in (self.history, self.views))
+        self._run(f"CREATE TABLE IF NOT EXISTS {stored} ()")
+        for column in new:
+            kind = TYPES.get(column["type"], column["type"])
+            self._run(f"ALTER TABLE {stored} ADD COLUMN {identifier(column['name'])} {kind}")
+        # The view names no version, so that a promotion changes a row and never waits for a reader.
+        current = f"SELECT version FROM {self.history}.versions WHERE is_current"
+        self._run(f"CREATE OR REPLACE VIEW {view} AS SELECT * FROM {stored} WHERE version = ({current})")
+        for kind, name in (("TABLE", stored), ("VIEW", view)):
+            self._comment(f"{kind} {name}", table["comment"])
+            for column in new:
+                self._comment(f"COLUMN {name}.{identifier(column['name'])}", column["comment"])
+
+    def _copy(self, table: dict[str, Any], versions: list[int]) -> None:
+        name = identifier(table["name"])
+        columns = ", ".join(identifier(column["name"]) for column in table["columns"])
+        rows = self.local.execute(f"SELECT {columns} FROM history.{name} WHERE version IN ?", [versions])
+        with self.server.cursor().copy(f"COPY {self.history}.{name} ({columns}) FROM STDIN".encode()) as copy:
+            for row in rows.fetchall():
+                copy.write_row(row)
+
+    def _comment(self, target: str, text: str | None) -> None:
+        from psycopg import sql
+
+        self._run(f"COMMENT ON {target} IS {sql.quote(text, self.server)}")
+
+    def _run(self, statement: str) -> "psycopg.Cursor[Any]":
+        return self.server.execute(statement.encode())

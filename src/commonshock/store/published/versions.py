@@ -1,0 +1,147 @@
+"""The published folder's immutable versions, and the one small file that says which is current."""
+
+import getpass
+import glob
+import hashlib
+import re
+import shutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from commonshock.errors import CommonshockError, ConfigError
+from commonshock.store.database import for_files, insert, literal
+from commonshock.store.files import flush, swap_in, write_whole
+from commonshock.store.published.manifest import Manifest, Pointer, Promotion
+from commonshock.store.tables import TABLES, Version
+from commonshock.store.tables.rows import Row, only
+from commonshock.store.warehouse.loads import utc_now
+
+MANIFEST = "manifest.json"
+REPORT = "report.html"
+
+
+@dataclass(frozen=True)
+class Published:
+    """Anyone may read. Whoever calls `add`, `promote` or `recover` holds the workspace's lock."""
+
+    root: Path
+    draft: int | None = None  # a version that is not committed yet, for its report to read like any other
+
+    def folder(self, version: int) -> Path:
+        return self.root / (".draft" if version == self.draft else f"v{version:04d}")
+
+    def pointer(self) -> Pointer:
+        path = self.root / "current.json"
+        return Pointer.read(path) if path.exists() else Pointer()
+
+    def versions(self) -> list[int]:
+        latest = self.pointer().latest
+        return [version for version in self._folders() if version <= latest] + ([self.draft] if self.draft else [])
+
+    def manifest(self, version: int) -> Manifest:
+        if version not in (known := self.versions()):
+            have = f"the versions are {known[0]} to {known[-1]}" if known else "nothing is published yet"
+            raise ConfigError(f"There is no version {version} in {self.root}: {have}.")
+        return Manifest.read(self.folder(version) / MANIFEST)
+
+    def current(self) -> Manifest | None:
+        version = self.pointer().version
+        return self.manifest(version) if version else None
+
+    def read(self, version: int, table: str) -> list[dict[str, Any]]:
+        """A table of a version; empty if the version has no such table."""
+        return self.read_many([version], table)
+
+    def read_many(self, versions: Sequence[int], table: str) -> list[dict[str, Any]]:
+        paths = [path for version in versions if (path := self.folder(version) / f"{table}.parquet").exists()]
+        if not paths:
+            return []
+        with for_files() as connection:
+            rows = connection.execute(f"FROM {parquet(paths)}").fetchall()
+            return [dict(zip((c[0] for c in connection.description), row, strict=True)) for row in rows]
+
+    def verify(self, version: int) -> None:
+        for table, expected in self.manifest(version).tables.items():
+            path = self.folder(version) / f"{table}.parquet"
+            if not path.exists() or _sha256(path) != expected:
+                raise CommonshockError(f"{path} is not as it was published.\nRestore it from a backup.")
+
+    def add(self, manifest: Manifest, rows: Sequence[Row], report: Callable[["Published", int], str]) -> Manifest:
+        """Build the folder aside, with its report; rename it into place; and commit it in `current.json`."""
+        with_draft = replace(self, draft=manifest.version)
+        draft = with_draft.folder(manifest.version)
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir(parents=True)
+        try:
+            for table in TABLES.values():
+                found = [version_row(manifest, manifest.make_current)] if table is Version else only(table, rows)
+                write_table(draft / f"{table.table}.parquet", table, manifest.version, found)
+            # `current/` gets its own `versions` file, since is_current changes on promotion.
+            hashes = {name: _sha256(draft / f"{name}.parquet") for name in TABLES if name != Version.table}
+            manifest = manifest.model_copy(update={"tables": hashes})
+            (draft / MANIFEST).write_bytes(manifest.encoded())
+            (draft / REPORT).write_bytes(report(with_draft, manifest.version).encode())
+            for path in draft.iterdir():
+                flush(path)
+            swap_in(draft, self.folder(manifest.version))
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+        self.recover()
+        return manifest
+
+    def recover(self) -> None:
+        """Commit each finished folder that `current.json` does not know. A folder is only ever there whole."""
+        before = pointer = self.pointer()
+        for version in self._folders():
+            if version > pointer.latest:
+                manifest = Manifest.read(self.folder(version) / MANIFEST)
+                pointer = pointer.model_copy(update={"latest": version})
+                if manifest.make_current:
+                    pointer = _promoted(pointer, version, "run", manifest.note)
+        if pointer != before:
+            write_whole(self.root / "current.json", pointer.encoded())
+
+    def promote(self, version: int, note: str | None) -> None:
+        self.verify(version)
+        try:
+            user = getpass.getuser()
+        except (KeyError, OSError):  # a container's user may have no name
+            user = "unknown"
+        write_whole(self.root / "current.json", _promoted(self.pointer(), version, user, note).encoded())
+
+    def _folders(self) -> list[int]:
+        names = [path.name for path in self.root.iterdir()] if self.root.is_dir() else []
+        return sorted(int(name[1:]) for name in names if re.fullmatch(r"v\d{4,}", name))
+
+
+def version_row(manifest: Manifest, is_current: bool) -> Version:
+    return Version(
+        **manifest.model_dump(include={"created_at", "as_of", "note", "input_hash", "config_hash"}),
+        is_current=is_current,
+        software=f"commonshock {manifest.software['commonshock']}",
+        what_if=bool(manifest.overrides),
+    )
+
+
+def write_table(path: Path, table: type[Row], version: int, rows: Sequence[Row]) -> None:
+    with for_files() as connection:
+        connection.execute(f"CREATE TEMP TABLE content ({table.ddl()})")
+        insert(connection, "content", ((version, *row.model_dump().values()) for row in rows))
+        connection.execute(f"COPY content TO {literal(path)} (FORMAT parquet)")
+
+
+def parquet(paths: Sequence[Path]) -> str:
+    """SQL that reads these files as one table, whatever characters their folder's name has."""
+    listed = ", ".join(literal(glob.escape(str(path))) for path in paths)
+    return f"read_parquet([{listed}], union_by_name = true, hive_partitioning = false)"
+
+
+def _promoted(pointer: Pointer, version: int, by: str, note: str | None) -> Pointer:
+    promotion = Promotion(version=version, previous=pointer.version, at=utc_now(), by=by, note=note)
+    return pointer.model_copy(update={"version": version, "promotions": (*pointer.promotions, promotion)})
+
+
+def _sha256(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
