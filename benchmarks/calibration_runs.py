@@ -18,8 +18,8 @@ from commonshock.settings.config import load_config
 from commonshock.store.published.versions import Published
 from commonshock.store.tables.rows import Row, only
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.context import trial_run
-from commonshock.tasks.ingest import ingest
+from commonshock.tasks.claims.ingest import ingest
+from commonshock.tasks.runtime.run import trial_run
 
 Tables = dict[str, list[dict[str, Any]]]
 Files = Mapping[str, Iterable[Sequence[object]]]

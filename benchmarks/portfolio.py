@@ -19,10 +19,10 @@ from commonshock.flows import steps
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.calibrate import calibrate
-from commonshock.tasks.context import trial_run
-from commonshock.tasks.fit import fit
-from commonshock.tasks.ingest import ingest
+from commonshock.tasks.claims.ingest import ingest
+from commonshock.tasks.lines.calibrate import calibrate
+from commonshock.tasks.lines.fit import fit
+from commonshock.tasks.runtime.run import trial_run
 
 
 def line_table(number):

@@ -17,10 +17,10 @@ from commonshock.model.layers import Layers
 from commonshock.model.line import MODELS
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.settings.config import parse_config
-from commonshock.tasks.calibrate import Calibrated
-from commonshock.tasks.share import share
-from commonshock.tasks.simulate import simulate
-from commonshock.tasks.treaties import programme_of
+from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.lines.simulate import simulate
+from commonshock.tasks.portfolio.share import share
+from commonshock.tasks.treaties.plan import programme_of
 
 LINES = [f"line{number}" for number in range(10)]
 MONEY = {"premium": 1e6, "payout": [0.4, 0.3, 0.2, 0.1], "discount_rate": 0.03, "loading": {"sd": 0.2, "capital": 0.05}}

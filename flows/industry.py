@@ -3,10 +3,10 @@
 from uuid import UUID
 
 from commonshock.settings.industry import Industry
-from commonshock.tasks.context import Output, Run
-from commonshock.tasks.industry import correlate_lines, estimate_shock
-from commonshock.tasks.industry_triangles import Triangles, develop_triangles, ingest_triangles, validate_triangles
-from commonshock.tasks.stage import TASKS_STARTED, in_flow_run
+from commonshock.tasks.industry.shock import correlate_lines, estimate_shock
+from commonshock.tasks.industry.triangles import Triangles, develop_triangles, ingest_triangles, validate_triangles
+from commonshock.tasks.runtime.run import Output, Run
+from commonshock.tasks.runtime.stage import TASKS_STARTED, in_flow_run
 
 
 def prepare_triangles(run: Run, settings: Industry) -> tuple[list[Triangles], Output]:

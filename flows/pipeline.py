@@ -21,7 +21,7 @@ from commonshock.report.formats import printable
 from commonshock.request import Request
 from commonshock.settings.study import Iterations, Seed
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.artifacts import post_artifacts
+from commonshock.tasks.publishing.artifacts import post_artifacts
 
 log = logging.getLogger("commonshock")
 

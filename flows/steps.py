@@ -9,23 +9,23 @@ from commonshock.settings.config import load_config
 from commonshock.store.published import postgres
 from commonshock.store.tables.rows import only
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.aggregate import Aggregates, aggregate
-from commonshock.tasks.assess import assess
-from commonshock.tasks.backtest import backtest
-from commonshock.tasks.calibrate import Calibrated, calibrate
-from commonshock.tasks.chart_data import chart_data
-from commonshock.tasks.cluster import simulate_all
-from commonshock.tasks.compare import compare_with_last
-from commonshock.tasks.context import Output, Run, real_run
-from commonshock.tasks.factors import plan_factors
-from commonshock.tasks.fit import Fits, fit
-from commonshock.tasks.ingest import Intake, ingest, store_loads
-from commonshock.tasks.portfolio import PortfolioPlan, simulate_portfolio
-from commonshock.tasks.publish import already_published, describe, in_order, publish, update_copies
-from commonshock.tasks.reconcile import reconcile
-from commonshock.tasks.share import records_of, share
-from commonshock.tasks.treaties import plan_treaties
-from commonshock.tasks.validate import validate_annual, validate_claims, validate_results
+from commonshock.tasks.claims.ingest import Intake, ingest, store_loads
+from commonshock.tasks.claims.reconcile import reconcile
+from commonshock.tasks.claims.validate import validate_annual, validate_claims, validate_results
+from commonshock.tasks.experience.aggregate import Aggregates, aggregate
+from commonshock.tasks.experience.since_last_version import compare_with_last
+from commonshock.tasks.lines.assess import assess
+from commonshock.tasks.lines.backtest import backtest
+from commonshock.tasks.lines.calibrate import Calibrated, calibrate
+from commonshock.tasks.lines.chart_data import chart_data
+from commonshock.tasks.lines.cluster import simulate_all
+from commonshock.tasks.lines.fit import Fits, fit
+from commonshock.tasks.portfolio.share import records_of, share
+from commonshock.tasks.portfolio.simulate import PortfolioPlan, simulate_portfolio
+from commonshock.tasks.publishing.publish import already_published, describe, in_order, publish, update_copies
+from commonshock.tasks.risk_factors.plan import plan_factors
+from commonshock.tasks.runtime.run import Output, Run, real_run
+from commonshock.tasks.treaties.plan import plan_treaties
 
 
 def run_pipeline(workspace: Workspace, request: Request) -> Outcome:

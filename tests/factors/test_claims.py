@@ -12,10 +12,10 @@ from commonshock.settings.config import load_config
 from commonshock.store.tables.risk_factors import FactorClaims
 from commonshock.store.tables.rows import only
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.context import trial_run
-from commonshock.tasks.factor_claims import observe
-from commonshock.tasks.factor_priors import starts
-from commonshock.tasks.ingest import ingest
+from commonshock.tasks.claims.ingest import ingest
+from commonshock.tasks.risk_factors.claims import observe
+from commonshock.tasks.risk_factors.priors import starts
+from commonshock.tasks.runtime.run import trial_run
 
 PLANTED = {"fire": 0.5, "wind": 0.3, "water": 0.2}
 CAUSES = {"Fire": "fire", "EXPLOSION": "fire", "gale  force": "wind", "Burst pipe": "water"}

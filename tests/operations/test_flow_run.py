@@ -54,7 +54,9 @@ def test_a_flow_run_on_a_cluster_records_every_task_and_gives_the_numbers_of_dir
     assert stages | {"post artifacts"} <= set(tasks)
     assert set(tasks.values()) == {"Completed"}
     servers = [
-        p for p in psutil.process_iter(["cmdline"]) if "commonshock.flows.server_process" in (p.info["cmdline"] or ())
+        p
+        for p in psutil.process_iter(["cmdline"])
+        if "commonshock.flows.serving.server_process" in (p.info["cmdline"] or ())
     ]
     assert not [p for p in servers if str(space.root) in p.environ().get("PREFECT_HOME", "")]
 

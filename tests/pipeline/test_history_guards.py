@@ -9,9 +9,9 @@ from commonshock.errors import ConfigError, DataError
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.context import real_run
-from commonshock.tasks.ingest import ingest, store_loads
-from commonshock.tasks.reconcile import reconcile
+from commonshock.tasks.claims.ingest import ingest, store_loads
+from commonshock.tasks.claims.reconcile import reconcile
+from commonshock.tasks.runtime.run import real_run
 
 BASE = claims(prefix="00")
 OLD = [row for row in BASE if row[2].year < 2023]

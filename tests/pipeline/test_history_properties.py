@@ -15,10 +15,10 @@ from commonshock.settings.config import load_config
 from commonshock.store.tables import Annual, Reconciliation
 from commonshock.store.tables.rows import only
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.aggregate import aggregate
-from commonshock.tasks.context import real_run
-from commonshock.tasks.ingest import ingest, store_loads
-from commonshock.tasks.reconcile import reconcile
+from commonshock.tasks.claims.ingest import ingest, store_loads
+from commonshock.tasks.claims.reconcile import reconcile
+from commonshock.tasks.experience.aggregate import aggregate
+from commonshock.tasks.runtime.run import real_run
 
 BAD_DATE = "2020-02-31"
 ROW = st.tuples(

@@ -9,7 +9,7 @@ from workspaces import QUICK, SOURCE, STATED, WITH_IDS, claims, command
 from commonshock.errors import DataError
 from commonshock.settings.config import load_config
 from commonshock.store.tables import LayerCv
-from commonshock.tasks import validate
+from commonshock.tasks.claims import validate
 
 
 @pytest.mark.parametrize(

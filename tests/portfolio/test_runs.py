@@ -11,7 +11,7 @@ from workspaces import QUICK, STATED, WITH_IDS, Space, claims
 
 from commonshock.model import Gamma, LineModel, Poisson
 from commonshock.model.portfolio.risk import Measure, Outcomes
-from commonshock.tasks.tails import tail_checks
+from commonshock.tasks.portfolio.tail_checks import tail_checks
 
 STORM = """
 [line.storm]

@@ -13,8 +13,8 @@ from commonshock.model.line import MODELS
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import Sharing
 from commonshock.settings.config import parse_config
-from commonshock.tasks.calibrate import Calibrated
-from commonshock.tasks.treaties import programme_of
+from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.treaties.plan import programme_of
 
 STATED = """
 [line.storm]

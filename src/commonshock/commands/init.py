@@ -19,10 +19,10 @@ from commonshock.sources import Proposal
 from commonshock.sources.name_dates import name_stem
 from commonshock.store.database import connect
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.aggregate import LineData, aggregate
-from commonshock.tasks.context import trial_run
-from commonshock.tasks.ingest import ingest
-from commonshock.tasks.reconcile import reconcile
+from commonshock.tasks.claims.ingest import ingest
+from commonshock.tasks.claims.reconcile import reconcile
+from commonshock.tasks.experience.aggregate import LineData, aggregate
+from commonshock.tasks.runtime.run import trial_run
 
 HEADING = "# Every key is described in the manual, docs/configuration.md.\n"
 BLANK_SOURCE = """

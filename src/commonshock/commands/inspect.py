@@ -16,11 +16,11 @@ from commonshock.store.tables import Reconciliation
 from commonshock.store.tables.rows import only
 from commonshock.store.warehouse.ledger import build_ledger
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.aggregate import LineData
-from commonshock.tasks.context import trial_run
-from commonshock.tasks.industry_triangles import Triangles
-from commonshock.tasks.ingest import Intake, ingest
-from commonshock.tasks.publish import in_order
+from commonshock.tasks.claims.ingest import Intake, ingest
+from commonshock.tasks.experience.aggregate import LineData
+from commonshock.tasks.industry.triangles import Triangles
+from commonshock.tasks.publishing.publish import in_order
+from commonshock.tasks.runtime.run import trial_run
 
 MOST_SHOWN = 50
 REJECTED_COLUMNS = ("file", "row", "reason", "detail")

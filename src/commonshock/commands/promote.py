@@ -7,8 +7,8 @@ from commonshock.settings.config import load_config
 from commonshock.settings.operations import Postgres
 from commonshock.store.published import postgres
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.context import writing
-from commonshock.tasks.publish import update_copies
+from commonshock.tasks.publishing.publish import update_copies
+from commonshock.tasks.runtime.run import writing
 
 
 def promote(folder: str, version: int, note: str | None) -> None:

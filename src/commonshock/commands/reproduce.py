@@ -19,10 +19,10 @@ from commonshock.store.tables import TABLES
 from commonshock.store.tables.rows import Row, only
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.workspace import Workspace
-from commonshock.tasks import side_files
-from commonshock.tasks.context import Run
-from commonshock.tasks.ingest import ingest
-from commonshock.tasks.publish import software
+from commonshock.tasks.claims.ingest import ingest
+from commonshock.tasks.publishing.publish import software
+from commonshock.tasks.runtime import side_files
+from commonshock.tasks.runtime.run import Run
 
 # These tell of the run, and not of the claims or the model.
 ABOUT_THE_RUN = ("versions", "timings", "findings", "data_quality")

@@ -35,7 +35,7 @@ def start(workspace: Workspace, request: Request, direct: bool) -> Outcome:
     # Refuse what can be refused before the wait for a server.
     load_config(workspace.config_file)
     Published(workspace.published).current()
-    from commonshock.flows.launch import run_flow
+    from commonshock.flows.serving.launch import run_flow
 
     return run_flow(workspace, request)
 

@@ -10,8 +10,8 @@ import psutil
 from filelock import FileLock, Timeout
 
 from commonshock.errors import CommonshockError
-from commonshock.flows import deployment
-from commonshock.flows.server import Listen, Server, prefect_server
+from commonshock.flows.serving import deployment
+from commonshock.flows.serving.server import Listen, Server, prefect_server
 from commonshock.settings.config import load_config
 from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace

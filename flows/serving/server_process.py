@@ -1,0 +1,53 @@
+"""A Prefect server in a process of its own, which ends when the process that started it does.
+
+Run as `python -m commonshock.flows.serving.server_process HOST PORT`. It prints the port that it got, or why it got none.
+"""
+
+import os
+import socket
+import sys
+import threading
+import time
+
+GRACE_SECONDS = 5
+
+
+def main(host: str, port: int) -> None:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        print(os.strerror(error.errno) if error.errno and error.errno > 0 else error, flush=True)
+        return
+    port = listener.getsockname()[1]
+    print(port, flush=True)
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # nobody reads the pipe from here on
+    # Prefect's default lets any web page that the user opens call the server.
+    os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = f"http://127.0.0.1:{port}"
+    parent_gone = threading.Event()
+    threading.Thread(target=_outlive_nobody, args=(parent_gone,), daemon=True).start()
+
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    server = uvicorn.Server(uvicorn.Config(create_app(final=True), log_level="warning", timeout_graceful_shutdown=1))
+
+    def stop_with_parent() -> None:
+        parent_gone.wait()
+        server.should_exit = True
+
+    threading.Thread(target=stop_with_parent, daemon=True).start()
+    server.run(sockets=[listener])
+    os._exit(0)  # Prefect's background threads can hold up a normal exit
+
+
+def _outlive_nobody(parent_gone: threading.Event) -> None:
+    # The parent holds the other end of our input, which closes however it dies.
+    os.read(sys.stdin.fileno(), 1)
+    parent_gone.set()
+    time.sleep(GRACE_SECONDS)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]))

@@ -1,0 +1,141 @@
+"""What every task of one run shares: its workspace, settings, databases and clock."""
+
+import logging
+import shutil
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from commonshock.errors import CommonshockError
+from commonshock.findings import Finding
+from commonshock.request import Request
+from commonshock.settings.config import Config
+from commonshock.store.database import Connection
+from commonshock.store.lock import locked
+from commonshock.store.published.manifest import Manifest
+from commonshock.store.published.versions import Published
+from commonshock.store.tables import Timing
+from commonshock.store.tables.rows import Row
+from commonshock.store.warehouse import loads as warehouse
+from commonshock.store.warehouse.ledger import open_ledger
+from commonshock.store.workspace import Workspace
+from commonshock.tasks.runtime import side_files
+from commonshock.tasks.runtime.adjustment_files import with_files_read
+
+log = logging.getLogger(__name__)
+
+# What a task hands on for publishing.
+Output = list[Row | Finding]
+
+
+@dataclass(frozen=True)
+class Run:
+    workspace: Workspace
+    config: Config  # with the overrides applied
+    request: Request
+    scratch: Path
+    warehouse: Path
+    previous: Manifest | None  # the version that this run compares itself with
+    overrides: dict[str, Any] = field(default_factory=dict)
+    side_files: dict[str, Path] = field(default_factory=dict)  # a private copy for each key of `config.files`
+    today: date = field(default_factory=date.today)
+    only_loads: frozenset[int] | None = None  # set to compute an old version again
+    id: str = field(default_factory=lambda: str(uuid.uuid4()))
+    timings: list[Timing] = field(default_factory=list)
+
+    @property
+    def published(self) -> Published:
+        return Published(self.workspace.published)
+
+    @property
+    def is_backdated(self) -> bool:
+        """Whether its as-of date leaves out an extract that the current version used."""
+        as_of = self.request.as_of
+        return bool(as_of and self.previous and any(item.as_of > as_of for item in self.previous.inputs))
+
+    @property
+    def becomes_current(self) -> bool:
+        if self.request.make_current is not None:
+            return self.request.make_current
+        # A run that catches up late must not undo a newer one that was made by hand meanwhile.
+        return not self.overrides and not (self.is_backdated and self.request.deployed)
+
+    def ledger(self) -> AbstractContextManager[Connection]:
+        return open_ledger(self.scratch, self.warehouse)
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.timings.append(Timing(step=name, seconds=time.perf_counter() - start))
+        log.info("%-16s %6.1f s", name, self.timings[-1].seconds)
+
+
+@contextmanager
+def real_run(workspace: Workspace, config: Config, request: Request) -> Iterator[Run]:
+    """A run that may store and publish. It has the workspace to itself."""
+    applied = request.applied_to(config)
+    with writing(workspace) as published, workspace.scratch() as scratch:
+        try:
+            yield Run(
+                workspace,
+                with_files_read(applied, workspace, scratch),
+                request,
+                scratch,
+                workspace.warehouse,
+                published.current(),
+                request.overrides(config),
+                side_files.copied(applied, workspace, scratch),
+            )
+        except BaseException:
+            _discard_unrecorded(workspace.warehouse)
+            raise
+
+
+@contextmanager
+def trial_run(workspace: Workspace, config: Config, request: Request) -> Iterator[Run]:
+    """A run on a copy of the warehouse, which leaves the workspace as it is."""
+    current = Published(workspace.published).current()
+    with tempfile.TemporaryDirectory(prefix="commonshock-") as folder:
+        scratch = Path(folder)
+        if workspace.warehouse.exists():
+            with locked(workspace):
+                warehouse.require_known_format(workspace.warehouse)
+                for file in (workspace.warehouse, Path(f"{workspace.warehouse}.wal")):
+                    if file.exists():
+                        shutil.copyfile(file, scratch / file.name)
+        config = with_files_read(config, workspace, scratch)
+        copies = side_files.copied(config, workspace, scratch)
+        yield Run(workspace, config, request, scratch, scratch / workspace.warehouse.name, current, side_files=copies)
+
+
+@contextmanager
+def writing(workspace: Workspace) -> Iterator[Published]:
+    """Take the lock, refuse a newer release's workspace, and finish what a killed run had committed."""
+    published = Published(workspace.published)
+    published.current()
+    with locked(workspace):
+        # Whatever goes on to use the warehouse meets this again, where a task can retry it.
+        with suppress(warehouse.WarehouseBusy):
+            warehouse.require_known_format(workspace.warehouse)
+        published.recover()
+        yield published
+
+
+def _discard_unrecorded(path: Path) -> None:
+    # If this fails too, as on a full disk, the next run sweeps; the first error is the one to report.
+    with suppress(OSError, duckdb.Error, CommonshockError):
+        if path.exists():
+            with warehouse.open_warehouse(path) as connection:
+                warehouse.sweep(connection)
+                never_used = not warehouse.stored_loads(connection)
+            if never_used:
+                path.unlink()
