@@ -25,7 +25,7 @@ def double_counts(connection: Connection, sources: Sequence[Source], extracts: S
 
 def _twins(connection: Connection, sources: Sequence[Source], extracts: Sequence[Extract]) -> Iterator[Finding]:
     doubts: dict[int, str] = {}
-    for row in fetch(connection, "ledger/twins"):
+    for row in fetch(connection, "claims/ledger/twins"):
         extract, other = extracts[row["position"]], extracts[row["other"]]
         if extract.source == other.source and not sources[extract.source].claim_id:
             continue  # these are the overlaps of rows without ids
@@ -34,7 +34,7 @@ def _twins(connection: Connection, sources: Sequence[Source], extracts: Sequence
             raise DataError(f"{problem}, and would count twice.\n{advice}")
         if row["amounts"] >= FEWEST_REPEATS and row["repeated"] >= REPEATED_SHARE * row["possible"]:
             doubts[row["position"]] = f"{problem}, and may count twice. {advice}"
-    for row in fetch(connection, "ledger/like_ids"):
+    for row in fetch(connection, "claims/ledger/like_ids"):
         extract, other = extracts[row["position"]], extracts[row["other"]]
         id_ = "id" if extract.source != other.source else "id, but for case, leading zeros or a final .0,"
         problem, advice = _twice(extract, other, f"{row['repeated']:,} claims have the line, date and {id_}")
@@ -56,7 +56,7 @@ def _twice(extract: Extract, other: Extract, claims: str) -> tuple[str, str]:
 
 
 def _redelivered(connection: Connection, extracts: Sequence[Extract]) -> Iterator[Finding]:
-    for row in fetch(connection, "ledger/redelivered"):
+    for row in fetch(connection, "claims/ledger/redelivered"):
         extract, other = extracts[row["position"]], extracts[row["other"]]
         problem = f"{extract.file} and {other.file} are both dated {other.as_of}, and move the same"
         advice = f"If one corrects the other, keep only that: remove the other, and `withdraw` it if loaded. {SEPARATE}"

@@ -38,7 +38,7 @@ def reconcile(run: Run, intake: Intake) -> Book:
         lines = build_ledger(connection, run.config, intake.extracts)
         findings = [
             Finding(None, "warning", row["doubt"], DOUBTS[row["doubt"]].format(**row))
-            for row in fetch(connection, "ledger/doubts")
+            for row in fetch(connection, "claims/ledger/doubts")
         ]
         findings += _overlaps(connection, run, intake)
         findings += double_counts(connection, run.config.source, intake.extracts)
@@ -49,7 +49,7 @@ def reconcile(run: Run, intake: Intake) -> Book:
 
 def _overlaps(connection: Connection, run: Run, intake: Intake) -> Iterator[Finding]:
     by_source: dict[int, list[str]] = {}
-    for row in fetch(connection, "ledger/overlaps"):
+    for row in fetch(connection, "claims/ledger/overlaps"):
         extract = intake.extracts[row["position"]]
         movements = run.config.source[extract.source].mode == "transactions"
         if row["repeated"] >= max(FEWEST_REPEATS, REPEATED_SHARE * row["overlapping"]):
@@ -77,7 +77,7 @@ def _overlaps(connection: Connection, run: Run, intake: Intake) -> Iterator[Find
 
 
 def _changed_lines(connection: Connection, intake: Intake, lines: list[str]) -> Iterator[Finding]:
-    for row in fetch(connection, "ledger/changed_lines"):
+    for row in fetch(connection, "claims/ledger/changed_lines"):
         yield Finding(
             lines[row["line_id"]],
             "warning",
@@ -98,7 +98,7 @@ def _vanished(connection: Connection, run: Run, intake: Intake) -> Iterator[Find
             continue
         (found,) = fetch(
             connection,
-            "ledger/vanished",
+            "claims/ledger/vanished",
             source=index,
             contents=gone,
             mapping_hash=mapping_hash(source),

@@ -54,6 +54,6 @@ def validate_results(output: Output) -> Output:
 
 
 def _frames(connection: Connection, name: str) -> Iterator["DataFrame"]:
-    result = connection.execute(statement(f"validate/{name}"))
+    result = connection.execute(statement(f"claims/validate/{name}"))
     while len(batch := result.fetch_df_chunk(BATCH_VECTORS)):
         yield batch

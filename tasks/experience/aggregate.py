@@ -72,7 +72,7 @@ def aggregate(run: Run, intake: Intake, book: Book) -> Aggregates:
         return Aggregates(tuple(lines.values()), 12, list(_unused_adjustments(lines.values())))
     ids = {line_id: name for line_id, name in enumerate(book.lines) if name in lines}
     with run.ledger() as connection:
-        connection.execute(statement("aggregate/tables"))
+        connection.execute(statement("experience/tables"))
         thresholds = {line_id: lines[name].settings.threshold for line_id, name in ids.items()}
         insert(connection, "thresholds", thresholds.items())
         spans = find_spans(connection, run, intake, ids)
@@ -94,14 +94,14 @@ def aggregate(run: Run, intake: Intake, book: Book) -> Aggregates:
         for line_id, adjusted in restated.items():
             in_book = line_id not in members.outside
             lines[adjusted.name] = replace(lines[adjusted.name], adjusted=adjusted, in_book=in_book)
-        connection.execute(statement("aggregate/kept"))
-        connection.execute(statement("aggregate/annual"))
+        connection.execute(statement("experience/kept"))
+        connection.execute(statement("experience/annual"))
 
         boundaries = _boundaries(connection, {line_id: lines[name] for line_id, name in ids.items()})
         layers = ((i, n, *pair) for i, edges in boundaries.items() for n, pair in enumerate(pairwise(edges), 1))
         insert(connection, "layers", layers)
-        connection.execute(statement("aggregate/annual_layers"))
-        for line_id, found in groupby(fetch(connection, "aggregate/line_years"), lambda row: row["line_id"]):
+        connection.execute(statement("experience/annual_layers"))
+        for line_id, found in groupby(fetch(connection, "experience/line_years"), lambda row: row["line_id"]):
             line = replace(lines[ids[line_id]], line_id=line_id, end_month=month, boundaries=boundaries.get(line_id))
             lines[line.line_name] = _with_figures(line, list(found))
         output: Output = [*spans.findings, *members.findings, *_accounts(connection, intake)]
@@ -182,7 +182,7 @@ def _misspelt(run: Run, book: Book, studied: list[str]) -> Output:
 def _boundaries(connection: Connection, lines: dict[int, LineData]) -> dict[int, tuple[float, ...]]:
     boundaries = {line_id: line.settings.layers for line_id, line in lines.items() if line.settings.layers}
     unstated = [line_id for line_id in lines if line_id not in boundaries]
-    for row in fetch(connection, "aggregate/quantiles", levels=list(default_layers.LEVELS), lines=unstated):
+    for row in fetch(connection, "experience/quantiles", levels=list(default_layers.LEVELS), lines=unstated):
         quantiles = row["quantiles"][: len(default_layers.levels_for(row["claims"]))]
         stated = lines[row["line_id"]].stated
         boundaries[row["line_id"]] = default_layers.round_boundaries(quantiles, stated.threshold, stated.limit)
@@ -203,7 +203,7 @@ def _accounts(connection: Connection, intake: Intake) -> Output:
         )
         for extract in intake.extracts
     ]
-    for row in fetch(connection, "aggregate/reconciliation"):
+    for row in fetch(connection, "experience/reconciliation"):
         extract = intake.extracts[row.pop("position")]
         output.append(Reconciliation(file=extract.file, source=extract.source + 1, load_id=extract.load.load_id, **row))
     return output

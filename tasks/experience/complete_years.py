@@ -55,7 +55,7 @@ class Spans:
 
 
 def find_spans(connection: Connection, run: Run, intake: Intake, lines: dict[int, str]) -> Spans:
-    fetched = connection.execute(statement("aggregate/loss_days")).fetchnumpy()
+    fetched = connection.execute(statement("experience/loss_days")).fetchnumpy()
     table = {name: np.asarray(column) for name, column in fetched.items()}
     losses = {int(s): _loss_days(table, table["source"] == s, "claims") for s in np.unique(table["source"])}
     standing = {s: [e for e in intake.extracts if e.source == s and not e.replaced_by] for s in losses}

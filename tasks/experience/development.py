@@ -43,7 +43,7 @@ def ladders(connection: Connection, intake: Intake, years: dict[int, range]) -> 
     if len({quarter_of(day) for source in dates.keys() - undated for day in dates[source]}) < 2:
         return {}
     found = {}
-    for line_id, group in groupby(fetch(connection, "aggregate/development"), lambda row: row["line_id"]):
+    for line_id, group in groupby(fetch(connection, "experience/development"), lambda row: row["line_id"]):
         rows = list(group)
         sources = {row["source"] for row in rows}
         # Before its last source began to hold it, a line's history would be only a part of it.

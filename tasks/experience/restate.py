@@ -67,7 +67,7 @@ def _with_ladder(line: Adjusted, ladder: Ladder | None) -> Adjusted:
 
 def _with_solved_sizes(connection: Connection, line_id: int, line: Adjusted) -> Adjusted:
     """The ladder measures totals between the threshold and the limit, and it is those that must grow by its factors."""
-    claims = connection.execute(statement("aggregate/undeveloped"), {"line_id": line_id}).fetchnumpy()
+    claims = connection.execute(statement("experience/undeveloped"), {"line_id": line_id}).fetchnumpy()
     amounts = np.split(np.asarray(claims["amount"]), np.searchsorted(claims["year"], line.years[1:]))
     limit = line.settings.limit or math.inf
     sizes = [
@@ -79,7 +79,7 @@ def _with_solved_sizes(connection: Connection, line_id: int, line: Adjusted) -> 
 
 def _log_sizes(connection: Connection, line_id: int, years: range) -> Groups:
     counts, means, squares = np.zeros((3, len(years)))
-    for row in fetch(connection, "aggregate/log_sizes", line_id=line_id):
+    for row in fetch(connection, "experience/log_sizes", line_id=line_id):
         place = row["year"] - years[0]
         counts[place], means[place], squares[place] = row["claims"], row["mean"], row["squares"]
     return Groups(counts, means, squares)

@@ -41,7 +41,7 @@ def fit(run: Run, line: LineData) -> Fits:
     if line.adjusted.failure:
         return Fits(too_thin=line.adjusted.failure)
     with run.ledger() as connection:
-        found = connection.execute(statement("aggregate/amounts"), {"line_id": line.line_id}).fetchnumpy()
+        found = connection.execute(statement("experience/amounts"), {"line_id": line.line_id}).fetchnumpy()
         moved_heaps = _moved_heaps(connection, line)
     places, amounts, stated = np.asarray(found["year"]) - line.years[0], np.asarray(found["amount"]), line.stated
     try:
@@ -58,7 +58,7 @@ def _moved_heaps(connection: Connection, line: LineData) -> tuple[float, ...]:
     assert line.adjusted
     if (line.adjusted.prices * line.adjusted.sizes == 1).all():
         return ()
-    as_read = connection.execute(statement("aggregate/amounts_as_read"), {"line_id": line.line_id}).fetchnumpy()
+    as_read = connection.execute(statement("experience/amounts_as_read"), {"line_id": line.line_id}).fetchnumpy()
     amounts = np.asarray(as_read["amount"])
     heaps = find_heaps(amounts, np.asarray(as_read["claims"], dtype=float))
     return tuple(np.intersect1d(heaps, amounts[np.asarray(as_read["is_moved"])]).tolist())

@@ -46,14 +46,14 @@ def observe(
     calibrated = {i: start for i, line in by_id.items() if (start := named(starts, line.line_name)) and start.alpha}
     observed = {i: _observable(settings, by_id[i].line_name, start) for i, start in calibrated.items()}
     with run.ledger() as connection:
-        connection.execute(statement("factors/tables"))
+        connection.execute(statement("risk_factors/tables"))
         insert(connection, "cause_factors", _mapped(connection, settings, starts))
         insert(
             connection, "calibrated_lines", ((i, *(start.period or (None, None))) for i, start in calibrated.items())
         )
         insert(connection, "observed_factors", ((i, factor) for i in observed for factor in observed[i]))
-        connection.execute(statement("factors/caused"))
-        groups, unmapped = _by_line(connection, "factors/claims"), _by_line(connection, "factors/unmapped")
+        connection.execute(statement("risk_factors/caused"))
+        groups, unmapped = _by_line(connection, "risk_factors/claims"), _by_line(connection, "risk_factors/unmapped")
 
     found: dict[str, Observations] = {}
     output: Output = []
@@ -79,7 +79,7 @@ def _observable(settings: Factors, line: str, start: Start) -> list[str]:
 
 
 def _mapped(connection: Connection, settings: Factors, starts: Mapping[str, Start]) -> list[tuple[str, str]]:
-    causes = [row["cause"] for row in fetch(connection, "factors/causes", most=MOST_CAUSES + 1)]
+    causes = [row["cause"] for row in fetch(connection, "risk_factors/causes", most=MOST_CAUSES + 1)]
     if len(causes) > MOST_CAUSES:
         raise DataError(
             f"The cause column has more than {MOST_CAUSES:,} different values, which is the limit.\n"

@@ -56,7 +56,7 @@ def rejected(folder: str, output: str | None) -> None:
         with run.ledger() as connection:
             build_ledger(connection, run.config, extracts)
             ((count,),) = connection.execute("SELECT count(*) FROM ledger WHERE rejected").fetchall()
-            result = connection.execute(statement("ledger/rejected"))
+            result = connection.execute(statement("claims/ledger/rejected"))
 
             def rows() -> Iterator[tuple[object, ...]]:
                 while batch := result.fetchmany(10_000):

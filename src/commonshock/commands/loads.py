@@ -39,7 +39,9 @@ def withdraw(folder: str, load: str, note: str | None, undo: bool) -> None:
         # A copy goes with its original, unless its name gives another date: that is how a wrong date is mended.
         changed = [other for other in copies if date_in_name(other.path) in (None, date_in_name(chosen.path))]
         at = None if undo else warehouse.utc_now()
-        fetch(connection, "warehouse/withdraw", loads=[other.load_id for other in changed], at=at, note=at and note)
+        fetch(
+            connection, "claims/warehouse/withdraw", loads=[other.load_id for other in changed], at=at, note=at and note
+        )
     for copy in copies:
         named = f"Load {copy.load_id} ({copy.path})"
         if copy in changed:

@@ -1,4 +1,4 @@
-"""Deciding from a whole column how its numbers are written. `sql/extracts/number_macros.sql` reads them."""
+"""Deciding from a whole column how its numbers are written. `sql/sources/number_macros.sql` reads them."""
 
 import json
 from collections.abc import Sequence
@@ -96,7 +96,7 @@ def _decimal_of_other_columns(con: duckdb.DuckDBPyConnection, table: Table, colu
     own = set(map(table.header.position, columns))
     others = {cell for record in table.header.sample for place, cell in enumerate(record) if place not in own}
     cells = json.dumps([cell for cell in others if "." in cell or "," in cell])
-    marks = con.execute(statement("extracts/decimal_marks"), {"cells": cells}).fetchall()
+    marks = con.execute(statement("sources/decimal_marks"), {"cells": cells}).fetchall()
     return str(marks[0][0]) if len(marks) == 1 else None
 
 

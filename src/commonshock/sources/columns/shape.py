@@ -30,7 +30,7 @@ def check_shape(con: duckdb.DuckDBPyConnection, header: Header, names: Sequence[
 
 
 def _refuse_short_end(con: duckdb.DuckDBPyConnection, header: Header, rows: int) -> None:
-    if con.execute(statement("extracts/cut_off"), {"last_row": rows, "width": header.width}).fetchall():
+    if con.execute(statement("sources/cut_off"), {"last_row": rows, "width": header.width}).fetchall():
         raise DataError(
             f"the file ends in the middle of row {rows}, so it is cut off.\n"
             "Fetch or export it again. If that row is only a remark, delete it."
@@ -50,7 +50,7 @@ def _refuse_second_header(con: duckdb.DuckDBPyConnection, header: Header, names:
     """Exports pasted together are sound only while the wanted columns keep their places."""
     wanted = {name_key(name): header.position(name) for name in names}
     word = max(header.names[header.position(names[0])].split(), key=len)
-    for row, cells in con.execute(statement("extracts/later_headers"), {"word": word}).fetchall():
+    for row, cells in con.execute(statement("sources/later_headers"), {"word": word}).fetchall():
         keys = [name_key(cell.replace("\ufeff", "")) for cell in cells]
         moved = any(keys[place : place + 1] != [key] for key, place in wanted.items())
         if moved and set(wanted) <= set(keys):
@@ -66,7 +66,7 @@ def _swallowed_rows(con: duckdb.DuckDBPyConnection, header: Header) -> list[str]
     return [
         f"Row {row} has a quoted cell that runs over several lines and looks like further rows. "
         "If a quotation mark there is stray, those rows were not read."
-        for (row,) in con.execute(statement("extracts/swallowed_rows"), options).fetchall()
+        for (row,) in con.execute(statement("sources/swallowed_rows"), options).fetchall()
     ]
 
 

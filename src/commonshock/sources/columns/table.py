@@ -59,7 +59,7 @@ class Table:
 
 def statement_on(name: str, **cells: str) -> str:
     """A statement of `sql/extracts` with its `{slots}` filled: with our SQL, never a file's text."""
-    return statement(f"extracts/{name}").format(**cells)
+    return statement(f"sources/{name}").format(**cells)
 
 
 @contextmanager
@@ -68,14 +68,14 @@ def workbench(con: duckdb.DuckDBPyConnection, name: str, scratch: Path) -> Itera
     state = "SELECT current_setting('preserve_insertion_order'), getvariable('extract_macros')"
     [(ordered, has_macros)] = con.execute(state).fetchall()
     if not has_macros:
-        con.execute(statement("extracts/text_macros") + statement("extracts/number_macros"))
+        con.execute(statement("sources/text_macros") + statement("sources/number_macros"))
         con.execute("SET VARIABLE extract_macros = true")
     con.execute("SET preserve_insertion_order = true")  # rows are numbered by where they land
     with about(name), TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
         try:
             yield Path(folder)
         finally:
-            con.execute(statement("extracts/clear"))
+            con.execute(statement("sources/clear"))
             con.execute(f"SET preserve_insertion_order = {bool(ordered)}")
 
 
@@ -159,7 +159,7 @@ def _stage(con: duckdb.DuckDBPyConnection, slots: dict[str, str], header: Header
         }
         breaks = "0" if parallel else f"extract_line_breaks(concat({every_field}))"
         con.execute(statement_on("stage", fields=every_field, line_breaks=breaks, **slots), options)
-        [(rows, lines)] = con.execute(statement("extracts/count_staged")).fetchall()
+        [(rows, lines)] = con.execute(statement("sources/count_staged")).fetchall()
         return rows, lines
 
     if header.sheet.export or not _would_mislead_duckdb(text.path, header.delimiter):

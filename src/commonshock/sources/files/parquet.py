@@ -20,7 +20,7 @@ def export_parquet(path: Path, folder: Path) -> list[Export]:
     try:
         with duckdb.connect(config={"memory_limit": "512MB", "temp_directory": str(folder)}) as con:
             con.execute("SET enable_progress_bar = false; SET autoinstall_known_extensions = false")
-            [(rows, size)] = con.execute(statement("extracts/parquet_size"), source).fetchall()
+            [(rows, size)] = con.execute(statement("sources/parquet_size"), source).fetchall()
             table = "read_parquet($path, hive_partitioning = false)"
             columns = con.execute(f"DESCRIBE FROM {table}", source).fetchall()
             _refuse_excess(rows, size, len(columns))

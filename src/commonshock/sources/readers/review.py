@@ -27,12 +27,12 @@ def review(con: duckdb.DuckDBPyConnection, table: Table, mapping: Mapping, readi
     """Set aside the table's foot, refuse what cannot be right, and return warnings about the rest."""
     reading = {"reading_id": reading_id}
     [(last_dated, total, amounts, set_aside, ids, mangled_id)] = con.execute(
-        statement("extracts/summary"), reading
+        statement("sources/summary"), reading
     ).fetchall()
     warnings = []
     if last_dated < table.header.row + table.rows:
         foot = {"last_dated": last_dated, "total": total, "amounts": amounts}
-        con.execute(statement("extracts/mark_foot"), reading | foot)
+        con.execute(statement("sources/mark_foot"), reading | foot)
     if set_aside:
         warnings += _totals_that_disagree(con, reading_id)
     if amounts > 3:
@@ -50,7 +50,7 @@ def review(con: duckdb.DuckDBPyConnection, table: Table, mapping: Mapping, readi
 
 
 def _totals_that_disagree(con: duckdb.DuckDBPyConnection, reading_id: int) -> list[str]:
-    [(rows_sum, totals, last_row)] = con.execute(statement("extracts/totals"), {"reading_id": reading_id}).fetchall()
+    [(rows_sum, totals, last_row)] = con.execute(statement("sources/totals"), {"reading_id": reading_id}).fetchall()
     if not totals:
         return []
     # One of them is the grand total, or they are subtotals that add up to it. Totals are often shown rounded.
@@ -67,12 +67,12 @@ def _dated_total(con: duckdb.DuckDBPyConnection, reading_id: int, row: int, tota
     return [
         f"Row {row} was read as a claim of {amount:,.2f}, which is the sum of all rows above it. "
         "If it is a total, delete it."
-        for (amount,) in con.execute(statement("extracts/dated_total"), options).fetchall()
+        for (amount,) in con.execute(statement("sources/dated_total"), options).fetchall()
     ]
 
 
 def _refuse_few_ids(con: duckdb.DuckDBPyConnection, column: str, reading_id: int) -> None:
-    [(rows, ids, dated_ids)] = con.execute(statement("extracts/count_ids"), {"reading_id": reading_id}).fetchall()
+    [(rows, ids, dated_ids)] = con.execute(statement("sources/count_ids"), {"reading_id": reading_id}).fetchall()
     # A few claims with many movements each are told from a code by keeping to one loss date each.
     if 0 < ids <= FEW_IDS and (rows >= 200 * ids or (rows >= max(20, 5 * ids) and dated_ids > 2 * ids)):
         raise DataError(
@@ -85,7 +85,7 @@ def _doubtful_letters(con: duckdb.DuckDBPyConnection, table: Table, reading_id: 
     return [
         f"The file does not say how it is encoded. It was read as {table.header.sheet.text.encoding}, "
         f"which gives {quoted(text)}. If that is misspelt, state `encoding`."
-        for (text,) in con.execute(statement("extracts/not_ascii"), {"reading_id": reading_id}).fetchall()
+        for (text,) in con.execute(statement("sources/not_ascii"), {"reading_id": reading_id}).fetchall()
     ]
 
 

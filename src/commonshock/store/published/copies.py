@@ -45,7 +45,7 @@ def build_results(published: Published, path: Path) -> None:
     with connect() as connection:
         connection.execute(f"ATTACH {literal(path)} AS results (STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE 16384)")
         connection.execute("USE results; BEGIN")
-        connection.execute(statement("published/records"))
+        connection.execute(statement("publishing/records"))
         for name, paths in files.items():
             _stack(connection, name, paths, pointer.version)
         insert(connection, "history.promotions", (p.model_dump().values() for p in pointer.promotions))

@@ -73,7 +73,7 @@ class _Mirror:
         for schema in self.names:
             if not self.server.execute("SELECT FROM pg_namespace WHERE nspname = %s", [schema]).rowcount:
                 self._run(f"CREATE SCHEMA {identifier(schema)}")
-        tables = fetch(self.local, "published/columns")
+        tables = fetch(self.local, "publishing/columns")
         for table in sorted(tables, key=lambda table: table["name"] != "versions"):  # the views need it
             self._shape(table)
         added = self._missing(published)

@@ -85,7 +85,8 @@ def lines_of(connection: Connection, source: Source, extract: Extract) -> set[st
     if source.line_name:
         return {name_key(source.line_name)}
     return {
-        name_key(row["spelling"]) for row in fetch(connection, "warehouse/spellings", readings=[extract.reading_id])
+        name_key(row["spelling"])
+        for row in fetch(connection, "claims/warehouse/spellings", readings=[extract.reading_id])
     }
 
 
@@ -143,7 +144,7 @@ def _compared(old: Extract, new: Extract, connection: Connection, source: Source
     else:
         # A correction may change every amount; but movements, and bare years, say too little without them.
         match_on = "row" if source.mode == "transactions" or new.reading.bare_years else "date"
-    (found,) = fetch(connection, "warehouse/repeats", old=old.reading_id, new=new.reading_id, match_on=match_on)
+    (found,) = fetch(connection, "claims/warehouse/repeats", old=old.reading_id, new=new.reading_id, match_on=match_on)
     return found["repeated"], found["later_quarter"]
 
 
@@ -178,7 +179,7 @@ def _doubt_rank(undated: Extract, dated: list[Extract], connection: Connection, 
         return
     rows = fetch(
         connection,
-        "warehouse/outranked",
+        "claims/warehouse/outranked",
         undated=undated.reading_id,
         as_of=undated.as_of,
         dated=[extract.reading_id for extract in dated],

@@ -27,13 +27,13 @@ def open_ledger(scratch: Path, warehouse: Path) -> Iterator[Connection]:
 
 def build_ledger(connection: Connection, config: Config, extracts: Sequence[Extract]) -> list[str]:
     """Match rows to lines and to claims. Gives the lines' names; a line's id is its place among them."""
-    connection.execute(statement("ledger/tables"))
+    connection.execute(statement("claims/ledger/tables"))
     insert(connection, "not_claims", ([problem] for problem in NOT_CLAIMS))
     insert(connection, "extracts", (_extract_row(config, *numbered) for numbered in enumerate(extracts)))
     lines, spellings = _lines(connection, config, extracts)
     insert(connection, "spellings", spellings.items())
     for step in ("single_rows", "restated_claims", "transactions"):
-        connection.execute(statement(f"ledger/{step}"))
+        connection.execute(statement(f"claims/ledger/{step}"))
     return lines
 
 
@@ -60,7 +60,7 @@ def _extract_row(config: Config, position: int, extract: Extract) -> tuple[objec
 def _lines(connection: Connection, config: Config, extracts: Sequence[Extract]) -> tuple[list[str], dict[str, int]]:
     """A line is shown as the configuration spells it, else as most rows do."""
     uses: dict[str, Counter[str]] = defaultdict(Counter)
-    found = fetch(connection, "warehouse/spellings", readings=[extract.reading_id for extract in extracts])
+    found = fetch(connection, "claims/warehouse/spellings", readings=[extract.reading_id for extract in extracts])
     for row in found:
         uses[name_key(row["spelling"])][row["spelling"]] = row["rows"]
     if len(uses) > MOST_LINES:

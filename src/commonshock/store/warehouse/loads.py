@@ -118,7 +118,7 @@ def record(connection: Connection, loads: Sequence[Load], readings: Sequence[Sto
 
 
 def sweep(connection: Connection) -> None:
-    fetch(connection, "warehouse/sweep")
+    fetch(connection, "claims/warehouse/sweep")
 
 
 def _unopenable(path: Path, error: duckdb.Error) -> CommonshockError:
