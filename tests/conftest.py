@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from workspaces import Space
+from support.workspaces import Space
 
 # A developer's own Prefect server must never receive a test's runs.
 for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "PREFECT_SERVER_API_AUTH_STRING"):

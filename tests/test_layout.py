@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from public_data import ROOT
+from support.public_data import ROOT
 
 SOURCE = ROOT / "src/commonshock"
 ABOVE = {"cli", "commands", "flows", "tasks"}

@@ -6,8 +6,8 @@ import shlex
 import tomllib
 
 import pytest
-from public_data import ROOT
-from workspaces import SOURCE, claims
+from support.public_data import ROOT
+from support.workspaces import SOURCE, claims
 
 from commonshock import cli
 from commonshock.settings.config import load_config, parse_config

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 from unittest import mock
 
-from workspaces import Space, command
+from support.workspaces import Space, command
 
 from known_books.cases import Case, book_of
 from known_books.claims import draw_claims

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from workspaces import Space
+from support.workspaces import Space
 
 RELEASES_FOLDER = Path(__file__).with_name("releases")
 

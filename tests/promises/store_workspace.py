@@ -10,8 +10,8 @@ import tempfile
 from pathlib import Path
 
 import httpx
-from serving import Serving
-from workspaces import Space
+from support.serving import Serving
+from support.workspaces import Space
 
 from promises import synthetic_book
 from promises.release import Release

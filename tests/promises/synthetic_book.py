@@ -1,7 +1,7 @@
 """The synthetic claims and the configuration from which a release's workspace is stored."""
 
 import numpy as np
-from workspaces import HEADER, QUICK, WITH_IDS, claims
+from support.workspaces import HEADER, QUICK, WITH_IDS, claims
 
 CLAIMS_A_YEAR = {"motor": 40, "property": 25}
 CAUSES = ("fire", "storm", "water")

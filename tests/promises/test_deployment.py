@@ -2,7 +2,7 @@
 
 import httpx
 import pytest
-from serving import Serving
+from support.serving import Serving
 
 
 def test_its_entrypoint_loads_the_flow_which_takes_its_parameters(release):

@@ -10,7 +10,7 @@ import shutil
 
 import duckdb
 import pytest
-from workspaces import command
+from support.workspaces import command
 
 TOLERANCE_OF_REPRODUCE = 1e-9
 TOLERANCE_ON_ANY_PROCESSOR = 1e-6

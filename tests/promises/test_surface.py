@@ -5,8 +5,8 @@ import runpy
 import tomllib
 
 import pytest
-from public_data import ROOT
-from workspaces import SOURCE, command
+from support.public_data import ROOT
+from support.workspaces import SOURCE, command
 
 from promises import surface
 

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from workspaces import WITH_IDS, Space, claims
+from support.workspaces import WITH_IDS, Space, claims
 
 MOTOR = "<script>alert(1)</script>"
 FIRE = r'<a href="x">f</a> \(x^2\)'

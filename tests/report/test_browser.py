@@ -1,7 +1,7 @@
 """The report in a real browser, opened from its file."""
 
 import pytest
-from serving import browser_page
+from support.serving import browser_page
 
 
 @pytest.fixture(scope="module")

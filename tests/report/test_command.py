@@ -8,7 +8,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from workspaces import command
+from support.workspaces import command
 
 
 @pytest.fixture(autouse=True)

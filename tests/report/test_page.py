@@ -5,7 +5,7 @@ import re
 import shutil
 
 import pytest
-from workspaces import QUICK, STATED, Space
+from support.workspaces import QUICK, STATED, Space
 
 from commonshock.report import page
 from commonshock.report.charts import svg
