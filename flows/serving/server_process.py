@@ -1,6 +1,6 @@
 """A Prefect server in a process of its own, which ends when the process that started it does.
 
-Run as `python -m commonshock.flows.serving.server_process HOST PORT`. It prints the port that it got, or why it got none.
+Run it as a module, with HOST and PORT as arguments. It prints the port that it got, or why it got none.
 """
 
 import os
