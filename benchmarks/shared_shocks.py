@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from commonshock.model import Stated, calibrate
-from commonshock.model.portfolio.shared_fit import Record, fit_shared
+from commonshock.model.portfolio.shared_fit import LineHistory, fit_shared
 from commonshock.model.portfolio.sharing import Sharing
 
 BOOKS = 300
@@ -24,7 +24,7 @@ def fitted(rng, g, b, years):
         counts = rng.poisson(400 * shared_g * shock(rng, own, years))
         year = np.repeat(np.arange(years), counts)
         amounts = (shared_b * shock(rng, own / 2, years))[year] * rng.gamma(0.5, 2000, len(year))
-        records[name] = Record(range(years), counts, np.bincount(year, amounts, years))
+        records[name] = LineHistory(range(years), counts, np.bincount(year, amounts, years))
         lines[name] = calibrate(year, amounts, Stated(severity="gamma")).line
     pairs = list(combinations(lines, 2))
     of_g = fit_shared("all", "frequency", pairs, records, lines, Sharing())

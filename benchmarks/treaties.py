@@ -17,7 +17,7 @@ from commonshock.model.layers import Layers
 from commonshock.model.line import MODELS
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.settings.config import parse_config
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.lines.simulate import simulate
 from commonshock.tasks.portfolio.share import share
 from commonshock.tasks.treaties.plan import programme_of
@@ -55,7 +55,7 @@ def prepared(treaties, years):
     config = parse_config(values, "the benchmark")
     stated = config.line.items()
     return config, [
-        Calibrated(name, as_stated(line.stated), line.layers, line.years, (), False) for name, line in stated
+        CalibratedLine(name, as_stated(line.stated), line.layers, line.years, (), False) for name, line in stated
     ]
 
 

@@ -9,14 +9,14 @@ from commonshock.settings.config import load_config
 from commonshock.store.published import postgres
 from commonshock.store.tables.rows import only
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.claims.ingest import Intake, ingest, store_loads
+from commonshock.tasks.claims.ingest import LoadedExtracts, ingest, store_loads
 from commonshock.tasks.claims.reconcile import reconcile
 from commonshock.tasks.claims.validate import validate_annual, validate_claims, validate_results
 from commonshock.tasks.experience.aggregate import Aggregates, aggregate
 from commonshock.tasks.experience.since_last_version import compare_with_last
 from commonshock.tasks.lines.assess import assess
 from commonshock.tasks.lines.backtest import backtest
-from commonshock.tasks.lines.calibrate import Calibrated, calibrate
+from commonshock.tasks.lines.calibrate import CalibratedLine, calibrate
 from commonshock.tasks.lines.chart_data import chart_data
 from commonshock.tasks.lines.cluster import simulate_all
 from commonshock.tasks.lines.fit import Fits, fit
@@ -55,7 +55,7 @@ def run_pipeline(workspace: Workspace, request: Request) -> Outcome:
         return Outcome(manifest, not standing, previous, in_order(output), behind, way_back)
 
 
-def prepare(run: Run, intake: Intake) -> tuple[Aggregates, Output]:
+def prepare(run: Run, intake: LoadedExtracts) -> tuple[Aggregates, Output]:
     """From the rows read to validated annual figures."""
     with run.step("reconcile"):
         book = reconcile(run, intake)
@@ -74,7 +74,7 @@ def study(run: Run, aggregates: Aggregates, output: Output) -> Output:
     if config.industry:
         with run.step("industry"):
             output = output + industry_study(run, config.industry)
-    lines: list[Calibrated] = []
+    lines: list[CalibratedLine] = []
     fits: dict[str, Fits] = {}
     if config.source or config.line:
         lines, fits, output = study_lines(run, aggregates, output)
@@ -88,7 +88,9 @@ def study(run: Run, aggregates: Aggregates, output: Output) -> Output:
         return output + validate_results(output)
 
 
-def study_lines(run: Run, aggregates: Aggregates, output: Output) -> tuple[list[Calibrated], dict[str, Fits], Output]:
+def study_lines(
+    run: Run, aggregates: Aggregates, output: Output
+) -> tuple[list[CalibratedLine], dict[str, Fits], Output]:
     """Each line by itself. A workspace that is meant to have lines publishes nothing without one."""
     with run.step("fit"):
         fits = [fit(run, line) for line in aggregates.lines]
@@ -113,7 +115,7 @@ def study_lines(run: Run, aggregates: Aggregates, output: Output) -> tuple[list[
 
 
 def portfolio(
-    run: Run, aggregates: Aggregates, lines: list[Calibrated], fits: dict[str, Fits], so_far: Output
+    run: Run, aggregates: Aggregates, lines: list[CalibratedLine], fits: dict[str, Fits], so_far: Output
 ) -> Output:
     """From the calibrated lines to the book's capital and the treaties' prices."""
     with run.step("share"):

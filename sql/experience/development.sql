@@ -57,7 +57,7 @@ WITH snapshot_dates AS (
         as_modelled(states.amount, price, restated_threshold, claim_limit) AS amount
     FROM states
     JOIN lines USING (line_id)
-    JOIN factors ON factors.line_id = lines.line_id AND year = year_of(loss_date, end_month)
+    JOIN adjustments ON adjustments.line_id = lines.line_id AND year = year_of(loss_date, end_month)
 )
 SELECT
     line_id, source, end_month, year, since, until,

@@ -8,5 +8,5 @@ SELECT
     as_modelled(claim_amount, price * size, restated_threshold, claim_limit) AS adjusted
 FROM outcomes
 JOIN lines USING (line_id)
-JOIN factors USING (line_id, year)
+JOIN adjustments USING (line_id, year)
 WHERE reason IS NULL AND leads;

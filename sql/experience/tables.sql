@@ -7,7 +7,7 @@ CREATE OR REPLACE TABLE lines (
 );
 
 -- For each of those years: the factor to the book's prices, and the development of a claim's size.
-CREATE OR REPLACE TABLE factors (line_id INTEGER, year INTEGER, price DOUBLE, size DOUBLE, restated_threshold DOUBLE);
+CREATE OR REPLACE TABLE adjustments (line_id INTEGER, year INTEGER, price DOUBLE, size DOUBLE, restated_threshold DOUBLE);
 
 -- A claim times a factor, between the threshold and the limit. One that was at the limit stays there.
 CREATE OR REPLACE MACRO as_modelled(amount, factor, threshold, claim_limit) AS
@@ -32,4 +32,4 @@ SELECT
     END AS reason
 FROM ledger
 LEFT JOIN lines ON lines.line_id = ledger.line_id
-LEFT JOIN factors ON factors.line_id = ledger.line_id AND factors.year = year_of(loss_date, end_month);
+LEFT JOIN adjustments ON adjustments.line_id = ledger.line_id AND adjustments.year = year_of(loss_date, end_month);

@@ -3,6 +3,6 @@
 SELECT year, CASE WHEN claim_amount >= claim_limit THEN 'infinity'::DOUBLE ELSE claim_amount * price END AS amount
 FROM outcomes
 JOIN lines USING (line_id)
-JOIN factors USING (line_id, year)
+JOIN adjustments USING (line_id, year)
 WHERE line_id = $line_id AND reason IS NULL AND leads
 ORDER BY ALL;

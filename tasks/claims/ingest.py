@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
-from commonshock import sources as extracts
+from commonshock import sources
 from commonshock.errors import CommonshockError, DataError
 from commonshock.findings import Finding
 from commonshock.model.experience.calendar import GRACE_DAYS
@@ -31,7 +31,7 @@ QUARTER_DAYS = 92  # a file may be named for the quarter that is still running
 
 
 @dataclass(frozen=True)
-class Intake:
+class LoadedExtracts:
     """The extracts in use, in order. The new loads and readings are not stored until they have passed."""
 
     extracts: tuple[Extract, ...] = ()
@@ -41,9 +41,9 @@ class Intake:
 
 
 @stage
-def ingest(run: Run) -> Intake:
+def ingest(run: Run) -> LoadedExtracts:
     if not run.config.source:
-        return Intake()
+        return LoadedExtracts()
     with warehouse.open_warehouse(run.warehouse) as connection:
         warehouse.sweep(connection)
         stored = warehouse.stored_loads(connection)
@@ -78,11 +78,11 @@ def ingest(run: Run) -> Intake:
                 findings.append(Finding(None, "warning", "file_doubt", f"{message}, so it outranks newer extracts."))
     # A file dated after the run is not validated by it, so it waits for a later run to be stored.
     to_store = tuple(load for load in new_loads if load in in_date)
-    return Intake(tuple(in_use), to_store, tuple(reader.new), tuple(dict.fromkeys(findings)))
+    return LoadedExtracts(tuple(in_use), to_store, tuple(reader.new), tuple(dict.fromkeys(findings)))
 
 
 @stage
-def store_loads(run: Run, intake: Intake) -> None:
+def store_loads(run: Run, intake: LoadedExtracts) -> None:
     """The copies go first: an archived file without its load is harmless, and the reverse is not."""
     side_files.archive(run.workspace, run.side_files.values())
     for copy in _copies(run).glob("*"):
@@ -97,12 +97,12 @@ def store_loads(run: Run, intake: Intake) -> None:
 
 
 def mapping_hash(source: Source) -> str:
-    text = f"{extracts.READER_VERSION} {source.mapping.model_dump_json(exclude_none=True)}"
+    text = f"{sources.READER_VERSION} {source.mapping.model_dump_json(exclude_none=True)}"
     return hashlib.sha256(text.encode()).hexdigest()
 
 
 def inbox_files(workspace: Workspace, source: Source) -> list[Path]:
-    return [path for path in extracts.find_files(workspace.root, source.files) if not workspace.is_own(path)]
+    return [path for path in sources.find_files(workspace.root, source.files) if not workspace.is_own(path)]
 
 
 def _new_loads(run: Run, stored: list[Load]) -> list[Load]:
@@ -126,10 +126,10 @@ def _new_loads(run: Run, stored: list[Load]) -> list[Load]:
     for path in paths:
         name = run.workspace.name_of(path)
         archived = name in last and (run.workspace.archive / last[name]).exists()
-        if archived and extracts.fingerprint(path) == last[name]:
+        if archived and sources.fingerprint(path) == last[name]:
             continue
         draft = run.scratch / "copy"
-        sha256 = extracts.take_copy(path, draft)
+        sha256 = sources.take_copy(path, draft)
         draft.replace(_copies(run) / sha256)
         if sha256 != last.get(name):
             as_of = run.request.as_of or run.today
@@ -153,19 +153,19 @@ class _Reader:
             self.known[key] = StoredReading(reading_id, *key, self._read(source, load, reading_id))
             self.new.append(self.known[key])
         stored = self.known[key]
-        return Extract.of(index, load, stored.reading_id, extracts.Reading.model_validate_json(stored.facts))
+        return Extract.of(index, load, stored.reading_id, sources.Reading.model_validate_json(stored.facts))
 
     def _read(self, source: Source, load: Load, reading_id: int) -> str:
         path = _copies(self.run) / load.sha256
         if from_archive := not path.exists():
             path = self.run.workspace.archive / load.sha256
-            if not path.exists() or extracts.fingerprint(path) != load.sha256:
+            if not path.exists() or sources.fingerprint(path) != load.sha256:
                 raise CommonshockError(
                     f"The archive's copy of {load.path} is missing or damaged: {path}\n"
                     f"Restore it from a backup, or withdraw load {load.load_id}."
                 )
         try:
-            reading = extracts.read_extract(
+            reading = sources.read_extract(
                 self.connection,
                 path,
                 source.mapping,
@@ -197,29 +197,29 @@ def _extracts_of(run: Run, index: int, loads: list[Load], reader: _Reader) -> It
 
 def _named_for_later(run: Run, source: Source, name: str) -> bool:
     """Such a file is not even read, so a fault in it cannot stop a run for an earlier date."""
-    named = None if source.as_of else extracts.date_in_name(name)
+    named = None if source.as_of else sources.date_in_name(name)
     return bool(named and run.request.as_of and named > run.request.as_of)
 
 
 def _holds_no_claims(run: Run, path: Path, source: Source) -> bool:
     industry = run.config.industry
     # A source that names its sheet may be after the claims in the triangles' own workbook.
-    if industry and not source.sheet and extracts.matches(run.workspace.root, path, [*industry.files.values()]):
+    if industry and not source.sheet and sources.matches(run.workspace.root, path, [*industry.files.values()]):
         return True
     return is_adjustment(run.config, run.workspace, path, source)
 
 
 def _belongs(run: Run, load: Load, source: Source) -> bool:
-    return extracts.matches(run.workspace.root, run.workspace.root / load.path, source.files)
+    return sources.matches(run.workspace.root, run.workspace.root / load.path, source.files)
 
 
 def _unclaimed(run: Run, loads: list[Load]) -> Iterator[Finding]:
     """An extract saved under an unexpected name would otherwise be left out in silence."""
     root = run.workspace.root
     patterns = [pattern for source in run.config.source for pattern in source.files] + [*run.config.files.values()]
-    present = {*extracts.find_files(root, ["inbox/**/*"]), *(root / load.path for load in loads)}
+    present = {*sources.find_files(root, ["inbox/**/*"]), *(root / load.path for load in loads)}
     present = {path for path in present if not is_adjustment(run.config, run.workspace, path)}
-    names = sorted(run.workspace.name_of(path) for path in present if not extracts.matches(root, path, patterns))
+    names = sorted(run.workspace.name_of(path) for path in present if not sources.matches(root, path, patterns))
     if names:
         shown = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
         yield Finding(None, "warning", "files_unused", f"Not used, since no [[source]] matches: {shown}.")

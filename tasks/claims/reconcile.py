@@ -8,7 +8,7 @@ from commonshock.findings import Finding
 from commonshock.store.database import Connection, fetch
 from commonshock.store.warehouse.ledger import build_ledger
 from commonshock.tasks.claims.double_counts import FEWEST_REPEATS, REPEATED_SHARE, double_counts
-from commonshock.tasks.claims.ingest import Intake, mapping_hash
+from commonshock.tasks.claims.ingest import LoadedExtracts, mapping_hash
 from commonshock.tasks.runtime.run import Run
 from commonshock.tasks.runtime.stage import stage
 
@@ -23,7 +23,7 @@ DOUBTS = {
 
 
 @dataclass(frozen=True)
-class Book:
+class Reconciled:
     """The lines that the extracts name. A line's place here is its `line_id` in the ledger."""
 
     lines: tuple[str, ...] = ()
@@ -31,9 +31,9 @@ class Book:
 
 
 @stage
-def reconcile(run: Run, intake: Intake) -> Book:
+def reconcile(run: Run, intake: LoadedExtracts) -> Reconciled:
     if not intake.extracts:
-        return Book()
+        return Reconciled()
     with run.ledger() as connection:
         lines = build_ledger(connection, run.config, intake.extracts)
         findings = [
@@ -44,10 +44,10 @@ def reconcile(run: Run, intake: Intake) -> Book:
         findings += double_counts(connection, run.config.source, intake.extracts)
         findings += _changed_lines(connection, intake, lines)
         findings += _vanished(connection, run, intake)
-    return Book(tuple(lines), tuple(findings))
+    return Reconciled(tuple(lines), tuple(findings))
 
 
-def _overlaps(connection: Connection, run: Run, intake: Intake) -> Iterator[Finding]:
+def _overlaps(connection: Connection, run: Run, intake: LoadedExtracts) -> Iterator[Finding]:
     by_source: dict[int, list[str]] = {}
     for row in fetch(connection, "claims/ledger/overlaps"):
         extract = intake.extracts[row["position"]]
@@ -76,7 +76,7 @@ def _overlaps(connection: Connection, run: Run, intake: Intake) -> Iterator[Find
         )
 
 
-def _changed_lines(connection: Connection, intake: Intake, lines: list[str]) -> Iterator[Finding]:
+def _changed_lines(connection: Connection, intake: LoadedExtracts, lines: list[str]) -> Iterator[Finding]:
     for row in fetch(connection, "claims/ledger/changed_lines"):
         yield Finding(
             lines[row["line_id"]],
@@ -87,7 +87,7 @@ def _changed_lines(connection: Connection, intake: Intake, lines: list[str]) -> 
         )
 
 
-def _vanished(connection: Connection, run: Run, intake: Intake) -> Iterator[Finding]:
+def _vanished(connection: Connection, run: Run, intake: LoadedExtracts) -> Iterator[Finding]:
     if not run.previous:
         return
     standing = {extract.load.sha256 for extract in intake.extracts if not extract.replaced_by}

@@ -9,7 +9,7 @@ from commonshock.sql import statement
 from commonshock.store.database import Connection
 from commonshock.store.tables import BacktestRow, CalibrationRow, EstimateRow, LayerCv
 from commonshock.store.tables.rows import Row, only
-from commonshock.tasks.claims.ingest import Intake
+from commonshock.tasks.claims.ingest import LoadedExtracts
 from commonshock.tasks.runtime.run import Output, Run
 from commonshock.tasks.runtime.stage import stage
 from commonshock.tasks.runtime.suites import run_suite
@@ -21,7 +21,7 @@ BATCH_VECTORS = 500  # of 2,048 rows each
 
 
 @stage
-def validate_claims(run: Run, intake: Intake) -> Output:
+def validate_claims(run: Run, intake: LoadedExtracts) -> Output:
     if not intake.extracts:
         return []
     with run.ledger() as connection:
@@ -30,7 +30,7 @@ def validate_claims(run: Run, intake: Intake) -> Output:
 
 
 @stage
-def validate_annual(run: Run, intake: Intake) -> Output:
+def validate_annual(run: Run, intake: LoadedExtracts) -> Output:
     if not intake.extracts:
         return []
     with run.ledger() as connection:

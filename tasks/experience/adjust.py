@@ -14,7 +14,7 @@ from commonshock.model.experience.yearly import Groups, Trends
 from commonshock.model.numerics.arrays import Floats
 from commonshock.names import listed
 from commonshock.settings.adjustments import TREND, ByYear
-from commonshock.settings.line import Line
+from commonshock.settings.line import LineSettings
 from commonshock.store.tables import Adjustment
 from commonshock.tasks.experience.complete_years import Valuation
 
@@ -28,7 +28,7 @@ class Adjusted:
     """One line's adjustments. `values` has those that are known so far, by their keys in the configuration."""
 
     name: str
-    settings: Line
+    settings: LineSettings
     years: range
     book_year: int
     """The year at whose prices and exposure the line is to stand. It may be later than the line's own last."""
@@ -124,7 +124,9 @@ class Adjusted:
                 )
 
 
-def stated_adjustments(name: str, settings: Line, years: range, book_year: int, valuation: Valuation) -> Adjusted:
+def stated_adjustments(
+    name: str, settings: LineSettings, years: range, book_year: int, valuation: Valuation
+) -> Adjusted:
     """All but the trends and the chain ladder, which need the claims."""
     values = {}
     for key, stated in settings.adjustments.items():

@@ -13,13 +13,13 @@ from commonshock.findings import Finding
 from commonshock.model.calibration import default_layers
 from commonshock.model.calibration.stated import Stated
 from commonshock.names import name_key, suggestion
-from commonshock.settings.line import Line
+from commonshock.settings.line import LineSettings
 from commonshock.sql import statement
 from commonshock.store.database import Connection, fetch, insert
 from commonshock.store.published.manifest import Manifest
 from commonshock.store.tables import Annual, AnnualLayer, ExtractUsed, Reconciliation
-from commonshock.tasks.claims.ingest import Intake
-from commonshock.tasks.claims.reconcile import Book
+from commonshock.tasks.claims.ingest import LoadedExtracts
+from commonshock.tasks.claims.reconcile import Reconciled
 from commonshock.tasks.experience.adjust import Adjusted, stated_adjustments
 from commonshock.tasks.experience.complete_years import find_spans
 from commonshock.tasks.experience.development_checks import development_findings
@@ -30,11 +30,11 @@ from commonshock.tasks.runtime.stage import stage
 
 
 @dataclass(frozen=True)
-class LineData:
+class AggregatedLine:
     """One line under study. Without claims it has no `line_id` and no years."""
 
     line_name: str
-    settings: Line
+    settings: LineSettings
     line_id: int | None = None
     years: range = range(0)
     end_month: int = 12
@@ -58,16 +58,16 @@ class LineData:
 
 @dataclass(frozen=True)
 class Aggregates:
-    lines: tuple[LineData, ...]
+    lines: tuple[AggregatedLine, ...]
     end_month: int
     output: Output
 
 
 @stage
-def aggregate(run: Run, intake: Intake, book: Book) -> Aggregates:
+def aggregate(run: Run, intake: LoadedExtracts, book: Reconciled) -> Aggregates:
     names = _lines_to_study(run, book)
     settings = {name: run.config.for_line(name) for name in names}
-    lines = {name: LineData(name, own, in_book=own.in_book is not False) for name, own in settings.items()}
+    lines = {name: AggregatedLine(name, own, in_book=own.in_book is not False) for name, own in settings.items()}
     if not intake.extracts:
         return Aggregates(tuple(lines.values()), 12, list(_unused_adjustments(lines.values())))
     ids = {line_id: name for line_id, name in enumerate(book.lines) if name in lines}
@@ -117,14 +117,14 @@ def aggregate(run: Run, intake: Intake, book: Book) -> Aggregates:
     return Aggregates(tuple(lines.values()), month, output + _misspelt(run, book, names))
 
 
-def _versions_so_far(run: Run, lines: Iterable[LineData]) -> list[Manifest]:
+def _versions_so_far(run: Run, lines: Iterable[AggregatedLine]) -> list[Manifest]:
     """They are read only if some line has development factors, which may have gone stale."""
     if not any(line.settings.development for line in lines):
         return []
     return [run.published.manifest(version) for version in run.published.versions()]
 
 
-def _with_figures(line: LineData, rows: list[dict[str, Any]]) -> LineData:
+def _with_figures(line: AggregatedLine, rows: list[dict[str, Any]]) -> AggregatedLine:
     counts = tuple(row["claim_count"] for row in rows)
     adjusted = cast(Adjusted, line.adjusted).with_count_trend(counts)
     losses = np.array([row["losses"] for row in rows]).T / adjusted.exposures
@@ -139,14 +139,14 @@ def _with_figures(line: LineData, rows: list[dict[str, Any]]) -> LineData:
     )
 
 
-def _unused_adjustments(lines: Iterable[LineData]) -> Iterator[Finding]:
+def _unused_adjustments(lines: Iterable[AggregatedLine]) -> Iterator[Finding]:
     for line in lines:
         if line.settings.adjustments and not line.years and not line.settings.unstated:
             message = f"The line has no claims to adjust, so {' and '.join(line.settings.adjustments)} has no effect."
             yield Finding(line.line_name, "warning", "adjustment_unused", message)
 
 
-def _lines_to_study(run: Run, book: Book) -> list[str]:
+def _lines_to_study(run: Run, book: Reconciled) -> list[str]:
     known = {name_key(name): name for name in book.lines}
     known |= {name_key(name): name for name, line in run.config.line.items() if not line.unstated}
     overridden = [name for shock in ("c", "b") for name in run.overrides.get(shock, ())]
@@ -163,7 +163,7 @@ def _lines_to_study(run: Run, book: Book) -> list[str]:
     return [name for key, name in sorted(known.items()) if key in chosen]
 
 
-def _misspelt(run: Run, book: Book, studied: list[str]) -> Output:
+def _misspelt(run: Run, book: Reconciled, studied: list[str]) -> Output:
     """A [line] table that matches nothing would otherwise be ignored, and its threshold with it."""
     known = set(map(name_key, (*book.lines, *studied)))
     return [
@@ -179,7 +179,7 @@ def _misspelt(run: Run, book: Book, studied: list[str]) -> Output:
     ]
 
 
-def _boundaries(connection: Connection, lines: dict[int, LineData]) -> dict[int, tuple[float, ...]]:
+def _boundaries(connection: Connection, lines: dict[int, AggregatedLine]) -> dict[int, tuple[float, ...]]:
     boundaries = {line_id: line.settings.layers for line_id, line in lines.items() if line.settings.layers}
     unstated = [line_id for line_id in lines if line_id not in boundaries]
     for row in fetch(connection, "experience/quantiles", levels=list(default_layers.LEVELS), lines=unstated):
@@ -189,7 +189,7 @@ def _boundaries(connection: Connection, lines: dict[int, LineData]) -> dict[int,
     return boundaries
 
 
-def _accounts(connection: Connection, intake: Intake) -> Output:
+def _accounts(connection: Connection, intake: LoadedExtracts) -> Output:
     output: Output = [
         ExtractUsed(
             source=extract.source + 1,
@@ -209,7 +209,7 @@ def _accounts(connection: Connection, intake: Intake) -> Output:
     return output
 
 
-def _annual_rows(line: LineData) -> Output:
+def _annual_rows(line: AggregatedLine) -> Output:
     name = line.line_name
     output: Output = [
         Annual(

@@ -11,11 +11,11 @@ from commonshock.errors import ConfigError
 from commonshock.findings import Finding
 from commonshock.model.experience.calendar import DAYS_A_YEAR, Calendar, LossDays
 from commonshock.model.experience.closure import silent_days, stopped_on
-from commonshock.model.experience.complete_years import Cover, Span, line_years, source_cover
+from commonshock.model.experience.complete_years import SourceCoverage, Span, line_years, source_cover
 from commonshock.sql import statement
 from commonshock.store.database import Connection
 from commonshock.store.warehouse.history import Extract
-from commonshock.tasks.claims.ingest import Intake
+from commonshock.tasks.claims.ingest import LoadedExtracts
 from commonshock.tasks.runtime.run import Run
 
 QUARTER_DAYS = 92
@@ -54,14 +54,14 @@ class Spans:
     findings: tuple[Finding, ...]
 
 
-def find_spans(connection: Connection, run: Run, intake: Intake, lines: dict[int, str]) -> Spans:
+def find_spans(connection: Connection, run: Run, intake: LoadedExtracts, lines: dict[int, str]) -> Spans:
     fetched = connection.execute(statement("experience/loss_days")).fetchnumpy()
     table = {name: np.asarray(column) for name, column in fetched.items()}
     losses = {int(s): _loss_days(table, table["source"] == s, "claims") for s in np.unique(table["source"])}
     standing = {s: [e for e in intake.extracts if e.source == s and not e.replaced_by] for s in losses}
     bare = {source: all(e.reading.bare_years for e in standing[source]) for source in losses}
 
-    def covers(calendar: Calendar) -> dict[int, Cover]:
+    def covers(calendar: Calendar) -> dict[int, SourceCoverage]:
         found = {}
         for source, days in losses.items():
             as_of = max((extract.as_of for extract in standing[source] if extract.is_dated), default=None)
@@ -120,7 +120,7 @@ def find_spans(connection: Connection, run: Run, intake: Intake, lines: dict[int
     return Spans(calendar, latest_year, years, valuations, stopped, silent, tuple(findings))
 
 
-def _valuation(covers: dict[int, Cover], standing: dict[int, list[Extract]], calendar: Calendar) -> Valuation:
+def _valuation(covers: dict[int, SourceCoverage], standing: dict[int, list[Extract]], calendar: Calendar) -> Valuation:
     latest = max(covers, key=lambda source: covers[source].end)
     cover, extract = covers[latest], standing[latest][-1]
     # Bare years are dated their first day, and are complete all the same.
@@ -128,7 +128,7 @@ def _valuation(covers: dict[int, Cover], standing: dict[int, list[Extract]], cal
     return Valuation(day, extract.is_dated, calendar, tuple(covers), extract.load.load_id, cover.last)
 
 
-def _reach(calendar: Calendar, covers: list[Cover], cutoff: date | None) -> int:
+def _reach(calendar: Calendar, covers: list[SourceCoverage], cutoff: date | None) -> int:
     """The last day of the last complete year, for the running source that is furthest behind."""
     if not covers:
         return 0

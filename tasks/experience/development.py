@@ -17,7 +17,7 @@ from commonshock.model.experience.chain_ladder import (
 )
 from commonshock.model.numerics.arrays import Floats
 from commonshock.store.database import Connection, fetch
-from commonshock.tasks.claims.ingest import Intake
+from commonshock.tasks.claims.ingest import LoadedExtracts
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Ladder:
     """Of the latest year's total, since the first valuation at which that year had ended."""
 
 
-def ladders(connection: Connection, intake: Intake, years: dict[int, range]) -> dict[int, Ladder]:
+def ladders(connection: Connection, intake: LoadedExtracts, years: dict[int, range]) -> dict[int, Ladder]:
     """By line_id, for the lines whose extracts are all dated, and hold the line in two quarters or more."""
     dates: dict[int, set[date]] = {}
     for extract in intake.extracts:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from commonshock.findings import Finding
-from commonshock.settings.line import Line
+from commonshock.settings.line import LineSettings
 from commonshock.tasks.experience.adjust import EXPOSURE, INDEX, LARGEST_MULTIPLE, Adjusted
 from commonshock.tasks.experience.complete_years import Spans
 
@@ -19,7 +19,7 @@ class Membership:
     findings: tuple[Finding, ...]
 
 
-def membership(spans: Spans, names: Mapping[int, str], settings: Mapping[int, Line]) -> Membership:
+def membership(spans: Spans, names: Mapping[int, str], settings: Mapping[int, LineSettings]) -> Membership:
     """The book's year is the latest that counts for any line in it."""
     outside = {line_id for line_id, line in settings.items() if line.in_book is False}
     findings = []
@@ -39,7 +39,7 @@ def membership(spans: Spans, names: Mapping[int, str], settings: Mapping[int, Li
     return Membership(max(last_years, default=0), frozenset(outside), tuple(findings))
 
 
-def _is_said_to_go_on(line: Line, latest_year: int) -> bool:
+def _is_said_to_go_on(line: LineSettings, latest_year: int) -> bool:
     exposures = (line.exposure.values or {}) if line.exposure else {}
     has_stated_count = "frequency" not in line.unstated
     return bool(line.priced_exposure) or has_stated_count or max(exposures, default=0) >= latest_year

@@ -15,13 +15,13 @@ from commonshock.model.experience.yearly import Groups
 from commonshock.settings.adjustments import CHAIN_LADDER
 from commonshock.sql import statement
 from commonshock.store.database import Connection, fetch, insert
-from commonshock.tasks.claims.ingest import Intake
+from commonshock.tasks.claims.ingest import LoadedExtracts
 from commonshock.tasks.experience.adjust import AMOUNTS, COUNTS, Adjusted
 from commonshock.tasks.experience.development import Ladder, ladders
 
 
 def restate(
-    connection: Connection, intake: Intake, stated: Mapping[int, Adjusted]
+    connection: Connection, intake: LoadedExtracts, stated: Mapping[int, Adjusted]
 ) -> tuple[dict[int, Adjusted], dict[int, Ladder]]:
     """Completes each line's adjustments but for a fitted exposure, and leaves them in the ledger's `factors`.
 
@@ -38,7 +38,7 @@ def restate(
 
 
 def _developed(
-    connection: Connection, intake: Intake, stated: Mapping[int, Adjusted]
+    connection: Connection, intake: LoadedExtracts, stated: Mapping[int, Adjusted]
 ) -> tuple[dict[int, Adjusted], dict[int, Ladder]]:
     _write_factors(connection, stated)
     histories = ladders(connection, intake, {line_id: line.years for line_id, line in stated.items()})
@@ -96,5 +96,5 @@ def _write_factors(connection: Connection, lines: Mapping[int, Adjusted]) -> Non
             )
         factors = zip(line.years, line.prices.tolist(), line.sizes.tolist(), strict=True)
         rows += [(line_id, year, price, size, threshold) for year, price, size in factors]
-    connection.execute("DELETE FROM factors")
-    insert(connection, "factors", rows)
+    connection.execute("DELETE FROM adjustments")
+    insert(connection, "adjustments", rows)

@@ -6,7 +6,7 @@ from typing import Any
 from commonshock.findings import Finding
 from commonshock.names import name_key
 from commonshock.store.tables import Annual, CalibrationRow
-from commonshock.tasks.experience.aggregate import Aggregates, LineData
+from commonshock.tasks.experience.aggregate import AggregatedLine, Aggregates
 from commonshock.tasks.runtime.run import Output, Run
 from commonshock.tasks.runtime.stage import stage
 
@@ -47,7 +47,7 @@ def compare_with_last(run: Run, aggregates: Aggregates) -> Output:
     return output
 
 
-def _moves(line: LineData, before: dict[int, dict[str, Any]], version: int, has_ids: bool) -> Iterator[Finding]:
+def _moves(line: AggregatedLine, before: dict[int, dict[str, Any]], version: int, has_ids: bool) -> Iterator[Finding]:
     moves, lost = [], 0
     for index, year in enumerate(line.years):
         if old := before.get(year):

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding, Level
 from commonshock.model.assessment.influence import decides, influence
-from commonshock.model.assessment.intervals import LEVEL, Estimate, estimates, simulated_estimates
+from commonshock.model.assessment.intervals import LEVEL, IntervalEstimate, estimates, simulated_estimates
 from commonshock.model.assessment.uncertainty import UNCERTAIN_MODEL, layer_ranges, uncertainty
 from commonshock.model.calibration.line_calibration import Calibration
 from commonshock.model.calibration.stated import Stated
@@ -17,12 +17,12 @@ from commonshock.model.experience.yearly import Experience, Yearly
 from commonshock.model.layers import Layers
 from commonshock.names import listed
 from commonshock.settings.line import Override
-from commonshock.settings.study import Study
+from commonshock.settings.study import StudySettings
 from commonshock.store.tables import EstimateRow, InfluenceRow, LayerUncertainty
 from commonshock.store.tables.rows import finite
 from commonshock.tasks.experience.adjust import COUNTS
-from commonshock.tasks.experience.aggregate import LineData
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.experience.aggregate import AggregatedLine
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.lines.fit import Fits
 from commonshock.tasks.lines.recent_years import unlike_recent_years
 from commonshock.tasks.runtime.run import Output
@@ -41,7 +41,9 @@ Note = tuple[Level, str, str]
 
 
 @stage
-def assess(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> tuple[Calibrated, Output]:
+def assess(
+    line: AggregatedLine, fits: Fits, ready: CalibratedLine, settings: StudySettings
+) -> tuple[CalibratedLine, Output]:
     """Also gives the line back, with the model that allows for its uncertainty if that is asked for."""
     name, stated, calibration, experience = line.line_name, line.stated, ready.calibration, fits.experience
     if not (experience and calibration.summary):
@@ -69,12 +71,12 @@ def assess(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> tu
     return replace(ready, more_models=more), output
 
 
-def _is_simulated(estimate: Estimate, stated: Stated) -> bool:
+def _is_simulated(estimate: IntervalEstimate, stated: Stated) -> bool:
     value, estimator = (stated.c, stated.c_estimator) if estimate.parameter == "c" else (stated.b, stated.b_estimator)
     return value is None and estimate.estimator == estimator
 
 
-def _estimate_row(line: str, estimate: Estimate, stated: Stated) -> EstimateRow:
+def _estimate_row(line: str, estimate: IntervalEstimate, stated: Stated) -> EstimateRow:
     return EstimateRow(
         line=line,
         parameter=estimate.parameter,
@@ -89,7 +91,7 @@ def _estimate_row(line: str, estimate: Estimate, stated: Stated) -> EstimateRow:
     )
 
 
-def _on_estimates(found: tuple[Estimate, ...], calibration: Calibration, stated: Stated) -> Iterator[Note]:
+def _on_estimates(found: tuple[IntervalEstimate, ...], calibration: Calibration, stated: Stated) -> Iterator[Note]:
     for each in found:
         name = f"{each.parameter} by {each.estimator}"
         if each.failure:
@@ -107,7 +109,7 @@ def _on_estimates(found: tuple[Estimate, ...], calibration: Calibration, stated:
             yield "info", "contagion_not_significant", message
 
 
-def _influence(line: LineData, experience: Experience, calibration: Calibration) -> tuple[Output, list[Note]]:
+def _influence(line: AggregatedLine, experience: Experience, calibration: Calibration) -> tuple[Output, list[Note]]:
     found = influence(experience, calibration, line.stated)
     cases = [("nothing", None, found.nothing), ("largest_claim", None, found.largest_claim)]
     rows: Output = []
@@ -133,7 +135,7 @@ def _influence(line: LineData, experience: Experience, calibration: Calibration)
     return rows, notes
 
 
-def _trends(line: LineData, yearly: Yearly) -> Iterator[Note]:
+def _trends(line: AggregatedLine, yearly: Yearly) -> Iterator[Note]:
     settings, stated = line.settings, line.stated
     sizes = "Claims' excesses over the threshold" if stated.threshold else "Claim sizes"
     kinds = (
@@ -156,7 +158,7 @@ def _trends(line: LineData, yearly: Yearly) -> Iterator[Note]:
         yield "warning", "index_understated", message
 
 
-def _last_year(line: LineData, yearly: Yearly) -> Iterator[Note]:
+def _last_year(line: AggregatedLine, yearly: Yearly) -> Iterator[Note]:
     assert line.adjusted
     gaps = {"count": trends.count_gap(yearly), "typical claim": trends.size_gap(yearly)}
     factors = {"count": line.adjusted.of(COUNTS)[-1], "typical claim": line.adjusted.mean_growth[-1]}
@@ -176,7 +178,7 @@ def _last_year(line: LineData, yearly: Yearly) -> Iterator[Note]:
         yield "warning", "implausible_development", message
 
 
-def _thin_years(line: LineData, yearly: Yearly) -> Iterator[Note]:
+def _thin_years(line: AggregatedLine, yearly: Yearly) -> Iterator[Note]:
     weights = yearly.loss_weights
     if cost_of_equal_weights(weights) > COSTLY:
         thin = [year for year, weight in zip(line.years, weights, strict=True) if weight < weights.max() / 4]

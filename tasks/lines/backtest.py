@@ -8,10 +8,10 @@ from commonshock.model.assessment import backtest as model
 from commonshock.model.layers import Layers
 from commonshock.names import name_key
 from commonshock.settings.line import Override
-from commonshock.settings.study import Study
+from commonshock.settings.study import StudySettings
 from commonshock.store.tables import BacktestRow, BacktestSummary
-from commonshock.tasks.experience.aggregate import LineData
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.experience.aggregate import AggregatedLine
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.lines.fit import Fits
 from commonshock.tasks.runtime.run import Output
 from commonshock.tasks.runtime.stage import stage
@@ -21,7 +21,7 @@ CLEARLY_BETTER = 0.05
 
 
 @stage
-def backtest(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> Output:
+def backtest(line: AggregatedLine, fits: Fits, ready: CalibratedLine, settings: StudySettings) -> Output:
     if not (fits.experience and ready.calibration.summary):
         return []
     name, override = line.line_name, line.settings.override or Override()
@@ -50,7 +50,7 @@ def backtest(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> 
     return [*output, *_findings(line, found, verdicts)]
 
 
-def _findings(line: LineData, found: model.Backtest, verdicts: dict[str, model.Verdict]) -> Iterator[Finding]:
+def _findings(line: AggregatedLine, found: model.Backtest, verdicts: dict[str, model.Verdict]) -> Iterator[Finding]:
     name = line.line_name
     if found.untested:
         years = ", ".join(str(line.years[place]) for place in list(found.untested)[:8])

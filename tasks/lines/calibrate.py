@@ -18,7 +18,7 @@ from commonshock.model.portfolio.sharing import with_dispersion_as_shock
 from commonshock.store.tables import CalibrationRow, Parameter, StudiedLine
 from commonshock.store.tables.rows import finite
 from commonshock.tasks.experience.adjust import EXPOSURE, INDEX
-from commonshock.tasks.experience.aggregate import LineData
+from commonshock.tasks.experience.aggregate import AggregatedLine
 from commonshock.tasks.lines.fit import Fits, fit_rows
 from commonshock.tasks.runtime.run import Output
 from commonshock.tasks.runtime.stage import stage
@@ -29,7 +29,7 @@ COMFORTABLE_CLAIMS = 30
 
 
 @dataclass(frozen=True)
-class Calibrated:
+class CalibratedLine:
     """A line that is ready to simulate. It is small, and needs nothing from the warehouse."""
 
     line_name: str
@@ -48,7 +48,7 @@ class Calibrated:
 
 
 @stage
-def calibrate(line: LineData, fits: Fits) -> tuple[Calibrated | None, Output]:
+def calibrate(line: AggregatedLine, fits: Fits) -> tuple[CalibratedLine | None, Output]:
     """A line that cannot be calibrated is skipped, with a finding."""
     name, stated = line.line_name, line.stated
     if line.settings.limited_information and any(line.counts):
@@ -72,7 +72,7 @@ def calibrate(line: LineData, fits: Fits) -> tuple[Calibrated | None, Output]:
     if override:
         result = overridden(result, stated, override.c, override.b)
     model, has_claims = result.line, any(line.counts)
-    ready = Calibrated(
+    ready = CalibratedLine(
         name,
         result,
         boundaries=line.settings.layers or line.boundaries or _default_boundaries(fitted),
@@ -102,7 +102,7 @@ def _default_boundaries(model: LineModel) -> tuple[float, ...]:
     return (0.0, stand_in.tau, *(edge for edge in boundaries if edge > stand_in.tau))
 
 
-def _line_row(line: LineData) -> StudiedLine:
+def _line_row(line: AggregatedLine) -> StudiedLine:
     adjusted, has_claims = line.adjusted, any(line.counts)
     return StudiedLine(
         line=line.line_name,
@@ -114,7 +114,7 @@ def _line_row(line: LineData) -> StudiedLine:
     )
 
 
-def _calibration_row(line: LineData, ready: Calibrated) -> CalibrationRow:
+def _calibration_row(line: AggregatedLine, ready: CalibratedLine) -> CalibrationRow:
     result, has_claims = ready.calibration, any(line.counts)
     model, summary = result.line, result.summary
     mean, variance = (summary.claim_mean, summary.claim_variance) if summary else _claim_moments(model)
@@ -161,7 +161,7 @@ def _parameters(line: str, result: Calibration) -> Output:
     ]
 
 
-def _findings(line: LineData, ready: Calibrated) -> Output:
+def _findings(line: AggregatedLine, ready: CalibratedLine) -> Output:
     name, summary = line.line_name, ready.calibration.summary
     findings: Output = []
     if not summary:

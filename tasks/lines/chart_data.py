@@ -7,10 +7,10 @@ from commonshock.model.assessment import chart_data as diagnostics
 from commonshock.model.experience.yearly import Experience
 from commonshock.model.line import LineModel
 from commonshock.names import name_key
-from commonshock.settings.study import Study
+from commonshock.settings.study import StudySettings
 from commonshock.store.tables import AnnualBand, SeverityPoint
-from commonshock.tasks.experience.aggregate import LineData
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.experience.aggregate import AggregatedLine
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.lines.fit import Fits
 from commonshock.tasks.runtime.run import Output
 from commonshock.tasks.runtime.stage import stage
@@ -19,7 +19,7 @@ DRAWN = ("traditional", "contagion")
 
 
 @stage
-def chart_data(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -> Output:
+def chart_data(line: AggregatedLine, fits: Fits, ready: CalibratedLine, settings: StudySettings) -> Output:
     models = {name: model for name, model in ready.calibration.models.items() if name in DRAWN}
     try:
         bands = list(_bands(line, models, settings)) if ready.observed else []
@@ -28,7 +28,7 @@ def chart_data(line: LineData, fits: Fits, ready: Calibrated, settings: Study) -
     return [*bands, *(_points(line.line_name, fits.experience, models) if fits.experience else ())]
 
 
-def _bands(line: LineData, models: dict[str, LineModel], settings: Study) -> Iterator[AnnualBand]:
+def _bands(line: AggregatedLine, models: dict[str, LineModel], settings: StudySettings) -> Iterator[AnnualBand]:
     columns = [f"p{percentile}" for percentile in diagnostics.BAND_PERCENTILES]
     for name, model in models.items():
         bands = diagnostics.annual_bands(

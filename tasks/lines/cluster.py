@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.settings.operations import Dask
-from commonshock.settings.study import Study
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.settings.study import StudySettings
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.lines.simulate import simulate
 from commonshock.tasks.runtime.run import Output
 from commonshock.tasks.runtime.stage import as_task, in_flow_run
@@ -14,7 +14,7 @@ from commonshock.tasks.runtime.stage import as_task, in_flow_run
 log = logging.getLogger(__name__)
 
 
-def simulate_all(lines: Sequence[Calibrated], settings: Study, dask: Dask | None) -> Output:
+def simulate_all(lines: Sequence[CalibratedLine], settings: StudySettings, dask: Dask | None) -> Output:
     if dask and in_flow_run():
         outputs = _on_cluster(lines, settings, dask)
     else:
@@ -24,7 +24,7 @@ def simulate_all(lines: Sequence[Calibrated], settings: Study, dask: Dask | None
     return [item for output in outputs for item in output]
 
 
-def _on_cluster(lines: Sequence[Calibrated], settings: Study, dask: Dask) -> list[Output]:
+def _on_cluster(lines: Sequence[CalibratedLine], settings: StudySettings, dask: Dask) -> list[Output]:
     try:
         from prefect_dask import DaskTaskRunner
     except ImportError:

@@ -17,7 +17,7 @@ from commonshock.sql import statement
 from commonshock.store.database import Connection
 from commonshock.store.tables import FitParameter, FrequencyFitRow, SeverityFitRow
 from commonshock.store.tables.rows import finite
-from commonshock.tasks.experience.aggregate import LineData
+from commonshock.tasks.experience.aggregate import AggregatedLine
 from commonshock.tasks.runtime.run import Output, Run
 from commonshock.tasks.runtime.stage import stage
 
@@ -35,7 +35,7 @@ class Fits:
 
 
 @stage
-def fit(run: Run, line: LineData) -> Fits:
+def fit(run: Run, line: AggregatedLine) -> Fits:
     if not (line.adjusted and any(line.counts)):
         return Fits(too_thin="it has no claim that counts in a complete year")
     if line.adjusted.failure:
@@ -54,7 +54,7 @@ def fit(run: Run, line: LineData) -> Fits:
         return Fits(too_thin=str(reason))
 
 
-def _moved_heaps(connection: Connection, line: LineData) -> tuple[float, ...]:
+def _moved_heaps(connection: Connection, line: AggregatedLine) -> tuple[float, ...]:
     assert line.adjusted
     if (line.adjusted.prices * line.adjusted.sizes == 1).all():
         return ()

@@ -16,10 +16,10 @@ from commonshock.model.experience.yearly import Yearly
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
 from commonshock.names import listed
-from commonshock.tasks.experience.aggregate import LineData
+from commonshock.tasks.experience.aggregate import AggregatedLine
 
 
-def unlike_recent_years(line: LineData, yearly: Yearly, model: LineModel) -> Iterator[Finding]:
+def unlike_recent_years(line: AggregatedLine, yearly: Yearly, model: LineModel) -> Iterator[Finding]:
     assert line.adjusted
     counts, exposures = np.array(line.counts, dtype=float), line.adjusted.exposures
     mean_count = model.frequency.expected
@@ -39,7 +39,7 @@ def unlike_recent_years(line: LineData, yearly: Yearly, model: LineModel) -> Ite
         yield Finding(line.line_name, "warning", "unlike_recent_years", _message(line, gaps))
 
 
-def _message(line: LineData, gaps: dict[str, Comparison]) -> str:
+def _message(line: AggregatedLine, gaps: dict[str, Comparison]) -> str:
     first = next(iter(gaps.values()))
     years = line.years[-first.years :]
     period = f"{years[0]} to {years[-1]}" if len(years) > 1 else str(years[0])

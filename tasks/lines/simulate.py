@@ -10,10 +10,10 @@ from commonshock.model.assessment.layer_fit import mean_is_off, observed_cv
 from commonshock.model.layers import Layers
 from commonshock.model.simulation.study import LayerStudy, Study, studies
 from commonshock.names import name_key
-from commonshock.settings.study import Study as StudySettings
+from commonshock.settings.study import StudySettings
 from commonshock.store.tables import LayerCv
 from commonshock.store.tables.rows import finite
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.runtime.run import Output
 from commonshock.tasks.runtime.stage import stage
 
@@ -22,7 +22,7 @@ NOTABLE_SHARE_WITHOUT_LOSS = 0.05
 
 
 @stage
-def simulate(line: Calibrated, settings: StudySettings) -> Output:
+def simulate(line: CalibratedLine, settings: StudySettings) -> Output:
     try:
         results = studies(
             line.calibration.models | line.more_models,
@@ -47,7 +47,7 @@ def simulate(line: Calibrated, settings: StudySettings) -> Output:
     ]
 
 
-def _row(line: Calibrated, model: str, engine: str, layer: LayerStudy) -> LayerCv:
+def _row(line: CalibratedLine, model: str, engine: str, layer: LayerStudy) -> LayerCv:
     observed = line.observed[layer.layer] if line.observed else None
     values = {name: value for name, value in asdict(layer).items() if name in LayerCv.model_fields}
     return LayerCv(
@@ -60,7 +60,7 @@ def _row(line: Calibrated, model: str, engine: str, layer: LayerStudy) -> LayerC
     )
 
 
-def _disagreements(line: Calibrated, results: dict[str, Study]) -> Iterator[Finding]:
+def _disagreements(line: CalibratedLine, results: dict[str, Study]) -> Iterator[Finding]:
     for model, study in results.items():
         for layer in study.layers:
             if layer.disagreement:
@@ -68,7 +68,7 @@ def _disagreements(line: Calibrated, results: dict[str, Study]) -> Iterator[Find
                 yield Finding(line.line_name, "error", "simulation_disagrees", message)
 
 
-def _gaps(line: Calibrated, results: dict[str, Study]) -> Iterator[Finding]:
+def _gaps(line: CalibratedLine, results: dict[str, Study]) -> Iterator[Finding]:
     """A finding for each reason that leaves a value NULL, or histories out."""
     layers = [layer for study in results.values() for layer in study.layers]
     reasons = {
@@ -96,7 +96,7 @@ def _gaps(line: Calibrated, results: dict[str, Study]) -> Iterator[Finding]:
             yield Finding(line.line_name, "warning", code, message.format(named))
 
 
-def _means_off(line: Calibrated, study: Study) -> Iterator[Finding]:
+def _means_off(line: CalibratedLine, study: Study) -> Iterator[Finding]:
     fitted_c = line.calibration.line.count_shock[1] if line.count_is_fitted else 0.0
     for layer, observed in zip(study.layers, line.observed, strict=False):
         mean, cv = layer.analytic_mean_loss, layer.analytic_cv

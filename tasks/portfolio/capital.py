@@ -13,7 +13,7 @@ from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.portfolio.risk import FEWEST_BEYOND, SPECTRAL, Estimate, Measure, Outcomes
 from commonshock.names import listed
 from commonshock.settings.portfolio import Portfolio
-from commonshock.store.tables.portfolio import Allocation, Capital, Exceedance, RiskMeasure
+from commonshock.store.tables.portfolio import AllocationRow, Capital, Exceedance, RiskMeasure
 from commonshock.tasks.runtime.run import Output
 
 TOTAL = "total"
@@ -77,12 +77,12 @@ def _capital(estimates: Mapping[Measure, Estimate], measure: Measure) -> float |
 
 def _allocation(
     model: str, book: Book, lines: Mapping[str, Measured], total: Mapping[Measure, Estimate]
-) -> Iterator[Allocation]:
+) -> Iterator[AllocationRow]:
     for measure in (measure for measure in total if measure.name in SPECTRAL):
         for name, part in zip(book.names, book.allocated(measure), strict=True):
             own = lines[name][0]
             allocated = None if total[measure].value is None else part
-            yield Allocation(
+            yield AllocationRow(
                 line=name,
                 model=model,
                 measure=measure.name,

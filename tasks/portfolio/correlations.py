@@ -6,9 +6,9 @@ from itertools import combinations
 
 from commonshock.findings import Finding
 from commonshock.model.portfolio.book import Book, correlation_matrix
-from commonshock.model.portfolio.shared_fit import Record, common_years, observed_correlation
+from commonshock.model.portfolio.shared_fit import LineHistory, common_years, observed_correlation
 from commonshock.names import name_key
-from commonshock.store.tables.portfolio import Correlation
+from commonshock.store.tables.portfolio import CorrelationRow
 
 FIGURES = {"count": "counts", "loss": "losses"}
 # Of two lines and a measure.
@@ -16,8 +16,8 @@ Analytic = Callable[[str, str, str], float | None]
 
 
 def correlation_rows(
-    model: str, book: Book, records: Mapping[str, Record], analytic: Analytic
-) -> Iterator[Correlation | Finding]:
+    model: str, book: Book, records: Mapping[str, LineHistory], analytic: Analytic
+) -> Iterator[CorrelationRow | Finding]:
     heavy = {name for name, index in zip(book.names, book.line_tail_indices, strict=True) if index <= 2}
     gaps = False
     for measure, series in (("count", book.counts), ("loss", dict(zip(book.names, book.losses, strict=True)))):
@@ -28,7 +28,7 @@ def correlation_rows(
         for (i, first), (j, second) in combinations(enumerate(names), 2):
             seen = first in records and second in records
             exists = not math.isnan(matrix[i, j]) and not (measure == "loss" and heavy & {first, second})
-            row = Correlation(
+            row = CorrelationRow(
                 model=model,
                 line_a=first,
                 line_b=second,

@@ -8,13 +8,13 @@ from commonshock.findings import Finding
 from commonshock.model.assessment.intervals import LEVEL
 from commonshock.model.closed_forms import compounded
 from commonshock.model.line import LineModel
-from commonshock.model.portfolio.shared_fit import FEWEST_COMMON_YEARS, Record, SharedFit, fit_shared
+from commonshock.model.portfolio.shared_fit import FEWEST_COMMON_YEARS, LineHistory, SharedFit, fit_shared
 from commonshock.model.portfolio.sharing import Kind, SharedShock, Sharing, with_dispersion_as_shock
 from commonshock.names import listed, name_key
 from commonshock.settings.portfolio import WHOLE_BOOK, Portfolio, Shared
 from commonshock.store.tables.portfolio import SharedShockRow
-from commonshock.tasks.experience.aggregate import LineData
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.experience.aggregate import AggregatedLine
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.lines.fit import Fits
 from commonshock.tasks.runtime.run import Output
 from commonshock.tasks.runtime.stage import stage
@@ -22,11 +22,11 @@ from commonshock.tasks.runtime.stage import stage
 PARAMETERS: dict[Kind, tuple[str, str]] = {"frequency": ("g", "c"), "severity": ("b", "b")}
 
 
-def records_of(lines: Sequence[LineData], fits: Mapping[str, Fits]) -> dict[str, Record]:
+def records_of(lines: Sequence[AggregatedLine], fits: Mapping[str, Fits]) -> dict[str, LineHistory]:
     records = {}
     for line in (line for line in lines if any(line.counts)):
         counts = [count / exposure for count, exposure in zip(line.counts, line.exposures, strict=True)]
-        record = Record(line.years, counts, line.losses[0])
+        record = LineHistory(line.years, counts, line.losses[0])
         if experience := fits[line.line_name].experience:
             yearly = experience.yearly
             record = replace(record, count_weights=list(yearly.count_weights), loss_weights=list(yearly.loss_weights))
@@ -36,8 +36,8 @@ def records_of(lines: Sequence[LineData], fits: Mapping[str, Fits]) -> dict[str,
 
 @stage
 def share(
-    lines: Sequence[Calibrated], records: Mapping[str, Record], settings: Portfolio
-) -> tuple[Sharing, list[Calibrated], Output]:
+    lines: Sequence[CalibratedLine], records: Mapping[str, LineHistory], settings: Portfolio
+) -> tuple[Sharing, list[CalibratedLine], Output]:
     """Also gives the lines back, with room made for the shared part where a fitted dispersion had taken it."""
     if len(lines) < 2:
         return Sharing(), list(lines), []
@@ -63,7 +63,7 @@ def share(
     return sharing, joined, output
 
 
-def _with_room_for(sharing: Sharing, line: Calibrated) -> tuple[Calibrated, list[Finding]]:
+def _with_room_for(sharing: Sharing, line: CalibratedLine) -> tuple[CalibratedLine, list[Finding]]:
     model = line.calibration.line
     shared = compounded(*(shock.variance for shock in sharing.frequency if line.line_name in shock.lines))
     carved = with_dispersion_as_shock(model, shared) if line.dispersion_is_fitted else model

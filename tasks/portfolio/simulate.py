@@ -10,10 +10,10 @@ from commonshock.model.line import MODELS, LineModel
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.covariance import exact_correlations
 from commonshock.model.portfolio.joint import LineYears, joint_years
-from commonshock.model.portfolio.shared_fit import Record
+from commonshock.model.portfolio.shared_fit import LineHistory
 from commonshock.model.portfolio.sharing import Sharing
 from commonshock.settings.config import Config
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.portfolio import capital
 from commonshock.tasks.portfolio.correlations import Analytic, correlation_rows
 from commonshock.tasks.portfolio.tail_checks import tail_checks
@@ -28,8 +28,8 @@ CONTAGION, RISK_FACTOR = MODELS[-1], "risk_factor"
 @dataclass(frozen=True)
 class PortfolioPlan:
     config: Config
-    lines: Sequence[Calibrated]
-    records: Mapping[str, Record]
+    lines: Sequence[CalibratedLine]
+    records: Mapping[str, LineHistory]
     sharing: Sharing
     treaties: Programme
     factors: FactorPlan | None

@@ -10,14 +10,13 @@ from commonshock import __version__
 from commonshock.findings import LEVELS, Finding
 from commonshock.report import page
 from commonshock.settings.operations import Postgres
-from commonshock.store.published import copies as derived
-from commonshock.store.published import postgres
+from commonshock.store.published import copies, postgres
 from commonshock.store.published.manifest import Input, Manifest, SideFile
 from commonshock.store.published.versions import Published
 from commonshock.store.tables import FindingRow
 from commonshock.store.tables.rows import Row, only
 from commonshock.store.warehouse.loads import utc_now
-from commonshock.tasks.claims.ingest import Intake
+from commonshock.tasks.claims.ingest import LoadedExtracts
 from commonshock.tasks.experience.aggregate import Aggregates
 from commonshock.tasks.runtime.run import Output, Run
 from commonshock.tasks.runtime.stage import stage
@@ -25,7 +24,7 @@ from commonshock.tasks.runtime.stage import stage
 LIBRARIES = ("duckdb", "great-expectations", "numba", "numpy", "pandas", "prefect", "scipy")
 
 
-def describe(run: Run, intake: Intake, aggregates: Aggregates) -> Manifest:
+def describe(run: Run, intake: LoadedExtracts, aggregates: Aggregates) -> Manifest:
     """The manifest that this run's version would have."""
     request, extracts = run.request, intake.extracts
     beside = [SideFile(key=key, file=run.config.files[key], sha256=copy.name) for key, copy in run.side_files.items()]
@@ -99,7 +98,7 @@ def publish(run: Run, manifest: Manifest, output: Output) -> Manifest:
 @stage
 def update_copies(published: Published, server: Postgres | None, force: bool = False) -> list[str]:
     """Gives a sentence for each copy that is still behind. The version stands regardless."""
-    behind = derived.refresh(published, force=force)
+    behind = copies.refresh(published, force=force)
     if server and published.versions():
         try:
             postgres.mirror(published, server)

@@ -12,13 +12,13 @@ from commonshock.errors import DataError
 from commonshock.findings import Finding
 from commonshock.model.risk_factors.weights import effective_counts
 from commonshock.names import name_key
-from commonshock.settings.risk_factors import Factors, named
+from commonshock.settings.risk_factors import RiskFactors, named
 from commonshock.sources.messages import quoted
 from commonshock.sql import statement
 from commonshock.store.database import Connection, fetch, insert
 from commonshock.store.tables.risk_factors import FactorClaims
-from commonshock.tasks.experience.aggregate import LineData
-from commonshock.tasks.risk_factors.priors import Period, Start
+from commonshock.tasks.experience.aggregate import AggregatedLine
+from commonshock.tasks.risk_factors.priors import Period, WeightPrior
 from commonshock.tasks.runtime.run import Output, Run
 
 MOST_CAUSES = 10_000
@@ -34,7 +34,7 @@ class Observations:
 
 
 def observe(
-    run: Run, settings: Factors, lines: Sequence[LineData], starts: Mapping[str, Start]
+    run: Run, settings: RiskFactors, lines: Sequence[AggregatedLine], starts: Mapping[str, WeightPrior]
 ) -> tuple[dict[str, Observations], Output]:
     """Only the lines of which some claim counts have observations."""
     if not any(source.cause for source in run.config.source):
@@ -72,13 +72,13 @@ def observe(
     return found, output
 
 
-def _observable(settings: Factors, line: str, start: Start) -> list[str]:
+def _observable(settings: RiskFactors, line: str, start: WeightPrior) -> list[str]:
     prior = named(settings.priors, line)
     keys = set(map(name_key, settings.causes.values())) - set(map(name_key, prior.unobserved if prior else ()))
     return [factor for factor in start.weights if name_key(factor) in keys]
 
 
-def _mapped(connection: Connection, settings: Factors, starts: Mapping[str, Start]) -> list[tuple[str, str]]:
+def _mapped(connection: Connection, settings: RiskFactors, starts: Mapping[str, WeightPrior]) -> list[tuple[str, str]]:
     causes = [row["cause"] for row in fetch(connection, "risk_factors/causes", most=MOST_CAUSES + 1)]
     if len(causes) > MOST_CAUSES:
         raise DataError(
@@ -94,7 +94,7 @@ def _by_line(connection: Connection, query: str) -> dict[int, Rows]:
     return {line_id: list(rows) for line_id, rows in groupby(fetch(connection, query), lambda row: row["line_id"])}
 
 
-def _period(line: LineData) -> Period:
+def _period(line: AggregatedLine) -> Period:
     def first_day(year: int) -> date:
         return date(year, 1, 1) if line.end_month == 12 else date(year - 1, line.end_month + 1, 1)
 

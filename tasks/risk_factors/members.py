@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from commonshock import sources as extracts
+from commonshock import sources
 from commonshock.errors import DataError
 from commonshock.findings import Finding
 from commonshock.model.analytic.exact_moments import Moments, exact_moments
@@ -12,10 +12,10 @@ from commonshock.model.layers import GROUND_UP
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.risk_factors.portfolios import gamma_years, given_years
 from commonshock.model.risk_factors.profiles import Place
-from commonshock.settings.line import Line
+from commonshock.settings.line import LineSettings
 from commonshock.settings.risk_factors import OtherPortfolio, file_key
 from commonshock.store.database import connect
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.runtime.run import Run
 
 FEWEST_YEARS = 10
@@ -32,7 +32,7 @@ class Member:
     findings: tuple[Finding, ...] = ()
 
 
-def of_line(run: Run, line: Calibrated) -> Member:
+def of_line(run: Run, line: CalibratedLine) -> Member:
     (moments,) = exact_moments(line.calibration.line, [GROUND_UP])
     return Member(line.line_name, "line", _place(line.line_name, run.config.for_line(line.line_name)), moments)
 
@@ -49,7 +49,7 @@ def of_portfolio(run: Run, name: str, settings: OtherPortfolio) -> Member:
     return Member(name, "file", place, moments, years, tuple(_resampled(name, str(settings.file), given, years)))
 
 
-def _place(name: str, settings: Line | OtherPortfolio) -> Place:
+def _place(name: str, settings: LineSettings | OtherPortfolio) -> Place:
     return Place(settings.region or "", settings.business or name, settings.maturity)
 
 
@@ -58,7 +58,7 @@ def _read(run: Run, name: str, settings: OtherPortfolio) -> Floats:
     try:
         with connect() as connection:
             path = run.side_files[key]
-            given = extracts.read_numbers(connection, path, settings, settings.column, name=file, scratch=run.scratch)
+            given = sources.read_numbers(connection, path, settings, settings.column, name=file, scratch=run.scratch)
     except DataError as error:
         error.args = (f"{error}\nThis is {key}; `column` names its column of annual losses.",)
         raise

@@ -10,14 +10,14 @@ from commonshock.findings import Finding
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.joint import LineYears
-from commonshock.model.risk_factors.dependence import Split, shuffled
+from commonshock.model.risk_factors.dependence import GammaSplit, shuffled
 from commonshock.model.risk_factors.profiles import exposures
 from commonshock.names import name_key
-from commonshock.settings.risk_factors import Factors, named
+from commonshock.settings.risk_factors import RiskFactors, named
 from commonshock.store.tables.risk_factors import FactorLine
 from commonshock.store.tables.rows import finite
 from commonshock.tasks.experience.aggregate import Aggregates
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.risk_factors.claims import observe
 from commonshock.tasks.risk_factors.members import Member, of_line, of_portfolio
 from commonshock.tasks.risk_factors.priors import Period, starts
@@ -30,7 +30,7 @@ from commonshock.tasks.runtime.stage import stage
 @dataclass(frozen=True)
 class FactorPlan:
     members: Mapping[str, Member]
-    splits: Mapping[str, Split]
+    splits: Mapping[str, GammaSplit]
     """Of the members that are not independent."""
     seed: int
     levels: Sequence[float]
@@ -59,12 +59,14 @@ class FactorPlan:
         return [*exceedance_rows(model, book, self.levels), *allocation_rows(book, self.splits, means, self.levels)]
 
 
-def plan_factors(run: Run, aggregates: Aggregates, lines: Sequence[Calibrated]) -> FactorPlan | None:
+def plan_factors(run: Run, aggregates: Aggregates, lines: Sequence[CalibratedLine]) -> FactorPlan | None:
     return weigh_factors(run, run.config.factors, aggregates, lines) if run.config.factors else None
 
 
 @stage
-def weigh_factors(run: Run, settings: Factors, aggregates: Aggregates, lines: Sequence[Calibrated]) -> FactorPlan:
+def weigh_factors(
+    run: Run, settings: RiskFactors, aggregates: Aggregates, lines: Sequence[CalibratedLine]
+) -> FactorPlan:
     for name in (*run.config.line, *(line.line_name for line in aggregates.lines)):
         if named(settings.portfolios, name):
             raise ConfigError(f'factors.portfolios: "{name}" is the name of a line.\nGive the portfolio another.')
@@ -87,7 +89,7 @@ def weigh_factors(run: Run, settings: Factors, aggregates: Aggregates, lines: Se
             shape, period = _shape(member), weighed.period
         if shape:
             weights = {row.factor: row.posterior for row in weighed.weights}
-            splits[name] = Split(shape, exposures(weights, member.place, profiles), seed)
+            splits[name] = GammaSplit(shape, exposures(weights, member.place, profiles), seed)
         else:
             reason = "Its annual loss does not vary" if start else "It has no risk factor weights"
             message = f"{reason}, so the risk_factor model takes it as independent of the other lines."
@@ -128,7 +130,9 @@ def _described(member: Member, shape: float | None, period: Period | None) -> Fa
     )
 
 
-def _without_region(settings: Factors, members: Sequence[Member], splits: Mapping[str, Split]) -> Iterator[Finding]:
+def _without_region(
+    settings: RiskFactors, members: Sequence[Member], splits: Mapping[str, GammaSplit]
+) -> Iterator[Finding]:
     """A forgotten region would otherwise cut a line off from the others in silence."""
     regional = {
         name_key(factor)
@@ -148,7 +152,7 @@ def _without_region(settings: Factors, members: Sequence[Member], splits: Mappin
                 yield Finding(member.name, "warning", "no_region", message)
 
 
-def _unshared(splits: Mapping[str, Split]) -> Iterator[Finding]:
+def _unshared(splits: Mapping[str, GammaSplit]) -> Iterator[Finding]:
     """Such factors are ordinary; but a misspelt factor, or a misspelt region, looks just the same."""
     exposed = [each for split in splits.values() for each in split.exposures]
     lines = Counter(each.driver for each in exposed)

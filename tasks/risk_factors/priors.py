@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from commonshock.errors import ConfigError
 from commonshock.names import name_key, suggestion
-from commonshock.settings.risk_factors import Factors, named
+from commonshock.settings.risk_factors import RiskFactors, named
 from commonshock.store.published.versions import Published
 from commonshock.store.tables.risk_factors import FactorExpert, FactorLine, FactorWeight
 from commonshock.store.tables.rows import Row
@@ -17,7 +17,7 @@ Period = tuple[date, date]
 
 
 @dataclass(frozen=True)
-class Start:
+class WeightPrior:
     """The parts are kept apart, so that a later version can add to each and count none twice."""
 
     weights: Mapping[str, float]
@@ -29,7 +29,7 @@ class Start:
     period: Period | None = None
     """The loss dates of those claims."""
 
-    def respelled(self, spelling: Mapping[str, str]) -> "Start":
+    def respelled(self, spelling: Mapping[str, str]) -> "WeightPrior":
         def keyed(values: Mapping[str, float]) -> dict[str, float]:
             return {spelling[name_key(factor)]: value for factor, value in values.items()}
 
@@ -38,7 +38,7 @@ class Start:
         return replace(self, weights=keyed(self.weights), alpha=alpha, experts=experts, counts=keyed(self.counts))
 
 
-def starts(settings: Factors, published: Published) -> dict[str, Start]:
+def starts(settings: RiskFactors, published: Published) -> dict[str, WeightPrior]:
     """By line. A factor has one spelling in all of them, so that the tables can be grouped by it."""
     versions = {prior.version: line for line, prior in settings.priors.items() if prior.version}
     earlier = {version: _tables(published, version, line) for version, line in versions.items()}
@@ -46,13 +46,17 @@ def starts(settings: Factors, published: Published) -> dict[str, Start]:
     for line in settings.weighted:
         weights, prior = named(settings.weights, line) or {}, named(settings.priors, line)
         if prior is None:
-            found[line] = Start(weights)
+            found[line] = WeightPrior(weights)
         elif prior.concentration:
-            found[line] = Start(weights, {factor: prior.concentration * weight for factor, weight in weights.items()})
+            found[line] = WeightPrior(
+                weights, {factor: prior.concentration * weight for factor, weight in weights.items()}
+            )
         elif prior.version:
             found[line] = _from_version(line, prior.version, earlier[prior.version])
         elif prior.uniform:
-            found[line] = Start(dict.fromkeys(prior.uniform, 1 / len(prior.uniform)), dict.fromkeys(prior.uniform, 1.0))
+            found[line] = WeightPrior(
+                dict.fromkeys(prior.uniform, 1 / len(prior.uniform)), dict.fromkeys(prior.uniform, 1.0)
+            )
     if unknown := settings.unknown_factor({line: start.weights for line, start in found.items()}):
         raise ConfigError(f"factors: {unknown}")
     spelling = {name_key(factor): factor for start in reversed(found.values()) for factor in start.weights}
@@ -67,7 +71,7 @@ def _tables(published: Published, version: int, line: str) -> dict[str, list[dic
     return {kind.table: published.read(version, kind.table) for kind in (FactorWeight, FactorExpert, FactorLine)}
 
 
-def _from_version(line: str, version: int, tables: Mapping[str, Iterable[dict[str, Any]]]) -> Start:
+def _from_version(line: str, version: int, tables: Mapping[str, Iterable[dict[str, Any]]]) -> WeightPrior:
     def rows(kind: type[R]) -> list[R]:
         of_line = (row for row in tables[kind.table] if name_key(row["line"]) == name_key(line))
         return [kind(**{key: value for key, value in row.items() if key != "version"}) for row in of_line]
@@ -83,7 +87,7 @@ def _from_version(line: str, version: int, tables: Mapping[str, Iterable[dict[st
             "State them in [factors.weights], and give the prior a concentration instead."
         )
     (about,) = rows(FactorLine)
-    return Start(
+    return WeightPrior(
         {row.factor: row.posterior for row in weights},
         alpha,
         tuple(rows(FactorExpert)),

@@ -8,7 +8,7 @@ import numpy as np
 
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.risk import Measure
-from commonshock.model.risk_factors.dependence import Split
+from commonshock.model.risk_factors.dependence import GammaSplit
 from commonshock.model.risk_factors.exceedance import joint_exceedance
 from commonshock.names import name_key
 from commonshock.store.tables.risk_factors import FactorAllocation, JointExceedance
@@ -33,7 +33,7 @@ def exceedance_rows(model: str, book: Book, levels: Sequence[float]) -> Iterator
 
 
 def allocation_rows(
-    book: Book, splits: Mapping[str, Split], means: Mapping[str, float], levels: Sequence[float]
+    book: Book, splits: Mapping[str, GammaSplit], means: Mapping[str, float], levels: Sequence[float]
 ) -> Iterator[FactorAllocation]:
     worst = np.flatnonzero(book.year_weights(Measure("tvar", min(levels))))
     weights = np.array([book.year_weights(Measure("tvar", level))[worst] for level in levels])

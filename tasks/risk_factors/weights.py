@@ -8,20 +8,20 @@ import numpy as np
 from commonshock.errors import ConfigError
 from commonshock.model.risk_factors.weights import Posterior
 from commonshock.names import name_key
-from commonshock.settings.risk_factors import Factors, named
+from commonshock.settings.risk_factors import RiskFactors, named
 from commonshock.store.tables.risk_factors import FactorExpert, FactorWeight
 from commonshock.tasks.risk_factors.claims import Observations
-from commonshock.tasks.risk_factors.priors import Period, Start
+from commonshock.tasks.risk_factors.priors import Period, WeightPrior
 
 
 @dataclass(frozen=True)
-class Weighed:
+class WeightPosterior:
     weights: list[FactorWeight]
     experts: list[FactorExpert]
     period: Period | None
 
 
-def weigh(line: str, settings: Factors, start: Start, seen: Observations | None) -> Weighed:
+def weigh(line: str, settings: RiskFactors, start: WeightPrior, seen: Observations | None) -> WeightPosterior:
     factors = list(start.weights)
     experts = _experts(line, settings, start)
     opinions = [sum(row.concentration * row.estimate for row in experts if row.factor == each) for each in factors]
@@ -52,10 +52,10 @@ def weigh(line: str, settings: Factors, start: Start, seen: Observations | None)
         for factor, from_experts, (mean, lower, upper) in zip(factors, opinions, figures, strict=True)
     ]
     days = [*(start.period or ()), *(seen.period if seen else ())]
-    return Weighed(weights, experts, (min(days), max(days)) if days else None)
+    return WeightPosterior(weights, experts, (min(days), max(days)) if days else None)
 
 
-def _experts(line: str, settings: Factors, start: Start) -> list[FactorExpert]:
+def _experts(line: str, settings: RiskFactors, start: WeightPrior) -> list[FactorExpert]:
     """An expert who is in the earlier version too counts once, with the present opinion."""
     present = settings.experts_on(line)
     names = {name_key(expert.name) for expert in present}
@@ -72,7 +72,7 @@ def _experts(line: str, settings: Factors, start: Start) -> list[FactorExpert]:
     ]
 
 
-def _counts(line: str, start: Start, seen: Observations | None) -> Mapping[str, float]:
+def _counts(line: str, start: WeightPrior, seen: Observations | None) -> Mapping[str, float]:
     if not seen:
         return start.counts
     if start.counts and start.counts.keys() != seen.counts.keys():

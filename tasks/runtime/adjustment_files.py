@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from commonshock import sources as extracts
+from commonshock import sources
 from commonshock.errors import DataError
 from commonshock.findings import Finding
 from commonshock.names import name_key
@@ -36,7 +36,7 @@ def with_files_read(config: Config, workspace: Workspace, scratch: Path) -> Conf
 def is_adjustment(config: Config, workspace: Workspace, path: Path, source: Source | None = None) -> bool:
     """Such a file holds no claims, unless it is a workbook of which `source` names another sheet."""
     return any(
-        extracts.matches(workspace.root, path, [each.file])
+        sources.matches(workspace.root, path, [each.file])
         and not (source and source.sheet and each.sheet and name_key(source.sheet) != name_key(each.sheet))
         for line in config.line.values()
         for each in line.adjustments.values()
@@ -47,7 +47,7 @@ def is_adjustment(config: Config, workspace: Workspace, path: Path, source: Sour
 def workbooks_passed_over(config: Config, workspace: Workspace) -> Iterator[Finding]:
     """Another sheet of an adjustment's workbook may hold claims, which must not be left out in silence."""
     for source in config.source:
-        for path in extracts.find_files(workspace.root, source.files):
+        for path in sources.find_files(workspace.root, source.files):
             if path.suffix.lower().startswith((".xls", ".ods")) and is_adjustment(config, workspace, path, source):
                 message = (
                     f"{workspace.name_of(path)} is read as an adjustment, and not as claims. If it holds both, state "
@@ -61,10 +61,10 @@ def _read(workspace: Workspace, scratch: Path, line: str, key: str, adjustment: 
     year, value = adjustment.year or "year", adjustment.value or key.split(".")[-1]
     columns: dict[str, Any] = {year: "text", value: "number"} | ({adjustment.line: "text"} if adjustment.line else {})
     copy = scratch / "adjustment"
-    sha256 = extracts.take_copy(one_file(workspace, setting, file), copy)
+    sha256 = sources.take_copy(one_file(workspace, setting, file), copy)
     try:
         with connect() as connection:
-            rows = extracts.read_table(connection, copy, adjustment, columns, name=file, scratch=scratch)
+            rows = sources.read_table(connection, copy, adjustment, columns, name=file, scratch=scratch)
     except DataError as error:
         error.args = (
             f'{error}\nThis is {setting}, which can name its columns: {{ file = "{file}", year = ..., value = ... }}',
@@ -77,7 +77,7 @@ def _read(workspace: Workspace, scratch: Path, line: str, key: str, adjustment: 
     return {"sha256": sha256, "values": _by_year(file, rows, year, value)}
 
 
-def _by_year(file: str, rows: list[extracts.TableRow], year_column: str, value_column: str) -> dict[int, float]:
+def _by_year(file: str, rows: list[sources.TableRow], year_column: str, value_column: str) -> dict[int, float]:
     found: dict[int, float] = {}
     for number, cells in rows:
         year, value = str(cells[year_column] or "").removesuffix(".0"), cells[value_column]

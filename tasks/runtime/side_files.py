@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from commonshock import sources as extracts
+from commonshock import sources
 from commonshock.errors import CommonshockError, DataError
 from commonshock.settings.config import Config
 from commonshock.store.files import swap_in
@@ -12,7 +12,7 @@ from commonshock.store.workspace import Workspace
 
 
 def one_file(workspace: Workspace, key: str, file: str) -> Path:
-    paths = extracts.find_files(workspace.root, [file])
+    paths = sources.find_files(workspace.root, [file])
     if len(paths) != 1:
         found = f"{len(paths)} files match" if paths else "there is no file"
         raise DataError(f'{key}: {found} "{file}" in {workspace.root}.\nName one file that is there.')
@@ -23,7 +23,7 @@ def copied(config: Config, workspace: Workspace, scratch: Path) -> dict[str, Pat
     copies = {}
     for key, file in config.files.items():
         draft = scratch / "side-file"
-        sha256 = extracts.take_copy(one_file(workspace, key, file), draft)
+        sha256 = sources.take_copy(one_file(workspace, key, file), draft)
         copies[key] = draft.replace(scratch / sha256)
     return copies
 
@@ -34,7 +34,7 @@ def archive(workspace: Workspace, copies: Iterable[Path]) -> None:
         if not _is_whole(workspace.archive / copy.name):
             workspace.archive.mkdir(exist_ok=True)
             draft = copy.with_suffix(".draft")
-            extracts.take_copy(copy, draft)
+            sources.take_copy(copy, draft)
             swap_in(draft, workspace.archive / copy.name)
 
 
@@ -50,4 +50,4 @@ def from_archive(workspace: Workspace, files: Iterable[SideFile]) -> dict[str, P
 
 
 def _is_whole(archived: Path) -> bool:
-    return archived.exists() and extracts.fingerprint(archived) == archived.name
+    return archived.exists() and sources.fingerprint(archived) == archived.name

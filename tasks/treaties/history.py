@@ -19,8 +19,8 @@ from commonshock.model.treaties.metrics import NONE, mean_of
 from commonshock.names import listed
 from commonshock.store.database import Connection, fetch
 from commonshock.store.tables.treaties import TreatyYear
-from commonshock.tasks.experience.aggregate import LineData
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.experience.aggregate import AggregatedLine
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.runtime.run import Output, Run
 from commonshock.tasks.runtime.stage import stage
 
@@ -39,7 +39,7 @@ class Observed:
 
 @stage
 def observe_treaty_layers(
-    run: Run, lines: Mapping[str, LineData], layers: Mapping[str, Sequence[Bounds]]
+    run: Run, lines: Mapping[str, AggregatedLine], layers: Mapping[str, Sequence[Bounds]]
 ) -> dict[str, Observed]:
     """For the lines that have claims."""
     with_claims = {key: lines[key] for key in layers if key in lines and any(lines[key].counts)}
@@ -49,7 +49,7 @@ def observe_treaty_layers(
         return {key: _observed(connection, line, layers[key]) for key, line in with_claims.items()}
 
 
-def _observed(connection: Connection, line: LineData, layers: Sequence[Bounds]) -> Observed:
+def _observed(connection: Connection, line: AggregatedLine, layers: Sequence[Bounds]) -> Observed:
     losses, (lows, highs) = np.zeros((len(layers), len(line.years))), map(list, zip(*layers, strict=True))
     for row in fetch(connection, "treaties/layer_losses", line_id=line.line_id, attachments=lows, exhaustions=highs):
         losses[row["layer"], row["year"] - line.years[0]] = row["loss"]
@@ -81,7 +81,7 @@ def burning_cost(cession: Cession, observed: Mapping[str, Observed], outside: Se
 
 
 def doubts(
-    layers: Mapping[str, Sequence[Bounds]], line: Calibrated, observed: Observed | None, so_far: Sequence[Finding]
+    layers: Mapping[str, Sequence[Bounds]], line: CalibratedLine, observed: Observed | None, so_far: Sequence[Finding]
 ) -> Iterator[Finding]:
     """About one line. `layers` has those on which each treaty depends, by its name."""
     name, model = line.line_name, line.calibration.line
@@ -112,7 +112,7 @@ def doubts(
             yield Finding(name, "warning", "treaty_layer_fits_badly", message)
 
 
-def above_the_limit(layers: Mapping[str, Sequence[Bounds]], line: LineData) -> Iterator[Finding]:
+def above_the_limit(layers: Mapping[str, Sequence[Bounds]], line: AggregatedLine) -> Iterator[Finding]:
     """The price and the burning cost are both cut off at the line's limit, and so agree with each other."""
     if not (limit := line.settings.limit):
         return
@@ -126,7 +126,7 @@ def above_the_limit(layers: Mapping[str, Sequence[Bounds]], line: LineData) -> I
             yield Finding(line.line_name, "warning", "treaty_above_limit", message)
 
 
-def _layers_off(line: Calibrated, observed: Observed) -> set[Bounds]:
+def _layers_off(line: CalibratedLine, observed: Observed) -> set[Bounds]:
     """By the rule that the study applies to its own layers."""
     model, off = line.calibration.line, set()
     fitted_c = model.count_shock[1] if line.count_is_fitted else 0.0

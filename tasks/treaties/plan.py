@@ -15,17 +15,17 @@ from commonshock.settings.config import Config
 from commonshock.settings.treaty import cessions_of
 from commonshock.store.tables.rows import only
 from commonshock.tasks.experience.aggregate import Aggregates
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.runtime.run import Output, Run
 from commonshock.tasks.treaties.history import above_the_limit, burning_cost, doubts, observe_treaty_layers
-from commonshock.tasks.treaties.prices import Contract, Tally
+from commonshock.tasks.treaties.prices import Contract, TreatyAccumulator
 from commonshock.tasks.treaties.sensitivity import sensitivity
 
 
 @dataclass(frozen=True)
 class Programme:
     config: Config
-    lines: Sequence[Calibrated]
+    lines: Sequence[CalibratedLine]
     contracts: Sequence[Contract] = ()
     ceded: Amount = field(default_factory=Amount)
     """By the treaties that count in the book."""
@@ -44,16 +44,16 @@ class Programme:
     def bounds(self, line_name: str) -> Sequence[Bounds]:
         return self._layers.get(name_key(line_name), ())
 
-    def tally(self, model: str) -> Tally:
+    def tally(self, model: str) -> TreatyAccumulator:
         years, levels = self.config.study.iterations, self.config.portfolio.levels
-        return Tally(model, self.contracts, self.ceded, self.net, years, levels)
+        return TreatyAccumulator(model, self.contracts, self.ceded, self.net, years, levels)
 
     def sensitivity(self, sharing: Sharing) -> Output:
         models = {line.line_name: line.calibration.line for line in self.lines}
         return sensitivity(self.contracts, models, sharing, self.config)
 
 
-def plan_treaties(run: Run, aggregates: Aggregates, lines: Sequence[Calibrated], output: Output) -> Programme:
+def plan_treaties(run: Run, aggregates: Aggregates, lines: Sequence[CalibratedLine], output: Output) -> Programme:
     """`output` is the run's so far."""
     outside = {name_key(line.line_name) for line in aggregates.lines if not line.in_book}
     programme = programme_of(run.config, lines, outside)
@@ -77,7 +77,7 @@ def plan_treaties(run: Run, aggregates: Aggregates, lines: Sequence[Calibrated],
     return replace(programme, contracts=contracts, output=found)
 
 
-def programme_of(config: Config, lines: Sequence[Calibrated], outside: Set[str] = frozenset()) -> Programme:
+def programme_of(config: Config, lines: Sequence[CalibratedLine], outside: Set[str] = frozenset()) -> Programme:
     """All that follows from the terms alone. `outside` has the keys of the lines that are not in the book."""
     cessions = cessions_of(config.treaty)
     settings, ready = {treaty.name: treaty for treaty in config.treaty}, {name_key(line.line_name) for line in lines}

@@ -15,7 +15,7 @@ from commonshock.model.treaties.covers import Cession
 from commonshock.model.treaties.metrics import NONE, Loading, Losses, Metric, Pricing, price, tail_index_of
 from commonshock.names import name_key
 from commonshock.settings.treaty import Treaty
-from commonshock.store.tables.treaties import TreatyBook, TreatyResult, TreatySection
+from commonshock.store.tables.treaties import TreatyBook, TreatyResult, TreatySectionRow
 from commonshock.tasks.runtime.run import Output
 
 
@@ -47,7 +47,7 @@ class TreatyYears:
         return list(price(self.losses(contract.cession.loss), reinstatements, contract.pricing, levels))
 
 
-class Tally:
+class TreatyAccumulator:
     """It takes every part of the book in turn. `ceded` and `net` are of the lines that the book's treaties cover."""
 
     def __init__(
@@ -92,7 +92,9 @@ class Tally:
         ]
         for section in contract.cession.sections:
             output += (
-                TreatySection(treaty=name, section=section.name, model=self._model, metric=metric, **estimate._asdict())
+                TreatySectionRow(
+                    treaty=name, section=section.name, model=self._model, metric=metric, **estimate._asdict()
+                )
                 for metric, estimate, _ in self._years.losses(section.loss).summary()
             )
         return [*output, *gaps(contract, metrics, self._years.losses(contract.cession.loss).tail_index)]

@@ -17,8 +17,7 @@ from commonshock.errors import ConfigError
 from commonshock.flows.steps import run_pipeline
 from commonshock.request import Request
 from commonshock.store.database import connect
-from commonshock.store.published import copies as derived
-from commonshock.store.published import manifest
+from commonshock.store.published import copies, manifest
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.workspace import Workspace
 
@@ -203,7 +202,7 @@ def test_a_swap_that_a_reader_blocks_is_finished_by_the_next_run(two, monkeypatc
     rename = Path.replace
 
     def as_on_windows(self, target):
-        if target.name == derived.RESULTS or target.match("current/layer_cv.parquet"):
+        if target.name == copies.RESULTS or target.match("current/layer_cv.parquet"):
             raise PermissionError("in use by another process")
         return rename(self, target)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from commonshock import sources as extracts
+from commonshock import sources
 from commonshock.errors import ConfigError, DataError
 from commonshock.findings import Finding
 from commonshock.report.formats import printable
@@ -21,7 +21,7 @@ from commonshock.store.database import connect
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
 from commonshock.tasks.claims.reconcile import reconcile
-from commonshock.tasks.experience.aggregate import LineData, aggregate
+from commonshock.tasks.experience.aggregate import AggregatedLine, aggregate
 from commonshock.tasks.runtime.run import trial_run
 
 HEADING = "# Every key is described in the manual, docs/configuration.md.\n"
@@ -89,7 +89,7 @@ def _checked(files: list[str], workspace: Workspace) -> list[Path]:
         if not path.is_file():
             raise ConfigError(f"{path} is not a file.")
         namesakes = [other for other in (*paths[:place], workspace.inbox / path.name) if other.name == path.name]
-        if any(other.exists() and extracts.fingerprint(other) != extracts.fingerprint(path) for other in namesakes):
+        if any(other.exists() and sources.fingerprint(other) != sources.fingerprint(path) for other in namesakes):
             raise ConfigError(f"Two different files are named {path.name}, and the inbox can hold one.\nRename one.")
     return paths
 
@@ -99,7 +99,7 @@ def _families(paths: list[Path]) -> list[Family]:
     with tempfile.TemporaryDirectory(prefix="commonshock-") as scratch:
         for path in paths:
             with connect(Path(scratch) / "proposal.duckdb") as connection:
-                proposal = extracts.propose(connection, path, scratch=Path(scratch))
+                proposal = sources.propose(connection, path, scratch=Path(scratch))
             stem = name_stem(path.name)
             mapping = proposal.mapping
             # Without a line column, only the name tells one line's files from another's.
@@ -132,7 +132,7 @@ def _comment(note: str) -> str:
     return f"# {' '.join(printable(note).split())}\n"
 
 
-def _lines(workspace: Workspace) -> tuple[tuple[LineData, ...], tuple[Finding, ...]]:
+def _lines(workspace: Workspace) -> tuple[tuple[AggregatedLine, ...], tuple[Finding, ...]]:
     """The lines under the proposal, and the doubts about claims that it may count twice."""
     with trial_run(workspace, load_config(workspace.config_file), Request()) as run:
         intake = ingest(run)
@@ -140,7 +140,7 @@ def _lines(workspace: Workspace) -> tuple[tuple[LineData, ...], tuple[Finding, .
         return aggregate(run, intake, book).lines, book.findings
 
 
-def _line(line: LineData) -> str:
+def _line(line: AggregatedLine) -> str:
     key = line.line_name if re.fullmatch(r"[A-Za-z0-9_-]+", line.line_name) else _toml(line.line_name)
     edges = ", ".join(f"{edge:.12g}" for edge in line.boundaries or ())
     years = f"{line.years[0]}-{line.years[-1]}"

@@ -16,8 +16,8 @@ from commonshock.store.tables import Reconciliation
 from commonshock.store.tables.rows import only
 from commonshock.store.warehouse.ledger import build_ledger
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.claims.ingest import Intake, ingest
-from commonshock.tasks.experience.aggregate import LineData
+from commonshock.tasks.claims.ingest import LoadedExtracts, ingest
+from commonshock.tasks.experience.aggregate import AggregatedLine
 from commonshock.tasks.industry.triangles import Triangles
 from commonshock.tasks.publishing.publish import in_order
 from commonshock.tasks.runtime.run import trial_run
@@ -74,7 +74,7 @@ def rejected(folder: str, output: str | None) -> None:
         print(f"\nThese are the first {MOST_SHOWN} of {count:,}. For all of them, add --output FILE.")
 
 
-def _detected(intake: Intake) -> View:
+def _detected(intake: LoadedExtracts) -> View:
     rows = [
         (
             extract.file,
@@ -91,7 +91,7 @@ def _triangles(line: Triangles) -> tuple[str, ...]:
     return line.line_name, f"{line.years[0]}-{line.years[-1]}" if line.years else "none", f"{len(line.insurers):,}"
 
 
-def _line(line: LineData) -> tuple[str, ...]:
+def _line(line: AggregatedLine) -> tuple[str, ...]:
     if not line.years:
         return line.line_name, "none" if line.settings.unstated else "stated", "-", "-"
     return (

@@ -18,13 +18,13 @@ from commonshock.errors import ConfigError
 from commonshock.model.distributions.mixing import GammaMixing
 from commonshock.names import name_key, suggestion
 from commonshock.settings.industry import Industry
-from commonshock.settings.line import Line
+from commonshock.settings.line import LineSettings
 from commonshock.settings.operations import Dask, Postgres, Schedule
 from commonshock.settings.portfolio import Portfolio
-from commonshock.settings.risk_factors import Factors
+from commonshock.settings.risk_factors import RiskFactors
 from commonshock.settings.section import Name, Section
 from commonshock.settings.source import Source
-from commonshock.settings.study import Study
+from commonshock.settings.study import StudySettings
 from commonshock.settings.treaty import Treaty, check_programme
 
 log = logging.getLogger(__name__)
@@ -34,11 +34,11 @@ CODE_PAGE = locale.getencoding() if os.name == "nt" else "cp1252"
 
 class Config(Section):
     source: tuple[Source, ...] = ()
-    study: Study = Study()
-    line: dict[Name, Line] = {}  # noqa: RUF012
+    study: StudySettings = StudySettings()
+    line: dict[Name, LineSettings] = {}  # noqa: RUF012
     portfolio: Portfolio = Portfolio()
     treaty: tuple[Treaty, ...] = ()
-    factors: Factors | None = None
+    factors: RiskFactors | None = None
     industry: Industry | None = None
     schedule: Schedule = Schedule()
     dask: Dask | None = None
@@ -93,8 +93,8 @@ class Config(Section):
         """The files that a run reads beside the extracts and the adjustments, by the key that names each."""
         return {key: file for part in (self.factors, self.industry) if part for key, file in part.files.items()}
 
-    def for_line(self, name: str) -> Line:
-        return next((line for key, line in self.line.items() if name_key(key) == name_key(name)), Line())
+    def for_line(self, name: str) -> LineSettings:
+        return next((line for key, line in self.line.items() if name_key(key) == name_key(name)), LineSettings())
 
     @property
     def resolved(self) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from commonshock.settings.distributions import FrequencyChoice, SeverityChoice
 from commonshock.settings.limited_information import HISTORY_YEARS, LimitedInformation
 from commonshock.settings.section import Name, NonNegative, Positive, Section
 from commonshock.settings.shock import Shock
-from commonshock.settings.study import Years
+from commonshock.settings.study import YearBounds
 
 
 class Estimators(Section):
@@ -46,7 +46,7 @@ class Override(Section):
     """The variance of the severity shock that is simulated."""
 
 
-class Line(Years):
+class LineSettings(YearBounds):
     """One line of business. With its frequency, severity, c, b and years all stated, it needs no claims."""
 
     in_book: Annotated[bool, Field(strict=True)] | None = None

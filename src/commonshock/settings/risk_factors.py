@@ -87,7 +87,7 @@ class OtherPortfolio(Layout):
         return self
 
 
-class Factors(Section):
+class RiskFactors(Section):
     """Dependence through risk factors, as a second model beside the common shock. See [Risk factors](factors.md)."""
 
     weights: ByName[Weights] = {}  # noqa: RUF012

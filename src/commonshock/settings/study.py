@@ -11,7 +11,7 @@ Seed = Annotated[int, Field(ge=0, lt=2**63)]
 LATEST_QUARTER = "latest_quarter"
 
 
-class Years(Section):
+class YearBounds(Section):
     first_year: Year | None = None
     """The first year that counts, taken as complete. By default, the first that the data covers whole."""
     last_year: Year | None = None
@@ -24,7 +24,7 @@ class Years(Section):
         return self
 
 
-class Study(Years):
+class StudySettings(YearBounds):
     """Settings for all lines."""
 
     lines: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None

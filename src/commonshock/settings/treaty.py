@@ -10,7 +10,7 @@ from commonshock.model.treaties.cash_flows import Account, Finance, Swing
 from commonshock.model.treaties.covers import Cession, cede
 from commonshock.model.treaties.metrics import Loading, Pricing
 from commonshock.names import name_key
-from commonshock.settings.line import Line
+from commonshock.settings.line import LineSettings
 from commonshock.settings.portfolio import Level
 from commonshock.settings.section import NonNegative
 from commonshock.settings.shock import Family, Shock
@@ -102,7 +102,7 @@ def cessions_of(treaties: Sequence[Treaty]) -> dict[str, Cession]:
     return cede(covers)
 
 
-def check_programme(treaties: Sequence[Treaty], lines: Mapping[str, Line]) -> None:
+def check_programme(treaties: Sequence[Treaty], lines: Mapping[str, LineSettings]) -> None:
     """Raises `ValueError` where the treaties contradict each other, or ask more of a line than is stated of it."""
     try:
         cessions = cessions_of(treaties)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from commonshock.model import Gamma, LineModel, Poisson
-from commonshock.model.portfolio.shared_fit import Record, fit_shared, observed_correlation
+from commonshock.model.portfolio.shared_fit import LineHistory, fit_shared, observed_correlation
 from commonshock.model.portfolio.sharing import Sharing
 
 
@@ -21,7 +21,7 @@ def planted(rng, years, g, b, own=(0.03, 0.06, 0.1), threshold=0.0):
     for name, variance in zip("abcdef", own, strict=False):
         counts = rng.poisson(400 * shared_g * shock(rng, variance, years))
         excess = shared_b * shock(rng, variance / 2, years) * rng.gamma(2 * counts, 500.0)
-        records[name] = Record(range(1000, 1000 + years), counts, threshold * counts + excess)
+        records[name] = LineHistory(range(1000, 1000 + years), counts, threshold * counts + excess)
         totals = {"c": (1 + g) * (1 + variance) - 1, "b": (1 + b) * (1 + variance / 2) - 1}
         lines[name] = LineModel(Poisson(400), Gamma(2, 500), threshold=threshold, **totals)
     return records, lines
@@ -59,7 +59,7 @@ def test_the_shared_part_is_at_most_the_second_largest_total():
 
 def test_lines_that_move_apart_share_nothing():
     counts = np.array([300, 500] * 5)
-    records = {"a": Record(range(10), counts, counts), "b": Record(range(10), 800 - counts, 800 - counts)}
+    records = {"a": LineHistory(range(10), counts, counts), "b": LineHistory(range(10), 800 - counts, 800 - counts)}
     g, b = fitted(records, dict.fromkeys("ab", LineModel(Poisson(400), Gamma(2, 500), c=0.06, b=0.1)))
     assert (g.shock.variance, g.lower, b.shock.variance) == (0, 0, 0)
 
@@ -67,8 +67,8 @@ def test_lines_that_move_apart_share_nothing():
 def test_only_common_years_count():
     records, lines = planted(np.random.default_rng(4), 12, 0.05, 0.0)
     a, b = records["a"], records["b"]
-    records["b"] = Record(range(1004, 1016), b.counts, b.losses)
-    records["c"] = Record(range(1012, 1024), records["c"].counts, records["c"].losses)
+    records["b"] = LineHistory(range(1004, 1016), b.counts, b.losses)
+    records["c"] = LineHistory(range(1012, 1024), records["c"].counts, records["c"].losses)
     g, _ = fitted(records, lines)
     assert (g.shock.lines, g.common_years) == ({"a", "b"}, 8)
     expected = np.corrcoef(a.losses[4:], b.losses[:8])[0, 1]

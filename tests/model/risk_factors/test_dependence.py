@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from commonshock.model.risk_factors.dependence import Split, shuffled
+from commonshock.model.risk_factors.dependence import GammaSplit, shuffled
 from commonshock.model.risk_factors.exceedance import joint_exceedance
 from commonshock.model.risk_factors.gamma_part import GammaPart
 from commonshock.model.risk_factors.portfolios import gamma_years, given_years
@@ -16,7 +16,7 @@ YEARS = 200_000
 
 
 def split(shape, weights, seed=1):
-    return Split(shape, exposures(weights, Place(), {}), seed)
+    return GammaSplit(shape, exposures(weights, Place(), {}), seed)
 
 
 def pair(shape, weight):
@@ -132,7 +132,7 @@ def test_a_lines_own_tail_is_shared_out_by_its_weights(shape):
 def test_a_factor_specific_to_the_region_is_shared_only_there():
     profiles = {"Fire": [Reach(("region",))]}
     us, also_us, uk = (
-        Split(2, exposures({"fire": 1}, Place(region, business), profiles), 1)
+        GammaSplit(2, exposures({"fire": 1}, Place(region, business), profiles), 1)
         for region, business in (("US", "property"), ("us", "marine"), ("UK", "property"))
     )
     assert np.array_equal(us.scores(YEARS), also_us.scores(YEARS))

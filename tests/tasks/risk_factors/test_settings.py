@@ -6,7 +6,7 @@ import pytest
 from support.workspaces import STATED
 
 from commonshock.errors import ConfigError
-from commonshock.model.risk_factors.dependence import Split
+from commonshock.model.risk_factors.dependence import GammaSplit
 from commonshock.model.risk_factors.profiles import Place, exposures
 from commonshock.settings.config import Config, parse_config
 
@@ -45,7 +45,7 @@ def test_the_slides_three_cases(factor, expected):
     profiles = {name: profile.reaches for name, profile in config(CASES).factors.profiles.items()}
     home = Place("US", "property", "premium")
     places = [home, home._replace(region="UK"), home._replace(business="credit"), home._replace(maturity="reserve")]
-    lines = [Split(3, exposures({factor: 1}, place, profiles), 1) for place in places]
+    lines = [GammaSplit(3, exposures({factor: 1}, place, profiles), 1) for place in places]
     assert [lines[0].correlation(line) for line in lines] == pytest.approx(expected)
 
 

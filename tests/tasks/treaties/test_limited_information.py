@@ -13,7 +13,7 @@ from commonshock.model.layers import GROUND_UP
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import Sharing
 from commonshock.settings.config import Config, parse_config
-from commonshock.settings.line import Line
+from commonshock.settings.line import LineSettings
 
 PARETO = {"family": "pareto", "shape": 1, "minimum": 0.2}
 GIVEN = {"expected_loss": 25, "cv": 0.28, "large_threshold": 0.2, "large_count": 21.5, "large_severity": PARETO}
@@ -26,7 +26,7 @@ def line(given=None, **keys):
 
 
 def model(given=None, **keys):
-    return as_stated(Line(**line(given, **keys)).stated).line
+    return as_stated(LineSettings(**line(given, **keys)).stated).line
 
 
 def test_the_small_claims_follow_the_slides_formulas_and_are_a_beta():

@@ -13,7 +13,7 @@ from commonshock.model.line import MODELS
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import Sharing
 from commonshock.settings.config import parse_config
-from commonshock.tasks.lines.calibrate import Calibrated
+from commonshock.tasks.lines.calibrate import CalibratedLine
 from commonshock.tasks.treaties.plan import programme_of
 
 STATED = """
@@ -173,7 +173,7 @@ def test_ceded_plus_net_is_gross_in_every_year(engine):
     text += treaty("stop", ["storm", "wild"], aggregate_deductible=9e5, aggregate_limit=4e5, net_of=["layer"])
     text += treaty("again", ["storm"], share=0.9) + "[study]\niterations = 5000"
     config = parse_config(tomllib.loads(text), "test")
-    lines = [Calibrated(name, as_stated(line.stated), (), 2, (), False) for name, line in config.line.items()]
+    lines = [CalibratedLine(name, as_stated(line.stated), (), 2, (), False) for name, line in config.line.items()]
     programme, models = programme_of(config, lines), {line.line_name: line.calibration.line for line in lines}
     tally, bounds = programme.tally("contagion"), {name: programme.bounds(name) for name in models}
     years = list(joint_years(models, bounds, Sharing(), years=5000, seed=1, engine=engine))

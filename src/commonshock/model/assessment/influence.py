@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from commonshock.model.calibration.estimators import measure
-from commonshock.model.calibration.line_calibration import Calibration, each_b
+from commonshock.model.calibration.line_calibration import Calibration, each_uncapped_b
 from commonshock.model.calibration.stated import Stated
 from commonshock.model.calibration.underlying import Matching
 from commonshock.model.errors import CannotFit
@@ -41,7 +41,7 @@ def influence(experience: Experience, calibration: Calibration, stated: Stated) 
     def of(rest: Yearly) -> Without:
         with suppress(CannotFit):
             found = measure(rest, stated)
-            (b,) = each_b(matching, stated.b_estimator, np.array([max(found.raw_b, 0.0)])).tolist()
+            (b,) = each_uncapped_b(matching, stated.b_estimator, np.array([max(found.raw_b, 0.0)])).tolist()
             return Without(found.c, b if stated.b is None else stated.b)
         return Without()
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from commonshock.model.assessment.confidence_curves import CURVES
 from commonshock.model.calibration.estimators import B_BY, c_by_likelihood, measure
-from commonshock.model.calibration.line_calibration import Calibration, each_b, one_b
+from commonshock.model.calibration.line_calibration import Calibration, each_uncapped_b, uncapped_b
 from commonshock.model.calibration.stated import Stated
 from commonshock.model.calibration.underlying import Matching
 from commonshock.model.errors import CannotFit
@@ -21,7 +21,7 @@ _LEVELS = np.concatenate([[(1 - LEVEL) / 2, (1 + LEVEL) / 2], (np.arange(LIKELY_
 
 
 @dataclass(frozen=True)
-class Estimate:
+class IntervalEstimate:
     parameter: str
     estimator: str
     raw: float | None = None
@@ -39,19 +39,23 @@ class Estimate:
         return None if self.raw is None else max(self.raw, 0.0)
 
 
-def estimates(yearly: Yearly, calibration: Calibration, stated: Stated) -> tuple[Estimate, ...]:
+def estimates(yearly: Yearly, calibration: Calibration, stated: Stated) -> tuple[IntervalEstimate, ...]:
     return tuple(estimate(yearly, calibration, stated, *names) for names in CURVES)
 
 
-def simulated_estimates(yearly: Yearly, calibration: Calibration, stated: Stated) -> tuple[Estimate, Estimate]:
+def simulated_estimates(
+    yearly: Yearly, calibration: Calibration, stated: Stated
+) -> tuple[IntervalEstimate, IntervalEstimate]:
     return (
         estimate(yearly, calibration, stated, "c", stated.c_estimator),
         estimate(yearly, calibration, stated, "b", stated.b_estimator),
     )
 
 
-def estimate(yearly: Yearly, calibration: Calibration, stated: Stated, parameter: str, estimator: str) -> Estimate:
-    found, matching = Estimate(parameter, estimator), cast(Matching, calibration.matching)
+def estimate(
+    yearly: Yearly, calibration: Calibration, stated: Stated, parameter: str, estimator: str
+) -> IntervalEstimate:
+    found, matching = IntervalEstimate(parameter, estimator), cast(Matching, calibration.matching)
     dispersion = stated.own_dispersion if parameter == "c" else 0.0
     try:
         if parameter == "c":
@@ -59,13 +63,13 @@ def estimate(yearly: Yearly, calibration: Calibration, stated: Stated, parameter
             raw = (seen - dispersion) / (1 + dispersion)
         else:
             seen = measure(yearly, stated).b_by_moments if estimator == "moments" else B_BY[estimator](yearly)
-            raw = one_b(matching, estimator, seen)
+            raw = uncapped_b(matching, estimator, seen)
         found = replace(found, raw=raw)
         curve = CURVES[parameter, estimator](yearly, seen)
     except CannotFit as reason:
         return replace(found, failure=str(reason))
     values = np.maximum(curve.at(_LEVELS) - dispersion, 0.0) / (1 + dispersion)
-    lower, upper, *likely = (values if parameter == "c" else each_b(matching, estimator, values)).tolist()
+    lower, upper, *likely = (values if parameter == "c" else each_uncapped_b(matching, estimator, values)).tolist()
     return replace(
         found,
         lower=min(lower, max(raw, 0.0)),

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from commonshock.model.analytic.exact_moments import exact_moments
-from commonshock.model.assessment.intervals import Estimate
+from commonshock.model.assessment.intervals import IntervalEstimate
 from commonshock.model.calibration.estimators import most_b_in_logs
 from commonshock.model.calibration.line_calibration import Calibration
 from commonshock.model.calibration.stated import Stated
@@ -43,7 +43,9 @@ class LayerRange:
     cv_with_uncertainty: float | None
 
 
-def uncertainty(yearly: Yearly, calibration: Calibration, stated: Stated, c: Estimate, b: Estimate) -> Uncertainty:
+def uncertainty(
+    yearly: Yearly, calibration: Calibration, stated: Stated, c: IntervalEstimate, b: IntervalEstimate
+) -> Uncertainty:
     """What is stated is taken as certain. So are binomial counts, whose shock has no variance to blend."""
     line, matching, summary = calibration.line, cast(Matching, calibration.matching), yearly.summary
     # n years cannot show a squared CV above n, and so say nothing of the values beyond.
@@ -87,7 +89,7 @@ def layer_ranges(line: LineModel, found: Uncertainty, bounds: Sequence[Bounds]) 
     return ranges
 
 
-def _values(estimate: Estimate, simulated: float, is_fitted: bool) -> list[float]:
+def _values(estimate: IntervalEstimate, simulated: float, is_fitted: bool) -> list[float]:
     """The interval's two ends, and then the equally likely values."""
     if not is_fitted or estimate.lower is None or estimate.upper is None:
         return [simulated] * 3

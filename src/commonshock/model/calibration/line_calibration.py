@@ -152,12 +152,12 @@ def overridden(calibration: Calibration, stated: Stated, c: float | None, b: flo
     return replace(calibration, line=line, findings=findings)
 
 
-def each_b(matching: Matching, estimator: str, raw: Floats) -> Floats:
+def each_uncapped_b(matching: Matching, estimator: str, raw: Floats) -> Floats:
     """Raw estimates as the shock's own variance, before the floor and the cap."""
     return raw if estimator == SEES_THROUGH_A_LIMIT else matching.each_b_behind(raw)
 
 
-def one_b(matching: Matching, estimator: str, raw: float) -> float:
+def uncapped_b(matching: Matching, estimator: str, raw: float) -> float:
     """The same for one estimate, to the last digit."""
     return raw if estimator == SEES_THROUGH_A_LIMIT else matching.b_behind(raw)
 
@@ -188,7 +188,7 @@ def _calibrated(
     for family in families:
         try:
             matching = replace(_matching(family, candidates.get(family), summary, stated), policy_rooms=policy_rooms)
-            uncapped = one_b(matching, stated.b_estimator, measured.raw_b)
+            uncapped = uncapped_b(matching, stated.b_estimator, measured.raw_b)
             b = matching.bounded(uncapped) if stated.b is None else stated.b
             require_in_range("b", b, stated.severity_mixing)
             underlying = matching.underlying(b)

@@ -20,7 +20,7 @@ class Span:
 
 
 @dataclass(frozen=True)
-class Cover:
+class SourceCoverage:
     """The days that a source's data spans, and the complete years among them."""
 
     start: int
@@ -32,7 +32,9 @@ class Cover:
     holes: tuple[tuple[int, int], ...] = ()
 
 
-def source_cover(losses: LossDays, years: Calendar, *, bare_years: bool, as_of: date | None, final: bool) -> Cover:
+def source_cover(
+    losses: LossDays, years: Calendar, *, bare_years: bool, as_of: date | None, final: bool
+) -> SourceCoverage:
     """`as_of` is the latest date that an extract states; `final`, that no undated extract came after it."""
     body = losses.without_strays()
     first, last = years.year_of(body.first), years.year_of(body.last)
@@ -42,12 +44,12 @@ def source_cover(losses: LossDays, years: Calendar, *, bare_years: bool, as_of: 
     if as_of and (final or as_of.toordinal() > end):
         end = as_of.toordinal()
         last = years.last_complete_year(end)
-    return Cover(body.first, end, first, last, body.last, losses.total - body.total, tuple(holes(body)))
+    return SourceCoverage(body.first, end, first, last, body.last, losses.total - body.total, tuple(holes(body)))
 
 
 def line_years(
     claims: LossDays,
-    covers: Sequence[Cover],
+    covers: Sequence[SourceCoverage],
     years: Calendar,
     *,
     study: Span,
@@ -99,7 +101,7 @@ def line_years(
 
 
 def _own_ends(
-    reported: LossDays, covers: Sequence[Cover], years: Calendar, span: range, stated: Span
+    reported: LossDays, covers: Sequence[SourceCoverage], years: Calendar, span: range, stated: Span
 ) -> tuple[range, list[Finding]]:
     """A line can hold only a part of a year that the other lines of its sources cover."""
     first, last, findings = span[0], span[-1], []
@@ -118,7 +120,7 @@ def _own_ends(
     return range(first, last + 1), findings
 
 
-def _holes(reported: LossDays, covers: Sequence[Cover], years: Calendar, span: range) -> Iterator[Finding]:
+def _holes(reported: LossDays, covers: Sequence[SourceCoverage], years: Calendar, span: range) -> Iterator[Finding]:
     # A thin line cannot show a gap that its whole source does.
     found = [hole for cover in covers for hole in cover.holes if reported.first < hole[0] < reported.last]
     found += [own for own in holes(reported) if not any(own[0] <= first <= own[1] for first, _ in found)]
@@ -137,7 +139,7 @@ def _holes(reported: LossDays, covers: Sequence[Cover], years: Calendar, span: r
         )
 
 
-def _complete_years(covers: Sequence[Cover], years: Calendar) -> tuple[int, int]:
+def _complete_years(covers: Sequence[SourceCoverage], years: Calendar) -> tuple[int, int]:
     first, last = min(cover.first for cover in covers), max(cover.last for cover in covers)
     # Where sources run side by side, an end year that one of them holds in part is a part year.
     side_by_side = max(cover.start for cover in covers) + 90 < min(cover.end for cover in covers)
@@ -147,7 +149,7 @@ def _complete_years(covers: Sequence[Cover], years: Calendar) -> tuple[int, int]
     return first, last
 
 
-def _edge_findings(covers: Sequence[Cover], years: Calendar, whole: range, stated: Span) -> Iterator[Finding]:
+def _edge_findings(covers: Sequence[SourceCoverage], years: Calendar, whole: range, stated: Span) -> Iterator[Finding]:
     for cover in covers:
         if not stated.first and years.year_of(cover.start) < min(cover.first, whole.start):
             yield _part_year(years.year_of(cover.start), "the data begins", cover.start)

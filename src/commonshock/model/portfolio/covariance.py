@@ -21,7 +21,7 @@ from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.sharing import Sharing
-from commonshock.model.portfolio.splits import Split
+from commonshock.model.portfolio.splits import ShockSplit
 
 Pair = tuple[str, str]
 Response = Callable[[Floats], Floats]
@@ -66,7 +66,7 @@ def exact_correlations(lines: Mapping[str, LineModel], sharing: Sharing) -> dict
     }
 
 
-def _response(line: LineModel, split: Split) -> Response:
+def _response(line: LineModel, split: ShockSplit) -> Response:
     """The mean claim, given the product of the shared parts of β."""
     if not line.has_limits or not split.parts:
         return partial(mean_claim, line)
@@ -79,7 +79,7 @@ def _response(line: LineModel, split: Split) -> Response:
     return between(shared, between(_SHOCKS, mean_claim(line, _SHOCKS))(betas) @ weights)
 
 
-def _relative_products(splits: Mapping[str, Split], responses: Mapping[str, Response]) -> dict[Pair, float]:
+def _relative_products(splits: Mapping[str, ShockSplit], responses: Mapping[str, Response]) -> dict[Pair, float]:
     """E[hᵢhⱼ]/(E[hᵢ]E[hⱼ]), where h is a line's response to the product of its shared parts."""
     nested = any(len(split.parts) > 1 for split in splits.values())
     scores, weights = normal_nodes(1 / 16 if nested else 1 / 128)

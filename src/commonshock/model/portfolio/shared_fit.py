@@ -25,7 +25,7 @@ TRIALS = 2000
 
 
 @dataclass(frozen=True)
-class Record:
+class LineHistory:
     """A line's adjusted figures, one for each of its years."""
 
     years: range
@@ -47,11 +47,11 @@ class SharedFit:
     """Whether the lines move together more than their totals allow."""
 
 
-def common_years(first: Record, second: Record) -> range:
+def common_years(first: LineHistory, second: LineHistory) -> range:
     return range(max(first.years.start, second.years.start), min(first.years.stop, second.years.stop))
 
 
-def observed_correlation(first: Record, second: Record, figures: str) -> float | None:
+def observed_correlation(first: LineHistory, second: LineHistory, figures: str) -> float | None:
     """Of their "counts" or "losses". Two years always give 1 or -1, so it takes three."""
     years = common_years(first, second)
     series = [
@@ -66,7 +66,7 @@ def fit_shared(
     name: str,
     kind: Kind,
     pairs: Sequence[tuple[str, str]],
-    records: Mapping[str, Record],
+    records: Mapping[str, LineHistory],
     lines: Mapping[str, LineModel],
     sharing: Sharing,
 ) -> SharedFit | None:
@@ -100,7 +100,7 @@ def fit_shared(
 class _Panel:
     """The lines' figures over their means: a row for each year, a column for each line, and 0 outside its years."""
 
-    def __init__(self, records: Sequence[Record], pairs: Sequence[tuple[int, int]], kind: Kind) -> None:
+    def __init__(self, records: Sequence[LineHistory], pairs: Sequence[tuple[int, int]], kind: Kind) -> None:
         first, last = min(r.years.start for r in records), max(r.years.stop for r in records)
         self.present, self.counts, losses, credibilities = np.zeros((4, last - first, len(records)))
         for column, record in enumerate(records):

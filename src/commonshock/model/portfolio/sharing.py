@@ -12,7 +12,7 @@ from commonshock.model.closed_forms import compounded
 from commonshock.model.distributions.frequency import Binomial, NegativeBinomial
 from commonshock.model.distributions.mixing import BetaMixing, GammaMixing, Mixing
 from commonshock.model.line import MODELS, LineModel
-from commonshock.model.portfolio.splits import BetaSplit, Part, Split, TwistedSplit
+from commonshock.model.portfolio.splits import BetaSplit, Part, ShockSplit, TwistedSplit
 
 Kind = Literal["frequency", "severity"]
 ROUNDING = 1e-12
@@ -40,7 +40,7 @@ class Sharing:
         """The traditional model shares nothing. In the others, a line without a shock takes no share of one."""
         return type(self)() if model == MODELS[0] else self
 
-    def splits(self, kind: Kind, lines: Mapping[str, LineModel]) -> dict[str, Split]:
+    def splits(self, kind: Kind, lines: Mapping[str, LineModel]) -> dict[str, ShockSplit]:
         shocks = [shock for shock in getattr(self, kind) if shock.variance > 0]
         binomials = {
             name: line.frequency.p
@@ -89,7 +89,7 @@ def with_dispersion_as_shock(line: LineModel, c: float = math.inf) -> LineModel:
     return replace(line, c=c, frequency=replace(line.frequency, dispersion=(total - c) / (1 + c)))
 
 
-def _carved(mixing: Mixing, total: float, wanted: list[Part]) -> Split:
+def _carved(mixing: Mixing, total: float, wanted: list[Part]) -> ShockSplit:
     """1 + total = (1 + shared)(1 + own). Where the total runs out, what is left of it takes the shared rank."""
     parts, left, is_short = [], total, False
     for part in wanted:
@@ -98,16 +98,16 @@ def _carved(mixing: Mixing, total: float, wanted: list[Part]) -> Split:
             parts.append(replace(part, variance=min(part.variance, left)))
             left = (left - parts[-1].variance) / (1 + parts[-1].variance)
             left *= left > total * ROUNDING
-    return Split(mixing, total, tuple(parts), left, is_short)
+    return ShockSplit(mixing, total, tuple(parts), left, is_short)
 
 
-def _twisted(split: Split) -> Split:
+def _twisted(split: ShockSplit) -> ShockSplit:
     if split.mixing != GammaMixing():
         raise ValueError("a twisted product needs gamma shocks")
     return TwistedSplit(split.mixing, split.total, split.parts, split.total - split.shared)
 
 
-def _binomial_split(line: LineModel, shocks: list[SharedShock], binomials: Mapping[str, float]) -> Split:
+def _binomial_split(line: LineModel, shocks: list[SharedShock], binomials: Mapping[str, float]) -> ShockSplit:
     """The shared p is beta with mean p*, the largest p among the lines that share it (3.3.7)."""
     mixing, total = line.count_shock
     wanted = []

@@ -37,7 +37,7 @@ def _table(mixing: Mixing, variance: float) -> ScoreTable:
 
 
 @dataclass(frozen=True)
-class Split:
+class ShockSplit:
     """The straight product: the own part is independent of the shared ones."""
 
     mixing: Mixing
@@ -71,7 +71,7 @@ class Split:
 
 
 @dataclass(frozen=True)
-class TwistedSplit(Split):
+class TwistedSplit(ShockSplit):
     """Given the shared G, the own part is gamma with variance own/G."""
 
     def _with_own(self, rng: np.random.Generator, shared: Floats) -> Floats:
@@ -84,7 +84,7 @@ class TwistedSplit(Split):
 
 
 @dataclass(frozen=True)
-class BetaSplit(Split):
+class BetaSplit(ShockSplit):
     """Ours: given the shared part, the line's p is beta again, with just the spread that completes its total."""
 
     def _with_own(self, rng: np.random.Generator, shared: Floats) -> Floats:
@@ -100,7 +100,7 @@ class Product(Mixing):
 
     family = "product"
 
-    split: Split
+    split: ShockSplit
 
     def _at_score(self, c: float, scores: Floats) -> Floats:
         return value_at_score(*self._nodes(c, NODE_STEP / 8), scores)

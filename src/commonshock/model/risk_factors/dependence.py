@@ -22,7 +22,7 @@ LOGS_BELOW = 0.1
 GREATEST_SHAPE = 1e6
 
 
-class Split:
+class GammaSplit:
     """One line's gamma, split over its exposures."""
 
     def __init__(self, shape: float, exposures: Sequence[Exposure], seed: int) -> None:
@@ -59,7 +59,7 @@ class Split:
         """Ours: each exposure's share of the score, and so of the loss. A row an exposure, a column a chosen year."""
         return special.softmax([each[chosen] for each in self._contributions(years, logs=True)], axis=0)
 
-    def correlation(self, other: "Split") -> float:
+    def correlation(self, other: "GammaSplit") -> float:
         """Of the two scores. It is that of the losses as far as those are gamma distributed."""
         shared = (
             part.covariance(other._parts[driver]) for driver, part in self._parts.items() if driver in other._parts

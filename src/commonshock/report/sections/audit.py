@@ -4,26 +4,26 @@ from dataclasses import replace
 
 from commonshock.report.formats import View
 from commonshock.report.results import Results, grouped
-from commonshock.report.sections.blocks import Section, section, table
+from commonshock.report.sections.blocks import ReportSection, section, table
 from commonshock.report.views import lines as views
 
 MOST_CHANGES = 15
 OUTCOMES = ("kept", "excluded", "rejected")
 
 
-def changes(results: Results, differences: list[View]) -> Section:
+def changes(results: Results, differences: list[View]) -> ReportSection:
     lead = f"Since version {results.previous}, with the largest first."
     return section("Changes", lead, [table(view, most=MOST_CHANGES) for view in differences])
 
 
-def findings(results: Results) -> Section:
+def findings(results: Results) -> ReportSection:
     lead = (
         "An error means that a number is not to be trusted, and a warning that it needs judgement. Notes are routine."
     )
     return section("Findings", lead, [], results.rows("findings"))
 
 
-def data_quality(results: Results) -> Section:
+def data_quality(results: Results) -> ReportSection:
     rows, checks = results.rows("reconciliation"), results.rows("data_quality")
     passed, failed = (results.rows("data_quality", success=success) for success in (True, False))
     lead = f"{len(passed)} of {len(checks)} checks passed."
@@ -47,7 +47,7 @@ def data_quality(results: Results) -> Section:
     return section("Data quality", lead, blocks)
 
 
-def provenance(results: Results) -> Section:
+def provenance(results: Results) -> ReportSection:
     manifest = results.manifest
     facts = [
         ("published", f"{manifest.created_at:%Y-%m-%d %H:%M} UTC, by run {manifest.run_id}"),

@@ -30,7 +30,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     title: str
     lead: str
     blocks: tuple[Block, ...]
@@ -40,8 +40,8 @@ class Section:
         return bool(self.blocks or self.findings)
 
 
-def section(title: str, lead: str, blocks: Iterable[Block | None], findings: Rows = ()) -> Section:
-    return Section(title, lead, tuple(filter(None, blocks)), findings)
+def section(title: str, lead: str, blocks: Iterable[Block | None], findings: Rows = ()) -> ReportSection:
+    return ReportSection(title, lead, tuple(filter(None, blocks)), findings)
 
 
 def chart(title: str, plot: Any, caption: str = "", *, wide: bool = False, height: int = 270) -> Block | None:

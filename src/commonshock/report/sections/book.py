@@ -7,7 +7,7 @@ from commonshock.report.charts.style import MONEY
 from commonshock.report.charts.svg import LONGEST_LABEL
 from commonshock.report.formats import MODEL_NAMES, View, amount, percent
 from commonshock.report.results import Results, Rows, grouped, having, models_in
-from commonshock.report.sections.blocks import Block, Section, chart, section, table
+from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import book as views
 from commonshock.report.views.lines import words
 
@@ -23,7 +23,7 @@ CORRELATIONS = {
 FEW_LINES, SHORT_NAME = 5, 12
 
 
-def capital(results: Results) -> Section:
+def capital(results: Results) -> ReportSection:
     rows = views.compared(results, "capital")
     level = views.headline_level(rows)
     lead = (
@@ -66,7 +66,7 @@ def capital(results: Results) -> Section:
     return section("Capital", lead, blocks)
 
 
-def dependence(results: Results) -> Section:
+def dependence(results: Results) -> ReportSection:
     lead = "Lines move together through the parts of their shocks that they share. These are carved out of c and b."
     lead *= bool(results.rows("shared_shocks"))
     return section(
@@ -101,7 +101,7 @@ def _two_places(value: float | None) -> str:
     return "-" if value is None else f"{value:z.2f}"
 
 
-def treaties(results: Results) -> Section:
+def treaties(results: Results) -> ReportSection:
     lead = "Each treaty's result for the reinsurer's share, in one year at the priced exposure."
     rows = views.compared(results, "treaty_results")
     expected = views.compared(results, "treaty_results", metric="expected_loss")

@@ -6,13 +6,13 @@ from commonshock.names import listed, name_key
 from commonshock.report.charts import line as charts
 from commonshock.report.formats import MODEL_NAMES, View, amount, heading, number, percent
 from commonshock.report.results import Record, Results, Rows, grouped
-from commonshock.report.sections.blocks import Block, Section, chart, section, table
+from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import lines as views
 
 BOXES = "Simulated CV of annual loss, by layer and model"
 
 
-def line_section(results: Results, line: Record, history: Mapping[str, Rows]) -> Section:
+def line_section(results: Results, line: Record, history: Mapping[str, Rows]) -> ReportSection:
     """`line` is its row of calibration, and `history` is what `Results.history` gives."""
     findings = [row for row in results.rows("findings", line=line["line"]) if row["level"] != "info"]
     return section(line["line"], _lead(results, line), _blocks(results, line["line"], history), findings)

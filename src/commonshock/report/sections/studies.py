@@ -6,7 +6,7 @@ from commonshock.report.charts import book as charts
 from commonshock.report.charts.style import MONEY
 from commonshock.report.formats import View, percent
 from commonshock.report.results import Results, Rows, grouped, having
-from commonshock.report.sections.blocks import Block, Section, chart, section, table
+from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import book as views
 
 MOST_WEIGHT_CHARTS = 12
@@ -14,7 +14,7 @@ MOST_PAIRS = 12
 MOST_LINE_PAIRS = 2
 
 
-def factors(results: Results) -> Section:
+def factors(results: Results) -> ReportSection:
     lead = (
         "In this model, lines move together where they depend on the same risk factors. "
         "Each line's own distribution stays as it is with c and b."
@@ -69,7 +69,7 @@ def _joint(results: Results) -> Block | None:
     return table(view, caption, most=MOST_PAIRS)
 
 
-def industry(results: Results) -> Section:
+def industry(results: Results) -> ReportSection:
     lead = (
         "Meyers's study of Schedule P triangles measures g + b + gb from how insurers' loss ratios move together. "
         "It is a yardstick, and is not applied to the lines."

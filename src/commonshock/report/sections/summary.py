@@ -56,7 +56,7 @@ class Headline:
 
 
 @dataclass(frozen=True)
-class Summary:
+class FirstScreen:
     verdict: str
     evidence: str
     measure: str
@@ -68,7 +68,7 @@ class Summary:
     what_if: str
 
 
-def summarise(results: Results, differences: list[View]) -> Summary:
+def summarise(results: Results, differences: list[View]) -> FirstScreen:
     level = headline_level(results.rows("capital"))
     lines = [_line(results, row, level) for row in results.rows("calibration")]
     # The book has no exact CV, and a simulated one beside the lines' exact ones could even exceed them all.
@@ -76,7 +76,7 @@ def summarise(results: Results, differences: list[View]) -> Summary:
     serious = [row for row in results.rows("findings") if row["level"] != "info"]
     kinds = sorted(grouped(serious, lambda row: (row["level"], row["code"])).values(), key=_gravity)[:MOST_FINDINGS]
     overrides = results.manifest.overrides
-    return Summary(
+    return FirstScreen(
         verdict=" ".join(_verdict(results, level, len(lines))),
         evidence=_evidence(results),
         measure=measure_name("tvar", level),

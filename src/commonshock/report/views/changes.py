@@ -57,10 +57,10 @@ def _inputs(before: Manifest, after: Manifest) -> list[tuple[str, ...]]:
 
 
 def _settings(before: Manifest, after: Manifest) -> list[tuple[str, ...]]:
-    from commonshock.settings.line import Line  # slow to import, and `versions` has no use for it
+    from commonshock.settings.line import LineSettings  # slow to import, and `versions` has no use for it
 
     # A line without a table has the defaults, so a table that is new shows only what it states.
-    default = Line().model_dump(mode="json", exclude_none=True)
+    default = LineSettings().model_dump(mode="json", exclude_none=True)
     lines = dict.fromkeys((*before.config["line"], *after.config["line"]), default)
     old, new = (
         dict(

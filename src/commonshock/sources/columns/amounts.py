@@ -19,7 +19,7 @@ POINT_CURRENCIES = frozenset({"$", "USD", "GBP"})
 
 
 @dataclass(frozen=True)
-class Spelling:
+class NumberSpelling:
     """The values of a column that are written alike, and the first of them."""
 
     column: str
@@ -52,7 +52,7 @@ def number_style(
 ) -> NumberStyle:
     """The one style of columns that are to be added up."""
     spellings = [
-        Spelling(column, *found)
+        NumberSpelling(column, *found)
         for column in columns
         for found in con.execute(statement_on("number_spellings", cell=table.cell(column))).fetchall()
     ]
@@ -77,7 +77,7 @@ def number_style(
     )
 
 
-def _proven_decimal(spellings: Sequence[Spelling]) -> str | None:
+def _proven_decimal(spellings: Sequence[NumberSpelling]) -> str | None:
     rows = {mark: sum(spelling.rows for spelling in spellings if spelling.fits == mark) for mark in ".,"}
     rare, usual = sorted(rows, key=rows.__getitem__)
     if rows[rare] > SLIPS * rows[usual]:
@@ -100,7 +100,7 @@ def _decimal_of_other_columns(con: duckdb.DuckDBPyConnection, table: Table, colu
     return str(marks[0][0]) if len(marks) == 1 else None
 
 
-def _one_currency(spellings: Sequence[Spelling]) -> str | None:
+def _one_currency(spellings: Sequence[NumberSpelling]) -> str | None:
     seen = {currency_of(spelling.sign): spelling for spelling in reversed(spellings) if spelling.sign}
     for first, second in combinations(seen, 2):
         if not same_currency(first, second):

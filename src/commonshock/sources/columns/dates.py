@@ -33,7 +33,7 @@ TELLING_RUN = 8
 
 
 @dataclass(frozen=True)
-class Spelling:
+class DateSpelling:
     """One way in which the column writes one date, and the first row that has it."""
 
     text: str
@@ -69,7 +69,7 @@ def read_dates(
             f"column {quoted(column)} has over {limits.DATE_SPELLINGS:,} values other than ISO dates.\n"
             "Check that it is the column of dates. If it is, export them as YYYY-MM-DD."
         )
-    spellings = [Spelling(text, rows, row, meanings(text)) for text, rows, row, *_ in found if text is not None]
+    spellings = [DateSpelling(text, rows, row, meanings(text)) for text, rows, row, *_ in found if text is not None]
     iso_rows, iso_latest, iso_dates, iso_top_day = next(
         ((rows, *rest) for text, rows, _, *rest in found if text is None), (0, None, 0, 0)
     )
@@ -109,7 +109,7 @@ def read_dates(
     return DateColumn(periods, latest, order, bare_years, style, _warnings(column, spans, styles, latest))
 
 
-def _decide_order(column: str, spellings: Sequence[Spelling], usual: Order | None) -> Order:
+def _decide_order(column: str, spellings: Sequence[DateSpelling], usual: Order | None) -> Order:
     orders = [order for order in ORDERS if order != "ymd" or _may_be_year_first(spellings)]
     rows = {order: sum(s.rows for s in spellings if order in s.meanings.by_order) for order in orders}
     best = max(orders, key=lambda order: (rows[order], order == usual))
@@ -134,7 +134,7 @@ def _decide_order(column: str, spellings: Sequence[Spelling], usual: Order | Non
     return best
 
 
-def _rows(spellings: Sequence[Spelling]) -> int:
+def _rows(spellings: Sequence[DateSpelling]) -> int:
     return sum(spelling.rows for spelling in spellings)
 
 
@@ -142,7 +142,7 @@ def _differs(meanings: Meanings, first: Order, second: Order) -> bool:
     return len({meanings.by_order[order] for order in (first, second) if order in meanings.by_order}) > 1
 
 
-def _may_be_year_first(spellings: Sequence[Spelling]) -> bool:
+def _may_be_year_first(spellings: Sequence[DateSpelling]) -> bool:
     """Nearly any 14/03/24 also reads year first. Days taken for years give themselves away by scattering."""
 
     def years(*orders: Order) -> set[int]:
@@ -157,7 +157,7 @@ def _may_be_year_first(spellings: Sequence[Spelling]) -> bool:
 
 
 def _refuse_half_converted(
-    column: str, spellings: Sequence[Spelling], periods: dict[str, Period], iso_top_day: int
+    column: str, spellings: Sequence[DateSpelling], periods: dict[str, Period], iso_top_day: int
 ) -> None:
     """Excel in another locale swaps day and month wherever it can, and leaves the other dates as text."""
     left = [s for s in spellings if s.meanings.needs_order and s.text in periods]

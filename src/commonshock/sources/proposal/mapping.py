@@ -35,7 +35,7 @@ class Proposal:
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnProfile:
     """What a column holds. `filled` is a share of the rows; the other shares are of its filled cells."""
 
     name: str
@@ -82,7 +82,7 @@ def _promise(header: Header) -> tuple[int, int]:
     return roles if header.sample else -1, header.sheet.text.lines
 
 
-def _profile(con: duckdb.DuckDBPyConnection, table: Table, names: Sequence[str]) -> list[Column]:
+def _profile(con: duckdb.DuckDBPyConnection, table: Table, names: Sequence[str]) -> list[ColumnProfile]:
     query = statement_on("profile", cells=", ".join(map(table.cell, names)))
     found = con.execute(query, {"columns": len(names), "rows": table.rows, "sample": PROFILED_ROWS}).fetchall()
     return [_column(name, *facts) for name, facts in zip(names, found, strict=False)]
@@ -90,10 +90,10 @@ def _profile(con: duckdb.DuckDBPyConnection, table: Table, names: Sequence[str])
 
 def _column(
     name: str, rows: int, values: int, distinct: int, numbers: int, fractions: int, examples: list[str] | None
-) -> Column:
+) -> ColumnProfile:
     readings = [next(iter(meanings(text or "").by_order.values()), None) for text in examples or [""]]
     spans = Counter(period.span for period in readings if period and 1900 <= period.start.year < 2100)
-    return Column(
+    return ColumnProfile(
         name,
         filled=values / max(rows, 1),
         distinct=distinct,
@@ -104,14 +104,14 @@ def _column(
     )
 
 
-def _choose(key: str, ranked: Sequence[Column], notes: list[str]) -> str:
+def _choose(key: str, ranked: Sequence[ColumnProfile], notes: list[str]) -> str:
     if len(ranked) > 1:
         notes.append(f"Other candidates for {key}: {listed(column.name for column in ranked[1:6])}.")
     return ranked[0].name
 
 
-def _loss_date(columns: Sequence[Column], notes: list[str]) -> str:
-    def merit(column: Column) -> float:
+def _loss_date(columns: Sequence[ColumnProfile], notes: list[str]) -> str:
+    def merit(column: ColumnProfile) -> float:
         return score(column.name, words.LOSS_DATE) + column.dates + column.filled
 
     # Plain numbers can pass for years or serials, so they need a name that says so.
@@ -131,8 +131,8 @@ def _loss_date(columns: Sequence[Column], notes: list[str]) -> str:
     return name
 
 
-def _amount(columns: Sequence[Column], notes: list[str]) -> tuple[str, ...]:
-    def merit(column: Column) -> int:
+def _amount(columns: Sequence[ColumnProfile], notes: list[str]) -> tuple[str, ...]:
+    def merit(column: ColumnProfile) -> int:
         return 2 * score(column.name, words.AMOUNT) or int(column.fractions > 0)
 
     numeric = [column for column in columns if column.numbers >= MOST]
@@ -160,7 +160,7 @@ def _amount(columns: Sequence[Column], notes: list[str]) -> tuple[str, ...]:
     return tuple(parts)
 
 
-def _line(columns: Sequence[Column], notes: list[str]) -> str | None:
+def _line(columns: Sequence[ColumnProfile], notes: list[str]) -> str | None:
     found = [
         column
         for column in columns
@@ -177,7 +177,7 @@ def _line(columns: Sequence[Column], notes: list[str]) -> str | None:
 def _claim_id(
     con: duckdb.DuckDBPyConnection,
     table: Table,
-    columns: Sequence[Column],
+    columns: Sequence[ColumnProfile],
     loss_date: str,
     line: str | None,
     notes: list[str],

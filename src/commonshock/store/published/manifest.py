@@ -20,7 +20,7 @@ class Value(BaseModel):
     model_config = ConfigDict(frozen=True)
 
 
-class Record(Value):
+class StoredRecord(Value):
     format_version: int = FORMAT
 
     @classmethod
@@ -58,7 +58,7 @@ class SideFile(Value):
     sha256: str
 
 
-class Manifest(Record):
+class Manifest(StoredRecord):
     """All that is needed to say where a version's numbers came from, and to compute them again."""
 
     version: int
@@ -90,7 +90,7 @@ class Promotion(Value):
     note: str | None
 
 
-class Pointer(Record):
+class Pointer(StoredRecord):
     """`current.json`. A version folder numbered above `latest` is not committed yet."""
 
     version: int | None = None

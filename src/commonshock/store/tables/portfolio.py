@@ -30,7 +30,7 @@ class SharedShockRow(Row):
     """The most years that any two of them have in common."""
 
 
-class Correlation(Row):
+class CorrelationRow(Row):
     """Pearson's correlation of two lines' annual counts or ground-up losses."""
 
     table = "correlations"
@@ -94,7 +94,7 @@ class Capital(Row):
     """The stand-alone capital less the book's."""
 
 
-class Allocation(LineRow):
+class AllocationRow(LineRow):
     """Each line's part in the risk of the ground-up total."""
 
     table = "allocation"

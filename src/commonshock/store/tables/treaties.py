@@ -27,7 +27,7 @@ class TreatyResult(TreatyRow):
     """Of the simulation alone; for the burning cost, of the mean of the observed years."""
 
 
-class TreatySection(TreatyRow):
+class TreatySectionRow(TreatyRow):
     """The loss to each section of a treaty, before the treaty's own annual terms and share."""
 
     table = "treaty_sections"
