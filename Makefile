@@ -21,6 +21,7 @@ lint: .venv/development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --package commonshock
+	$(BIN)/lint-imports --no-cache
 
 docs: .venv/development
 	$(BIN)/python docs/generate.py

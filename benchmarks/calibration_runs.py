@@ -11,14 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from commonshock.findings import Finding
 from commonshock.flows.steps import prepare, run_pipeline, study_lines
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.store.published.versions import Published
-from commonshock.store.tables.rows import Row, only
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
+from commonshock.tasks.runtime.results import together
 from commonshock.tasks.runtime.run import trial_run
 
 Tables = dict[str, list[dict[str, Any]]]
@@ -61,11 +60,12 @@ def _workspace(config: str, files: Files | None) -> Iterator[Workspace]:
 def studied(config: str, files: Files | None = None) -> Tables:
     """The rows of a run's own steps from the files to the backtest, without the portfolio and the report."""
     with _workspace(config, files) as space, trial_run(space, load_config(space.config_file), Request()) as run:
-        *_, output = study_lines(run, *prepare(run, ingest(run)))
-    if errors := [finding for finding in only(Finding, output) if finding.level == "error"]:
+        aggregates = prepare(run, ingest(run))
+        results = together(aggregates, study_lines(run, aggregates))
+    if errors := [finding for finding in results.findings if finding.level == "error"]:
         raise SystemExit(f"The run does not trust its own numbers: {errors}")
     tables: Tables = defaultdict(list)
-    for row in only(Row, output):
+    for row in results.rows:
         tables[row.table].append(vars(row))
     return tables
 

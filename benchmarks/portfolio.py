@@ -20,7 +20,7 @@ from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
-from commonshock.tasks.lines.calibrate import calibrate
+from commonshock.tasks.lines.calibrate import calibrated
 from commonshock.tasks.lines.fit import fit
 from commonshock.tasks.runtime.run import trial_run
 
@@ -49,10 +49,10 @@ def portfolio_seconds(config):
         workspace = Workspace(Path(folder))
         workspace.config_file.write_text(config)
         with trial_run(workspace, load_config(workspace.config_file), Request()) as run:
-            aggregates, output = steps.prepare(run, ingest(run))
-            lines = [calibrate(line, fit(run, line))[0] for line in aggregates.lines]
+            aggregates = steps.prepare(run, ingest(run))
+            lines = [calibrated(fit(run, line)) for line in aggregates.lines]
             start = time.perf_counter()
-            steps.portfolio(run, aggregates, lines, output)
+            steps.study_book(run, aggregates, lines)
             return time.perf_counter() - start
 
 

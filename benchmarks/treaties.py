@@ -12,15 +12,16 @@ import tomllib
 
 from portfolio import book
 
-from commonshock.model.calibration.line_calibration import as_stated
-from commonshock.model.layers import Layers
-from commonshock.model.line import MODELS
-from commonshock.model.portfolio.joint import joint_years
+from commonshock.model.portfolio.joint import hand_out, joint_years
+from commonshock.model.treaties.programme import TreatyAccumulator
+from commonshock.model_catalogue import BOOK_MODELS
 from commonshock.settings.config import parse_config
-from commonshock.tasks.lines.calibrate import CalibratedLine
+from commonshock.tasks.lines.calibrate import calibrated
+from commonshock.tasks.lines.record import FittedLine
 from commonshock.tasks.lines.simulate import simulate
 from commonshock.tasks.portfolio.share import share
-from commonshock.tasks.treaties.plan import programme_of
+from commonshock.tasks.treaties.plan import from_terms
+from commonshock.tasks.treaties.prices import treaty_results
 
 LINES = [f"line{number}" for number in range(10)]
 MONEY = {"premium": 1e6, "payout": [0.4, 0.3, 0.2, 0.1], "discount_rate": 0.03, "loading": {"sd": 0.2, "capital": 0.05}}
@@ -53,10 +54,7 @@ def all_on_all():
 def prepared(treaties, years):
     values = tomllib.loads(book(range(len(LINES)), years)) | {"treaty": [MONEY | each for each in treaties]}
     config = parse_config(values, "the benchmark")
-    stated = config.line.items()
-    return config, [
-        CalibratedLine(name, as_stated(line.stated), line.layers, line.years, (), False) for name, line in stated
-    ]
+    return config, [calibrated(FittedLine(name=name, settings=line)) for name, line in config.line.items()]
 
 
 def history_seconds(years):
@@ -70,15 +68,16 @@ def history_seconds(years):
 def joint_seconds(treaties, years):
     """With the planning and every published figure of the treaties."""
     config, lines = prepared(treaties, years)
-    sharing, *_ = share(lines, {}, config.portfolio)
+    sharing = share(lines, config.portfolio).sharing
     start = time.process_time()
-    programme = programme_of(config, lines)
-    bounds = {line.line_name: [*Layers(line.boundaries).bounds, *programme.bounds(line.line_name)] for line in lines}
-    for model in MODELS:
-        models, tally = {line.line_name: line.calibration.models[model] for line in lines}, programme.tally(model)
-        for line in joint_years(models, bounds, sharing.for_model(model), years=years, seed=1):
-            tally.add(line)
-        tally.output()
+    plan = from_terms(config.treaty, in_book=set(LINES))
+    bounds = {line.name: [*line.layers, *plan.programme.layers_of(line.name)] for line in lines}
+    for model in BOOK_MODELS:
+        models = {line.name: line.calibration.under(model) for line in lines}
+        consumers = [TreatyAccumulator(plan.programme, years)] if treaties else []
+        hand_out(joint_years(models, bounds, sharing.for_model(model), years=years, seed=1), consumers)
+        for accumulator in consumers:
+            treaty_results(plan, accumulator, model, config.portfolio.levels)
     return time.process_time() - start
 
 

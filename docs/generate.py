@@ -3,6 +3,7 @@
 import argparse
 import inspect
 import json
+import re
 from dataclasses import fields
 from importlib import import_module
 from pathlib import Path
@@ -11,6 +12,8 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from commonshock import cli
+from commonshock.findings.catalogue import SUBJECTS, cases_of, declared_in
+from commonshock.findings.declaration import RANK_MEANINGS
 from commonshock.model.distributions.frequency import FREQUENCIES
 from commonshock.model.distributions.severity import SEVERITIES
 from commonshock.settings.config import Config, sections_in
@@ -94,6 +97,32 @@ def tables():
     return parts
 
 
+def findings():
+    parts = [
+        "# Findings",
+        "A run publishes what it noticed in the `findings` table. An **error** means that a number is not to be "
+        "trusted, and a\n**warning** that it needs judgement. Codes are stable, so filter on those; the wording may "
+        "change. Words in ‹brackets›\nare filled in by the run, and remedies are in bold.",
+        "Within a level, the report shows findings in the order of their rank.",
+        table(("Rank", "Meaning"), [(rank.name.lower(), meaning) for rank, meaning in RANK_MEANINGS.items()]),
+    ]
+    for subject in SUBJECTS:
+        rows = [finding_row(declared) for declared in declared_in(subject)]
+        headers = ("Code", "Level, rank", "Meaning", "Message and remedy")
+        parts += [f"## {subject.__doc__.rstrip('.')}", table(headers, rows)]
+    return parts
+
+
+def finding_row(declared):
+    cases = cases_of(declared)
+    levels = " or ".join(dict.fromkeys(case.level for case in cases))
+    wordings = dict.fromkeys(case.wording for case in cases)
+    remedies = dict.fromkeys(f"**{case.remedy}**" for case in cases if case.remedy)
+    text = " ".join(["<br>".join(wordings), "<br>".join(remedies)])
+    with_brackets = re.sub(r"{(\w+)[^}]*}", lambda field: f"‹{field[1].replace('_', ' ')}›", text)
+    return f"`{declared.code}`", f"{levels}, {declared.rank.name.lower()}", inspect.getdoc(declared), with_brackets
+
+
 def compatibility():
     (commands,) = (action for action in cli.parser()._actions if isinstance(action, argparse._SubParsersAction))
     usages = [
@@ -109,8 +138,8 @@ def compatibility():
         "- The commands below, with their flags and exit statuses. The wording and layout of what they print may "
         "change, except\n  for `query` in CSV and JSON.\n"
         "- The keys in [Configuration](configuration.md).\n"
-        "- The tables and columns in [Result tables](tables.md), the codes of findings, the paths under `published/`, "
-        "and the keys\n  of `manifest.json` and `current.json`.\n"
+        "- The tables and columns in [Result tables](tables.md), the codes of [findings](findings.md), the paths "
+        "under\n  `published/`, and the keys of `manifest.json` and `current.json`.\n"
         "- The parameters of the flow `commonshock.flows.pipeline.pipeline` and the names of its states, in "
         "[Operations](operations.md).\n"
         "- The library names below.",
@@ -127,7 +156,7 @@ def compatibility():
 
 
 def pages():
-    for page in (configuration, tables, compatibility):
+    for page in (configuration, tables, findings, compatibility):
         yield Path(__file__).with_name(f"{page.__name__}.md"), "\n\n".join([NOTICE, *page()]) + "\n"
 
 

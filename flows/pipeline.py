@@ -93,8 +93,7 @@ def pipeline(
             return Failed(message=str(error), data=error)
         for finding in outcome.findings:
             if finding.level != "info":
-                about = f"{finding.line}: " if finding.line else ""
-                log.log(getattr(logging, finding.level.upper()), about + finding.message, extra={"terminal": False})
+                log.log(getattr(logging, finding.level.upper()), finding.with_line, extra={"terminal": False})
         post_artifacts(place, outcome)
 
     message = " ".join([*outcome.missing, outcome.headline, *outcome.copies_behind])

@@ -1,37 +1,23 @@
-"""Imports run one way."""
+"""What `lint-imports` cannot see of the layout."""
 
 import ast
 import subprocess
 import sys
+from collections import Counter
 
-import pytest
 from support.public_data import ROOT
 
-SOURCE = ROOT / "src/commonshock"
-ABOVE = {"cli", "commands", "flows", "tasks"}
-FORBIDDEN = {
-    ROOT / "flows": {"cli", "commands"},
-    ROOT / "tasks": {"cli", "commands", "flows"},
-    SOURCE / "report": ABOVE | {"prefect"},
-    SOURCE / "store": ABOVE | {"prefect", "report"},
-    SOURCE / "extracts": ABOVE | {"prefect", "report", "store"},
-    SOURCE / "settings": ABOVE | {"prefect", "report", "store", "extracts"},
-    SOURCE / "model": ABOVE | {"prefect", "report", "store", "extracts", "settings", "duckdb", "pandas", "pathlib"},
-}
+SOURCES = [path for folder in ("src/commonshock", "flows", "tasks") for path in (ROOT / folder).rglob("*.py")]
+TREES = {path.relative_to(ROOT).as_posix(): ast.parse(path.read_text(encoding="utf-8")) for path in SOURCES}
 
 
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            for alias in node.names:
-                yield f"{prefix}{alias.name}".removeprefix("commonshock.").split(".")[0]
+def test_every_package_says_what_it_is_for():
+    assert [path for path, tree in TREES.items() if path.endswith("__init__.py") and not ast.get_docstring(tree)] == []
 
 
-@pytest.mark.parametrize("folder", FORBIDDEN, ids=lambda folder: folder.name)
-def test_imports_run_one_way(folder):
-    wrong = {path.name: found for path in folder.rglob("*.py") if (found := FORBIDDEN[folder] & set(imported(path)))}
-    assert wrong == {}
+def test_no_two_classes_have_one_name():
+    names = Counter(node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_library_loads_no_pipeline_and_switches_telemetry_off():

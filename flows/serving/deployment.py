@@ -21,7 +21,7 @@ from commonshock.flows.schedule import catch_up
 from commonshock.settings.config import Config, load_config
 from commonshock.sources import find_files
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.claims.ingest import inbox_files
+from commonshock.tasks.claims.inbox import inbox_files
 
 log = logging.getLogger(__name__)
 

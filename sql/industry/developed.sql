@@ -7,7 +7,7 @@ SELECT
     list(paid::DOUBLE * to_ultimate ORDER BY year) AS losses,
     list(premium::DOUBLE ORDER BY year) AS premiums
 FROM latest
-JOIN factors USING (line_key, lag)
+JOIN development USING (line_key, lag)
 JOIN lines USING (line_key)
 JOIN insurers USING (line_key, insurer_key)
 WHERE reason IS NULL

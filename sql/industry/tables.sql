@@ -17,3 +17,6 @@ CREATE TABLE triangle_rows (
 CREATE MACRO commonest(spelling) AS list_first(list_sort(list_transform(
     map_entries(histogram(spelling)), lambda entry: {'rarity': -entry.value::BIGINT, 'spelling': entry.key}
 ))).spelling;
+
+-- The chain ladder: the factor to ultimate from each lag. NULL if it needs a link that cannot be measured.
+CREATE TABLE development (line_key VARCHAR, lag DOUBLE, to_ultimate DOUBLE);

@@ -7,7 +7,7 @@ SELECT
     to_ultimate,
     sum(paid)::DOUBLE * to_ultimate / sum(premium)::DOUBLE AS loss_ratio
 FROM latest
-JOIN factors USING (line_key, lag)
+JOIN development USING (line_key, lag)
 JOIN lines USING (line_key)
 WHERE reason IS NULL
 GROUP BY line, year, to_ultimate

@@ -18,7 +18,15 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:
-    """As in "a, b and c". A long list is cut short."""
-    every = list(names)
-    *first, last = [*every[: most - 1], f"{len(every) - most + 1} others"] if len(every) > most else every
-    return f"{', '.join(first)} and {last}" if first else last
+    """As in "a, b and c". A list of more than `most` is cut short, as in "a, b and 7 others"."""
+    shown = list(names)
+    if len(shown) > most:
+        shown = [*shown[: most - 1], f"{len(shown) - most + 1:,} others"]
+    if len(shown) < 2:
+        return "".join(shown)
+    return f"{', '.join(shown[:-1])} and {shown[-1]}"
+
+
+def listed_in_quotes(names: Iterable[str], most: int = 6) -> str:
+    """The same, for names that may hold spaces or commas themselves."""
+    return listed((f'"{name}"' for name in names), most)

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from commonshock.findings import Finding
+from commonshock.findings.extracts import ExtractMissing
 from commonshock.store.published.manifest import Manifest
-
-EXTRACT_MISSING = "extract_missing"
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Outcome:
 
     @property
     def missing(self) -> list[str]:
-        return [finding.message for finding in self.findings if finding.code == EXTRACT_MISSING]
+        return [finding.message for finding in self.findings if isinstance(finding, ExtractMissing)]
 
     @property
     def state_name(self) -> str:

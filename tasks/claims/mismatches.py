@@ -1,10 +1,12 @@
 """Extracts that cannot stand together: one file read twice for the same claims, or amounts in two currencies."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import combinations
 
 from commonshock.errors import ConfigError, DataError
 from commonshock.findings import Finding
+from commonshock.findings.extracts import CurrenciesDiffer, CurrencyColumnsDiffer
 from commonshock.names import name_key
 from commonshock.settings.source import Source
 from commonshock.sources import same_currency
@@ -20,6 +22,7 @@ def mismatches(connection: Connection, sources: Sequence[Source], in_use: Sequen
                 f"Sources {one.source + 1} and {other.source + 1} both read the claims of {one.file}, which "
                 "would count them twice.\nNarrow `files` in one of them."
             )
+    # Every pair is looked at, since any may be refused. One warning says enough.
     return list(_currencies(connection, sources, standing))[:1]
 
 
@@ -37,17 +40,18 @@ def _same_cells(sources: Sequence[Source], one: Extract, other: Extract) -> bool
 
 def _currencies(connection: Connection, sources: Sequence[Source], standing: Sequence[Extract]) -> Iterator[Finding]:
     """Signs on the amounts are sure. A column may name the currency that they were converted from."""
-    stated = [(e, code) for e in standing if (code := e.reading.currency or e.reading.named_currency)]
-    differing = [(one, other) for one, other in combinations(stated, 2) if not same_currency(one[1], other[1])]
-    lines = (
-        {(e.source, e.reading_id): lines_of(connection, sources[e.source], e) for e, _ in stated} if differing else {}
-    )
-    for (one, first), (other, second) in differing:
-        said = f"{one.file} has amounts in {first}, and {other.file} in {second}"
-        if not (one.reading.currency and other.reading.currency):
-            message = f"Going by a currency column, {said}. They were read as if all were in one."
-        elif one.source == other.source or lines[one.source, one.reading_id] & lines[other.source, other.reading_id]:
-            raise DataError(f"{said}.\nConvert them to one currency.")
-        else:
-            message = f"{said}. Totals across their lines add them as if they were in one currency."
-        yield Finding(None, "warning", "currencies_differ", message)
+    currencies = [(extract, extract.reading.currency or extract.reading.named_currency) for extract in standing]
+    known = [(extract, currency) for extract, currency in currencies if currency]
+    lines_in = cache(lambda place: lines_of(connection, sources[standing[place].source], standing[place]))
+    for (one, currency), (other, other_currency) in combinations(known, 2):
+        if same_currency(currency, other_currency):
+            continue
+        are_signs = one.reading.currency and other.reading.currency
+        shares_a_line = one.source == other.source or lines_in(standing.index(one)) & lines_in(standing.index(other))
+        if are_signs and shares_a_line:
+            raise DataError(
+                f"{one.file} has amounts in {currency}, and {other.file} in {other_currency}.\n"
+                "Convert them to one currency."
+            )
+        differ = CurrenciesDiffer if are_signs else CurrencyColumnsDiffer
+        yield differ(file=one.file, currency=currency, other_file=other.file, other_currency=other_currency)

@@ -1,96 +1,64 @@
-"""Reconcile: match the rows of all extracts to claims, and look for claims that would count twice."""
+"""Reconcile: match the rows of all extracts to claims, and look for claims that would count twice or have gone."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from commonshock.errors import DataError
 from commonshock.findings import Finding
+from commonshock.findings.claims import IdUnderNewLine, MovementsDisagree, RepeatedRows
+from commonshock.findings.extracts import ClaimsOfSameDate
+from commonshock.findings.versions import IdsVanished
 from commonshock.store.database import Connection, fetch
 from commonshock.store.warehouse.ledger import build_ledger
-from commonshock.tasks.claims.double_counts import FEWEST_REPEATS, REPEATED_SHARE, double_counts
-from commonshock.tasks.claims.ingest import LoadedExtracts, mapping_hash
+from commonshock.tasks.claims.double_counts import double_counts
+from commonshock.tasks.claims.ingest import LoadedExtracts
+from commonshock.tasks.claims.readings import mapping_hash
+from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.run import Run
 from commonshock.tasks.runtime.stage import stage
 
-DOUBTS = {
-    "same_date": "{file}: {rows:,} claims have other values in a file of the same as-of date, and the later "
-    "name was taken as the later word. Put each extract's date in its name.",
-    "repeated_rows": "{file}: {rows:,} rows repeat another's id, line, date and amount, and count once. "
-    'If they are separate movements, set mode = "transactions".',
-    "movements_disagree": "{file}: {rows:,} claims have movements in different loss years. Check that "
-    "loss_date is the date of the loss, and not of the movement.",
+# By the code that the ledger's SQL puts in a row's `doubt`.
+DOUBTS: dict[str, Callable[..., Finding]] = {
+    each.code: each for each in (ClaimsOfSameDate, RepeatedRows, MovementsDisagree)
 }
 
 
 @dataclass(frozen=True)
-class Reconciled:
-    """The lines that the extracts name. A line's place here is its `line_id` in the ledger."""
-
+class Reconciled(StageResult):
     lines: tuple[str, ...] = ()
-    findings: tuple[Finding, ...] = ()
+    """The lines that the extracts name. A line's place here is its `line_id` in the ledger."""
 
 
 @stage
-def reconcile(run: Run, intake: LoadedExtracts) -> Reconciled:
-    if not intake.extracts:
+def reconcile(run: Run, loaded: LoadedExtracts) -> Reconciled:
+    if not loaded.extracts:
         return Reconciled()
     with run.ledger() as connection:
-        lines = build_ledger(connection, run.config, intake.extracts)
+        lines = build_ledger(connection, run.config, loaded.extracts)
         findings = [
-            Finding(None, "warning", row["doubt"], DOUBTS[row["doubt"]].format(**row))
-            for row in fetch(connection, "claims/ledger/doubts")
+            *_doubtful_rows(connection),
+            *double_counts(connection, run.config.source, loaded.extracts),
+            *_changed_lines(connection, loaded, lines),
+            *_vanished(connection, run, loaded),
         ]
-        findings += _overlaps(connection, run, intake)
-        findings += double_counts(connection, run.config.source, intake.extracts)
-        findings += _changed_lines(connection, intake, lines)
-        findings += _vanished(connection, run, intake)
-    return Reconciled(tuple(lines), tuple(findings))
+    return Reconciled(tuple(lines), findings=findings)
 
 
-def _overlaps(connection: Connection, run: Run, intake: LoadedExtracts) -> Iterator[Finding]:
-    by_source: dict[int, list[str]] = {}
-    for row in fetch(connection, "claims/ledger/overlaps"):
-        extract = intake.extracts[row["position"]]
-        movements = run.config.source[extract.source].mode == "transactions"
-        if row["repeated"] >= max(FEWEST_REPEATS, REPEATED_SHARE * row["overlapping"]):
-            advice = (
-                'With mode = "transactions" each file must hold only new movements: withdraw the earlier file.'
-                if movements
-                else 'If each file holds all claims so far, set mode = "snapshot"; if it restates some, set claim_id.'
-            )
-            raise DataError(
-                f"{extract.file} overlaps {intake.extracts[row['other']].file}: {row['repeated']:,} rows are "
-                f"in both, and would count twice.\n{advice} If they really are separate, set allow_repeats = true."
-            )
-        # Movements on old claims are the very point of a transactions file.
-        if row["repeated"] or not movements:
-            by_source.setdefault(extract.source, []).append(extract.file)
-    for files in by_source.values():
-        yield Finding(
-            None,
-            "warning",
-            "extracts_overlap",
-            f"{files[-1]}{f' and {len(files) - 1} more' if len(files) > 1 else ''} overlap earlier extracts in "
-            "time, with rows that no id can match, so some may count twice. If each file holds all claims so "
-            'far, set mode = "snapshot"; if each holds only new rows, set allow_repeats = true.',
-        )
+def _doubtful_rows(connection: Connection) -> Iterator[Finding]:
+    for row in fetch(connection, "claims/ledger/doubts"):
+        yield DOUBTS[row["doubt"]](file=row["file"], rows=row["rows"])
 
 
-def _changed_lines(connection: Connection, intake: LoadedExtracts, lines: list[str]) -> Iterator[Finding]:
+def _changed_lines(connection: Connection, loaded: LoadedExtracts, lines: list[str]) -> Iterator[Finding]:
     for row in fetch(connection, "claims/ledger/changed_lines"):
-        yield Finding(
-            lines[row["line_id"]],
-            "warning",
-            "id_under_new_line",
-            f"{intake.extracts[row['position']].file} has {row['claims']:,} ids under this line that an earlier "
-            'extract had under another. Each counts in both; if the line was corrected, set id_scope = "source".',
-        )
+        file = loaded.extracts[row["position"]].file
+        yield IdUnderNewLine(line=lines[row["line_id"]], file=file, claims=row["claims"])
 
 
-def _vanished(connection: Connection, run: Run, intake: LoadedExtracts) -> Iterator[Finding]:
+def _vanished(connection: Connection, run: Run, loaded: LoadedExtracts) -> Iterator[Finding]:
+    """Ids that stood in the last version, and are in no extract now."""
     if not run.previous:
         return
-    standing = {extract.load.sha256 for extract in intake.extracts if not extract.replaced_by}
+    standing = {extract.load.sha256 for extract in loaded.extracts if not extract.replaced_by}
     for index, source in enumerate(run.config.source):
         before = [item for item in run.previous.inputs if item.source == index + 1 and not item.superseded]
         gone = [item.sha256 for item in before if item.sha256 not in standing]
@@ -106,8 +74,4 @@ def _vanished(connection: Connection, run: Run, intake: LoadedExtracts) -> Itera
             line_name=source.line_name,
         )
         if found["claims"]:
-            message = (
-                f"{found['claims']:,} claims of version {run.previous.version} have vanished: no extract "
-                f"in use for source {index + 1} holds their ids."
-            )
-            yield Finding(None, "warning", "claims_vanished", message)
+            yield IdsVanished(claims=found["claims"], version=run.previous.version, source=index + 1)

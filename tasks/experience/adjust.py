@@ -1,16 +1,16 @@
-"""The factors that bring each of a line's years to the book's prices, to ultimate and to the priced exposure."""
+"""A line's adjustments as its settings give them, and as they are published."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from commonshock.errors import ConfigError, DataError
 from commonshock.model.errors import CannotFit
+from commonshock.model.experience.adjustments import Adjustments
 from commonshock.model.experience.chain_ladder import at_ages
-from commonshock.model.experience.trends import count_growth, size_growth
-from commonshock.model.experience.yearly import Groups, Trends
+from commonshock.model.experience.yearly import Trends
 from commonshock.model.numerics.arrays import Floats
 from commonshock.names import listed
 from commonshock.settings.adjustments import TREND, ByYear
@@ -18,142 +18,141 @@ from commonshock.settings.line import LineSettings
 from commonshock.store.tables import Adjustment
 from commonshock.tasks.experience.complete_years import Valuation
 
+# The keys of `LineSettings.adjustments`.
 EXPOSURE, INDEX, COUNTS, AMOUNTS = "exposure", "index", "development.counts", "development.amounts"
-# With a trend, priced_exposure is a multiple. Beyond this, or its inverse, it was meant as a volume.
+# A priced exposure of more than this many times the last year's, or less than its inverse, is in the wrong unit.
 LARGEST_MULTIPLE = 10
 
 
 @dataclass(frozen=True)
-class Adjusted:
-    """One line's adjustments. `values` has those that are known so far, by their keys in the configuration."""
+class AdjustedLine:
+    """One line while its adjustments are being completed. Those that are not known yet are 1."""
 
     name: str
     settings: LineSettings
-    years: range
-    book_year: int
-    """The year at whose prices and exposure the line is to stand. It may be later than the line's own last."""
-    values: dict[str, Floats] = field(default_factory=dict)
-    solved_sizes: Floats | None = None
-    """The factors on each year's claims, where a threshold or a limit keeps them from following from `values`."""
-    failure: str | None = None
-    """Why a trend that was asked for cannot be fitted."""
-
-    def of(self, key: str) -> Floats:
-        """Each year's value, which is 1 if there is no such adjustment."""
-        return self.values.get(key, np.ones(len(self.years)))
-
-    def method(self, key: str) -> str | None:
-        adjustment = self.settings.adjustments.get(key)
-        return adjustment.method if adjustment else None
-
-    def year_reached(self, key: str) -> int | None:
-        """The latest year up to the book's for which the exposure or the index has a value."""
-        if not (adjustment := self.settings.adjustments.get(key)):
-            return None
-        return max(year for year in adjustment.values or [self.book_year] if year <= self.book_year)
-
-    def _value_reached(self, key: str) -> float:
-        year, adjustment = self.year_reached(key), self.settings.adjustments.get(key)
-        return adjustment.values[year] if year and adjustment and adjustment.values else 1.0
+    adjustments: Adjustments
+    trend_failure: str | None = None
 
     @property
-    def prices(self) -> Floats:
-        return self._value_reached(INDEX) / self.of(INDEX)
-
-    @property
-    def mean_growth(self) -> Floats:
-        """The development of each year's mean claim: the part of its total's that the count's does not explain."""
-        return self.values.get(AMOUNTS, self.of(COUNTS)) / self.of(COUNTS)
-
-    @property
-    def sizes(self) -> Floats:
-        """The development of each claim."""
-        return self.mean_growth if self.solved_sizes is None else self.solved_sizes
+    def years(self) -> range:
+        return self.adjustments.years
 
     @property
     def threshold(self) -> float:
-        """A threshold is nominal. Its largest restated value applies to all years, or the counts get a false trend."""
-        return self.settings.threshold * float(self.prices.max(initial=1.0))
+        return self.adjustments.restated_threshold(self.settings.threshold)
 
     @property
-    def priced_exposure(self) -> float | None:
-        return (self.settings.priced_exposure or self._value_reached(EXPOSURE)) if EXPOSURE in self.values else None
+    def development(self) -> dict[str, Floats]:
+        """The factors to ultimate, by their keys."""
+        return {COUNTS: self.adjustments.count_development, AMOUNTS: self.adjustments.amount_development}
 
-    @property
-    def exposures(self) -> Floats:
-        """A year that is four fifths reported is, for its count, a year of four fifths the exposure."""
-        return self.of(EXPOSURE) / (self.priced_exposure or 1.0) / self.of(COUNTS)
+    def method(self, key: str) -> str | None:
+        return method_of(self.settings, key)
 
-    @property
-    def trends(self) -> Trends:
-        return Trends(self.method(EXPOSURE) == TREND, self.method(INDEX) == TREND)
-
-    def with_count_trend(self, counts: tuple[int, ...]) -> Self:
-        if not self.trends.counts:
-            return self
+    def with_trend(self, fitted: Callable[[Adjustments], Adjustments]) -> Self:
+        """A trend that cannot be fitted costs the line its calibration, and not the run."""
         try:
-            return self._with_trend(EXPOSURE, count_growth(np.array(counts, dtype=float), 1 / self.of(COUNTS)))
+            return replace(self, adjustments=fitted(self.adjustments))
         except CannotFit as reason:
-            return replace(self, failure=str(reason))
+            return replace(self, trend_failure=str(reason))
 
-    def with_size_trend(self, logs: Groups) -> Self:
-        """`logs` are those of the claims as read."""
-        try:
-            return self._with_trend(INDEX, size_growth(replace(logs, means=logs.means + np.log(self.mean_growth))))
-        except CannotFit as reason:
-            return replace(self, failure=str(reason))
 
-    def _with_trend(self, key: str, growth: float) -> Self:
-        return replace(self, values=self.values | {key: np.exp(growth * (np.array(self.years) - self.book_year))})
+def method_of(settings: LineSettings, key: str) -> str | None:
+    """How an adjustment is derived from the claims, if it is."""
+    adjustment = settings.adjustments.get(key)
+    return adjustment.method if adjustment else None
 
-    def rows(self) -> Iterator[Adjustment]:
-        factors = {EXPOSURE: (self.priced_exposure or 1.0) / self.of(EXPOSURE), INDEX: self.prices}
-        given, values = self.settings.adjustments, self.values
-        if COUNTS in values and AMOUNTS not in values:  # the totals then grow as the counts do
-            given, values = given | {AMOUNTS: given[COUNTS]}, values | {AMOUNTS: values[COUNTS]}
-        for key, stated in given.items():
-            for place, value in enumerate(values.get(key, ())):
-                yield Adjustment(
-                    line=self.name,
-                    year=self.years[place],
-                    adjustment=key,
-                    basis=stated.basis,
-                    value=value,
-                    factor=factors[key][place] if key in factors else value,
-                    file=stated.file,
-                )
+
+def fitted_trends(settings: LineSettings) -> Trends:
+    return Trends(counts=method_of(settings, EXPOSURE) == TREND, sizes=method_of(settings, INDEX) == TREND)
+
+
+def year_reached(adjustment: ByYear | None, book_year: int) -> int | None:
+    """The latest year up to the book's for which an exposure or an index has a value. A trend has one for any."""
+    if not adjustment:
+        return None
+    return max(year for year in adjustment.values or [book_year] if year <= book_year)
+
+
+def is_plausible_multiple(multiple: float) -> bool:
+    return 1 / LARGEST_MULTIPLE <= multiple <= LARGEST_MULTIPLE
 
 
 def stated_adjustments(
     name: str, settings: LineSettings, years: range, book_year: int, valuation: Valuation
-) -> Adjusted:
+) -> AdjustedLine:
     """All but the trends and the chain ladder, which need the claims."""
-    values = {}
-    for key, stated in settings.adjustments.items():
-        if stated.by_age:
-            values[key] = _by_age(f"line.{name}.{key}", stated.by_age, years, valuation)
-        elif stated.values is not None:
-            values[key] = _by_year(name, key, stated, years)
-    adjusted = Adjusted(name, settings, years, book_year, values)
+    stated = {}
+    for key, adjustment in settings.adjustments.items():
+        if adjustment.by_age:
+            stated[key] = _by_age(f"line.{name}.{key}", adjustment.by_age, years, valuation)
+        elif adjustment.values is not None:
+            stated[key] = _by_year(name, key, adjustment, years)
+    _require_multiple_with_trend(name, settings)
+
+    level = np.ones(len(years))
+    count_development = stated.get(COUNTS, level)
+    adjustments = Adjustments(
+        years,
+        book_year,
+        exposure=stated.get(EXPOSURE, level),
+        index=stated.get(INDEX, level),
+        count_development=count_development,
+        amount_development=stated.get(AMOUNTS, count_development),
+        priced_exposure=settings.priced_exposure or _value_reached(settings.exposure, book_year),
+        priced_index=_value_reached(settings.index, book_year),
+    )
+    return AdjustedLine(name, settings, adjustments)
+
+
+def adjustment_rows(line: AdjustedLine) -> Iterator[Adjustment]:
+    adjustments = line.adjustments
+    values = {EXPOSURE: adjustments.exposure, INDEX: adjustments.index} | line.development
+    applied = {EXPOSURE: adjustments.priced_exposure / adjustments.exposure, INDEX: adjustments.inflation}
+    applied |= line.development
+    given = line.settings.adjustments
+    if COUNTS in given and AMOUNTS not in given:  # the totals then grow as the counts do
+        given = given | {AMOUNTS: given[COUNTS]}
+    for key, adjustment in given.items():
+        was_not_fitted = line.trend_failure and adjustment.method == TREND and (values[key] == 1).all()
+        if was_not_fitted:
+            continue
+        for year, value, factor in zip(line.years, values[key], applied[key], strict=True):
+            yield Adjustment(
+                line=line.name,
+                year=year,
+                adjustment=key,
+                basis=adjustment.basis,
+                value=value,
+                factor=factor,
+                file=adjustment.file,
+            )
+
+
+def _value_reached(adjustment: ByYear | None, book_year: int) -> float:
+    year = year_reached(adjustment, book_year)
+    return adjustment.values[year] if year and adjustment and adjustment.values else 1.0
+
+
+def _require_multiple_with_trend(name: str, settings: LineSettings) -> None:
     multiple = settings.priced_exposure
-    if adjusted.trends.counts and multiple and not 1 / LARGEST_MULTIPLE <= multiple <= LARGEST_MULTIPLE:
+    if fitted_trends(settings).counts and multiple and not is_plausible_multiple(multiple):
         raise ConfigError(
             f'line.{name}.priced_exposure is {multiple:,.10g}. With exposure = "trend" it is a multiple of the last '
             f"year's volume, so the line would be {multiple:,.10g} times its size.\n"
             f"Give a multiple from {1 / LARGEST_MULTIPLE:g} to {LARGEST_MULTIPLE}, such as 1.1 for 10% more; "
             "or state the exposure of each year."
         )
-    return adjusted
 
 
-def _by_age(setting: str, factors: dict[int, float], years: range, valuation: Valuation) -> Floats:
+def _by_age(setting: str, by_age: dict[int, float], years: range, valuation: Valuation) -> Floats:
     ages = np.array([valuation.age_of(year) for year in years])
-    if ages[-1] < min(factors):
+    if ages[-1] < min(by_age):
         raise ConfigError(
-            f"{setting} starts at the age of {min(factors)} months, and {years[-1]} is only {ages[-1]} months old "
+            f"{setting} starts at the age of {min(by_age)} months, and {years[-1]} is only {ages[-1]} months old "
             f"on {valuation.day}.\nGive by_age a factor for that age, or set an earlier last_year."
         )
-    return at_ages(factors, ages)
+    return at_ages(by_age, ages)
 
 
 def _by_year(name: str, key: str, stated: ByYear, years: range) -> Floats:
@@ -164,9 +163,11 @@ def _by_year(name: str, key: str, stated: ByYear, years: range) -> Floats:
             "Spell the line there as the claims do."
         )
     if missing := [str(year) for year in years if year not in values]:
-        mature = " (1 for a year that is fully developed)" if key in (COUNTS, AMOUNTS) else ""
-        raise (DataError if stated.file else ConfigError)(
-            f"line.{name}.{key}{f', in {stated.file},' if stated.file else ''} has no value for {listed(missing)}.\n"
-            f"Give one for each year from {years[0]} to {years[-1]}{mature}, or set first_year and last_year."
+        refusal = DataError if stated.file else ConfigError
+        in_file = f", in {stated.file}," if stated.file else ""
+        if_mature = " (1 for a year that is fully developed)" if key in (COUNTS, AMOUNTS) else ""
+        raise refusal(
+            f"line.{name}.{key}{in_file} has no value for {listed(missing)}.\n"
+            f"Give one for each year from {years[0]} to {years[-1]}{if_mature}, or set first_year and last_year."
         )
     return np.array([values[year] for year in years])

@@ -1,24 +1,25 @@
 """The years that count for each line, from the days on which the ledger has claims."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
 from commonshock.model.experience.calendar import DAYS_A_YEAR, Calendar, LossDays
 from commonshock.model.experience.closure import silent_days, stopped_on
-from commonshock.model.experience.complete_years import SourceCoverage, Span, line_years, source_cover
+from commonshock.model.experience.complete_years import SourceCoverage, Span, complete_until, line_years, source_cover
+from commonshock.model.numerics.arrays import Flags
 from commonshock.sql import statement
 from commonshock.store.database import Connection
 from commonshock.store.warehouse.history import Extract
-from commonshock.tasks.claims.ingest import LoadedExtracts
+from commonshock.tasks.experience.line import AggregatedLine
 from commonshock.tasks.runtime.run import Run
 
-QUARTER_DAYS = 92
+# Where years are to end with the latest quarter. Of two that reach equally far, the first is taken.
+QUARTER_END_MONTHS = (12, 9, 6, 3)
 
 
 @dataclass(frozen=True)
@@ -39,108 +40,135 @@ class Valuation:
 
 
 @dataclass(frozen=True)
-class Spans:
+class CompleteYears:
     """The mappings are by `line_id`, for the lines that have a claim."""
 
     calendar: Calendar
     latest_year: int
     """The last year that any source covers whole, within the study's."""
-    years: dict[int, range]
-    valuations: dict[int, Valuation]
-    stopped: dict[int, date]
+    years: dict[int, range] = field(default_factory=dict)
+    valuations: dict[int, Valuation] = field(default_factory=dict)
+    stopped: dict[int, date] = field(default_factory=dict)
     """The day of the last claim, for each line whose claims have clearly stopped."""
-    silent: dict[int, date]
+    silent: dict[int, date] = field(default_factory=dict)
     """The same for each other line that has been oddly silent for months, while its sources went on."""
-    findings: tuple[Finding, ...]
+    findings: list[Finding] = field(default_factory=list)
 
 
-def find_spans(connection: Connection, run: Run, intake: LoadedExtracts, lines: dict[int, str]) -> Spans:
-    fetched = connection.execute(statement("experience/loss_days")).fetchnumpy()
-    table = {name: np.asarray(column) for name, column in fetched.items()}
-    losses = {int(s): _loss_days(table, table["source"] == s, "claims") for s in np.unique(table["source"])}
-    standing = {s: [e for e in intake.extracts if e.source == s and not e.replaced_by] for s in losses}
-    bare = {source: all(e.reading.bare_years for e in standing[source]) for source in losses}
+class _LossDayTable:
+    """For each source, line and day: the `claims` of any amount, and those of them that are `counted`."""
 
-    def covers(calendar: Calendar) -> dict[int, SourceCoverage]:
-        found = {}
-        for source, days in losses.items():
-            as_of = max((extract.as_of for extract in standing[source] if extract.is_dated), default=None)
+    def __init__(self, connection: Connection) -> None:
+        fetched = connection.execute(statement("experience/loss_days")).fetchnumpy()
+        self.columns = {name: np.asarray(column) for name, column in fetched.items()}
+
+    def sources_of(self, rows: Flags | slice) -> list[int]:
+        return np.unique(self.columns["source"][rows]).tolist()
+
+    def days(self, rows: Flags, column: str) -> LossDays:
+        days, places = np.unique(self.columns["day"][rows], return_inverse=True)
+        return LossDays(days, np.bincount(places, self.columns[column][rows]).astype(np.int64))
+
+
+@dataclass(frozen=True)
+class _SourceHistory:
+    losses: LossDays
+    standing: Sequence[Extract]
+    """Its extracts that nothing has replaced, in order."""
+
+    @property
+    def has_bare_years(self) -> bool:
+        return all(extract.reading.bare_years for extract in self.standing)
+
+    def coverage(self, calendar: Calendar, today: date) -> SourceCoverage:
+        as_of = max((extract.as_of for extract in self.standing if extract.is_dated), default=None)
+        if as_of:
             # A file named for a quarter that is still running holds no more than has happened.
-            as_of = as_of and min(as_of, max(run.today, date.fromordinal(days.last)))
-            final = standing[source][-1].is_dated
-            found[source] = source_cover(days, calendar, bare_years=bare[source], as_of=as_of, final=final)
-        return found
+            as_of = min(as_of, max(today, date.fromordinal(self.losses.last)))
+        final = self.standing[-1].is_dated
+        return source_cover(self.losses, calendar, bare_years=self.has_bare_years, as_of=as_of, final=final)
 
+
+def find_complete_years(
+    connection: Connection, run: Run, extracts: Sequence[Extract], lines: Mapping[int, AggregatedLine]
+) -> CompleteYears:
+    """`lines` are by `line_id`."""
+    table = _LossDayTable(connection)
+    histories = {
+        source: _SourceHistory(
+            table.days(table.columns["source"] == source, "claims"),
+            [extract for extract in extracts if extract.source == source and not extract.replaced_by],
+        )
+        for source in table.sources_of(slice(None))
+    }
+    calendar = _calendar(run, extracts, list(histories.values()))
+    coverages = {source: history.coverage(calendar, run.today) for source, history in histories.items()}
+
+    study = run.config.study
+    run_day = (run.request.as_of or date.max).toordinal()
+    study_last_year = study.last_year or date.max.year
+    last_covered = max((coverage.last for coverage in coverages.values()), default=0)
+    found = CompleteYears(calendar, min(last_covered, calendar.last_complete_year(run_day), study_last_year))
+    last_day_studied = min(calendar.last_day(study_last_year), run_day)
+
+    for line_id, line in lines.items():
+        of_line = table.columns["line_id"] == line_id
+        counted = of_line & (table.columns["counted"] > 0)
+        if not counted.any():
+            continue
+        own = {source: coverages[source] for source in table.sources_of(counted)}
+        bare_years = [histories[source].has_bare_years for source in own]
+        reported = table.days(of_line, "claims")
+        found.years[line_id], findings = line_years(
+            table.days(counted, "counted"),
+            list(own.values()),
+            calendar,
+            study=Span(study.first_year, study.last_year),
+            own=Span(line.settings.first_year, line.settings.last_year),
+            bare_years=all(bare_years),
+            cutoff=run.request.as_of,
+            reported=reported,
+        )
+        found.findings.extend(finding.about(line.name) for finding in findings)
+        found.valuations[line_id] = valuation = _valuation(own, histories, calendar)
+
+        # A source that merely ends says nothing of what came after, unless it is a closed system.
+        is_closed_system = not any(run.config.source[source].quarterly for source in own)
+        watched_until = found.latest_year if is_closed_system else min(valuation.last_complete_year, found.latest_year)
+        others_go_on_until = min(max(coverage.latest_loss for coverage in own.values()), last_day_studied)
+        days_silent = 0 if any(bare_years) else silent_days(reported, others_go_on_until)
+        if last_claim := stopped_on(reported, calendar, watched_until, days_silent):
+            found.stopped[line_id] = last_claim
+        elif days_silent:
+            found.silent[line_id] = date.fromordinal(others_go_on_until - days_silent)
+    return found
+
+
+def _calendar(run: Run, extracts: Sequence[Extract], histories: Sequence[_SourceHistory]) -> Calendar:
+    """The stated one, or else that whose complete years reach furthest."""
     month = run.config.study.year_end_month
-    if month != 12 and (yearly := [e.file for e in intake.extracts if e.reading.bare_years]):
+    with_bare_years = [extract.file for extract in extracts if extract.reading.bare_years]
+    if month != 12 and with_bare_years:
         raise ConfigError(
-            f"study.year_end_month needs loss dates, and {yearly[0]} has bare years.\n"
+            f"study.year_end_month needs loss dates, and {with_bare_years[0]} has bare years.\n"
             "Remove the key, or map loss_date to a column of dates."
         )
     if isinstance(month, int):
-        calendar = Calendar(month)
-    else:
-        quarters = {Calendar(month): list(covers(Calendar(month)).values()) for month in (12, 9, 6, 3)}
-        calendar = max(quarters, key=lambda years: _reach(years, quarters[years], run.request.as_of))
+        return Calendar(month)
 
-    source_covers, study = covers(calendar), run.config.study
-    cutoff_year = calendar.last_complete_year((run.request.as_of or date.max).toordinal())
-    latest_year = max((cover.last for cover in source_covers.values()), default=0)
-    latest_year = min(latest_year, cutoff_year, study.last_year or latest_year)
-    last_day = min(calendar.last_day(study.last_year or date.max.year), (run.request.as_of or date.max).toordinal())
-    years, valuations, stopped, silent, findings = {}, {}, {}, {}, []
-    for line_id, name in lines.items():
-        reported = table["line_id"] == line_id
-        rows = reported & (table["counted"] > 0)
-        if not rows.any():
-            continue
-        sources, own = np.unique(table["source"][rows]).tolist(), run.config.for_line(name)
-        reported_days = _loss_days(table, reported, "claims")
-        years[line_id], found = line_years(
-            _loss_days(table, rows, "counted"),
-            [source_covers[source] for source in sources],
-            calendar,
-            study=Span(study.first_year, study.last_year),
-            own=Span(own.first_year, own.last_year),
-            bare_years=all(bare[source] for source in sources),
-            cutoff=run.request.as_of,
-            reported=reported_days,
-        )
-        findings += [replace(finding, line=name) for finding in found]
-        valuations[line_id] = _valuation({s: source_covers[s] for s in sources}, standing, calendar)
-        # A source that merely ends says nothing of what came after, unless it is a closed system.
-        is_closed_system = not any(run.config.source[source].quarterly for source in sources)
-        watched_until = latest_year if is_closed_system else min(valuations[line_id].last_complete_year, latest_year)
-        others_go_on_until = min(max(source_covers[source].latest_loss for source in sources), last_day)
-        days_silent = 0 if any(bare[source] for source in sources) else silent_days(reported_days, others_go_on_until)
-        if last_claim := stopped_on(reported_days, calendar, watched_until, days_silent):
-            stopped[line_id] = last_claim
-        elif days_silent:
-            silent[line_id] = date.fromordinal(others_go_on_until - days_silent)
-    return Spans(calendar, latest_year, years, valuations, stopped, silent, tuple(findings))
+    def last_complete_day(calendar: Calendar) -> int:
+        coverages = [history.coverage(calendar, run.today) for history in histories]
+        return complete_until(calendar, coverages, run.request.as_of)
+
+    return max(map(Calendar, QUARTER_END_MONTHS), key=last_complete_day)
 
 
-def _valuation(covers: dict[int, SourceCoverage], standing: dict[int, list[Extract]], calendar: Calendar) -> Valuation:
-    latest = max(covers, key=lambda source: covers[source].end)
-    cover, extract = covers[latest], standing[latest][-1]
+def _valuation(
+    coverages: Mapping[int, SourceCoverage], histories: Mapping[int, _SourceHistory], calendar: Calendar
+) -> Valuation:
+    latest_source = max(coverages, key=lambda source: coverages[source].end)
+    coverage = coverages[latest_source]
+    extract = histories[latest_source].standing[-1]
     # Bare years are dated their first day, and are complete all the same.
-    day = date.fromordinal(max(cover.end, calendar.last_day(cover.last)))
-    return Valuation(day, extract.is_dated, calendar, tuple(covers), extract.load.load_id, cover.last)
-
-
-def _reach(calendar: Calendar, covers: list[SourceCoverage], cutoff: date | None) -> int:
-    """The last day of the last complete year, for the running source that is furthest behind."""
-    if not covers:
-        return 0
-    newest, days = max(cover.end for cover in covers), []
-    for cover in covers:
-        if newest - cover.end <= 366:
-            # A thin source allows a long gap, which must not reach into a quarter that it has not begun.
-            last = cover.last - (calendar.last_day(cover.last) - cover.end >= QUARTER_DAYS)
-            days.append(calendar.last_day(min(last, calendar.last_complete_year((cutoff or date.max).toordinal()))))
-    return min(days)
-
-
-def _loss_days(table: dict[str, NDArray[Any]], rows: NDArray[np.bool_], column: str) -> LossDays:
-    days, index = np.unique(table["day"][rows], return_inverse=True)
-    return LossDays(days, np.bincount(index, table[column][rows]).astype(np.int64))
+    day = date.fromordinal(max(coverage.end, calendar.last_day(coverage.last)))
+    return Valuation(day, extract.is_dated, calendar, tuple(coverages), extract.load.load_id, coverage.last)

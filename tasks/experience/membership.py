@@ -2,85 +2,86 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date
 
 from commonshock.findings import Finding
+from commonshock.findings.adjustments import (
+    ExposureBeyondTheBook,
+    ImplausiblePricedExposure,
+    IndexBeyondTheBook,
+    LineBehindBook,
+)
+from commonshock.findings.years import LineMayHaveStopped, LineStopped, Period
+from commonshock.settings.adjustments import ByYear
 from commonshock.settings.line import LineSettings
-from commonshock.tasks.experience.adjust import EXPOSURE, INDEX, LARGEST_MULTIPLE, Adjusted
-from commonshock.tasks.experience.complete_years import Spans
+from commonshock.tasks.experience.adjust import (
+    EXPOSURE,
+    INDEX,
+    AdjustedLine,
+    fitted_trends,
+    is_plausible_multiple,
+    year_reached,
+)
+from commonshock.tasks.experience.complete_years import CompleteYears, Valuation
+from commonshock.tasks.experience.line import AggregatedLine
 
 
 @dataclass(frozen=True)
 class Membership:
-    """`outside` has the `line_id` of each line with claims that is studied, and is not in the book."""
-
     book_year: int
+    """The latest year that counts for any line in the book."""
     outside: frozenset[int]
+    """The `line_id` of each line with claims that is studied, and is not in the book."""
     findings: tuple[Finding, ...]
 
 
-def membership(spans: Spans, names: Mapping[int, str], settings: Mapping[int, LineSettings]) -> Membership:
-    """The book's year is the latest that counts for any line in it."""
-    outside = {line_id for line_id, line in settings.items() if line.in_book is False}
-    findings = []
-    for line_id, last_claim in spans.stopped.items():
-        line = settings[line_id]
-        if line.in_book is None and not _is_said_to_go_on(line, spans.latest_year):
+def membership(complete: CompleteYears, lines: Mapping[int, AggregatedLine]) -> Membership:
+    """`lines` are by `line_id`."""
+    outside = {line_id for line_id, line in lines.items() if line.settings.in_book is False}
+    findings: list[Finding] = []
+    for line_id, last_claim in complete.stopped.items():
+        line = lines[line_id]
+        if line.settings.in_book is None and not _is_said_to_go_on(line.settings, complete.latest_year):
             outside.add(line_id)
-            findings.append(_stopped(names[line_id], last_claim))
-    for line_id, last_claim in spans.silent.items():
-        if settings[line_id].in_book is None:
-            message = (
-                f"The line has no claim after {last_claim}, while others go on. It stays in the book at its full size. "
-                "If it is closed, set in_book = false in its table; if not, in_book = true ends this warning."
-            )
-            findings.append(Finding(names[line_id], "warning", "line_may_have_stopped", message))
-    last_years = [years[-1] for line_id, years in spans.years.items() if years and line_id not in outside]
+            findings.append(LineStopped(line=line.name, last_claim=last_claim))
+    for line_id, last_claim in complete.silent.items():
+        if lines[line_id].settings.in_book is None:
+            findings.append(LineMayHaveStopped(line=lines[line_id].name, last_claim=last_claim))
+    last_years = [years[-1] for line_id, years in complete.years.items() if years and line_id not in outside]
     return Membership(max(last_years, default=0), frozenset(outside), tuple(findings))
 
 
-def _is_said_to_go_on(line: LineSettings, latest_year: int) -> bool:
-    exposures = (line.exposure.values or {}) if line.exposure else {}
-    has_stated_count = "frequency" not in line.unstated
-    return bool(line.priced_exposure) or has_stated_count or max(exposures, default=0) >= latest_year
+def _is_said_to_go_on(settings: LineSettings, latest_year: int) -> bool:
+    has_stated_count = "frequency" not in settings.unstated
+    return bool(settings.priced_exposure) or has_stated_count or _last_stated_year(settings.exposure) >= latest_year
 
 
-def _stopped(name: str, last_claim: date) -> Finding:
-    message = (
-        f"The line's claims stop on {last_claim}, so it is studied, and left out of the book's capital and treaties. "
-        "If it is still written, set in_book = true in its table; if it is closed, in_book = false ends this warning."
-    )
-    return Finding(name, "warning", "line_stopped", message)
+def basis_findings(line: AdjustedLine, valuation: Valuation) -> Iterator[Finding]:
+    """For a line in the book: where its prices or its exposure may not be those of the book's year."""
+    settings, book_year = line.settings, line.adjustments.book_year
+    if settings.priced_exposure and not fitted_trends(settings).counts:
+        multiple = settings.priced_exposure / line.adjustments.exposure[-1]
+        if not is_plausible_multiple(multiple):
+            yield ImplausiblePricedExposure(line=line.name, multiple=multiple, year=line.years[-1])
+
+    yield from _behind_the_book(line, INDEX, "prices")
+    data_ends_early = valuation.last_complete_year < book_year - 1
+    if not settings.priced_exposure and (settings.exposure or data_ends_early):
+        yield from _behind_the_book(line, EXPOSURE, "exposure")
+
+    if (latest := _last_stated_year(settings.index)) > book_year:
+        yield IndexBeyondTheBook(line=line.name, latest_year=latest, book_year=book_year)
+    if (latest := _last_stated_year(settings.exposure)) > book_year and not settings.priced_exposure:
+        yield ExposureBeyondTheBook(line=line.name, latest_year=latest, book_year=book_year)
 
 
-def basis_findings(line: Adjusted, data_ends_early: bool) -> Iterator[Finding]:
-    """Where a line in the book does not reach the book's year, and where stated values go beyond that year."""
-    has_priced_exposure = bool(line.settings.priced_exposure)
-    multiple = (line.settings.priced_exposure or 1.0) / line.of(EXPOSURE)[-1]
-    if has_priced_exposure and not line.trends.counts and not 1 / LARGEST_MULTIPLE <= multiple <= LARGEST_MULTIPLE:
-        message = (
-            f"priced_exposure is {multiple:,.3g} times the exposure of {line.years[-1]}, and the line is scaled by as "
-            "much. Beside stated exposures it is a volume, and no multiple: give it in their unit."
-        )
-        yield Finding(line.name, "warning", "implausible_priced_exposure", message)
-    lacking = {INDEX: "prices"}
-    if not has_priced_exposure and (line.settings.exposure or data_ends_early):
-        lacking[EXPOSURE] = "exposure"
-    for key, what in lacking.items():
-        reached = line.year_reached(key)
-        if line.years[-1] < line.book_year and reached != line.book_year:
-            basis = f"the {what} of {reached}" if reached else f"the {what} of {line.years[0]} to {line.years[-1]}"
-            message = (
-                f"The book is that of {line.book_year}, and this line stands in it at {basis}. "
-                f"Give its {key} up to {line.book_year}; or, if it is closed, set in_book = false."
-            )
-            yield Finding(line.name, "warning", "line_behind_book", message)
-    for key in (INDEX,) if has_priced_exposure else (INDEX, EXPOSURE):
-        stated = line.settings.adjustments.get(key)
-        if stated and stated.values and (latest := max(stated.values)) > line.book_year:
-            remedy = "To price one, state it as priced_exposure" if key == EXPOSURE else "Later inflation is left out"
-            message = (
-                f"The {key} goes on to {latest}, and its values after {line.book_year} are not used: "
-                f"the book is that of {line.book_year}. {remedy}."
-            )
-            yield Finding(line.name, "warning", "adjustment_unused", message)
+def _behind_the_book(line: AdjustedLine, key: str, quantity: str) -> Iterator[Finding]:
+    book_year = line.adjustments.book_year
+    reached = year_reached(line.settings.adjustments.get(key), book_year)
+    if line.years[-1] < book_year and reached != book_year:
+        years = Period(reached, reached) if reached else Period(line.years[0], line.years[-1])
+        yield LineBehindBook(line=line.name, book_year=book_year, quantity=quantity, years=years, key=key)
+
+
+def _last_stated_year(adjustment: ByYear | None) -> int:
+    """0 where no values are stated."""
+    return max(adjustment.values) if adjustment and adjustment.values else 0

@@ -1,66 +1,71 @@
-"""Compare: how this run's lines and annual figures differ from those of the last version."""
+"""How this run's lines and annual figures differ from those of the last version, where that is cause for doubt."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
+from commonshock.changes.annual import YearMove, year_moves
 from commonshock.findings import Finding
+from commonshock.findings.versions import (
+    ClaimsVanished,
+    EarlierAndCurrent,
+    EarlierThanLast,
+    LineAppeared,
+    LineGone,
+    YearsMoved,
+)
 from commonshock.names import name_key
 from commonshock.store.tables import Annual, CalibrationRow
-from commonshock.tasks.experience.aggregate import AggregatedLine, Aggregates
-from commonshock.tasks.runtime.run import Output, Run
+from commonshock.tasks.experience.aggregate import Aggregates
+from commonshock.tasks.experience.line import AggregatedLine
+from commonshock.tasks.runtime.results import StageResult
+from commonshock.tasks.runtime.run import Run
 from commonshock.tasks.runtime.stage import stage
-
-# A move beyond this is sharp. The latest year is still developing, and may move further.
-SHARP = 0.2
-SHARP_IN_LATEST_YEAR = 0.5
 
 
 @stage
-def compare_with_last(run: Run, aggregates: Aggregates) -> Output:
+def compare_with_last(run: Run, aggregates: Aggregates) -> StageResult:
     if not run.previous:
-        return []
+        return StageResult()
     version = run.previous.version
-    before: dict[str, dict[int, dict[str, Any]]] = {}
-    names = {name_key(row["line"]): row["line"] for row in run.published.read(version, CalibrationRow.table)}
-    for row in run.published.read(version, Annual.table):
-        before.setdefault(name_key(row["line"]), {})[row["year"]] = row
-        names[name_key(row["line"])] = row["line"]
-    now = {name_key(line.line_name): line for line in aggregates.lines if line.years or not line.settings.unstated}
+    annual_before = run.published.read(version, Annual.table)
+    calibrated_before = run.published.read(version, CalibrationRow.table)
+    names_before = {name_key(row["line"]): row["line"] for row in (*calibrated_before, *annual_before)}
+    lines = {name_key(line.name): line for line in aggregates.lines if line.years or not line.settings.unstated}
 
-    output: Output = [
-        Finding(line.line_name, "warning", "line_appeared", f"The line is new since version {version}.")
-        for key, line in now.items()
-        if key not in names
-    ]
-    if "lines" not in run.overrides:
-        message = f"The line was in version {version}, and is gone."
-        output += [Finding(name, "warning", "line_gone", message) for key, name in names.items() if key not in now]
-    if run.is_backdated:
-        message = f"This run is as of {run.request.as_of}, and leaves out later extracts that version {version} used."
-        if run.becomes_current:
-            message += f" It becomes current all the same. To go back, promote version {version}."
-        output.append(Finding(None, "warning", "earlier_than_last", message))
+    findings = [*_lines_changed(run, version, names_before, lines), *_backdated(run, version)]
     if aggregates.end_month == run.previous.year_end_month:
         has_ids = all(source.claim_id for source in run.config.source)
-        for key, line in now.items():
-            output += _moves(line, before.get(key, {}), version, has_ids)
-    return output
+        for key, line in lines.items():
+            before = [row for row in annual_before if name_key(row["line"]) == key]
+            moves = year_moves(before, line.years, line.counts, line.totals)
+            findings += _doubtful_moves(line.name, moves, version, has_ids)
+    return StageResult(findings=findings)
 
 
-def _moves(line: AggregatedLine, before: dict[int, dict[str, Any]], version: int, has_ids: bool) -> Iterator[Finding]:
-    moves, lost = [], 0
-    for index, year in enumerate(line.years):
-        if old := before.get(year):
-            count, total = line.counts[index], line.totals[index]
-            lost += max(old["claim_count"] - count, 0)
-            bound = SHARP_IN_LATEST_YEAR if year == max(before) else SHARP
-            pairs = ((old["claim_count"], count), (old["total_loss"], total))
-            if any(abs(new - was) > bound * was for was, new in pairs):
-                change = f"{total / old['total_loss'] - 1:+.0%}" if old["total_loss"] else "up from none"
-                moves.append(f"{year} (claims {old['claim_count']:,} to {count:,}, loss {change})")
-    if moves:
-        shown = "; ".join(moves[:5]) + (f"; and {len(moves) - 5} more" if len(moves) > 5 else "")
-        yield Finding(line.line_name, "warning", "years_moved", f"Moved sharply since version {version}: {shown}.")
-    if lost and not has_ids:  # with ids, reconciling finds them one by one
-        message = f"At least {lost:,} claims of version {version} have vanished from years that both have."
-        yield Finding(line.line_name, "warning", "claims_vanished", message)
+def _lines_changed(
+    run: Run, version: int, names_before: Mapping[str, str], lines: Mapping[str, AggregatedLine]
+) -> Iterator[Finding]:
+    for key, line in lines.items():
+        if key not in names_before:
+            yield LineAppeared(line=line.name, version=version)
+    for key, name in names_before.items():
+        if key not in lines and "lines" not in run.overrides:
+            yield LineGone(line=name, version=version)
+
+
+def _backdated(run: Run, version: int) -> Iterator[Finding]:
+    if run.request.as_of and run.is_backdated:
+        earlier = EarlierAndCurrent if run.becomes_current else EarlierThanLast
+        yield earlier(as_of=run.request.as_of, version=version)
+
+
+def _doubtful_moves(line: str, moves: list[YearMove], version: int, has_ids: bool) -> Iterator[Finding]:
+    if sharp := [_in_words(move) for move in moves if move.is_sharp]:
+        yield YearsMoved(line=line, version=version, moves=tuple(sharp))
+    claims_lost = sum(move.claims_lost for move in moves)
+    if claims_lost and not has_ids:  # with ids, reconciling finds them one by one
+        yield ClaimsVanished(line=line, version=version, claims=claims_lost)
+
+
+def _in_words(move: YearMove) -> str:
+    change = f"{move.loss_after / move.loss_before - 1:+.0%}" if move.loss_before else "up from none"
+    return f"{move.year} (claims {move.count_before:,} to {move.count_after:,}, loss {change})"

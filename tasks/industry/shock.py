@@ -1,10 +1,16 @@
 """The industry study's results: each line's shock, and the tests of size."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations
 
 from commonshock.findings import Finding
+from commonshock.findings.industry import (
+    IndustryFewInsurers,
+    IndustryNoCorrelation,
+    IndustryNoSlope,
+    IndustryNotEstimated,
+)
 from commonshock.model.errors import CannotFit
 from commonshock.model.industry.shock import ShockEstimate, industry_shock
 from commonshock.model.industry.size import correlation, volatilities
@@ -12,85 +18,89 @@ from commonshock.model.numerics.streams import stream
 from commonshock.names import name_key
 from commonshock.settings.industry import Industry
 from commonshock.store.tables.industry import IndustryCorrelation, IndustryInsurer, IndustryShock
-from commonshock.tasks.industry.triangles import Triangles
-from commonshock.tasks.runtime.run import Output
+from commonshock.store.tables.rows import Row
+from commonshock.tasks.industry.triangles import IndustryLine
+from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.stage import stage
 
 FEW_INSURERS = 10
 
 
 @dataclass(frozen=True)
-class LineStudy:
-    triangles: Triangles
-    by_degree: dict[int, ShockEstimate] = field(default_factory=dict)
-    output: Output = field(default_factory=list)
+class IndustryLineStudy(StageResult):
+    line: IndustryLine
+    by_degree: Mapping[int, ShockEstimate]
+    """By the degree of the year effect, where the shock could be estimated."""
 
 
 @stage
-def estimate_shock(line: Triangles, settings: Industry, seed: int) -> LineStudy:
-    study, name = LineStudy(line), line.line_name
-    insurers, years = len(line.insurers), len(line.years)
-    counts = {"line": name, "insurers": insurers, "years": years, "pairs": years * insurers * (insurers - 1) // 2}
-    failed: dict[str, list[int]] = {}
+def estimate_shock(line: IndustryLine, settings: Industry, seed: int) -> IndustryLineStudy:
+    by_degree = {}
+    failed_degrees: dict[str, list[int]] = {}
+    rows: list[Row] = []
     for degree in sorted(set(settings.year_effects)):
-        row = IndustryShock.model_validate(counts | {"year_effect": degree, "estimate": None, "p_value": None})
-        rng = stream(seed, f"industry\n{name_key(name)}", degree)
+        rng = stream(seed, f"industry\n{name_key(line.name)}", degree)
         try:
-            study.by_degree[degree] = found = industry_shock(line.panel(), degree, settings.simulations, rng)
+            by_degree[degree] = industry_shock(line.panel(), degree, settings.simulations, rng)
         except CannotFit as reason:
-            failed.setdefault(str(reason), []).append(degree)
-            study.output.append(row)
-            continue
-        law = found.normalised.variance
-        figures = {key: value for key, value in vars(found).items() if key != "normalised"}
-        study.output.append(row.model_copy(update=figures | {"variance_floor": law.floor, "variance_scale": law.scale}))
-        study.output.extend(
-            IndustryInsurer(line=name, year_effect=degree, insurer=who.code, insurer_name=who.name, **each._asdict())
-            for who, each in zip(line.insurers, volatilities(found.normalised), strict=True)
+            failed_degrees.setdefault(str(reason), []).append(degree)
+        rows += _shock_rows(line, degree, by_degree.get(degree))
+    return IndustryLineStudy(line, by_degree, rows=rows, findings=list(_findings(line, by_degree, failed_degrees)))
+
+
+def _shock_rows(line: IndustryLine, degree: int, found: ShockEstimate | None) -> Iterator[Row]:
+    insurers, years = len(line.insurers), len(line.years)
+    pairs = years * insurers * (insurers - 1) // 2
+    known = {"line": line.name, "year_effect": degree, "insurers": insurers, "years": years, "pairs": pairs}
+    if not found:
+        yield IndustryShock.model_validate(known | {"estimate": None, "p_value": None})
+        return
+    figures = {name: value for name, value in vars(found).items() if name != "normalised"}
+    by_size = found.normalised.variance
+    yield IndustryShock.model_validate(
+        known | figures | {"variance_floor": by_size.floor, "variance_scale": by_size.scale}
+    )
+    for insurer, volatility in zip(line.insurers, volatilities(found.normalised), strict=True):
+        yield IndustryInsurer(
+            line=line.name, year_effect=degree, insurer=insurer.code, insurer_name=insurer.name, **volatility._asdict()
         )
-    study.output.extend(_findings(study, failed))
-    return study
+
+
+def _findings(
+    line: IndustryLine, by_degree: Mapping[int, ShockEstimate], failed_degrees: Mapping[str, list[int]]
+) -> Iterator[Finding]:
+    for reason, degrees in failed_degrees.items():
+        yield IndustryNotEstimated(line=line.name, degrees=tuple(degrees), reason=reason)
+    if by_degree and len(line.insurers) < FEW_INSURERS:
+        yield IndustryFewInsurers(line=line.name, insurers=len(line.insurers))
+    if any(found.slope is None for found in by_degree.values()):
+        yield IndustryNoSlope(line=line.name)
 
 
 @stage
-def correlate_lines(studies: Sequence[LineStudy]) -> Output:
-    """`studies` are in alphabetical order."""
-    return [item for first, second in combinations(studies, 2) for item in _correlations(first, second)]
-
-
-def _correlations(first: LineStudy, second: LineStudy) -> Iterator[IndustryCorrelation | Finding]:
-    line_a, line_b = first.triangles.line_name, second.triangles.line_name
-    in_second = {name_key(insurer.code): row for row, insurer in enumerate(second.triangles.insurers)}
-    in_both = [
-        (who, (row, in_second[key]))
-        for row, who in enumerate(first.triangles.insurers)
-        if (key := name_key(who.code)) in in_second
+def correlate_lines(studies: Sequence[IndustryLineStudy]) -> StageResult:
+    """Each insurer's correlation between each two of its lines. `studies` are in alphabetical order."""
+    rows = [row for first, second in combinations(studies, 2) for row in _correlations(first, second)]
+    findings = [
+        IndustryNoCorrelation(line=row.line_a, insurer=row.insurer, other_line=row.line_b)
+        for row in rows
+        if row.correlation is None
     ]
+    return StageResult(rows=rows, findings=findings)
+
+
+def _correlations(first: IndustryLineStudy, second: IndustryLineStudy) -> Iterator[IndustryCorrelation]:
+    places_in_second = {name_key(insurer.code): place for place, insurer in enumerate(second.line.insurers)}
     for degree in sorted(first.by_degree.keys() & second.by_degree.keys()):
-        for who, rows in in_both:
-            if found := correlation((first.by_degree[degree], second.by_degree[degree]), rows):
+        estimates = (first.by_degree[degree], second.by_degree[degree])
+        for place, insurer in enumerate(first.line.insurers):
+            other_place = places_in_second.get(name_key(insurer.code))
+            if other_place is not None and (found := correlation(estimates, (place, other_place))):
                 yield IndustryCorrelation(
-                    line_a=line_a,
-                    line_b=line_b,
+                    line_a=first.line.name,
+                    line_b=second.line.name,
                     year_effect=degree,
-                    insurer=who.code,
-                    insurer_name=who.name,
+                    insurer=insurer.code,
+                    insurer_name=insurer.name,
                     **found._asdict(),
                 )
-                if found.correlation is None:
-                    message = f"Insurer {who.code} has no correlation with {line_b}: its ratios do not vary."
-                    yield Finding(line_a, "info", "industry_no_correlation", message)
-
-
-def _findings(study: LineStudy, failed: dict[str, list[int]]) -> Iterator[Finding]:
-    name, insurers = study.triangles.line_name, len(study.triangles.insurers)
-    for reason, degrees in failed.items():
-        message = f"The industry study has no estimate for year effect {', '.join(map(str, degrees))}: {reason}."
-        yield Finding(name, "warning", "industry_not_estimated", message)
-    if study.by_degree and insurers < FEW_INSURERS:
-        message = (
-            f"The industry study has only {insurers} insurers, so its test will seldom find a shock that is there."
-        )
-        yield Finding(name, "warning", "industry_few_insurers", message)
-    if any(found.slope is None for found in study.by_degree.values()):
-        yield Finding(name, "info", "industry_no_slope", "The insurers are of one size, so there is no slope on size.")

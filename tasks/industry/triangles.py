@@ -1,30 +1,38 @@
 """The industry study's triangles: read into a scratch database, validated, and developed there."""
 
 import logging
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
+from commonshock.findings.industry import IndustryInsurersLeftOut, IndustryPaidFalls
 from commonshock.model.errors import CannotFit
+from commonshock.model.experience.chain_ladder import cumulated, volume_weighted_links
 from commonshock.model.industry.ratios import Panel
-from commonshock.names import name_key, suggestion
+from commonshock.names import listed, name_key, suggestion
 from commonshock.settings.industry import Industry
 from commonshock.sources.readers.triangles import Cell, read_triangles
 from commonshock.sql import statement
-from commonshock.store.database import connect, fetch, insert
+from commonshock.store.database import Connection, connect, fetch, insert
 from commonshock.store.tables.industry import IndustryLeftOut, IndustryYear
-from commonshock.tasks.runtime.run import Output, Run
-from commonshock.tasks.runtime.stage import stage
+from commonshock.tasks.runtime.results import StageResult
+from commonshock.tasks.runtime.run import Run
+from commonshock.tasks.runtime.stage import AboutLine, stage
 from commonshock.tasks.runtime.suites import run_suite
 
 log = logging.getLogger(__name__)
 
 LOWEST_LINK = 0.9  # salvage and subrogation take less than this off a whole industry's payments
+MOST_LINES_NAMED = 30
 REASONS = {
     "incomplete": "without the latest paid loss of some year",
     "no_premium": "with a blank, zero or negative premium in some year",
@@ -41,11 +49,10 @@ class Insurer(NamedTuple):
     premiums: list[float]
 
 
-@dataclass(frozen=True)
-class Triangles:
+@dataclass(frozen=True, kw_only=True)
+class IndustryLine(AboutLine):
     """The insurers of one line that can be studied."""
 
-    line_name: str
     years: tuple[int, ...]
     insurers: tuple[Insurer, ...]
 
@@ -54,8 +61,14 @@ class Triangles:
             raise CannotFit("no insurer can be studied in these years")
         if None in self.insurers[0].losses:
             raise CannotFit("a development factor cannot be measured, for want of positive paid losses at both ages")
-        _, _, losses, premiums = zip(*self.insurers, strict=True)
-        return Panel(self.years, np.array(losses), np.array(premiums))
+        losses = np.array([insurer.losses for insurer in self.insurers])
+        premiums = np.array([insurer.premiums for insurer in self.insurers])
+        return Panel(self.years, losses, premiums)
+
+
+@dataclass(frozen=True)
+class DevelopedTriangles(StageResult):
+    lines: Sequence[IndustryLine] = ()
 
 
 @stage
@@ -63,57 +76,88 @@ def ingest_triangles(run: Run, settings: Industry) -> None:
     _database(run).unlink(missing_ok=True)  # of an earlier try
     with connect(_database(run)) as connection:
         cells: list[tuple[int, Cell]] = []
-        for position, (key, name) in enumerate(settings.files.items()):
-            found = read_triangles(connection, run.side_files[key], settings, name=name, scratch=run.scratch)
-            log.info("Read %s: %s rows", name, f"{len(found):,}")
+        for position, key in enumerate(settings.files):
+            file = run.auxiliary_files[key]
+            found = read_triangles(connection, file.copy, settings, name=file.name, scratch=run.scratch)
+            log.info("Read %s: %s rows", file.name, f"{len(found):,}")
             cells += [(position, cell) for cell in found]
-        keys = {name: name_key(name) for name in {name for _, c in cells for name in (c.line, c.insurer) if name}}
+        names = {name for _, cell in cells for name in (cell.line, cell.insurer) if name}
+        keys: dict[str | None, str] = {name: name_key(name) for name in names}
         wanted = _lines_to_study(settings, {keys[cell.line]: cell.line for _, cell in cells if cell.line})
-        rows = ((at, keys.get(cell.line or ""), keys.get(cell.insurer or ""), *cell) for at, cell in cells)
+        # A row without a line is kept, for validation to refuse.
+        rows = [
+            (position, keys.get(cell.line), keys.get(cell.insurer), *cell)
+            for position, cell in cells
+            if not cell.line or keys[cell.line] in wanted
+        ]
         connection.execute(statement("industry/tables"))
-        insert(connection, "triangle_rows", (row for row in rows if row[1] is None or row[1] in wanted))
+        insert(connection, "triangle_rows", rows)
         connection.execute(statement("industry/shapes"))
 
 
 @stage
-def validate_triangles(run: Run, settings: Industry) -> Output:
+def validate_triangles(run: Run, settings: Industry) -> StageResult:
     with connect(_database(run)) as connection:
         frames = {name: [connection.execute(statement(f"industry/{name}")).df()] for name in ("rows", "triangles")}
-    return run_suite("industry", frames, settings.file)
+    return run_suite("industry", frames, list(settings.file))
 
 
 @stage
-def develop_triangles(run: Run, settings: Industry) -> tuple[list[Triangles], Output]:
+def develop_triangles(run: Run, settings: Industry) -> DevelopedTriangles:
     with connect(_database(run)) as connection:
-        connection.execute(statement("industry/factors"))
-        bounds = {"first_year": settings.first_year or 1, "last_year": settings.last_year or 9999}
-        connection.execute(statement("industry/latest"), bounds | {"minimum_premium": settings.minimum_premium})
-        links, developed = fetch(connection, "industry/links"), fetch(connection, "industry/developed")
+        links_by_line = _chain_ladder(connection)
+        selection = {
+            "first_year": settings.first_year or date.min.year,
+            "last_year": settings.last_year or date.max.year,
+            "minimum_premium": settings.minimum_premium,
+        }
+        connection.execute(statement("industry/latest"), selection)
+        developed = fetch(connection, "industry/developed")
         years = [IndustryYear(**row) for row in fetch(connection, "industry/years")]
         left_out = [IndustryLeftOut(**row) for row in fetch(connection, "industry/left_out")]
-    lines: list[Triangles] = []
-    output: Output = [*years, *left_out]
-    for link in links:
-        name = link["line"]
-        rows = (row for row in developed if row["line"] == name)
-        insurers = tuple(Insurer(row["insurer"], row["insurer_name"], row["losses"], row["premiums"]) for row in rows)
-        lines.append(Triangles(name, tuple(row.year for row in years if row.line == name), insurers))
-        output += _findings(lines[-1], link, [row for row in left_out if row.line == name])
-    return lines, output
+
+    lines = []
+    findings: list[Finding] = []
+    for name, links in links_by_line.items():
+        insurers = tuple(
+            Insurer(row["insurer"], row["insurer_name"], row["losses"], row["premiums"])
+            for row in developed
+            if row["line"] == name
+        )
+        line = IndustryLine(name=name, years=tuple(row.year for row in years if row.line == name), insurers=insurers)
+        lines.append(line)
+        findings += _findings(line, links, [row for row in left_out if row.line == name])
+    return DevelopedTriangles(lines, rows=[*years, *left_out], findings=findings)
 
 
-def _findings(line: Triangles, link: dict[str, Any], left_out: list[IndustryLeftOut]) -> Iterator[Finding]:
+def _chain_ladder(connection: Connection) -> dict[str, dict[float, float]]:
+    """Fill the `development` table, with no tail. Gives each line's link ratios by lag, where they can be measured."""
+    links_by_line = {}
+    for (line_key, line), group in groupby(fetch(connection, "industry/links"), itemgetter("line_key", "line")):
+        rows = list(group)
+        before, after = (np.array([row[column] for row in rows]) for column in ("before", "after"))
+        links = volume_weighted_links(before, after)
+        links[after <= 0] = np.nan
+        links[-1] = 1.0
+        lags = [row["lag"] for row in rows]
+        to_ultimate = [None if math.isnan(factor) else factor for factor in cumulated(links).tolist()]
+        insert(connection, "development", [(line_key, *pair) for pair in zip(lags, to_ultimate, strict=True)])
+        links_by_line[line] = {
+            lag: link for lag, link in zip(lags, links.tolist(), strict=True) if not math.isnan(link)
+        }
+    return links_by_line
+
+
+def _findings(line: IndustryLine, links: dict[float, float], left_out: list[IndustryLeftOut]) -> Iterator[Finding]:
     if left_out:
         count = sum(row.insurers for row in left_out)
-        reasons = "; ".join(f"{row.insurers:,} {REASONS[row.reason]}" for row in left_out)
-        message = f"The industry study leaves out {count:,} of {count + len(line.insurers):,} insurers: {reasons}."
-        yield Finding(line.line_name, "info", "industry_insurers_left_out", message)
-    if (link["lowest_link"] or 1) < LOWEST_LINK:
-        message = (
-            f"The industry's paid losses fall by {1 - link['lowest_link']:.0%} after lag {link['lag']:g}. They must be "
-            "cumulative, and a cell that lies in the future must be blank or absent, not 0."
+        reasons = tuple(f"{row.insurers:,} {REASONS[row.reason]}" for row in left_out)
+        yield IndustryInsurersLeftOut(
+            line=line.name, left_out=count, insurers=count + len(line.insurers), reasons=reasons
         )
-        yield Finding(line.line_name, "error", "industry_paid_falls", message)
+    lag = min(links, key=lambda lag: links[lag])
+    if links[lag] < LOWEST_LINK:
+        yield IndustryPaidFalls(line=line.name, fall=1 - links[lag], lag=lag)
 
 
 def _lines_to_study(settings: Industry, found: dict[str, str]) -> set[str]:
@@ -121,7 +165,7 @@ def _lines_to_study(settings: Industry, found: dict[str, str]) -> set[str]:
         if name_key(name) not in found:
             raise ConfigError(
                 f'industry.lines names "{name}", which the triangles do not have.{suggestion(name, found.values())}\n'
-                f"They have {', '.join(sorted(found.values())[:30])}."
+                f"They have {listed(sorted(found.values()), MOST_LINES_NAMED)}."
             )
     return set(map(name_key, settings.lines or found))
 

@@ -1,0 +1,6 @@
+"""The study of each line by itself, a module for each stage.
+
+`fit` tries every family, `calibrate` finds c, b and Z, and `assess` says how sure they are. `simulate` then gives each
+layer's CV under each model, here or on a `cluster`; `backtest` tries the models on years left out; and `chart_data` has
+what the report draws. One `record` of the line passes through them all.
+"""

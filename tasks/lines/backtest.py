@@ -1,19 +1,19 @@
 """Backtest: each year of one line, against the models calibrated without it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
 from commonshock.findings import Finding
-from commonshock.model.assessment import backtest as model
-from commonshock.model.layers import Layers
+from commonshock.findings.assessment import OnlyLatestYearsTested, SimplerModelBetter, YearsUntested
+from commonshock.model.assessment import backtest as years_left_out
+from commonshock.model.assessment.backtest import MOST_YEARS, Backtest, Trial, Verdict, verdict
+from commonshock.model_catalogue import BY_NAME, CONTAGION
 from commonshock.names import name_key
-from commonshock.settings.line import Override
 from commonshock.settings.study import StudySettings
 from commonshock.store.tables import BacktestRow, BacktestSummary
-from commonshock.tasks.experience.aggregate import AggregatedLine
-from commonshock.tasks.lines.calibrate import CalibratedLine
-from commonshock.tasks.lines.fit import Fits
-from commonshock.tasks.runtime.run import Output
+from commonshock.store.tables.rows import Row
+from commonshock.tasks.lines.record import CalibratedLine
+from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.stage import stage
 
 # A smaller difference in score is too small to act on.
@@ -21,50 +21,55 @@ CLEARLY_BETTER = 0.05
 
 
 @stage
-def backtest(line: AggregatedLine, fits: Fits, ready: CalibratedLine, settings: StudySettings) -> Output:
-    if not (fits.experience and ready.calibration.summary):
-        return []
-    name, override = line.line_name, line.settings.override or Override()
-    found = model.backtest(
-        fits.experience,
-        ready.calibration,
+def backtest(line: CalibratedLine, settings: StudySettings) -> StageResult:
+    if not (line.experience and line.calibration.summary):
+        return StageResult()
+    found = years_left_out.backtest(
+        line.experience,
+        line.calibration,
         line.stated,
-        Layers(ready.boundaries).bounds,
-        line.losses,
+        line.layers,
+        line.layer_losses,
         draws=settings.draws,
         seed=settings.seed,
-        name=name_key(name),
+        name=name_key(line.name),
         engine=settings.engine,
         with_uncertainty=settings.parameter_uncertainty,
-        c=override.c,
-        b=override.b,
+        c=line.override.c,
+        b=line.override.b,
     )
-    output: Output = []
-    by_model: dict[str, list[model.Trial]] = {}
+    trials_by_model: dict[str, list[Trial]] = {}
     for trial in found.trials:
-        by_model.setdefault(trial.model, []).append(trial)
-        values = asdict(trial)
-        output.append(BacktestRow(line=name, year=line.years[values.pop("place")], **values))
-    verdicts = {key: model.verdict(trials) for key, trials in by_model.items()}
-    output += [BacktestSummary(line=name, model=k, trials=len(by_model[k]), **asdict(v)) for k, v in verdicts.items()]
-    return [*output, *_findings(line, found, verdicts)]
+        trials_by_model.setdefault(trial.model, []).append(trial)
+    verdicts = {model: verdict(trials) for model, trials in trials_by_model.items()}
+
+    rows: list[Row] = [_trial_row(line, trial) for trial in found.trials]
+    for model, trials in trials_by_model.items():
+        rows.append(BacktestSummary(line=line.name, model=model, trials=len(trials), **asdict(verdicts[model])))
+    return StageResult(rows=rows, findings=[*_untested(line, found), *_simpler_is_better(line, verdicts)])
 
 
-def _findings(line: AggregatedLine, found: model.Backtest, verdicts: dict[str, model.Verdict]) -> Iterator[Finding]:
-    name = line.line_name
+def _trial_row(line: CalibratedLine, trial: Trial) -> BacktestRow:
+    values = asdict(trial)
+    year = line.years[values.pop("place")]
+    return BacktestRow(line=line.name, year=year, **values)
+
+
+def _untested(line: CalibratedLine, found: Backtest) -> Iterator[Finding]:
     if found.untested:
-        years = ", ".join(str(line.years[place]) for place in list(found.untested)[:8])
-        message = f"The backtest leaves out {years}. Without the first of them, {next(iter(found.untested.values()))}."
-        yield Finding(name, "info", "backtest_incomplete", message)
-    if len(line.years) > model.MOST_YEARS:
-        yield Finding(name, "info", "backtest_incomplete", f"Only the last {model.MOST_YEARS} years are backtested.")
-    scores = {key: verdict.score for key, verdict in verdicts.items() if verdict.score is not None}
-    simpler = min(
-        (key for key in ("traditional", "frequency_contagion") if key in scores), key=scores.__getitem__, default=None
-    )
-    if simpler and scores[simpler] < (1 - CLEARLY_BETTER) * scores["contagion"]:
-        message = (
-            f"In the backtest, model {simpler} scores {scores[simpler]:.3g} and contagion {scores['contagion']:.3g}; "
-            "lower is better. The full model does not earn its place on this line."
-        )
-        yield Finding(name, "warning", "simpler_model_better", message)
+        years = tuple(line.years[place] for place in found.untested)
+        first_reason = next(iter(found.untested.values()))
+        yield YearsUntested(line=line.name, years=years, reason=first_reason)
+    if len(line.years) > MOST_YEARS:
+        yield OnlyLatestYearsTested(line=line.name, years=MOST_YEARS)
+
+
+def _simpler_is_better(line: CalibratedLine, verdicts: Mapping[str, Verdict]) -> Iterator[Finding]:
+    scores = {model: each.score for model, each in verdicts.items() if each.score is not None}
+    simpler = [model for model in scores if not (BY_NAME[model].has_c and BY_NAME[model].has_b)]
+    if not simpler:
+        return
+    best = min(simpler, key=lambda model: scores[model])
+    contagion_score = scores[CONTAGION.name]
+    if scores[best] < (1 - CLEARLY_BETTER) * contagion_score:
+        yield SimplerModelBetter(line=line.name, model=best, score=scores[best], contagion_score=contagion_score)

@@ -2,62 +2,69 @@
 
 from collections.abc import Iterator
 
-from commonshock.errors import ConfigError
-from commonshock.model.assessment import chart_data as diagnostics
+from commonshock.model.assessment.chart_data import (
+    BAND_PERCENTILES,
+    annual_bands,
+    claim_quantiles,
+    claim_survival,
+    observed_survival,
+)
 from commonshock.model.experience.yearly import Experience
-from commonshock.model.line import LineModel
+from commonshock.model_catalogue import CONTAGION, TRADITIONAL
 from commonshock.names import name_key
 from commonshock.settings.study import StudySettings
 from commonshock.store.tables import AnnualBand, SeverityPoint
-from commonshock.tasks.experience.aggregate import AggregatedLine
-from commonshock.tasks.lines.calibrate import CalibratedLine
-from commonshock.tasks.lines.fit import Fits
-from commonshock.tasks.runtime.run import Output
+from commonshock.store.tables.rows import Row
+from commonshock.tasks.lines.record import CalibratedLine, simulating
+from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.stage import stage
 
-DRAWN = ("traditional", "contagion")
+DRAWN = (TRADITIONAL, CONTAGION)
 
 
 @stage
-def chart_data(line: AggregatedLine, fits: Fits, ready: CalibratedLine, settings: StudySettings) -> Output:
-    models = {name: model for name, model in ready.calibration.models.items() if name in DRAWN}
-    try:
-        bands = list(_bands(line, models, settings)) if ready.observed else []
-    except ArithmeticError as error:
-        raise ConfigError(f"line.{line.line_name} cannot be simulated: {error}.") from None
-    return [*bands, *(_points(line.line_name, fits.experience, models) if fits.experience else ())]
+def chart_data(line: CalibratedLine, settings: StudySettings) -> StageResult:
+    rows: list[Row] = []
+    if line.observed:
+        with simulating(f"line.{line.name}"):
+            rows += _bands(line, settings)
+    if line.experience:
+        rows += _severity_points(line, line.experience)
+    return StageResult(rows=rows)
 
 
-def _bands(line: AggregatedLine, models: dict[str, LineModel], settings: StudySettings) -> Iterator[AnnualBand]:
-    columns = [f"p{percentile}" for percentile in diagnostics.BAND_PERCENTILES]
-    for name, model in models.items():
-        bands = diagnostics.annual_bands(
-            model,
+def _bands(line: CalibratedLine, settings: StudySettings) -> Iterator[AnnualBand]:
+    columns = [f"p{percentile}" for percentile in BAND_PERCENTILES]
+    for model in DRAWN:
+        bands = annual_bands(
+            line.calibration.under(model),
             line.exposures,
             draws=settings.draws,
             seed=settings.seed,
-            name=name_key(line.line_name),
+            name=name_key(line.name),
             engine=settings.engine,
         )
         for year, band in zip(line.years, bands, strict=True):
             for measure, values in zip(("count", "loss"), band, strict=True):
                 percentiles = dict(zip(columns, values.tolist(), strict=True))
-                yield AnnualBand(line=line.line_name, model=name, year=year, measure=measure, **percentiles)
+                yield AnnualBand(line=line.name, model=model.name, year=year, measure=measure, **percentiles)
 
 
-def _points(line: str, experience: Experience, models: dict[str, LineModel]) -> Iterator[SeverityPoint]:
+def _severity_points(line: CalibratedLine, experience: Experience) -> Iterator[SeverityPoint]:
     excesses, counts = experience.sizes()
-    amounts, observed = diagnostics.observed_survival(experience.yearly.threshold + excesses, counts)
+    amounts, observed = observed_survival(experience.yearly.threshold + excesses, counts)
     if not len(amounts):
         return
-    for name, model in models.items():
-        chances, quantiles = diagnostics.claim_survival(model, amounts), diagnostics.claim_quantiles(model, observed)
-        for amount, seen, chance, quantile in zip(amounts, observed, chances, quantiles, strict=True):
+    for model in DRAWN:
+        line_model = line.calibration.under(model)
+        model_survival = claim_survival(line_model, amounts)
+        model_amounts = claim_quantiles(line_model, observed)
+        for point, amount in enumerate(amounts):
             yield SeverityPoint(
-                line=line,
-                model=name,
+                line=line.name,
+                model=model.name,
                 amount=amount,
-                observed_survival=seen,
-                model_survival=chance,
-                model_amount=quantile,
+                observed_survival=observed[point],
+                model_survival=model_survival[point],
+                model_amount=model_amounts[point],
             )

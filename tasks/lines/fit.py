@@ -1,117 +1,120 @@
 """Fit: every frequency and severity family, to one line's claims."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 
 import numpy as np
 
 from commonshock.findings import Finding
+from commonshock.findings.calibration import FitAtBoundary, FitIncomplete
 from commonshock.model.calibration.frequency_fits import FrequencyFit, fit_frequencies
 from commonshock.model.calibration.severity_fits import SeverityFit, fit_severities
 from commonshock.model.distributions.severity import FROM_CLAIMS, Pareto
 from commonshock.model.errors import CannotFit, RunsToBoundary
 from commonshock.model.experience.heaps import find_heaps
 from commonshock.model.experience.yearly import Experience
-from commonshock.model.line import LineModel
 from commonshock.sql import statement
 from commonshock.store.database import Connection
 from commonshock.store.tables import FitParameter, FrequencyFitRow, SeverityFitRow
-from commonshock.store.tables.rows import finite
-from commonshock.tasks.experience.aggregate import AggregatedLine
-from commonshock.tasks.runtime.run import Output, Run
+from commonshock.store.tables.rows import Row, finite
+from commonshock.tasks.experience.adjust import fitted_trends
+from commonshock.tasks.experience.line import AggregatedLine
+from commonshock.tasks.lines.record import CalibratedLine, FittedLine
+from commonshock.tasks.runtime.results import StageResult
+from commonshock.tasks.runtime.run import Run
 from commonshock.tasks.runtime.stage import stage
 
-
-@dataclass(frozen=True)
-class Fits:
-    """`too_thin` says why there is no experience, if there is none."""
-
-    frequencies: tuple[FrequencyFit, ...] = ()
-    severities: tuple[SeverityFit, ...] = ()
-    experience: Experience | None = None
-    too_thin: str | None = None
-    moved_heaps: tuple[float, ...] = ()
-    """The amounts at which the claims as read are heaped, where an index or development has moved them."""
+Fit = FrequencyFit | SeverityFit
 
 
 @stage
-def fit(run: Run, line: AggregatedLine) -> Fits:
-    if not (line.adjusted and any(line.counts)):
-        return Fits(too_thin="it has no claim that counts in a complete year")
-    if line.adjusted.failure:
-        return Fits(too_thin=line.adjusted.failure)
+def fit(run: Run, line: AggregatedLine) -> FittedLine:
+    """The fits are published later, by `published_fits`, once it is known which of them are simulated."""
+    if not (line.adjustments and line.has_claims):
+        return FittedLine(**vars(line), why_no_experience="it has no claim that counts in a complete year")
+    if line.trend_failure:
+        return FittedLine(**vars(line), why_no_experience=line.trend_failure)
     with run.ledger() as connection:
-        found = connection.execute(statement("experience/amounts"), {"line_id": line.line_id}).fetchnumpy()
-        moved_heaps = _moved_heaps(connection, line)
-    places, amounts, stated = np.asarray(found["year"]) - line.years[0], np.asarray(found["amount"]), line.stated
+        claims = connection.execute(statement("experience/amounts"), {"line_id": line.line_id}).fetchnumpy()
+        moved_heaps = _moved_heaps(connection, line) if line.adjustments.moves_claims else ()
+    year_places = np.asarray(claims["year"]) - line.years[0]
+    amounts = np.asarray(claims["amount"])
+    stated = line.stated
+    trends = fitted_trends(line.settings)
     try:
-        experience = Experience.of(
-            places, amounts, line.exposures, stated.threshold, stated.limit, line.adjusted.trends
+        return FittedLine(
+            **vars(line),
+            experience=Experience.of(year_places, amounts, line.exposures, stated.threshold, stated.limit, trends),
+            severity_fits=fit_severities(amounts, stated.threshold, stated.limit),
+            frequency_fits=fit_frequencies(line.counts, line.exposures),
+            moved_heaps=moved_heaps,
         )
-        severities = fit_severities(amounts, stated.threshold, stated.limit)
-        return Fits(fit_frequencies(line.counts, line.exposures), severities, experience, moved_heaps=moved_heaps)
     except CannotFit as reason:
-        return Fits(too_thin=str(reason))
+        return FittedLine(**vars(line), why_no_experience=str(reason))
 
 
 def _moved_heaps(connection: Connection, line: AggregatedLine) -> tuple[float, ...]:
-    assert line.adjusted
-    if (line.adjusted.prices * line.adjusted.sizes == 1).all():
-        return ()
     as_read = connection.execute(statement("experience/amounts_as_read"), {"line_id": line.line_id}).fetchnumpy()
     amounts = np.asarray(as_read["amount"])
     heaps = find_heaps(amounts, np.asarray(as_read["claims"], dtype=float))
-    return tuple(np.intersect1d(heaps, amounts[np.asarray(as_read["is_moved"])]).tolist())
+    moved_amounts = amounts[np.asarray(as_read["is_moved"])]
+    return tuple(np.intersect1d(heaps, moved_amounts).tolist())
 
 
-def fit_rows(line: str, fits: Fits, model: LineModel) -> Output:
-    """The fits as published, with one row of each family that calibration went on to use marked as selected."""
-    severities, family = fits.severities, model.severity.family
-    if family in FROM_CLAIMS:
-        without = CannotFit("it is made of the claims themselves, and so has no likelihood or distance from them")
-        severities += (SeverityFit(family, "moments", failure=without),)
-    output: Output = []
-    for group, simulated in ((fits.frequencies, model.frequency.family), (severities, family)):
-        own = [fit for fit in group if fit.family == simulated]
-        selected = next((fit for fit in own if not fit.failure), own[-1] if own else None)
-        for found in group:
-            output += _rows(line, found, found is selected)
-    return output + list(_findings(line, [*fits.frequencies, *severities]))
+def published_fits(line: CalibratedLine) -> StageResult:
+    """One fit of the simulated frequency's family is marked as selected, and one of the severity's."""
+    model = line.calibration.line
+    severity_fits = line.severity_fits
+    if model.severity.family in FROM_CLAIMS:
+        reason = CannotFit("it is made of the claims themselves, and so has no likelihood or distance from them")
+        severity_fits += (SeverityFit(model.severity.family, "moments", failure=reason),)
+    rows = [
+        *_rows(line.name, line.frequency_fits, model.frequency.family),
+        *_rows(line.name, severity_fits, model.severity.family),
+    ]
+    return StageResult(rows=rows, findings=list(_findings(line.name, [*line.frequency_fits, *severity_fits])))
 
 
-def _rows(line: str, fit: FrequencyFit | SeverityFit, selected: bool) -> Output:
-    keys = {"line": line, "family": fit.family, "method": fit.method}
+def _rows(line: str, fits: Sequence[Fit], simulated_family: str) -> Iterator[Row]:
+    of_family = [each for each in fits if each.family == simulated_family]
+    successful = [each for each in of_family if not each.failure]
+    selected = successful[0] if successful else next(reversed(of_family), None)
+    for each in fits:
+        yield from _fit_rows(line, each, is_selected=each is selected)
+
+
+def _fit_rows(line: str, found: Fit, is_selected: bool) -> Iterator[Row]:
+    keys = {"line": line, "family": found.family, "method": found.method}
     values = keys | {
-        "log_likelihood": finite(fit.log_likelihood),
-        "aic": finite(fit.aic),
-        "selected": selected,
-        "note": fit.failure and str(fit.failure),
+        "log_likelihood": finite(found.log_likelihood),
+        "aic": finite(found.aic),
+        "selected": is_selected,
+        "note": str(found.failure) if found.failure else None,
     }
-    output: Output
-    if isinstance(fit, FrequencyFit):
-        component, parameters = "frequency", fit.frequency.parameters if fit.frequency else {}
-        output = [FrequencyFitRow.model_validate(values)]
+    if isinstance(found, FrequencyFit):
+        component = "frequency"
+        parameters = found.frequency.parameters if found.frequency else {}
+        yield FrequencyFitRow.model_validate(values)
     else:
-        component, parameters = "claim", fit.severity.parameters if fit.severity else {}
-        distances = asdict(fit.distances) if fit.distances else dict.fromkeys(("ks", "cvm", "ad"))
-        output = [SeverityFitRow.model_validate(values | {k: finite(v) for k, v in distances.items()})]
-        if isinstance(fit.severity, Pareto) and fit.method == "mle":
-            del parameters["minimum"]  # it is the smallest claim
-    return output + [FitParameter(**keys, component=component, name=k, value=v) for k, v in parameters.items()]
+        component = "claim"
+        parameters = found.severity.parameters if found.severity else {}
+        if isinstance(found.severity, Pareto) and found.method == "mle":
+            del parameters["minimum"]  # it is the smallest claim, and no claim is published
+        distances = asdict(found.distances) if found.distances else dict.fromkeys(("ks", "cvm", "ad"))
+        yield SeverityFitRow.model_validate(values | {name: finite(value) for name, value in distances.items()})
+    for name, value in parameters.items():
+        yield FitParameter(**keys, component=component, name=name, value=value)
 
 
-def _findings(line: str, every: list[FrequencyFit | SeverityFit]) -> Iterator[Finding]:
-    for fit in every:
-        if isinstance(fit.failure, RunsToBoundary):
-            message = f"The {fit.family} fit runs off to a boundary, and is not selected: {fit.failure}."
-            yield Finding(line, "info", "fit_at_boundary", message)
-    gaps = [f"{fit.family} by {fit.method}" for fit in every if _has_gaps(fit)]
-    if gaps:
-        message = f"Some statistics do not exist for {', '.join(gaps)}: no fit, or no likelihood; see the note."
-        yield Finding(line, "info", "fit_incomplete", message)
+def _findings(line: str, fits: Sequence[Fit]) -> Iterator[Finding]:
+    for each in fits:
+        if isinstance(each.failure, RunsToBoundary):
+            yield FitAtBoundary(line=line, family=each.family, reason=str(each.failure))
+    if incomplete := [f"{each.family} by {each.method}" for each in fits if _lacks_statistics(each)]:
+        yield FitIncomplete(line=line, fits=tuple(incomplete))
 
 
-def _has_gaps(fit: FrequencyFit | SeverityFit) -> bool:
-    if isinstance(fit, SeverityFit) and fit.distances and finite(fit.distances.ad) is None:
+def _lacks_statistics(found: Fit) -> bool:
+    if isinstance(found, SeverityFit) and found.distances and finite(found.distances.ad) is None:
         return True
-    return finite(fit.aic) is None and not isinstance(fit.failure, RunsToBoundary)
+    return finite(found.aic) is None and not isinstance(found.failure, RunsToBoundary)

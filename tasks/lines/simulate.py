@@ -1,20 +1,29 @@
-"""Simulate: the three models of one line, and each layer's CV beside the observed one."""
+"""Simulate: one line's histories under each model, and each layer's CV beside the observed one."""
 
-from collections.abc import Iterator
-from dataclasses import asdict
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
 from statistics import fmean
 
-from commonshock.errors import ConfigError
 from commonshock.findings import Finding
+from commonshock.findings.simulation import (
+    AboutLayers,
+    HistoriesLeftOut,
+    InfiniteMean,
+    InfiniteVariance,
+    LayerMeanOff,
+    LayerNeverReached,
+    NoObservedLoss,
+    SimulationDisagrees,
+)
 from commonshock.model.assessment.layer_fit import mean_is_off, observed_cv
 from commonshock.model.layers import Layers
 from commonshock.model.simulation.study import LayerStudy, Study, studies
+from commonshock.model_catalogue import CONTAGION
 from commonshock.names import name_key
 from commonshock.settings.study import StudySettings
 from commonshock.store.tables import LayerCv
 from commonshock.store.tables.rows import finite
-from commonshock.tasks.lines.calibrate import CalibratedLine
-from commonshock.tasks.runtime.run import Output
+from commonshock.tasks.lines.record import CalibratedLine, LineResult, simulating
 from commonshock.tasks.runtime.stage import stage
 
 # Leaving out more histories than this changes what the percentiles mean.
@@ -22,89 +31,79 @@ NOTABLE_SHARE_WITHOUT_LOSS = 0.05
 
 
 @stage
-def simulate(line: CalibratedLine, settings: StudySettings) -> Output:
-    try:
-        results = studies(
-            line.calibration.models | line.more_models,
+def simulate(line: CalibratedLine, settings: StudySettings) -> LineResult:
+    """The line's record gains the layers whose mean the contagion model misses."""
+    with simulating(f"line.{line.name}"):
+        by_model = studies(
+            line.calibration.models,
             Layers(line.boundaries),
-            years=line.years,
+            years=line.history_years,
             iterations=settings.iterations,
             seed=settings.seed,
-            name=name_key(line.line_name),
+            name=name_key(line.name),
             engine=settings.engine,
-            exposures=line.exposures,
+            exposures=line.history_exposures,
         )
-    except ArithmeticError as error:
-        raise ConfigError(f"line.{line.line_name} cannot be simulated: {error}.") from None
-    rows: Output = [
-        _row(line, model, study.engine, layer) for model, study in results.items() for layer in study.layers
-    ]
-    return [
-        *rows,
-        *_disagreements(line, results),
-        *_gaps(line, results),
-        *_means_off(line, results["contagion"]),
-    ]
+    means_off = list(_means_off(line, by_model[CONTAGION.name]))
+    return LineResult(
+        replace(line, layers_off=tuple(line.layers[finding.layer] for finding in means_off)),
+        rows=[_row(line, model, study.engine, layer) for model, study in by_model.items() for layer in study.layers],
+        findings=[*_disagreements(line, by_model), *_missing_values(line, by_model), *means_off],
+    )
 
 
 def _row(line: CalibratedLine, model: str, engine: str, layer: LayerStudy) -> LayerCv:
     observed = line.observed[layer.layer] if line.observed else None
-    values = {name: value for name, value in asdict(layer).items() if name in LayerCv.model_fields}
+    simulated = {name: value for name, value in asdict(layer).items() if name in LayerCv.model_fields}
+    simulated["exhaustion"] = finite(layer.exhaustion)
     return LayerCv(
-        line=line.line_name,
+        line=line.name,
         model=model,
         engine=engine,
         empirical_cv=observed_cv(observed) if observed else None,
         empirical_mean_loss=fmean(observed) if observed else None,
-        **values | {"exhaustion": finite(layer.exhaustion)},
+        **simulated,
     )
 
 
-def _disagreements(line: CalibratedLine, results: dict[str, Study]) -> Iterator[Finding]:
-    for model, study in results.items():
+def _disagreements(line: CalibratedLine, by_model: Mapping[str, Study]) -> Iterator[Finding]:
+    for model, study in by_model.items():
         for layer in study.layers:
             if layer.disagreement:
-                message = f"Do not use layer {layer.layer} of model {model}. {layer.disagreement}"
-                yield Finding(line.line_name, "error", "simulation_disagrees", message)
+                yield SimulationDisagrees(
+                    line=line.name, layer=layer.layer, model=model, disagreement=layer.disagreement
+                )
 
 
-def _gaps(line: CalibratedLine, results: dict[str, Study]) -> Iterator[Finding]:
-    """A finding for each reason that leaves a value NULL, or histories out."""
-    layers = [layer for study in results.values() for layer in study.layers]
-    reasons = {
-        ("infinite_mean", "The severity's mean is infinite, so the mean and CV are NULL for {}."): [
-            layer.layer for layer in layers if layer.analytic_mean_loss is None
-        ],
-        ("infinite_variance", "The variance is infinite, so the CV over all years is NULL for {}."): [
-            layer.layer for layer in layers if layer.analytic_mean_loss and layer.analytic_cv is None
-        ],
-        (
-            "layer_never_reached",
-            "No simulated claim reaches {} under some model, so the CVs are NULL there.",
-        ): [layer.layer for layer in layers if layer.share_without_loss == 1],
-        (
-            "histories_left_out",
-            "Over 5% of histories have no loss in {}; the percentiles are of the others.",
-        ): [layer.layer for layer in layers if NOTABLE_SHARE_WITHOUT_LOSS < layer.share_without_loss < 1],
-        ("no_observed_loss", "No observed claim reaches {}, so the observed CV is NULL there."): [
-            layer for layer, losses in enumerate(line.observed) if not any(losses)
-        ],
+def _missing_values(line: CalibratedLine, by_model: Mapping[str, Study]) -> Iterator[Finding]:
+    """A finding for each reason that leaves a value NULL, or histories out, under any model."""
+    layers = [layer for study in by_model.values() for layer in study.layers]
+    affected: dict[type[AboutLayers], set[int]] = {
+        InfiniteMean: {each.layer for each in layers if each.analytic_mean_loss is None},
+        InfiniteVariance: {each.layer for each in layers if each.analytic_mean_loss and each.analytic_cv is None},
+        LayerNeverReached: {each.layer for each in layers if each.share_without_loss == 1},
+        HistoriesLeftOut: {each.layer for each in layers if NOTABLE_SHARE_WITHOUT_LOSS < each.share_without_loss < 1},
+        NoObservedLoss: {number for number, losses in enumerate(line.observed) if not any(losses)},
     }
-    for (code, message), found in reasons.items():
-        if numbers := sorted(set(found)):
-            named = f"layer{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
-            yield Finding(line.line_name, "warning", code, message.format(named))
+    for finding, numbers in affected.items():
+        if numbers:
+            yield finding(line=line.name, numbers=tuple(sorted(numbers)))
 
 
-def _means_off(line: CalibratedLine, study: Study) -> Iterator[Finding]:
-    fitted_c = line.calibration.line.count_shock[1] if line.count_is_fitted else 0.0
-    for layer, observed in zip(study.layers, line.observed, strict=False):
+def _means_off(line: CalibratedLine, study: Study) -> Iterator[LayerMeanOff]:
+    for number, observed in enumerate(line.observed):
+        layer = study.layers[number]
         mean, cv = layer.analytic_mean_loss, layer.analytic_cv
-        if mean is None or (cv is None and mean > 0):
+        has_infinite_variance = bool(mean) and cv is None
+        if mean is None or has_infinite_variance:
             continue
-        none, weights = layer.share_without_loss, line.year_weights
-        if mean_is_off(observed, mean, cv or 0.0, fitted_c=fitted_c, chance_of_none=none, weights=weights):
-            seen = fmean(observed, weights)
-            gap = f"is {mean / seen:.2f} times the observed one" if seen else "is positive, and none was observed"
-            message = f"Layer {layer.layer}: the model's mean loss {gap}. Do not price the layer from this severity."
-            yield Finding(line.line_name, "warning", "layer_mean_off", message)
+        if mean_is_off(
+            observed,
+            mean,
+            cv or 0.0,
+            fitted_c=line.fitted_c,
+            chance_of_none=layer.share_without_loss,
+            weights=line.year_weights,
+        ):
+            observed_mean = fmean(observed, line.year_weights)
+            yield LayerMeanOff(line=line.name, layer=number, model_mean=mean, observed_mean=observed_mean)

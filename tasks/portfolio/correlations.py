@@ -4,45 +4,65 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations
 
-from commonshock.findings import Finding
+import numpy as np
+from numpy.typing import NDArray
+
+from commonshock.findings.portfolio import NoCorrelation
+from commonshock.model.line import LineModel
 from commonshock.model.portfolio.book import Book, correlation_matrix
+from commonshock.model.portfolio.covariance import exact_correlations
 from commonshock.model.portfolio.shared_fit import LineHistory, common_years, observed_correlation
+from commonshock.model.portfolio.sharing import Sharing
 from commonshock.names import name_key
 from commonshock.store.tables.portfolio import CorrelationRow
+from commonshock.tasks.runtime.results import StageResult
 
-FIGURES = {"count": "counts", "loss": "losses"}
-# Of two lines and a measure.
+# Of a `LineHistory`, for each measure.
+OBSERVED_FIGURES = {"count": "counts", "loss": "losses"}
+
 Analytic = Callable[[str, str, str], float | None]
+"""The exact correlation of two lines in a measure."""
 
 
-def correlation_rows(
-    model: str, book: Book, records: Mapping[str, LineHistory], analytic: Analytic
-) -> Iterator[CorrelationRow | Finding]:
-    heavy = {name for name, index in zip(book.names, book.line_tail_indices, strict=True) if index <= 2}
-    gaps = False
-    for measure, series in (("count", book.counts), ("loss", dict(zip(book.names, book.losses, strict=True)))):
+def by_shared_shocks(lines: Mapping[str, LineModel], sharing: Sharing) -> Analytic:
+    exact = exact_correlations(lines, sharing) if len(lines) > 1 else {"count": {}, "loss": {}}
+
+    def analytic(first: str, second: str, measure: str) -> float | None:
+        for pair in ((first, second), (second, first)):
+            if pair in exact[measure]:
+                return exact[measure][pair]
+        return 0.0  # a portfolio that is no line shares no shock
+
+    return analytic
+
+
+def correlations(dependence: str, book: Book, histories: Mapping[str, LineHistory], analytic: Analytic) -> StageResult:
+    """`dependence` is the published name of what joins the lines."""
+    tail_indices = dict(zip(book.names, book.line_tail_indices, strict=True))
+
+    def rows_of(measure: str, series: Mapping[str, NDArray[np.number]]) -> Iterator[CorrelationRow]:
         names = sorted(series, key=name_key)
         if len(names) < 2:
-            continue
-        matrix = correlation_matrix([series[name] for name in names])
+            return
+        simulated = correlation_matrix([series[name] for name in names])
         for (i, first), (j, second) in combinations(enumerate(names), 2):
-            seen = first in records and second in records
-            exists = not math.isnan(matrix[i, j]) and not (measure == "loss" and heavy & {first, second})
-            row = CorrelationRow(
-                model=model,
+            has_infinite_variance = measure == "loss" and min(tail_indices[first], tail_indices[second]) <= 2
+            empirical, years = None, 0
+            if first in histories and second in histories:
+                empirical = observed_correlation(histories[first], histories[second], OBSERVED_FIGURES[measure])
+                years = len(common_years(histories[first], histories[second]))
+            yield CorrelationRow(
+                model=dependence,
                 line_a=first,
                 line_b=second,
                 measure=measure,
-                empirical=observed_correlation(records[first], records[second], FIGURES[measure]) if seen else None,
+                empirical=empirical,
                 analytic=analytic(first, second, measure),
-                simulated=matrix[i, j] if exists else None,
-                common_years=len(common_years(records[first], records[second])) if seen else 0,
+                simulated=None if has_infinite_variance or math.isnan(simulated[i, j]) else simulated[i, j],
+                common_years=years,
             )
-            gaps |= None in (row.empirical, row.analytic, row.simulated)
-            yield row
-    if gaps:
-        message = (
-            "A correlation is NULL where it does not exist: without three common years of claims, or with a variance "
-            "that is 0 or infinite. Correlated small claims, and counts under risk factors, have no analytic one."
-        )
-        yield Finding(None, "info", "no_correlation", message)
+
+    losses = dict(zip(book.names, book.losses, strict=True))
+    rows = [*rows_of("count", book.counts), *rows_of("loss", losses)]
+    has_nulls = any(None in (row.empirical, row.analytic, row.simulated) for row in rows)
+    return StageResult(rows=rows, findings=[NoCorrelation()] if has_nulls else [])

@@ -1,102 +1,129 @@
 """Share: which parts of c and b the lines have in common, as stated or from their common years."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from commonshock.findings import Finding
+from commonshock.findings.portfolio import (
+    LineSharesNothing,
+    NothingShared,
+    SharedAboveTotal,
+    SharedCapped,
+    SharedFromDispersion,
+    SharedWithoutOwnShock,
+)
 from commonshock.model.assessment.intervals import LEVEL
-from commonshock.model.closed_forms import compounded
-from commonshock.model.line import LineModel
 from commonshock.model.portfolio.shared_fit import FEWEST_COMMON_YEARS, LineHistory, SharedFit, fit_shared
 from commonshock.model.portfolio.sharing import Kind, SharedShock, Sharing, with_dispersion_as_shock
-from commonshock.names import listed, name_key
+from commonshock.names import name_key
 from commonshock.settings.portfolio import WHOLE_BOOK, Portfolio, Shared
 from commonshock.store.tables.portfolio import SharedShockRow
-from commonshock.tasks.experience.aggregate import AggregatedLine
-from commonshock.tasks.lines.calibrate import CalibratedLine
-from commonshock.tasks.lines.fit import Fits
-from commonshock.tasks.runtime.run import Output
+from commonshock.tasks.lines.record import CalibratedLine
+from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.stage import stage
 
-PARAMETERS: dict[Kind, tuple[str, str]] = {"frequency": ("g", "c"), "severity": ("b", "b")}
+# What each kind of shock is called where lines share it, and in one line.
+SHARED_PARAMETER: dict[Kind, str] = {"frequency": "g", "severity": "b"}
+OWN_PARAMETER: dict[Kind, str] = {"frequency": "c", "severity": "b"}
 
 
-def records_of(lines: Sequence[AggregatedLine], fits: Mapping[str, Fits]) -> dict[str, LineHistory]:
-    records = {}
-    for line in (line for line in lines if any(line.counts)):
-        counts = [count / exposure for count, exposure in zip(line.counts, line.exposures, strict=True)]
-        record = LineHistory(line.years, counts, line.losses[0])
-        if experience := fits[line.line_name].experience:
-            yearly = experience.yearly
-            record = replace(record, count_weights=list(yearly.count_weights), loss_weights=list(yearly.loss_weights))
-        records[line.line_name] = record
-    return records
+@dataclass(frozen=True)
+class SharedBook(StageResult):
+    lines: Sequence[CalibratedLine]
+    """With room made for the shared frequency shock, where a fitted dispersion had taken it."""
+    sharing: Sharing
+    histories: Mapping[str, LineHistory]
+    """Of the lines that have claims."""
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Lines that share a shock, and the pairs of them on which it is fitted."""
+
+    name: str
+    settings: Shared
+    lines: list[str]
+    pairs: list[tuple[str, str]]
+
+    @property
+    def table(self) -> str:
+        return "[portfolio]" if self.name == WHOLE_BOOK else f'group "{self.name}"'
 
 
 @stage
-def share(
-    lines: Sequence[CalibratedLine], records: Mapping[str, LineHistory], settings: Portfolio
-) -> tuple[Sharing, list[CalibratedLine], Output]:
-    """Also gives the lines back, with room made for the shared part where a fitted dispersion had taken it."""
+def share(lines: Sequence[CalibratedLine], settings: Portfolio) -> SharedBook:
+    histories = {line.name: _history(line) for line in lines if line.has_claims}
     if len(lines) < 2:
-        return Sharing(), list(lines), []
-    models = {line.line_name: line.shareable or line.calibration.line for line in lines}
+        return SharedBook(lines, Sharing(), histories)
+
+    models = {line.name: line.shareable for line in lines}
     sharing = Sharing(twisted=settings.product == "twisted", small_claims=settings.small_claims_correlation)
-    output: Output = []
-    for kind, (parameter, _) in PARAMETERS.items():
-        for group, stated, members, pairs in _groups(list(models), settings):
-            value = getattr(stated, parameter)
-            fit = None if value is not None else fit_shared(group, kind, pairs, records, models, sharing)
-            shock = fit.shock if fit else SharedShock(group, frozenset(() if value is None else members), value or 0.0)
-            sharing = replace(sharing, **{kind: (*getattr(sharing, kind), shock)})  # type: ignore[arg-type]
-            output.append(_row(shock, parameter, fit))
-            if value is None and pairs:
-                output += _fit_findings(group, parameter, members, fit)
-    joined = []
-    for line in lines:
-        with_room, findings = _with_room_for(sharing, line)
-        joined.append(with_room)
-        output += findings
-    for kind in PARAMETERS:
-        output += _short_lines(kind, sharing, {line.line_name: line.calibration.line for line in joined})
-    return sharing, joined, output
+    rows = []
+    findings: list[Finding] = []
+    for kind, parameter in SHARED_PARAMETER.items():
+        for group in _groups(list(models), settings):
+            stated = getattr(group.settings, parameter)
+            if stated is None:
+                fit = fit_shared(group.name, kind, group.pairs, histories, models, sharing)
+                shock = fit.shock if fit else SharedShock(group.name, frozenset(), 0.0)
+                findings += _fit_findings(group, parameter, fit)
+            else:
+                fit = None
+                shock = SharedShock(group.name, frozenset(group.lines), stated)
+            sharing = sharing.with_shock(kind, shock)
+            rows.append(_row(shock, parameter, fit))
+
+    joined = [_with_room_for(sharing, line) for line in lines]
+    for before, after in zip(lines, joined, strict=True):
+        if after is not before:
+            carved = after.calibration.line.c - before.calibration.line.c
+            findings.append(SharedFromDispersion(line=after.name, variance=carved))
+    findings += _lines_below_the_shared(sharing, joined)
+    return SharedBook(joined, sharing, histories, rows=rows, findings=findings)
 
 
-def _with_room_for(sharing: Sharing, line: CalibratedLine) -> tuple[CalibratedLine, list[Finding]]:
-    model = line.calibration.line
-    shared = compounded(*(shock.variance for shock in sharing.frequency if line.line_name in shock.lines))
-    carved = with_dispersion_as_shock(model, shared) if line.dispersion_is_fitted else model
-    if carved is model:
-        return line, []
-    message = (
-        f"In the book, {carved.c - model.c:.3g} of the counts' fitted dispersion is taken as the shock that lines "
-        "share. The line's own variance stays as it is."
-    )
-    finding = Finding(line.line_name, "info", "shared_from_dispersion", message)
-    return replace(line, calibration=replace(line.calibration, line=carved, counts_alone=model.frequency)), [finding]
+def _history(line: CalibratedLine) -> LineHistory:
+    counts = [count / exposure for count, exposure in zip(line.counts, line.exposures, strict=True)]
+    history = LineHistory(line.years, counts, losses=line.layer_losses[0])
+    if not line.experience:
+        return history
+    yearly = line.experience.yearly
+    return replace(history, count_weights=list(yearly.count_weights), loss_weights=list(yearly.loss_weights))
 
 
-def _groups(lines: list[str], settings: Portfolio) -> Iterator[tuple[str, Shared, list[str], list[tuple[str, str]]]]:
-    """Each with its lines and the pairs that it is fitted on. The book's pairs are those that share nothing else."""
-    groups = {
+def _groups(lines: list[str], settings: Portfolio) -> Iterator[_Group]:
+    """The whole book first. It is fitted on the pairs that share nothing else."""
+    members = {
         name: [line for line in lines if name_key(line) in map(name_key, group.lines)]
         for name, group in settings.groups.items()
     }
-    group_of = {line: name for name, members in groups.items() for line in members}
+    group_of = {line: name for name, own in members.items() for line in own}
     apart = [(a, b) for a, b in combinations(lines, 2) if a not in group_of or group_of[a] != group_of.get(b)]
-    yield WHOLE_BOOK, settings, lines, apart
-    for name, members in groups.items():
-        if len(members) > 1:
-            yield name, settings.groups[name], members, list(combinations(members, 2))
+    yield _Group(WHOLE_BOOK, settings, lines, apart)
+    for name, own in members.items():
+        if len(own) > 1:
+            yield _Group(name, settings.groups[name], own, list(combinations(own, 2)))
+
+
+def _with_room_for(sharing: Sharing, line: CalibratedLine) -> CalibratedLine:
+    """The very same record, unless a part of its fitted dispersion has to become the shared shock."""
+    if not line.stated.dispersion_is_fitted:
+        return line
+    model = line.calibration.line
+    carved = with_dispersion_as_shock(model, sharing.shared_c_of(line.name))
+    if carved is model:
+        return line
+    return replace(line, calibration=replace(line.calibration, line=carved, counts_alone=model.frequency))
 
 
 def _row(shock: SharedShock, parameter: str, fit: SharedFit | None) -> SharedShockRow:
+    unfitted_basis = "stated" if shock.lines else "none"
     return SharedShockRow(
         group_name=shock.name,
         parameter=parameter,
         value=shock.variance,
-        basis="fitted" if fit else "stated" if shock.lines else "none",
+        basis="fitted" if fit else unfitted_basis,
         lower=fit.lower if fit else None,
         upper=fit.upper if fit else None,
         level=LEVEL if fit else None,
@@ -106,32 +133,23 @@ def _row(shock: SharedShock, parameter: str, fit: SharedFit | None) -> SharedSho
     )
 
 
-def _fit_findings(group: str, parameter: str, members: list[str], fit: SharedFit | None) -> Iterator[Finding]:
-    table = "[portfolio]" if group == WHOLE_BOOK else f'group "{group}"'
-    advice = f"That understates the book's capital if they have bad years together: state g and b in {table}."
-    if not fit:
-        message = f"No two lines have claims in {FEWEST_COMMON_YEARS} common years, so nothing is fitted for {table}"
-        yield Finding(None, "warning", "nothing_shared", f"{message}, and nothing shared. {advice}")
+def _fit_findings(group: _Group, parameter: str, fit: SharedFit | None) -> Iterator[Finding]:
+    if not group.pairs:
         return
-    if outside := [line for line in members if line not in fit.shock.lines]:
-        message = f"{listed(outside)}: without claims in {FEWEST_COMMON_YEARS} years in common with another line"
-        yield Finding(None, "warning", "line_shares_nothing", f"{message}, so no part in the fitted shocks. {advice}")
+    if not fit:
+        yield NothingShared(table=group.table, fewest_years=FEWEST_COMMON_YEARS)
+        return
+    if left_out := [line for line in group.lines if line not in fit.shock.lines]:
+        yield LineSharesNothing(lines=tuple(left_out), table=group.table, fewest_years=FEWEST_COMMON_YEARS)
     if fit.is_capped:
-        message = (
-            f"The lines move together more than their own shocks allow. The shared {parameter} of {table} is held at "
-            f"{fit.shock.variance:.3g}, the second largest line's total, so the book's capital may be understated. "
-            "Compare the observed and the model's correlations."
-        )
-        yield Finding(None, "warning", "shared_capped", message)
+        yield SharedCapped(parameter=parameter, table=group.table, variance=fit.shock.variance)
 
 
-def _short_lines(kind: Kind, sharing: Sharing, models: Mapping[str, LineModel]) -> Iterator[Finding]:
-    shared, own = PARAMETERS[kind]
-    for name, split in sharing.splits(kind, models).items():
-        if split.is_short:
-            total = getattr(models[name], own)
-            effect = "takes its own shock at the shared one's rank" if total else "takes no part in that shock"
-            message = (
-                f"The line's {own} of {total:.3g} is less than the shared {shared}. It keeps its {own}, and {effect}."
-            )
-            yield Finding(name, "info", "shared_above_total", message)
+def _lines_below_the_shared(sharing: Sharing, lines: Sequence[CalibratedLine]) -> Iterator[Finding]:
+    models = {line.name: line.calibration.line for line in lines}
+    for kind, parameter in OWN_PARAMETER.items():
+        for name, split in sharing.splits(kind, models).items():
+            if split.is_short:
+                total = getattr(models[name], parameter)
+                below = SharedAboveTotal if total else SharedWithoutOwnShock
+                yield below(line=name, parameter=parameter, total=total, shared_parameter=SHARED_PARAMETER[kind])

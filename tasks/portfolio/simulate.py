@@ -1,111 +1,139 @@
-"""Portfolio: each model's joint years are simulated once, and go to the book and to every treaty."""
+"""Each model's joint years are simulated once, a line at a time, and handed to all that is computed from them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain
 
-from commonshock.errors import ConfigError
-from commonshock.model.layers import GROUND_UP, Bounds, Layers
-from commonshock.model.line import MODELS, LineModel
+from commonshock.model.layers import GROUND_UP, Bounds
+from commonshock.model.line import LineModel
 from commonshock.model.portfolio.book import Book
-from commonshock.model.portfolio.covariance import exact_correlations
-from commonshock.model.portfolio.joint import LineYears, joint_years
-from commonshock.model.portfolio.shared_fit import LineHistory
-from commonshock.model.portfolio.sharing import Sharing
+from commonshock.model.portfolio.capital import BookRisk, LineRisks
+from commonshock.model.portfolio.joint import LineYears, Reordering, YearsConsumer, hand_out, joint_years
+from commonshock.model.treaties.programme import TreatyAccumulator
+from commonshock.model_catalogue import BOOK_MODELS, COMMON_SHOCK, CONTAGION, RISK_FACTOR, Model
 from commonshock.settings.config import Config
-from commonshock.tasks.lines.calibrate import CalibratedLine
+from commonshock.tasks.lines.record import simulating
 from commonshock.tasks.portfolio import capital
-from commonshock.tasks.portfolio.correlations import Analytic, correlation_rows
+from commonshock.tasks.portfolio.correlations import by_shared_shocks, correlations
+from commonshock.tasks.portfolio.share import SharedBook
 from commonshock.tasks.portfolio.tail_checks import tail_checks
-from commonshock.tasks.risk_factors.plan import FactorPlan
-from commonshock.tasks.runtime.run import Output
+from commonshock.tasks.risk_factors.plan import RiskFactorPlan
+from commonshock.tasks.risk_factors.tails import factor_allocation, joint_exceedances
+from commonshock.tasks.runtime.results import StageResult, together
 from commonshock.tasks.runtime.stage import stage
-from commonshock.tasks.treaties.plan import Programme
-
-CONTAGION, RISK_FACTOR = MODELS[-1], "risk_factor"
+from commonshock.tasks.treaties.plan import TreatyPlan
+from commonshock.tasks.treaties.prices import treaty_results
+from commonshock.tasks.treaties.sensitivity import sensitivity
 
 
 @dataclass(frozen=True)
 class PortfolioPlan:
     config: Config
-    lines: Sequence[CalibratedLine]
-    records: Mapping[str, LineHistory]
-    sharing: Sharing
-    treaties: Programme
-    factors: FactorPlan | None
+    book: SharedBook
+    treaties: TreatyPlan
+    risk_factors: RiskFactorPlan | None
 
-    def models(self, model: str) -> dict[str, LineModel]:
-        return {line.line_name: line.calibration.models[model] for line in self.lines}
+    def lines_under(self, model: Model) -> dict[str, LineModel]:
+        return {line.name: line.calibration.under(model) for line in self.book.lines}
 
     @property
     def layers(self) -> dict[str, list[Bounds]]:
-        return {line.line_name: Layers(line.boundaries).bounds for line in self.lines}
+        return {line.name: line.layers for line in self.book.lines}
+
+    @property
+    def other_portfolios(self) -> list[LineYears]:
+        """Those that are no line, and bring their own years."""
+        return list(self.risk_factors.other_portfolios()) if self.risk_factors else []
+
+    @property
+    def layers_of_the_total(self) -> tuple[Bounds, ...]:
+        """The lines' layers if all have the same, and else only ground-up."""
+        distinct = {tuple(layers) for layers in self.layers.values()}
+        return distinct.pop() if len(distinct) == 1 and not self.other_portfolios else (GROUND_UP,)
+
+
+class _BookUnderModel:
+    """Consumes the joint years in the order that one model gives them."""
+
+    def __init__(self, plan: PortfolioPlan, model: Model) -> None:
+        self.model = model
+        years = plan.config.study.iterations
+        programme = plan.treaties.programme
+        self.book = Book(years, plan.layers_of_the_total)
+        self.treaties = TreatyAccumulator(programme, years) if programme.contracts else None
+
+    def add(self, years: LineYears) -> None:
+        self.book.add(years)
+        if self.treaties:
+            self.treaties.add(years)
+
+
+@dataclass(frozen=True)
+class _Simulated(StageResult):
+    risks: Mapping[Model, BookRisk]
 
 
 @stage
-def simulate_portfolio(plan: PortfolioPlan) -> Output:
-    lines: dict[str, dict[str, capital.Measured]] = {}
-    totals: dict[str, capital.Measured] = {}
-    output: Output = []
-    for model in MODELS:
-        output += _simulate(plan, model, lines, totals)
-    output += capital.capital_rows(lines, totals)
-    output += capital.gaps(lines, plan.config.portfolio, plan.config.study.iterations)
-    for name, line in plan.sharing.marginals(plan.models(CONTAGION)).items():
-        output += tail_checks(name, line, lines[CONTAGION][name][0], plan.config.study.iterations)
-    return output + plan.treaties.sensitivity(plan.sharing)
+def simulate_portfolio(plan: PortfolioPlan) -> StageResult:
+    config, sharing = plan.config, plan.book.sharing
+    years = config.study.iterations
+    simulated = [_simulate(plan, model) for model in BOOK_MODELS]
+    risks = {model: risk for each in simulated for model, risk in each.risks.items()}
+
+    of_capital = StageResult(
+        rows=list(capital.capital_rows(risks)),
+        findings=list(capital.missing_values(risks, config.portfolio, years)),
+    )
+    lines = plan.lines_under(CONTAGION)
+    checks = [
+        tail_checks(name, marginal, risks[CONTAGION].lines[name][0], years)
+        for name, marginal in sharing.marginals(lines).items()
+    ]
+    return together(*simulated, of_capital, *checks, sensitivity(plan.treaties, lines, sharing, config))
 
 
-def _simulate(
-    plan: PortfolioPlan, model: str, lines: dict[str, dict[str, capital.Measured]], totals: dict[str, capital.Measured]
-) -> Output:
-    """The risk factor model has no years of its own: it is the contagion model's, in another order."""
-    layers, factors, measures = plan.layers, plan.factors, capital.measures_of(plan.config.portfolio)
-    views = [model, RISK_FACTOR] if factors and model == CONTAGION else [model]
-    others = list(factors.others()) if factors else []
-    distinct = {tuple(each) for each in layers.values()}
-    common = distinct.pop() if len(distinct) == 1 and not others else (GROUND_UP,)
-    books = {view: Book(plan.config.study.iterations, common) for view in views}
-    tallies = {view: plan.treaties.tally(view) for view in views}
+def _simulate(plan: PortfolioPlan, model: Model) -> _Simulated:
+    """The risk factor model has no years of its own: it takes the contagion model's, in another order."""
+    line_risks = LineRisks(plan.layers, capital.measures_of(plan.config.portfolio))
+    books = [_BookUnderModel(plan, model)]
+    consumers: list[YearsConsumer] = [line_risks, *books]
+    if plan.risk_factors and model == CONTAGION:
+        by_risk_factors = _BookUnderModel(plan, RISK_FACTOR)
+        books.append(by_risk_factors)
+        consumers.append(Reordering(plan.risk_factors.reorder, [by_risk_factors]))
+    hand_out(chain(_joint_years(plan, model), plan.other_portfolios), consumers)
 
-    measured = {}
-    for years in chain(_joint_years(plan, model), others):
-        measured[years.name] = capital.measured(years, layers.get(years.name, [GROUND_UP]), measures)
-        for view in views:
-            seen = factors.reorder(years) if factors and view == RISK_FACTOR else years
-            books[view].add(seen)
-            tallies[view].add(seen)
-
-    output: Output = []
-    for view, book in books.items():
-        lines[view], totals[view] = measured, capital.measured_total(book, measured, measures)
-        output += capital.book_rows(view, book, measured, totals[view]) + tallies[view].output()
-        if model == CONTAGION:
-            name = "common_shock" if view == CONTAGION else view
-            output += correlation_rows(name, book, plan.records, _analytic(plan, view))
-            output += factors.examine(view, book) if factors else []
-    return output
+    risks = {each.model: BookRisk.of(each.book, line_risks) for each in books}
+    results = [result for each in books for result in _results(plan, each, risks[each.model])]
+    return _Simulated(risks).publishing(*results)
 
 
-def _joint_years(plan: PortfolioPlan, model: str) -> Iterator[LineYears]:
+def _joint_years(plan: PortfolioPlan, model: Model) -> Iterator[LineYears]:
     study = plan.config.study
-    try:
+    layers = {name: [*own, *plan.treaties.programme.layers_of(name)] for name, own in plan.layers.items()}
+    with simulating("The portfolio"):
         yield from joint_years(
-            plan.models(model),
-            {name: [*layers, *plan.treaties.bounds(name)] for name, layers in plan.layers.items()},
-            plan.sharing.for_model(model),
+            plan.lines_under(model),
+            layers,
+            plan.book.sharing.for_model(model),
             years=study.iterations,
             seed=study.seed,
             engine=study.engine,
         )
-    except ArithmeticError as error:
-        raise ConfigError(f"The portfolio cannot be simulated: {error}.") from None
 
 
-def _analytic(plan: PortfolioPlan, view: str) -> Analytic:
-    if (factors := plan.factors) and view == RISK_FACTOR:
-        return lambda first, second, measure: factors.analytic_correlation(first, second) if measure == "loss" else None
-    models = plan.models(CONTAGION)
-    exact = exact_correlations(models, plan.sharing) if len(models) > 1 else {"count": {}, "loss": {}}
-    # A portfolio that is no line shares no shock.
-    return lambda first, second, measure: exact[measure].get((first, second), exact[measure].get((second, first), 0.0))
+def _results(plan: PortfolioPlan, simulated: _BookUnderModel, risk: BookRisk) -> Iterator[StageResult]:
+    model, book = simulated.model, simulated.book
+    levels = plan.config.portfolio.levels
+    yield StageResult(rows=list(capital.book_rows(model, book, risk)))
+    if simulated.treaties:
+        yield treaty_results(plan.treaties, simulated.treaties, model, levels)
+    if model == CONTAGION:
+        analytic = by_shared_shocks(plan.lines_under(model), plan.book.sharing)
+        yield correlations(COMMON_SHOCK, book, plan.book.histories, analytic)
+        if plan.risk_factors:
+            yield joint_exceedances(COMMON_SHOCK, book, levels)
+    if model == RISK_FACTOR and plan.risk_factors:
+        yield correlations(model.name, book, plan.book.histories, plan.risk_factors.analytic_correlation)
+        yield joint_exceedances(model.name, book, levels)
+        yield factor_allocation(plan.risk_factors, book, levels)

@@ -1,35 +1,42 @@
-"""Tails: each line's simulated VaR and TVaR, checked by FFT."""
-
-from collections.abc import Iterator, Mapping
+"""Each line's simulated VaR and TVaR, checked by FFT."""
 
 from commonshock.findings import Finding
+from commonshock.findings.portfolio import TailDisagrees, TailNotChecked
 from commonshock.model.analytic.fft import GridError, aggregate_distribution
 from commonshock.model.line import LineModel
-from commonshock.model.portfolio.risk import Estimate, Measure
+from commonshock.model.portfolio.capital import RiskFigures, has_few_years_beyond
 from commonshock.model.portfolio.tail_check import check_tail
 from commonshock.store.tables.portfolio import TailCheck
-from commonshock.tasks.portfolio.capital import is_thin
+from commonshock.tasks.runtime.results import StageResult
 
 
-def tail_checks(
-    name: str, line: LineModel, estimates: Mapping[Measure, Estimate], years: int
-) -> Iterator[TailCheck | Finding]:
+def tail_checks(name: str, line: LineModel, simulated: RiskFigures, years: int) -> StageResult:
     """`line` is the marginal, with the shocks that sharing gives it."""
     exact = aggregate_distribution(line)
-    for measure, found in estimates.items():
-        if measure.name not in ("var", "tvar") or found.value is None or is_thin(measure.level, years):
+    rows = []
+    findings: list[Finding] = []
+    for measure, estimate in simulated.items():
+        if measure.name not in ("var", "tvar") or estimate.value is None or has_few_years_beyond(measure.level, years):
             continue
         try:
-            value, agrees = check_tail(exact, measure, found, years)
+            by_fft, agrees = check_tail(exact, measure, estimate, years)
         except GridError as reason:
-            yield Finding(name, "info", "tail_not_checked", f"The simulated tail was not checked in full: {reason}.")
-            return
-        yield TailCheck(
-            line=name, measure=measure.name, level=measure.level, simulated=found.value, fft=value, agrees=agrees
+            findings.append(TailNotChecked(line=name, reason=str(reason)))
+            break
+        rows.append(
+            TailCheck(
+                line=name,
+                measure=measure.name,
+                level=measure.level,
+                simulated=estimate.value,
+                fft=by_fft,
+                agrees=agrees,
+            )
         )
         if not agrees:
-            message = (
-                f"Do not use the line's tail. Its simulated {measure.name} at {measure.level:g} is {found.value:.6g} "
-                f"and the FFT's is {value:.6g}: further apart than sampling error explains."
+            findings.append(
+                TailDisagrees(
+                    line=name, measure=measure.name, tail_level=measure.level, simulated=estimate.value, by_fft=by_fft
+                )
             )
-            yield Finding(name, "error", "tail_disagrees", message)
+    return StageResult(rows=rows, findings=findings)

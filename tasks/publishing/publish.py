@@ -3,33 +3,34 @@
 import hashlib
 import json
 import platform
-from dataclasses import asdict
 from importlib.metadata import version as installed
 
 from commonshock import __version__
-from commonshock.findings import LEVELS, Finding
+from commonshock.findings import gravest_first
 from commonshock.report import page
 from commonshock.settings.operations import Postgres
 from commonshock.store.published import copies, postgres
-from commonshock.store.published.manifest import Input, Manifest, SideFile
+from commonshock.store.published.manifest import Input, Manifest
 from commonshock.store.published.versions import Published
 from commonshock.store.tables import FindingRow
-from commonshock.store.tables.rows import Row, only
 from commonshock.store.warehouse.loads import utc_now
 from commonshock.tasks.claims.ingest import LoadedExtracts
 from commonshock.tasks.experience.aggregate import Aggregates
-from commonshock.tasks.runtime.run import Output, Run
+from commonshock.tasks.runtime.results import StageResult
+from commonshock.tasks.runtime.run import Run
 from commonshock.tasks.runtime.stage import stage
 
 LIBRARIES = ("duckdb", "great-expectations", "numba", "numpy", "pandas", "prefect", "scipy")
 
 
-def describe(run: Run, intake: LoadedExtracts, aggregates: Aggregates) -> Manifest:
+def describe(run: Run, loaded: LoadedExtracts, aggregates: Aggregates) -> Manifest:
     """The manifest that this run's version would have."""
-    request, extracts = run.request, intake.extracts
-    beside = [SideFile(key=key, file=run.config.files[key], sha256=copy.name) for key, copy in run.side_files.items()]
-    content: list[object] = [(e.source, e.file, e.load.sha256, e.replaced_by is not None) for e in extracts]
-    content += [(each.key, each.sha256) for each in beside]
+    request, extracts = run.request, loaded.extracts
+    side_files = [file.record for file in run.auxiliary_files.values()]
+    content: list[object] = [
+        (each.source, each.file, each.load.sha256, each.replaced_by is not None) for each in extracts
+    ]
+    content += [(each.key, each.sha256) for each in side_files]
     return Manifest(
         version=run.published.pointer().latest + 1,
         run_id=run.id,
@@ -53,8 +54,8 @@ def describe(run: Run, intake: LoadedExtracts, aggregates: Aggregates) -> Manife
             )
             for extract in extracts
         ),
-        side_files=tuple(beside),
-        years={line.line_name: (line.years[0], line.years[-1]) for line in aggregates.lines if line.years},
+        side_files=tuple(side_files),
+        years={line.name: (line.years[0], line.years[-1]) for line in aggregates.lines if line.years},
         year_end_month=aggregates.end_month,
         config_hash=run.config.hash,
         config=run.config.resolved,
@@ -68,30 +69,43 @@ def software() -> dict[str, str]:
 
 
 def already_published(run: Run, manifest: Manifest) -> Manifest | None:
-    """The version that has these very inputs and settings: the current one, or one that was rolled back."""
+    """The version that makes this run needless: the current one, or one that was rolled back, with the same basis."""
+    if run.request.force or run.overrides:
+        return None
+    published = run.published
+    by_runs = [promotion.version for promotion in published.pointer().promotions if promotion.by == "run"]
+    latest_first = (published.manifest(version) for version in reversed(by_runs) if published.folder(version).exists())
+    last_regular = next((old for old in latest_first if not old.overrides), None)
+    for old in (run.previous, last_regular):
+        if old and _basis(old) == _basis(manifest):
+            return old
+    return None
 
-    def basis(of: Manifest) -> tuple[object, ...]:
-        return of.input_hash, of.config_hash, of.years, of.year_end_month, of.software["commonshock"]
 
-    by_runs = [promotion.version for promotion in run.published.pointer().promotions if promotion.by == "run"]
-    manifests = (run.published.manifest(v) for v in reversed(by_runs) if run.published.folder(v).exists())
-    last_regular = next((old for old in manifests if not old.overrides), None)
-    return next((old for old in (run.previous, last_regular) if old and basis(old) == basis(manifest)), None)
+def _basis(manifest: Manifest) -> tuple[object, ...]:
+    """All on which a version's numbers depend."""
+    release = manifest.software["commonshock"]
+    return manifest.input_hash, manifest.config_hash, manifest.years, manifest.year_end_month, release
 
 
-def in_order(output: Output) -> list[Finding]:
-    """The findings, gravest first."""
-    return sorted(dict.fromkeys(only(Finding, output)), key=lambda finding: LEVELS.index(finding.level))
+def way_back(run: Run, manifest: Manifest) -> str | None:
+    """Where a backdated version has become current: the command that makes the newer one current again."""
+    if run.is_backdated and manifest.make_current:
+        return f'commonshock promote "{run.workspace.root}" {run.previous_version}'
+    return None
 
 
 @stage
-def publish(run: Run, manifest: Manifest, output: Output) -> Manifest:
+def publish(run: Run, manifest: Manifest, results: StageResult) -> Manifest:
     published = run.published
     published.recover()
     if manifest.version in published.versions():  # an earlier try got as far as the rename
         return published.manifest(manifest.version)
-    findings = [FindingRow(**asdict(finding)) for finding in in_order(output)]
-    rows = [*only(Row, output), *findings, *run.timings]
+    findings = [
+        FindingRow(line=finding.line, level=finding.level, code=finding.code, message=finding.message)
+        for finding in gravest_first(results.findings)
+    ]
+    rows = [*results.rows, *findings, *run.timings]
     return published.add(manifest.model_copy(update={"created_at": utc_now()}), rows, page.render)
 
 

@@ -1,4 +1,4 @@
-"""Factors: the risk factor model's weights, and the order that they give to each line's years."""
+"""The risk factor model's weights, and the order that they give to each line's years."""
 
 import math
 from collections import Counter
@@ -7,99 +7,94 @@ from dataclasses import dataclass
 
 from commonshock.errors import ConfigError, DataError
 from commonshock.findings import Finding
+from commonshock.findings.risk_factors import LossDoesNotVary, NoFactorWeights, NoRegion, UnsharedFactors
 from commonshock.model.layers import GROUND_UP
-from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.risk_factors.dependence import GammaSplit, shuffled
 from commonshock.model.risk_factors.profiles import exposures
 from commonshock.names import name_key
 from commonshock.settings.risk_factors import RiskFactors, named
 from commonshock.store.tables.risk_factors import FactorLine
-from commonshock.store.tables.rows import finite
-from commonshock.tasks.experience.aggregate import Aggregates
-from commonshock.tasks.lines.calibrate import CalibratedLine
-from commonshock.tasks.risk_factors.claims import observe
+from commonshock.store.tables.rows import Row, finite
+from commonshock.tasks.experience.line import AggregatedLine
+from commonshock.tasks.lines.record import CalibratedLine
+from commonshock.tasks.risk_factors.claims import observe_causes
 from commonshock.tasks.risk_factors.members import Member, of_line, of_portfolio
-from commonshock.tasks.risk_factors.priors import Period, starts
-from commonshock.tasks.risk_factors.tails import allocation_rows, exceedance_rows
-from commonshock.tasks.risk_factors.weights import weigh
-from commonshock.tasks.runtime.run import Output, Run
+from commonshock.tasks.risk_factors.priors import LossDates, weight_priors
+from commonshock.tasks.risk_factors.weights import weight_posterior
+from commonshock.tasks.runtime.results import StageResult
+from commonshock.tasks.runtime.run import Run
 from commonshock.tasks.runtime.stage import stage
 
 
 @dataclass(frozen=True)
-class FactorPlan:
+class RiskFactorPlan(StageResult):
     members: Mapping[str, Member]
     splits: Mapping[str, GammaSplit]
     """Of the members that are not independent."""
     seed: int
-    levels: Sequence[float]
-    output: Output
 
-    def others(self) -> Iterator[LineYears]:
-        """The portfolios that are no line. They are independent until they are reordered."""
+    def other_portfolios(self) -> Iterator[LineYears]:
+        """The members that are no line. They are independent until they are reordered."""
         for name, member in self.members.items():
             if member.years is not None:
                 yield LineYears(name, None, {GROUND_UP: member.years})
 
     def reorder(self, years: LineYears) -> LineYears:
-        split, losses = self.splits.get(years.name), years.ground_up
-        return years.reordered(split.order(losses) if split else shuffled(years.name, len(losses), self.seed))
+        if split := self.splits.get(years.name):
+            return years.reordered(split.order(years.ground_up))
+        return years.reordered(shuffled(years.name, len(years.ground_up), self.seed))
 
-    def analytic_correlation(self, line_a: str, line_b: str) -> float | None:
+    def analytic_correlation(self, first: str, second: str, measure: str) -> float | None:
         """That of the lines' gammas, which is that of the losses only as far as they are gamma distributed."""
-        if line_a in self.splits and line_b in self.splits:
-            return self.splits[line_a].correlation(self.splits[line_b])
-        return 0.0 if all(0 < self.members[name].moments.variance < math.inf for name in (line_a, line_b)) else None
-
-    def examine(self, model: str, book: Book) -> Output:
-        if model != "risk_factor":
-            return list(exceedance_rows("common_shock", book, self.levels))
-        means = {name: member.moments.mean for name, member in self.members.items()}
-        return [*exceedance_rows(model, book, self.levels), *allocation_rows(book, self.splits, means, self.levels)]
-
-
-def plan_factors(run: Run, aggregates: Aggregates, lines: Sequence[CalibratedLine]) -> FactorPlan | None:
-    return weigh_factors(run, run.config.factors, aggregates, lines) if run.config.factors else None
+        if measure != "loss":
+            return None
+        if first in self.splits and second in self.splits:
+            return self.splits[first].correlation(self.splits[second])
+        both_vary = all(0 < self.members[name].moments.variance < math.inf for name in (first, second))
+        return 0.0 if both_vary else None
 
 
 @stage
 def weigh_factors(
-    run: Run, settings: RiskFactors, aggregates: Aggregates, lines: Sequence[CalibratedLine]
-) -> FactorPlan:
-    for name in (*run.config.line, *(line.line_name for line in aggregates.lines)):
+    run: Run, settings: RiskFactors, studied: Sequence[AggregatedLine], book: Sequence[CalibratedLine]
+) -> RiskFactorPlan:
+    """`studied` has every line of the run, and `book` those that are calibrated and in the book."""
+    for name in (*run.config.line, *(line.name for line in studied)):
         if named(settings.portfolios, name):
             raise ConfigError(f'factors.portfolios: "{name}" is the name of a line.\nGive the portfolio another.')
-    members = [of_line(run, line) for line in lines]
-    members += [
-        of_portfolio(run, name, settings.portfolios[name]) for name in sorted(settings.portfolios, key=name_key)
-    ]
-    priors = starts(settings, run.published)
-    simulated = {line.line_name for line in lines}
-    seen, output = observe(run, settings, [each for each in aggregates.lines if each.line_name in simulated], priors)
+    members = [of_line(line) for line in book]
+    for name in sorted(settings.portfolios, key=name_key):
+        members.append(of_portfolio(run, name, settings.portfolios[name]))
+    priors = weight_priors(settings, run.published)
+    causes = observe_causes(run, settings, book, priors)
     profiles = {factor: profile.reaches for factor, profile in settings.profiles.items()}
+    seed = run.config.study.seed
 
-    splits, seed = {}, run.config.study.seed
+    splits = {}
+    rows: list[Row] = list(causes.rows)
+    findings = list(causes.findings)
     for member in members:
-        name, shape, period = member.name, None, None
-        output += member.findings
-        if start := named(priors, name):
-            weighed = weigh(name, settings, start, seen.get(name))
-            output += [*weighed.weights, *weighed.experts]
-            shape, period = _shape(member), weighed.period
+        findings += member.findings
+        prior = named(priors, member.name)
+        if not prior:
+            rows.append(_member_row(member, shape=None, counted=None))
+            findings.append(NoFactorWeights(line=member.name))
+            continue
+        posterior = weight_posterior(member.name, settings, prior, causes.by_line.get(member.name))
+        shape = _gamma_shape(member)
+        rows += [*posterior.weights, *posterior.experts, _member_row(member, shape, posterior.counted)]
         if shape:
-            weights = {row.factor: row.posterior for row in weighed.weights}
-            splits[name] = GammaSplit(shape, exposures(weights, member.place, profiles), seed)
+            weights = {row.factor: row.posterior for row in posterior.weights}
+            splits[member.name] = GammaSplit(shape, exposures(weights, member.place, profiles), seed)
         else:
-            reason = "Its annual loss does not vary" if start else "It has no risk factor weights"
-            message = f"{reason}, so the risk_factor model takes it as independent of the other lines."
-            output.append(Finding(name, "warning", "no_factor_weights", message))
-        output.append(_described(member, shape, period))
-    output += [*_without_region(settings, members, splits), *_unshared(splits)]
-    return FactorPlan({member.name: member for member in members}, splits, seed, run.config.portfolio.levels, output)
+            findings.append(LossDoesNotVary(line=member.name))
+    findings += [*_without_region(settings, members, splits), *_unshared(splits)]
+    return RiskFactorPlan({member.name: member for member in members}, splits, seed, rows=rows, findings=findings)
 
 
-def _shape(member: Member) -> float | None:
+def _gamma_shape(member: Member) -> float | None:
+    """Of the gamma with the member's mean and variance. None for a loss that does not vary."""
     name, moments = member.name, member.moments
     if math.isinf(moments.variance):
         raise ConfigError(
@@ -115,7 +110,7 @@ def _shape(member: Member) -> float | None:
     return moments.cv**-2 if moments.cv else None
 
 
-def _described(member: Member, shape: float | None, period: Period | None) -> FactorLine:
+def _member_row(member: Member, shape: float | None, counted: LossDates | None) -> FactorLine:
     return FactorLine(
         line=member.name,
         origin=member.origin,
@@ -125,8 +120,8 @@ def _described(member: Member, shape: float | None, period: Period | None) -> Fa
         mean=finite(member.moments.mean),
         cv=member.moments.cv,
         shape=shape,
-        claims_from=period[0] if period else None,
-        claims_to=period[1] if period else None,
+        claims_from=counted.first if counted else None,
+        claims_to=counted.last if counted else None,
     )
 
 
@@ -134,28 +129,24 @@ def _without_region(
     settings: RiskFactors, members: Sequence[Member], splits: Mapping[str, GammaSplit]
 ) -> Iterator[Finding]:
     """A forgotten region would otherwise cut a line off from the others in silence."""
+    if not any(member.place.region for member in members):
+        return
     regional = {
         name_key(factor)
         for factor, profile in settings.profiles.items()
         if any("region" in reach.specific for reach in profile.reaches)
     }
-    if not any(member.place.region for member in members):
-        return
     for member in members:
-        if not member.place.region and member.name in splits:
-            factors = {each.factor for each in splits[member.name].exposures if name_key(each.factor) in regional}
-            if factors:
-                message = (
-                    f"It has no region, so where {', '.join(sorted(factors))} is specific to one, it moves only with "
-                    "other lines that have none. State its region."
-                )
-                yield Finding(member.name, "warning", "no_region", message)
+        if member.place.region or member.name not in splits:
+            continue
+        if factors := {each.factor for each in splits[member.name].exposures if name_key(each.factor) in regional}:
+            yield NoRegion(line=member.name, factors=tuple(sorted(factors)))
 
 
 def _unshared(splits: Mapping[str, GammaSplit]) -> Iterator[Finding]:
     """Such factors are ordinary; but a misspelt factor, or a misspelt region, looks just the same."""
-    exposed = [each for split in splits.values() for each in split.exposures]
-    lines = Counter(each.driver for each in exposed)
-    if alone := {each.factor for each in exposed} - {each.factor for each in exposed if lines[each.driver] > 1}:
-        message = f"No two lines share these factors, which so make no dependence: {', '.join(sorted(alone))}."
-        yield Finding(None, "info", "unshared_factors", message)
+    every_exposure = [each for split in splits.values() for each in split.exposures]
+    lines_by_driver = Counter(each.driver for each in every_exposure)
+    shared = {each.factor for each in every_exposure if lines_by_driver[each.driver] > 1}
+    if unshared := {each.factor for each in every_exposure} - shared:
+        yield UnsharedFactors(factors=tuple(sorted(unshared)))

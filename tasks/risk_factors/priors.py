@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from commonshock.errors import ConfigError
 from commonshock.names import name_key, suggestion
@@ -13,7 +13,13 @@ from commonshock.store.tables.risk_factors import FactorExpert, FactorLine, Fact
 from commonshock.store.tables.rows import Row
 
 R = TypeVar("R", bound=Row)
-Period = tuple[date, date]
+
+
+class LossDates(NamedTuple):
+    """The first and last loss date of the claims that have been counted."""
+
+    first: date
+    last: date
 
 
 @dataclass(frozen=True)
@@ -22,12 +28,11 @@ class WeightPrior:
 
     weights: Mapping[str, float]
     alpha: Mapping[str, float] | None = None
-    """None for weights that are certain."""
+    """The parameters of the Dirichlet. None for weights that are certain."""
     experts: tuple[FactorExpert, ...] = ()
     counts: Mapping[str, float] = field(default_factory=dict)
     """Of the observed factors, where claims have been counted."""
-    period: Period | None = None
-    """The loss dates of those claims."""
+    counted: LossDates | None = None
 
     def respelled(self, spelling: Mapping[str, str]) -> "WeightPrior":
         def keyed(values: Mapping[str, float]) -> dict[str, float]:
@@ -38,29 +43,28 @@ class WeightPrior:
         return replace(self, weights=keyed(self.weights), alpha=alpha, experts=experts, counts=keyed(self.counts))
 
 
-def starts(settings: RiskFactors, published: Published) -> dict[str, WeightPrior]:
+def weight_priors(settings: RiskFactors, published: Published) -> dict[str, WeightPrior]:
     """By line. A factor has one spelling in all of them, so that the tables can be grouped by it."""
     versions = {prior.version: line for line, prior in settings.priors.items() if prior.version}
     earlier = {version: _tables(published, version, line) for version, line in versions.items()}
-    found = {}
+    priors = {}
     for line in settings.weighted:
-        weights, prior = named(settings.weights, line) or {}, named(settings.priors, line)
-        if prior is None:
-            found[line] = WeightPrior(weights)
-        elif prior.concentration:
-            found[line] = WeightPrior(
-                weights, {factor: prior.concentration * weight for factor, weight in weights.items()}
-            )
-        elif prior.version:
-            found[line] = _from_version(line, prior.version, earlier[prior.version])
-        elif prior.uniform:
-            found[line] = WeightPrior(
-                dict.fromkeys(prior.uniform, 1 / len(prior.uniform)), dict.fromkeys(prior.uniform, 1.0)
-            )
-    if unknown := settings.unknown_factor({line: start.weights for line, start in found.items()}):
+        weights = named(settings.weights, line) or {}
+        stated = named(settings.priors, line)
+        if stated is None:
+            priors[line] = WeightPrior(weights)
+        elif stated.concentration:
+            alpha = {factor: stated.concentration * weight for factor, weight in weights.items()}
+            priors[line] = WeightPrior(weights, alpha)
+        elif stated.version:
+            priors[line] = _from_version(line, stated.version, earlier[stated.version])
+        elif stated.uniform:
+            equal_weights = dict.fromkeys(stated.uniform, 1 / len(stated.uniform))
+            priors[line] = WeightPrior(equal_weights, alpha=dict.fromkeys(stated.uniform, 1.0))
+    if unknown := settings.unknown_factor({line: prior.weights for line, prior in priors.items()}):
         raise ConfigError(f"factors: {unknown}")
-    spelling = {name_key(factor): factor for start in reversed(found.values()) for factor in start.weights}
-    return {line: start.respelled(spelling) for line, start in found.items()}
+    first_spelling = {name_key(factor): factor for prior in reversed(priors.values()) for factor in prior.weights}
+    return {line: prior.respelled(first_spelling) for line, prior in priors.items()}
 
 
 def _tables(published: Published, version: int, line: str) -> dict[str, list[dict[str, Any]]]:
@@ -76,7 +80,8 @@ def _from_version(line: str, version: int, tables: Mapping[str, Iterable[dict[st
         of_line = (row for row in tables[kind.table] if name_key(row["line"]) == name_key(line))
         return [kind(**{key: value for key, value in row.items() if key != "version"}) for row in of_line]
 
-    weights, key = rows(FactorWeight), f"factors.priors.{line}.version"
+    weights = rows(FactorWeight)
+    key = f"factors.priors.{line}.version"
     if not weights:
         known = (row["line"] for row in tables[FactorWeight.table])
         raise ConfigError(f'{key}: version {version} has no weights for "{line}".{suggestion(line, known)}')
@@ -92,5 +97,5 @@ def _from_version(line: str, version: int, tables: Mapping[str, Iterable[dict[st
         alpha,
         tuple(rows(FactorExpert)),
         {row.factor: row.from_claims for row in weights if row.observed},
-        (about.claims_from, about.claims_to) if about.claims_from and about.claims_to else None,
+        LossDates(about.claims_from, about.claims_to) if about.claims_from and about.claims_to else None,
     )

@@ -1,57 +1,52 @@
 """What the joint years say of the tail: how often lines are bad together, and which factors drive the capital."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 
-import numpy as np
-
 from commonshock.model.portfolio.book import Book
-from commonshock.model.portfolio.risk import Measure
-from commonshock.model.risk_factors.dependence import GammaSplit
-from commonshock.model.risk_factors.exceedance import joint_exceedance
+from commonshock.model.risk_factors.allocation import allocate_to_factors
+from commonshock.model.risk_factors.exceedance import joint_exceedance, pair_exceedance
 from commonshock.names import name_key
 from commonshock.store.tables.risk_factors import FactorAllocation, JointExceedance
 from commonshock.store.tables.rows import finite
+from commonshock.tasks.risk_factors.plan import RiskFactorPlan
+from commonshock.tasks.runtime.results import StageResult
 
 
-def exceedance_rows(model: str, book: Book, levels: Sequence[float]) -> Iterator[JointExceedance]:
-    lines = sorted(enumerate(book.names), key=lambda line: name_key(line[1]))
-    for level, shares in zip(levels, joint_exceedance(book.losses, levels).tolist(), strict=True):
-        for (i, first), (j, second) in combinations(lines, 2):
-            both = shares[i][j]
-            yield JointExceedance(
-                model=model,
-                line_a=first,
-                line_b=second,
+def joint_exceedances(dependence: str, book: Book, levels: Sequence[float]) -> StageResult:
+    """`dependence` is the published name of what joins the lines."""
+    alphabetical = sorted(range(len(book.names)), key=lambda place: name_key(book.names[place]))
+    rows = []
+    for level, shares in zip(levels, joint_exceedance(book.losses, levels), strict=True):
+        for first, second in combinations(alphabetical, 2):
+            pair = pair_exceedance(shares, first, second, level, len(book.total))
+            row = JointExceedance(
+                model=dependence,
+                line_a=book.names[first],
+                line_b=book.names[second],
                 level=level,
-                probability=both,
-                standard_error=math.sqrt(both * (1 - both) / len(book.total)),
-                if_independent=shares[i][i] * shares[j][j],
-                conditional=min(both / (1 - level), 1.0),
+                probability=pair.probability,
+                standard_error=pair.standard_error,
+                if_independent=pair.if_independent,
+                conditional=pair.conditional,
             )
+            rows.append(row)
+    return StageResult(rows=rows)
 
 
-def allocation_rows(
-    book: Book, splits: Mapping[str, GammaSplit], means: Mapping[str, float], levels: Sequence[float]
-) -> Iterator[FactorAllocation]:
-    worst = np.flatnonzero(book.year_weights(Measure("tvar", min(levels))))
-    weights = np.array([book.year_weights(Measure("tvar", level))[worst] for level in levels])
-    for name, losses in zip(book.names, book.losses, strict=True):
-        parts: list[tuple[str | None, str | None, float]] = [(None, None, 1.0)]
-        shares = np.ones((1, len(worst)))
-        if split := splits.get(name):
-            parts = [(each.factor, each.extent, each.weight) for each in split.exposures]
-            shares = split.shares(len(losses), worst)
-        for (factor, extent, weight), amounts in zip(parts, shares @ (weights * losses[worst]).T, strict=True):
-            for level, amount in zip(levels, amounts, strict=True):
-                yield FactorAllocation(
-                    line=name,
-                    factor=factor,
-                    extent=extent,
-                    measure="tvar",
-                    level=level,
-                    # A gamma's shares are independent of its sum, so this is exact whatever the line's distribution.
-                    expected=finite(weight * means[name]),
-                    allocated=amount if book.tail_index > 1 else None,
-                )
+def factor_allocation(plan: RiskFactorPlan, book: Book, levels: Sequence[float]) -> StageResult:
+    means = {name: member.moments.mean for name, member in plan.members.items()}
+    has_finite_mean = book.tail_index > 1
+    rows = [
+        FactorAllocation(
+            line=part.line,
+            factor=part.exposure.factor if part.exposure else None,
+            extent=part.exposure.extent if part.exposure else None,
+            measure="tvar",
+            level=part.level,
+            expected=finite(part.expected),
+            allocated=part.allocated if has_finite_mean else None,
+        )
+        for part in allocate_to_factors(book, plan.splits, means, levels)
+    ]
+    return StageResult(rows=rows)

@@ -15,7 +15,6 @@ from typing import Any
 import duckdb
 
 from commonshock.errors import CommonshockError
-from commonshock.findings import Finding
 from commonshock.request import Request
 from commonshock.settings.config import Config
 from commonshock.store.database import Connection
@@ -23,37 +22,42 @@ from commonshock.store.lock import locked
 from commonshock.store.published.manifest import Manifest
 from commonshock.store.published.versions import Published
 from commonshock.store.tables import Timing
-from commonshock.store.tables.rows import Row
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.warehouse.ledger import open_ledger
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.runtime import side_files
 from commonshock.tasks.runtime.adjustment_files import with_files_read
+from commonshock.tasks.runtime.auxiliary_files import AuxiliaryFile
+from commonshock.tasks.runtime.locking import writing
 
 log = logging.getLogger(__name__)
-
-# What a task hands on for publishing.
-Output = list[Row | Finding]
 
 
 @dataclass(frozen=True)
 class Run:
     workspace: Workspace
-    config: Config  # with the overrides applied
+    config: Config
+    """With the request's overrides applied, and the values of its adjustments' files filled in."""
     request: Request
     scratch: Path
     warehouse: Path
-    previous: Manifest | None  # the version that this run compares itself with
+    previous: Manifest | None
+    """The version that this run compares itself with."""
     overrides: dict[str, Any] = field(default_factory=dict)
-    side_files: dict[str, Path] = field(default_factory=dict)  # a private copy for each key of `config.files`
+    auxiliary_files: dict[str, AuxiliaryFile] = field(default_factory=dict)
+    """For each key of `config.files`."""
     today: date = field(default_factory=date.today)
-    only_loads: frozenset[int] | None = None  # set to compute an old version again
+    only_loads: frozenset[int] | None = None
+    """Set to compute an old version again."""
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
     timings: list[Timing] = field(default_factory=list)
 
     @property
     def published(self) -> Published:
         return Published(self.workspace.published)
+
+    @property
+    def previous_version(self) -> int | None:
+        return self.previous.version if self.previous else None
 
     @property
     def is_backdated(self) -> bool:
@@ -73,6 +77,7 @@ class Run:
 
     @contextmanager
     def step(self, name: str) -> Iterator[None]:
+        """Time a step, for the terminal and for the `timings` table."""
         start = time.perf_counter()
         yield
         self.timings.append(Timing(step=name, seconds=time.perf_counter() - start))
@@ -91,9 +96,9 @@ def real_run(workspace: Workspace, config: Config, request: Request) -> Iterator
                 request,
                 scratch,
                 workspace.warehouse,
-                published.current(),
-                request.overrides(config),
-                side_files.copied(applied, workspace, scratch),
+                previous=published.current(),
+                overrides=request.overrides(config),
+                auxiliary_files=_copies_of_named_files(applied, workspace, scratch),
             )
         except BaseException:
             _discard_unrecorded(workspace.warehouse)
@@ -112,22 +117,19 @@ def trial_run(workspace: Workspace, config: Config, request: Request) -> Iterato
                 for file in (workspace.warehouse, Path(f"{workspace.warehouse}.wal")):
                     if file.exists():
                         shutil.copyfile(file, scratch / file.name)
-        config = with_files_read(config, workspace, scratch)
-        copies = side_files.copied(config, workspace, scratch)
-        yield Run(workspace, config, request, scratch, scratch / workspace.warehouse.name, current, side_files=copies)
+        yield Run(
+            workspace,
+            with_files_read(config, workspace, scratch),
+            request,
+            scratch,
+            scratch / workspace.warehouse.name,
+            previous=current,
+            auxiliary_files=_copies_of_named_files(config, workspace, scratch),
+        )
 
 
-@contextmanager
-def writing(workspace: Workspace) -> Iterator[Published]:
-    """Take the lock, refuse a newer release's workspace, and finish what a killed run had committed."""
-    published = Published(workspace.published)
-    published.current()
-    with locked(workspace):
-        # Whatever goes on to use the warehouse meets this again, where a task can retry it.
-        with suppress(warehouse.WarehouseBusy):
-            warehouse.require_known_format(workspace.warehouse)
-        published.recover()
-        yield published
+def _copies_of_named_files(config: Config, workspace: Workspace, scratch: Path) -> dict[str, AuxiliaryFile]:
+    return {key: AuxiliaryFile.copied(workspace, key, name, scratch) for key, name in config.files.items()}
 
 
 def _discard_unrecorded(path: Path) -> None:

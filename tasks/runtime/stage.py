@@ -4,6 +4,7 @@ import inspect
 import sys
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 from uuid import UUID
@@ -24,6 +25,13 @@ PASSING_FAULTS = (FileChanging, WarehouseBusy, OSError, duckdb.IOException)
 RETRY_SECONDS = [3.0, 15.0]
 # By flow run, so that its server is not stopped before it has recorded them all.
 TASKS_STARTED: Counter[UUID] = Counter()
+
+
+@dataclass(frozen=True, kw_only=True)
+class AboutLine:
+    """A task that is given one of these is shown with the line's name."""
+
+    name: str
 
 
 def stage(function: Callable[P, R]) -> Callable[P, R]:
@@ -53,7 +61,7 @@ def as_task(function: Callable[..., R], *args: object) -> "Task[..., R]":
 
     TASKS_STARTED[UUID(flow_run.id)] += 1
     name = function.__name__.replace("_", " ")
-    line = next((arg.line_name for arg in args if hasattr(arg, "line_name")), None)
+    line = next((arg.name for arg in args if isinstance(arg, AboutLine)), None)
     return task(
         name=name,
         task_run_name=lambda: f"{name}: {line}" if line else name,

@@ -1,103 +1,129 @@
 """Running a Great Expectations suite from `expectations/` over frames of bounded size.
 
-Each expectation's `meta` names the frame that it checks, and holds the code and message of its failure.
-The message is filled in from a failing row's columns and `count`. With `each`, every failing row gets one.
+Each expectation's `meta` names the frame that it checks. A critical one has the `message` with which it refuses the
+run, and a warning has the `code` of its finding. Both are filled in from a failing row's columns, `file` and `count`.
+With `each`, every failing row is reported, and otherwise the first.
 """
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 from commonshock.errors import CommonshockError, DataError
 from commonshock.findings import Finding
+from commonshock.findings.catalogue import CATALOGUE
+from commonshock.sql import statement
+from commonshock.store.database import Connection
 from commonshock.store.tables import DataQuality
-from commonshock.tasks.runtime.run import Output
+from commonshock.tasks.runtime.results import StageResult
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-MOST_MESSAGES = 50
+MOST_FAILING_ROWS = 50
+MOST_IN_A_REFUSAL = 5
+BATCH_VECTORS = 500  # of 2,048 rows each
 
 
 @dataclass
-class _Tally:
+class _Expectation:
+    """One expectation as its suite gives it, and its results over the batches so far."""
+
     spec: dict[str, Any]
     checked: int = 0
     unexpected: int = 0
-    examples: list[dict[Any, Any]] = field(default_factory=list)
+    failing_rows: list[dict[Any, Any]] = field(default_factory=list)
+
+    @property
+    def meta(self) -> dict[str, Any]:
+        return self.spec["meta"]
+
+    def failures(self, file_names: Sequence[str]) -> list[dict[str, Any]]:
+        """The facts of each failure that is to be reported."""
+        if self.unexpected and not self.failing_rows:
+            raise DataError(f'"{self.spec["description"]}" fails for {self.unexpected:,} rows.')
+        failures = []
+        for row in self.failing_rows if self.meta.get("each") else self.failing_rows[:1]:
+            file = {"file": file_names[int(row["position"])]} if "position" in row else {}
+            failures.append(row | file | {"count": self.unexpected})
+        return failures
+
+    def finding(self, facts: Mapping[str, Any]) -> Finding:
+        declared = CATALOGUE[self.meta["code"]]
+        values = {each.name: facts[each.name] for each in fields(declared) if each.name != "line"}
+        return declared(line=facts.get("line") if self.meta.get("each") else None, **values)
+
+    def row(self, suite: str) -> DataQuality:
+        kwargs = self.spec["kwargs"]
+        return DataQuality(
+            suite=suite,
+            expectation=self.spec["type"],
+            column_name=kwargs.get("column") or kwargs.get("column_B") or ", ".join(kwargs["column_list"]),
+            success=not self.unexpected,
+            unexpected_count=self.unexpected,
+            checked_count=self.checked,
+            severity=self.spec["severity"],
+            description=self.spec["description"],
+        )
 
 
-def run_suite(name: str, frames: Mapping[str, Iterable["DataFrame"]], file_names: Iterable[str] = ()) -> Output:
+def run_suite(name: str, frames: Mapping[str, Iterable["DataFrame"]], file_names: Sequence[str] = ()) -> StageResult:
     """Raises `DataError` on a critical failure. `file_names` translates a frame's `position` column."""
     suite = json.loads(files("commonshock.expectations").joinpath(f"{name}.json").read_text(encoding="utf-8"))
-    tallies = [_Tally(spec) for spec in suite["expectations"]]
+    expectations = [_Expectation(spec) for spec in suite["expectations"]]
     for frame, batches in frames.items():
+        of_frame = [each for each in expectations if each.meta["frame"] == frame]
         for batch in batches:
-            _validate(name, [tally for tally in tallies if tally.spec["meta"]["frame"] == frame], batch)
+            _validate(name, of_frame, batch)
 
-    output: Output = []
-    for tally in tallies:
-        spec, messages = tally.spec, list(_messages(tally, list(file_names)))
-        if messages and spec["severity"] == "critical":
-            raise DataError("\n".join(text for _, text in messages[:5]))
-        output += [Finding(line, spec["severity"], spec["meta"]["code"], text) for line, text in messages]
-        kwargs = spec["kwargs"]
-        output.append(
-            DataQuality(
-                suite=name,
-                expectation=spec["type"],
-                column_name=kwargs.get("column") or kwargs.get("column_B") or ", ".join(kwargs["column_list"]),
-                success=not tally.unexpected,
-                unexpected_count=tally.unexpected,
-                checked_count=tally.checked,
-                severity=spec["severity"],
-                description=spec["description"],
-            )
-        )
-    return output
+    findings = []
+    for expectation in expectations:
+        failures = expectation.failures(file_names)
+        if failures and expectation.spec["severity"] == "critical":
+            messages = [expectation.meta["message"].format(**facts) for facts in failures[:MOST_IN_A_REFUSAL]]
+            raise DataError("\n".join(messages))
+        findings += [expectation.finding(facts) for facts in failures]
+    return StageResult(rows=[each.row(name) for each in expectations], findings=findings)
 
 
-def _validate(name: str, tallies: list[_Tally], batch: "DataFrame") -> None:
+def in_batches(connection: Connection, query: str) -> Iterator["DataFrame"]:
+    """The rows of `sql/<query>.sql`, about a million at a time."""
+    result = connection.execute(statement(query))
+    while len(batch := result.fetch_df_chunk(BATCH_VECTORS)):
+        yield batch
+
+
+def _validate(name: str, expectations: list[_Expectation], batch: "DataFrame") -> None:
     import great_expectations as gx
 
     # Results come back in any order, so each expectation carries its place.
-    specs = [{**tally.spec, "meta": {"place": place}} for place, tally in enumerate(tallies)]
-    results = (
-        _batches()
+    specs = [{**each.spec, "meta": {"place": place}} for place, each in enumerate(expectations)]
+    validation = (
+        _batch_definition()
         .get_batch({"dataframe": batch})
         .validate(
             gx.ExpectationSuite(name=name, expectations=specs),
-            result_format={"result_format": "SUMMARY", "partial_unexpected_count": MOST_MESSAGES},
+            result_format={"result_format": "SUMMARY", "partial_unexpected_count": MOST_FAILING_ROWS},
         )
-        .results
     )
-    if len(results) != len(tallies):
-        raise CommonshockError(f"Great Expectations ran {len(results)} of {len(tallies)} checks of {name}.")
-    for result in results:
-        tally = tallies[result.expectation_config.meta["place"]]
+    if len(validation.results) != len(specs):
+        raise CommonshockError(f"Great Expectations ran {len(validation.results)} of {len(specs)} checks of {name}.")
+    for result in validation.results:
+        expectation = expectations[result.expectation_config.meta["place"]]
         if "unexpected_count" not in result.result:  # a crash shows only as a failure without a count
-            raise CommonshockError(f'The check "{tally.spec["description"]}" crashed: {result.exception_info}')
-        tally.checked += len(batch)
-        tally.unexpected += result.result["unexpected_count"]
+            raise CommonshockError(f'The check "{expectation.spec["description"]}" crashed: {result.exception_info}')
+        expectation.checked += len(batch)
+        expectation.unexpected += result.result["unexpected_count"]
         failing = batch.loc[result.result.get("partial_unexpected_index_list") or []]
-        tally.examples += failing.to_dict("records")[: MOST_MESSAGES - len(tally.examples)]
-
-
-def _messages(tally: _Tally, file_names: list[str]) -> Iterator[tuple[str | None, str]]:
-    meta = tally.spec["meta"]
-    if tally.unexpected and not tally.examples:
-        yield None, f'"{tally.spec["description"]}" fails for {tally.unexpected:,} rows.'
-    for row in tally.examples if meta.get("each") else tally.examples[:1]:
-        file = {"file": file_names[int(row["position"])]} if "position" in row else {}
-        line = row.get("line") if meta.get("each") else None
-        yield line, meta["message"].format(**row, **file, count=tally.unexpected)
+        still_wanted = MOST_FAILING_ROWS - len(expectation.failing_rows)
+        expectation.failing_rows += failing.to_dict("records")[:still_wanted]
 
 
 @cache
-def _batches() -> Any:
+def _batch_definition() -> Any:
     import great_expectations as gx
     from great_expectations.data_context.types.base import ProgressBarsConfig
 

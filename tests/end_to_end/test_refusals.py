@@ -9,7 +9,8 @@ from support.workspaces import QUICK, SOURCE, STATED, WITH_IDS, claims, command
 from commonshock.errors import DataError
 from commonshock.settings.config import load_config
 from commonshock.store.tables import LayerCv
-from commonshock.tasks.claims import validate
+from commonshock.tasks.publishing.validate import validate_results
+from commonshock.tasks.runtime.results import StageResult
 
 
 @pytest.mark.parametrize(
@@ -159,4 +160,4 @@ def test_unsound_results_fail_their_suite(space, column, value, words):
     space.run()
     rows = [LayerCv(**row) for row in space.query("SELECT * EXCLUDE (version) FROM layer_cv")]
     with pytest.raises(DataError, match=words):
-        validate.validate_results([rows[0].model_copy(update={column: value}), *rows[1:]])
+        validate_results(StageResult(rows=[rows[0].model_copy(update={column: value}), *rows[1:]]))

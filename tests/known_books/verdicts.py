@@ -10,6 +10,7 @@ from unittest import mock
 
 from support.workspaces import Space, command
 
+from commonshock.tasks.runtime.results import StageResult
 from known_books.cases import Case, book_of
 from known_books.claims import draw_claims
 from known_books.configuration import configuration
@@ -61,7 +62,9 @@ def write_workspace(book: Book, folder: Path) -> Space:
 
 def without_backtest_and_charts():
     """Leaves out two steps that take half of a line's time, and on which no figure that is compared depends."""
-    return mock.patch.multiple("commonshock.flows.steps", backtest=lambda *_: [], chart_data=lambda *_: [])
+    return mock.patch.multiple(
+        "commonshock.flows.steps", backtest=lambda *_: StageResult(), chart_data=lambda *_: StageResult()
+    )
 
 
 def verdicts(cases: list[Case], seed: int, folder: Path) -> list[Verdict]:

@@ -21,7 +21,8 @@ from commonshock.store.database import connect
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
 from commonshock.tasks.claims.reconcile import reconcile
-from commonshock.tasks.experience.aggregate import AggregatedLine, aggregate
+from commonshock.tasks.experience.aggregate import aggregate
+from commonshock.tasks.experience.line import AggregatedLine
 from commonshock.tasks.runtime.run import trial_run
 
 HEADING = "# Every key is described in the manual, docs/configuration.md.\n"
@@ -135,14 +136,14 @@ def _comment(note: str) -> str:
 def _lines(workspace: Workspace) -> tuple[tuple[AggregatedLine, ...], tuple[Finding, ...]]:
     """The lines under the proposal, and the doubts about claims that it may count twice."""
     with trial_run(workspace, load_config(workspace.config_file), Request()) as run:
-        intake = ingest(run)
-        book = reconcile(run, intake)
-        return aggregate(run, intake, book).lines, book.findings
+        loaded = ingest(run)
+        reconciled = reconcile(run, loaded)
+        return aggregate(run, loaded, reconciled).lines, tuple(reconciled.findings)
 
 
 def _line(line: AggregatedLine) -> str:
-    key = line.line_name if re.fullmatch(r"[A-Za-z0-9_-]+", line.line_name) else _toml(line.line_name)
-    edges = ", ".join(f"{edge:.12g}" for edge in line.boundaries or ())
+    key = line.name if re.fullmatch(r"[A-Za-z0-9_-]+", line.name) else _toml(line.name)
+    edges = ", ".join(f"{edge:.12g}" for edge in line.boundaries)
     years = f"{line.years[0]}-{line.years[-1]}"
     return f"\n[line.{key}]  # {sum(line.counts):,} claims in {years}\nlayers = [{edges}]\n"
 

@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from commonshock.errors import ConfigError
+from commonshock.findings import gravest_first
 from commonshock.flows.industry import prepare_triangles
 from commonshock.flows.steps import prepare
 from commonshock.report.formats import View, number, show, write_csv
@@ -12,14 +13,11 @@ from commonshock.report.views import lines as views
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.sql import statement
-from commonshock.store.tables import Reconciliation
-from commonshock.store.tables.rows import only
 from commonshock.store.warehouse.ledger import build_ledger
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import LoadedExtracts, ingest
-from commonshock.tasks.experience.aggregate import AggregatedLine
-from commonshock.tasks.industry.triangles import Triangles
-from commonshock.tasks.publishing.publish import in_order
+from commonshock.tasks.experience.line import AggregatedLine
+from commonshock.tasks.industry.triangles import DevelopedTriangles, IndustryLine
 from commonshock.tasks.runtime.run import trial_run
 
 MOST_SHOWN = 50
@@ -29,18 +27,18 @@ REJECTED_COLUMNS = ("file", "row", "reason", "detail")
 def check(folder: str, as_of: date | None) -> None:
     workspace = Workspace.open(folder)
     with trial_run(workspace, load_config(workspace.config_file), Request(as_of=as_of)) as run:
-        intake = ingest(run)
-        if intake.extracts:
-            show(_detected(intake))  # before validation, since it often explains a refusal
-        aggregates, output = prepare(run, intake)
-        triangles, checked = prepare_triangles(run, run.config.industry) if run.config.industry else ([], [])
-    if intake.extracts:
-        show(views.reconciliation([vars(row) for row in only(Reconciliation, output)]))
-    if aggregates.lines or not triangles:
+        loaded = ingest(run)
+        if loaded.extracts:
+            show(_detected(loaded))  # before validation, since it often explains a refusal
+        aggregates = prepare(run, loaded)
+        triangles = prepare_triangles(run, run.config.industry) if run.config.industry else DevelopedTriangles()
+    if loaded.extracts:
+        show(views.reconciliation([vars(row) for row in aggregates.reconciliation]))
+    if aggregates.lines or not triangles.lines:
         show(View("Lines", ("line", "years", "claims", "loss"), [_line(line) for line in aggregates.lines]))
-    if triangles:
-        show(View("Industry triangles", ("line", "years", "insurers to study"), [*map(_triangles, triangles)]))
-    show(views.findings(in_order(output + checked)))
+    if triangles.lines:
+        show(View("Industry triangles", ("line", "years", "insurers to study"), [*map(_triangles, triangles.lines)]))
+    show(views.findings(gravest_first([*aggregates.findings, *triangles.findings])))
     print("\nThe checks pass. Nothing was stored or published.")
 
 
@@ -74,7 +72,7 @@ def rejected(folder: str, output: str | None) -> None:
         print(f"\nThese are the first {MOST_SHOWN} of {count:,}. For all of them, add --output FILE.")
 
 
-def _detected(intake: LoadedExtracts) -> View:
+def _detected(loaded: LoadedExtracts) -> View:
     rows = [
         (
             extract.file,
@@ -82,20 +80,20 @@ def _detected(intake: LoadedExtracts) -> View:
             f"{extract.as_of} (by {extract.dated_by})",
             "; ".join(f"{key} {value}" for key, value in extract.reading.detected.items()),
         )
-        for extract in intake.extracts
+        for extract in loaded.extracts
     ]
     return View("Files", ("file", "rows", "as of", "detected"), rows)
 
 
-def _triangles(line: Triangles) -> tuple[str, ...]:
-    return line.line_name, f"{line.years[0]}-{line.years[-1]}" if line.years else "none", f"{len(line.insurers):,}"
+def _triangles(line: IndustryLine) -> tuple[str, ...]:
+    return line.name, f"{line.years[0]}-{line.years[-1]}" if line.years else "none", f"{len(line.insurers):,}"
 
 
 def _line(line: AggregatedLine) -> tuple[str, ...]:
     if not line.years:
-        return line.line_name, "none" if line.settings.unstated else "stated", "-", "-"
+        return line.name, "none" if line.settings.unstated else "stated", "-", "-"
     return (
-        line.line_name,
+        line.name,
         f"{line.years[0]}-{line.years[-1]}",
         f"{sum(line.counts):,}",
         number(sum(line.totals)),

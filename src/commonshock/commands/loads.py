@@ -10,7 +10,7 @@ from commonshock.store.lock import locked
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.warehouse.loads import Load
 from commonshock.store.workspace import Workspace
-from commonshock.tasks.runtime.run import writing
+from commonshock.tasks.runtime.locking import writing
 
 
 def loads(folder: str) -> None:

@@ -8,7 +8,7 @@ from commonshock.settings.operations import Postgres
 from commonshock.store.published import postgres
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.publishing.publish import update_copies
-from commonshock.tasks.runtime.run import writing
+from commonshock.tasks.runtime.locking import writing
 
 
 def promote(folder: str, version: int, note: str | None) -> None:

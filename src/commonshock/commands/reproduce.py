@@ -16,12 +16,13 @@ from commonshock.store.lock import locked
 from commonshock.store.published.manifest import Manifest
 from commonshock.store.published.versions import Published
 from commonshock.store.tables import TABLES
-from commonshock.store.tables.rows import Row, only
+from commonshock.store.tables.rows import Row
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
 from commonshock.tasks.publishing.publish import software
-from commonshock.tasks.runtime import side_files
+from commonshock.tasks.runtime.auxiliary_files import AuxiliaryFile
+from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.run import Run
 
 # These tell of the run, and not of the claims or the model.
@@ -35,10 +36,10 @@ def reproduce(folder: str, version: int) -> None:
     published = Published(workspace.published)
     manifest = published.manifest(version)
     published.verify(version)
-    rows = _computed_again(workspace, manifest)
+    again = _computed_again(workspace, manifest)
 
     tables = [name for name in manifest.tables if name in TABLES and name not in ABOUT_THE_RUN]
-    results = {name: _compared(published.read(version, name), only(TABLES[name], rows)) for name in tables}
+    results = {name: _compared(published.read(version, name), again.table(TABLES[name])) for name in tables}
     show(View("", ("table", "result"), [(name, result or "the same") for name, result in results.items()]))
     if any(results.values()):
         changed = [
@@ -49,7 +50,7 @@ def reproduce(folder: str, version: int) -> None:
     print(f"\nVersion {version} is reproduced: the numbers are the same.")
 
 
-def _computed_again(workspace: Workspace, manifest: Manifest) -> list[Row]:
+def _computed_again(workspace: Workspace, manifest: Manifest) -> StageResult:
     """In an empty warehouse, so that the archived bytes are read afresh."""
     config = Config.from_resolved(manifest.config, f"The manifest of version {manifest.version}")
     wanted = frozenset(item.load_id for item in manifest.inputs)
@@ -71,13 +72,13 @@ def _computed_again(workspace: Workspace, manifest: Manifest) -> list[Row]:
             scratch=Path(scratch),
             warehouse=Path(scratch) / workspace.warehouse.name,
             previous=None,
-            side_files=side_files.from_archive(workspace, manifest.side_files),
+            auxiliary_files={file.key: AuxiliaryFile.from_archive(workspace, file) for file in manifest.side_files},
             today=manifest.run_date,
             only_loads=wanted,
         )
         with warehouse.open_warehouse(run.warehouse) as connection:
             insert(connection, "loads", map(astuple, loads))
-        return only(Row, study(run, *prepare(run, ingest(run))))
+        return study(run, prepare(run, ingest(run)))
 
 
 def _compared(old: list[dict[str, Any]], new: list[Row]) -> str | None:

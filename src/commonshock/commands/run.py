@@ -3,6 +3,7 @@
 import sys
 from datetime import date
 
+from commonshock.findings import Rank
 from commonshock.flows.steps import run_pipeline
 from commonshock.outcome import Outcome
 from commonshock.report.formats import View, printable, show
@@ -15,13 +16,6 @@ from commonshock.store.published.versions import REPORT, Published
 from commonshock.store.workspace import Workspace
 
 MOST_LINES_IN_FULL = 4
-# These are in the findings table too, but would crowd out the ones that need a decision.
-ROUTINE = (
-    *("fit_at_boundary", "fit_incomplete", "family_passed_over", "default_layers", "stated_line"),
-    *("contagion_not_significant", "estimate_incomplete", "influence_incomplete", "backtest_incomplete"),
-    *("infinite_underlying_variance", "no_correlation", "no_standard_error", "no_burning_cost", "tail_not_checked"),
-    *("treaty_errors_incomplete", "treaty_metric_missing", "industry_no_correlation", "industry_no_slope"),
-)
 
 
 def run(folder: str, as_of: date | None, note: str | None, force: bool, direct: bool) -> None:
@@ -44,7 +38,7 @@ def show_outcome(workspace: Workspace, outcome: Outcome) -> None:
     published, version = Published(workspace.published), outcome.manifest.version
     if outcome.is_new:
         show(*_main_results(Results(published, version)))
-    notable = [finding for finding in outcome.findings if finding.code not in ROUTINE]
+    notable = [finding for finding in outcome.findings if finding.rank != Rank.ROUTINE]
     if notable:
         show(views.findings(notable))
     if routine := len(outcome.findings) - len(notable):
@@ -52,7 +46,7 @@ def show_outcome(workspace: Workspace, outcome: Outcome) -> None:
     print(f"\n{outcome.headline}")
     if outcome.is_new:
         print(f"`commonshock report` opens {published.folder(version) / REPORT}")
-    errors = [": ".join(filter(None, ("ERROR", f.line, f.message))) for f in outcome.findings if f.level == "error"]
+    errors = [f"ERROR: {finding.with_line}" for finding in outcome.findings if finding.level == "error"]
     for problem in (*errors, *outcome.copies_behind):
         print(printable(problem), file=sys.stderr)
 

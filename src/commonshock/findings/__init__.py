@@ -1,17 +1,12 @@
-"""Findings: what a run noticed, in words for the actuary who relies on it."""
+"""Findings: what a run noticed, in words for the actuary who relies on it.
 
-from dataclasses import dataclass
-from typing import Literal
+Each code is declared once, as a class in the module of its subject. The class has the code's level and rank, its typed
+fields, and the wording and remedy that make up its message. Whoever notices something builds that class, and whoever
+needs to know reads its fields, never its English. `catalogue` gathers all the codes, for ranking and for the manual.
 
-Level = Literal["error", "warning", "info"]
-LEVELS: tuple[Level, ...] = ("error", "warning", "info")
+To add one, declare it in the module of its subject, as `declaration.Finding` shows, and run `make docs`.
+"""
 
+from commonshock.findings.declaration import LEVELS, Finding, Level, Rank, gravest_first
 
-@dataclass(frozen=True)
-class Finding:
-    """An error means that a published number is not to be trusted; a warning, that it needs judgement."""
-
-    line: str | None
-    level: Level
-    code: str
-    message: str
+__all__ = ["LEVELS", "Finding", "Level", "Rank", "gravest_first"]

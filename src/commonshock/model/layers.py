@@ -48,3 +48,8 @@ def excess_layer(bounds: Bounds, threshold: float, limit: float) -> ExcessLayer:
         raise ValueError(f"a layer needs 0 ≤ attachment < exhaustion, not {attachment} and {exhaustion}")
     low, high = (min(max(edge, threshold), limit) - threshold for edge in bounds)
     return ExcessLayer(max(min(exhaustion, threshold) - attachment, 0.0), low, high)
+
+
+def overlap(first: Bounds, second: Bounds) -> bool:
+    """Whether two layers have any part of a claim in common."""
+    return first[0] < second[1] and second[0] < first[1]

@@ -11,8 +11,7 @@ from commonshock.model.distributions.mixing import BetaMixing, GammaMixing, Mixi
 from commonshock.model.distributions.severity import Severity
 from commonshock.model.layers import Bounds, ExcessLayer, excess_layer
 from commonshock.model.numerics.arrays import Floats
-
-MODELS = ("traditional", "frequency_contagion", "contagion")
+from commonshock.model_catalogue import PAPER_MODELS, Model
 
 
 class PolicyLimit(NamedTuple):
@@ -63,6 +62,14 @@ class LineModel:
             return BetaMixing(p), self.c * (1 - p) / (1 + self.c * p)
         return self.frequency_mixing, self.c
 
+    def under(self, model: Model, claim: Severity) -> "LineModel":
+        """The line with only the shocks that a model has.
+
+        Dropping b must not make single claims less volatile, so a model without it draws `claim` instead of Z.
+        """
+        line = self if model.has_b else replace(self, b=0.0, severity=claim)
+        return line if model.has_c else replace(line, c=0.0)
+
     @property
     def all_limits(self) -> tuple[PolicyLimit, ...]:
         """The policy limits, and last the line's own `limit` with the share that they leave."""
@@ -98,9 +105,6 @@ def claim_severity(underlying: Severity, b: float) -> Severity:
 
 
 def three_models(line: LineModel, claim: Severity | None = None) -> dict[str, LineModel]:
-    """The line with no shock, with c alone, and with both, under the names in `MODELS`.
-
-    Dropping b must not make single claims less volatile, so the first two draw `claim` instead of Z.
-    """
-    without_b = replace(line, b=0.0, severity=claim or claim_severity(line.severity, line.b))
-    return dict(zip(MODELS, (replace(without_b, c=0.0), without_b, line), strict=True))
+    """The line with no shock, with c alone, and with both, by the models' names."""
+    claim = claim or claim_severity(line.severity, line.b)
+    return {model.name: line.under(model, claim) for model in PAPER_MODELS}

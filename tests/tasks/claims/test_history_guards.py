@@ -23,10 +23,10 @@ def load(space):
     """The first steps of a run: the dates of the extracts that stand, and the warnings by code."""
     workspace = Workspace.open(space.root)
     with real_run(workspace, load_config(workspace.config_file), Request()) as run:
-        intake = ingest(run)
-        findings = (*intake.findings, *reconcile(run, intake).findings)
-        store_loads(run, intake)
-    standing = [str(extract.as_of) for extract in intake.extracts if not extract.replaced_by]
+        loaded = ingest(run)
+        findings = (*loaded.findings, *reconcile(run, loaded).findings)
+        store_loads(run, loaded)
+    standing = [str(extract.as_of) for extract in loaded.extracts if not extract.replaced_by]
     return standing, {finding.code: finding.message for finding in findings if finding.level == "warning"}
 
 

@@ -13,7 +13,6 @@ from support.workspaces import WITH_IDS, Space, slow_but_for
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.store.tables import Annual, Reconciliation
-from commonshock.store.tables.rows import only
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest, store_loads
 from commonshock.tasks.claims.reconcile import reconcile
@@ -52,9 +51,9 @@ def expected_losses(files, mode):
 def load(space):
     workspace = Workspace.open(space.root)
     with real_run(workspace, load_config(workspace.config_file), Request()) as run:
-        intake = ingest(run)
-        store_loads(run, intake)
-        return run, intake
+        loaded = ingest(run)
+        store_loads(run, loaded)
+        return run, loaded
 
 
 @pytest.mark.parametrize("mode", slow_but_for(["update", "snapshot", "transactions"], "update"))
@@ -73,14 +72,14 @@ def test_rows_and_amounts_reconcile_whatever_the_order_of_arrival(mode, files, d
             load(space)
         workspace = Workspace.open(folder)
         with real_run(workspace, load_config(workspace.config_file), Request()) as run:
-            intake = ingest(run)
-            output = aggregate(run, intake, reconcile(run, intake)).output
+            loaded = ingest(run)
+            aggregates = aggregate(run, loaded, reconcile(run, loaded))
 
     for place, rows in enumerate(files):
-        accounts = [row for row in only(Reconciliation, output) if str(2022 + place) in row.file]
+        accounts = [row for row in aggregates.table(Reconciliation) if str(2022 + place) in row.file]
         assert sum(row.row_count for row in accounts) == len(rows)
         assert sum(row.amount for row in accounts) == pytest.approx(sum(row[3] for row in rows))
-    losses = {(row.line, row.year): row.total_loss for row in only(Annual, output) if row.claim_count}
+    losses = {(row.line, row.year): row.total_loss for row in aggregates.table(Annual) if row.claim_count}
     assert losses == pytest.approx(expected_losses(files, mode))
-    kept = sum(row.amount for row in only(Reconciliation, output) if row.outcome == "kept")
+    kept = sum(row.amount for row in aggregates.table(Reconciliation) if row.outcome == "kept")
     assert kept == pytest.approx(sum(losses.values()))

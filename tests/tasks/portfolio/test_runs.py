@@ -110,7 +110,7 @@ def test_the_tail_check_notices_a_wrong_shock(c, disagrees):
     outcomes = Outcomes(rng.gamma(2 * rng.poisson(100 * rng.gamma(1 / c, c, 200_000)), 1.0))
     estimates = {measure: outcomes.of(measure) for measure in (Measure("var", 0.99), Measure("tvar", 0.99))}
     found = tail_checks("a", LineModel(Poisson(100), Gamma(2, 1), c=0.1), estimates, 200_000)
-    assert [getattr(item, "code", None) for item in found].count("tail_disagrees") == 2 * disagrees
+    assert [finding.code for finding in found.findings].count("tail_disagrees") == 2 * disagrees
 
 
 def test_an_infinite_mean_leaves_var_and_the_layers(tmp_path):

@@ -10,11 +10,10 @@ from commonshock.flows.steps import prepare
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.store.tables.risk_factors import FactorClaims
-from commonshock.store.tables.rows import only
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
-from commonshock.tasks.risk_factors.claims import observe
-from commonshock.tasks.risk_factors.priors import starts
+from commonshock.tasks.risk_factors.claims import observe_causes
+from commonshock.tasks.risk_factors.priors import weight_priors
 from commonshock.tasks.runtime.run import trial_run
 
 PLANTED = {"fire": 0.5, "wind": 0.3, "water": 0.2}
@@ -125,6 +124,6 @@ def test_a_claim_has_its_latest_cause(space, mode, expected):
     workspace = Workspace(space.root)
     config = load_config(workspace.config_file)
     with trial_run(workspace, config, Request()) as run:
-        aggregates, _ = prepare(run, ingest(run))
-        _, output = observe(run, config.factors, aggregates.lines, starts(config.factors, run.published))
-    assert {row.factor: row.amount for row in only(FactorClaims, output)} == expected
+        aggregates = prepare(run, ingest(run))
+        observed = observe_causes(run, config.factors, aggregates.lines, weight_priors(config.factors, run.published))
+    assert {row.factor: row.amount for row in observed.table(FactorClaims)} == expected

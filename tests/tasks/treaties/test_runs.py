@@ -9,12 +9,12 @@ from support.public_data import ROOT
 from support.workspaces import QUICK, SOURCE, Space, claims
 
 from commonshock.model.calibration.line_calibration import as_stated
-from commonshock.model.line import MODELS
-from commonshock.model.portfolio.joint import joint_years
+from commonshock.model.portfolio.joint import hand_out, joint_years
 from commonshock.model.portfolio.sharing import Sharing
+from commonshock.model.treaties.programme import TreatyAccumulator
+from commonshock.model_catalogue import PAPER_MODELS
 from commonshock.settings.config import parse_config
-from commonshock.tasks.lines.calibrate import CalibratedLine
-from commonshock.tasks.treaties.plan import programme_of
+from commonshock.tasks.treaties.plan import from_terms
 
 STATED = """
 [line.storm]
@@ -105,7 +105,10 @@ def test_a_layer_agrees_with_an_fft(book):
 
 def test_a_layer_has_a_price_where_the_ground_up_mean_is_infinite(book):
     expected = 3 * 1000 / 0.2 * (11**0.2 - 2**0.2)
-    assert all(agrees(results(book, "tame", model)["expected_loss"], expected) for model in MODELS)
+    assert all(
+        agrees(results(book, "tame", model)["expected_loss"], expected)
+        for model in [model.name for model in PAPER_MODELS]
+    )
     untamed = results(book, "untamed")
     assert untamed["expected_loss"]["value"] is None
     assert agrees(untamed["attachment_probability"], 1 - (1 + 0.5 * 3 * 11**-0.8) ** -2)
@@ -173,13 +176,13 @@ def test_ceded_plus_net_is_gross_in_every_year(engine):
     text += treaty("stop", ["storm", "wild"], aggregate_deductible=9e5, aggregate_limit=4e5, net_of=["layer"])
     text += treaty("again", ["storm"], share=0.9) + "[study]\niterations = 5000"
     config = parse_config(tomllib.loads(text), "test")
-    lines = [CalibratedLine(name, as_stated(line.stated), (), 2, (), False) for name, line in config.line.items()]
-    programme, models = programme_of(config, lines), {line.line_name: line.calibration.line for line in lines}
-    tally, bounds = programme.tally("contagion"), {name: programme.bounds(name) for name in models}
+    models = {name: as_stated(line.stated).line for name, line in config.line.items()}
+    programme = from_terms(config.treaty, in_book=set(models)).programme
+    bounds = {name: programme.layers_of(name) for name in models}
     years = list(joint_years(models, bounds, Sharing(), years=5000, seed=1, engine=engine))
-    for line in years:
-        tally.add(line)
-    gross, ceded, net = (values for values, _ in tally.book().values())
+    accumulator = TreatyAccumulator(programme, 5000)
+    hand_out(years, [accumulator])
+    gross, ceded, net = (basis.losses for basis in accumulator.book().values())
     assert gross == pytest.approx(sum(line.ground_up for line in years), rel=1e-12)
     assert ceded + net == pytest.approx(gross, rel=1e-12)
     assert (ceded > 0).all()

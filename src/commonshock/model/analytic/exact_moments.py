@@ -9,13 +9,14 @@ Nothing here is shared with the engines but the severity's own methods.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from commonshock.model.distributions.band_moments import BandMoments, breaks_of
-from commonshock.model.distributions.mixing import NODE_STEP
-from commonshock.model.layers import Bounds, ExcessLayer
+from commonshock.model.distributions.frequency import Binomial
+from commonshock.model.distributions.mixing import NODE_STEP, GammaMixing
+from commonshock.model.layers import GROUND_UP, Bounds, ExcessLayer
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Floats
 
@@ -134,3 +135,16 @@ def _capped(values: Floats, weights: Floats, rarity: float) -> tuple[Floats, Flo
     at_or_above = np.cumsum(weights[::-1])[::-1]
     top = np.flatnonzero(at_or_above >= rarity)[-1]
     return values[: top + 1], np.append(weights[:top], at_or_above[top])
+
+
+def claim_moments(line: LineModel) -> Moments:
+    """The mean and variance of one claim, with its shock, its threshold and its limits."""
+    if line.has_limits:
+        year_of_one_claim = replace(line, frequency=Binomial(1, 1.0), c=0.0, frequency_mixing=GammaMixing())
+        (moments,) = exact_moments(year_of_one_claim, [GROUND_UP])
+        return moments
+    underlying = line.severity
+    variance = (1 + line.b) * underlying.variance
+    if line.b:  # else an infinite mean would make this 0 times infinity
+        variance += line.b * underlying.mean**2
+    return Moments(line.threshold + underlying.mean, variance)

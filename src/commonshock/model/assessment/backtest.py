@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from commonshock.model.assessment.intervals import simulated_estimates
-from commonshock.model.assessment.uncertainty import UNCERTAIN_MODEL, uncertainty
+from commonshock.model.assessment.uncertainty import uncertainty
 from commonshock.model.calibration.line_calibration import Calibration, calibrate_experience, overridden
 from commonshock.model.calibration.stated import BEST_BY_AIC, Stated
 from commonshock.model.distributions.frequency import Poisson
@@ -81,18 +81,17 @@ def backtest(
     for place in range(len(yearly))[-MOST_YEARS:]:
         try:
             rest = overridden(calibrate_experience(experience, stated, without=place), stated, c, b)
-            models = rest.models
             if with_uncertainty:
                 others = yearly.without(place)
                 found = uncertainty(others, rest, stated.with_shocks(c, b), *simulated_estimates(others, rest, stated))
-                models[UNCERTAIN_MODEL] = found.blended
+                rest = replace(rest, uncertain=found.blended)
             lots = stream(seed, f"{name}\nlots", place).random(len(bounds))
             exposure, rng = float(yearly.exposures[place]), stream(seed, f"{name}\nbacktest", place)
             on_count, on_size = refitted(yearly, place)
             year = Shocks(np.full(draws, exposure * on_count), np.full(draws, on_size))
             trials += [
                 trial(model, place, layer, actual[layer][place], losses[layer] / exposure, lots[layer])
-                for model, losses in _simulated(models, bounds, year, rng, engine)
+                for model, losses in _simulated(rest.models, bounds, year, rng, engine)
                 for layer in range(len(bounds))
             ]
         except (CannotFit, ShockOutOfRange, ArithmeticError) as reason:

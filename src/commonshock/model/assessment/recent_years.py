@@ -4,11 +4,18 @@ It uses neither c nor b, since a fault in the data inflates them and would so ex
 taken from the steps between neighbouring years, which a trend or a change of level hardly enlarges.
 """
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
+from commonshock.model.analytic.exact_moments import exact_moments
+from commonshock.model.experience.adjustments import Adjustments
+from commonshock.model.experience.yearly import Yearly
+from commonshock.model.layers import GROUND_UP
+from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Floats
 
 RECENT_YEARS = 3
@@ -28,6 +35,37 @@ class Comparison:
     recent: float
     years: int
     is_unexplained: bool
+
+
+def unexplained_gaps(
+    model: LineModel,
+    yearly: Yearly,
+    counts: Sequence[int],
+    totals: Sequence[float],
+    adjustments: Adjustments,
+    is_capped: bool,
+) -> dict[str, Comparison]:
+    """Those of the expected "count" and "loss" that are far from the recent years.
+
+    It starts again from each year's `counts` and `totals` as they were read, and applies only the adjustments that
+    are published. So it does not depend on knowing what went wrong on the way from them to the model.
+    """
+    claims = np.array(counts, dtype=float)
+    exposures = adjustments.relative_exposures
+    mean_count = model.frequency.expected
+    comparisons = {"count": compare_with_recent(mean_count, claims, claims, exposures, mean_count)}
+
+    (ground_up,) = exact_moments(model, [GROUND_UP])
+    if math.isfinite(ground_up.mean):
+        as_read = np.array(totals)
+        restated = as_read * adjustments.inflation * adjustments.mean_development
+        # Claims at a limit do not move, so a capped total lies somewhere between the two.
+        bases = [restated, (as_read + restated) / 2, as_read] if is_capped else [restated]
+        claim_cv = math.sqrt(yearly.claim_variance) / yearly.claim_mean
+        losses = [compare_with_recent(ground_up.mean, each, claims, exposures, mean_count, claim_cv) for each in bases]
+        if all(each.is_unexplained for each in losses):
+            comparisons["loss"] = losses[0]
+    return {figure: each for figure, each in comparisons.items() if each.is_unexplained}
 
 
 def compare_with_recent(

@@ -21,8 +21,6 @@ from commonshock.model.experience.yearly import Yearly
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
 
-UNCERTAIN_MODEL = "contagion_uncertain"
-
 
 @dataclass(frozen=True)
 class Uncertainty:

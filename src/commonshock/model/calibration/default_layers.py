@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from commonshock.model.distributions.severity.stand_in import StandIn
 from commonshock.model.line import LineModel
 
 LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99)
@@ -23,3 +24,12 @@ def round_boundaries(quantiles: Iterable[float], threshold: float, limit: float)
 
 def boundaries_for(line: LineModel) -> tuple[float, ...]:
     return round_boundaries(line.threshold + line.severity.isf(1 - np.array(LEVELS)), line.threshold, line.limit)
+
+
+def boundaries_without_claims(line: LineModel) -> tuple[float, ...]:
+    """For a stated line. With limited information, nothing is known of the claims below the large ones."""
+    boundaries = boundaries_for(line)
+    if not isinstance(line.severity, StandIn):
+        return boundaries
+    large_from = line.severity.tau
+    return (0.0, large_from, *(boundary for boundary in boundaries if boundary > large_from))

@@ -8,6 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from commonshock.findings import Finding
+from commonshock.findings.calibration import (
+    BCapped,
+    BFloored,
+    BFollowsC,
+    BinomialCounts,
+    CFloored,
+    FamilyPassedOver,
+    NoTail,
+    NotSpliced,
+    ParetoAsLomax,
+    VarianceUnmatched,
+)
 from commonshock.model.calibration.behind_heaps import uncapped_severity
 from commonshock.model.calibration.estimators import SEES_THROUGH_A_LIMIT, Measured, measure
 from commonshock.model.calibration.severity_fits import SeverityFit, likelihood_fits, ranked, some_member
@@ -31,8 +43,9 @@ from commonshock.model.experience.heaps import HeapedClaims, heap_findings
 from commonshock.model.experience.loss_years import loss_years
 from commonshock.model.experience.summary import Summary, raw_c
 from commonshock.model.experience.yearly import Experience, Yearly
-from commonshock.model.line import LineModel, PolicyLimit, claim_severity, three_models
+from commonshock.model.line import LineModel, PolicyLimit, claim_severity
 from commonshock.model.numerics.arrays import Floats
+from commonshock.model_catalogue import STUDY_MODELS, Model
 
 # With fewer claims, the largest five are too much of the line to stand for its tail.
 SPLICED_FROM = 100
@@ -60,13 +73,26 @@ class Calibration:
     matching: Matching | None = None
     counts_alone: Frequency | None = None
     """The traditional model's counts, where a part of their dispersion has since been made a shock of `line`."""
+    uncertain: LineModel | None = None
+    """`line` with the uncertainty of its parameters blended into its shocks, where that was asked for."""
 
     @property
     def models(self) -> dict[str, LineModel]:
-        models = three_models(self.line, self.claim)
-        if self.counts_alone:
-            models["traditional"] = replace(models["traditional"], frequency=self.counts_alone)
-        return models
+        """The line under each model of the study, by the model's name."""
+        parameters = self._parameters
+        return {model.name: self.under(model) for model in STUDY_MODELS if model.parameters in parameters}
+
+    def under(self, model: Model) -> LineModel:
+        line = self._parameters[model.parameters].under(model, self.claim)
+        if self.counts_alone and not model.has_c:
+            return replace(line, frequency=self.counts_alone)
+        return line
+
+    @property
+    def _parameters(self) -> dict[str, LineModel]:
+        """The sets of parameters that this line has, by the names that `Model.parameters` takes."""
+        every = {"calibrated": self.line, "uncertain": self.uncertain}
+        return {name: line for name, line in every.items() if line}
 
 
 def calibrate(
@@ -100,7 +126,9 @@ def calibrate_experience(
 ) -> Calibration:
     """Calibrate from all years, or from all but the one in place `without`. `fits` saves fitting them again."""
     yearly = experience.yearly if without is None else experience.yearly.without(without)
-    measured, sizes, notes = measure(yearly, stated), experience.sizes(without), []
+    measured = measure(yearly, stated)
+    sizes = experience.sizes(without)
+    notes: list[Finding] = []
     choice = stated.severity or (Spliced.family if yearly.counts.sum() >= SPLICED_FROM else BEST_BY_AIC)
     heaped = HeapedClaims.of(*sizes, experience.heaps, stated.threshold, stated.limit)
     if isinstance(choice, str) and choice in FROM_CLAIMS:
@@ -112,8 +140,7 @@ def calibrate_experience(
         except CannotFit as reason:
             if stated.severity:
                 raise
-            message = f"The best family by AIC is simulated, since the spliced severity failed: {reason}."
-            notes.append(Finding(None, "warning", "not_spliced", message))
+            notes.append(NotSpliced(reason=str(reason)))
     notes += heap_findings(heaped.heaps, held=False)
     if not (fits or isinstance(choice, Severity)):
         families = [family for family in SEVERITIES if family == choice or family not in ONLY_BY_NAME]
@@ -145,9 +172,9 @@ def overridden(calibration: Calibration, stated: Stated, c: float | None, b: flo
     if c and isinstance(frequency, Binomial) and stated.frequency is None:
         frequency = Poisson(frequency.expected)
     if c is not None:
-        findings = tuple(finding for finding in findings if finding.code not in ("c_floored", "binomial_counts"))
+        findings = tuple(finding for finding in findings if not isinstance(finding, CFloored | BinomialCounts))
     if b is not None:
-        findings = tuple(finding for finding in findings if finding.code not in ("b_floored", "b_capped"))
+        findings = tuple(finding for finding in findings if not isinstance(finding, BFloored | BCapped))
     line = replace(line, frequency=frequency, c=line.c if c is None else c, b=line.b if b is None else b)
     return replace(calibration, line=line, findings=findings)
 
@@ -195,8 +222,7 @@ def _calibrated(
             claim = claim_severity(underlying, b) if matching.z_is_stated or b == 0 else matching.underlying(0.0)
         except CannotFit as reason:
             reasons.append(f"{family}: {reason}")
-            message = f"The {family} severity ranks higher by AIC and was passed over: {reason}."
-            notes.append(Finding(None, "info", "family_passed_over", message))
+            notes.append(FamilyPassedOver(family=family, reason=str(reason)))
             continue
         line = replace(stated.line(measured.frequency, underlying, measured.c, b), policy_limits=policy_limits)
         b_raw = uncapped if stated.b_estimator == "moments" else matching.b_behind(measured.b_by_moments)
@@ -211,11 +237,9 @@ def _families(candidates: Candidates, stated: Stated, notes: list[Finding]) -> l
     if stated.severity in (None, BEST_BY_AIC):
         return list(candidates)
     if stated.severity == Exponential.family:
-        message = "An exponential severity matches the claims' mean, and not their variance."
-        notes.append(Finding(None, "warning", "variance_unmatched", message))
+        notes.append(VarianceUnmatched())
     if stated.severity == Pareto.family and stated.threshold > 0:
-        message = "A Pareto from the threshold has a Lomax excess. Its scale was freed to match the variance."
-        notes.append(Finding(None, "info", "pareto_as_lomax", message))
+        notes.append(ParetoAsLomax())
         return [Lomax.family]
     return [str(stated.severity)]
 
@@ -237,23 +261,14 @@ def _matching(family: str, template: Severity | None, summary: Summary, stated: 
 
 def _shock_findings(line: LineModel, stated: Stated, c_raw: float, b_raw: float) -> Iterator[Finding]:
     if stated.c is None and line.c == 0 and (c_raw <= 0 or isinstance(stated.frequency, Frequency)):
-        message = f"The counts vary no more than they would without a shock (raw c {c_raw:.3g}), so c is 0."
-        yield Finding(None, "warning", "c_floored", message)
+        yield CFloored(raw_c=c_raw)
     if stated.frequency is None and isinstance(line.frequency, Binomial):
-        message = "The counts are steadier than a Poisson's at the 5% level, so a binomial is simulated."
-        yield Finding(None, "info", "binomial_counts", message)
+        yield BinomialCounts()
     if stated.b is None and b_raw < 0:
-        message = f"Annual losses vary less than counts and claim sizes explain (raw b {b_raw:.3g}), so b is 0."
-        yield Finding(None, "warning", "b_floored", message)
+        yield BFloored(raw_b=b_raw)
     if stated.b is None and b_raw > line.b:
-        message = (
-            f"The raw b of {b_raw:.3g} would leave Z almost no variance, so b is capped at {line.b:.3g}. "
-            "The model understates the observed volatility."
-        )
-        yield Finding(None, "warning", "b_capped", message)
+        yield BCapped(raw_b=b_raw, b=line.b)
     if stated.c is not None and stated.b is None and stated.b_estimator == "moments":
-        message = "c is stated and b is fitted, so b takes up whatever volatility that c leaves unexplained."
-        yield Finding(None, "info", "b_follows_c", message)
+        yield BFollowsC()
     if math.isinf(line.limit) and line.severity.family == "empirical":
-        message = "But for the shock, no simulated claim is larger than the largest seen. Do not price high layers."
-        yield Finding(None, "warning", "no_tail", message)
+        yield NoTail()

@@ -18,6 +18,8 @@ IMPLAUSIBLE = math.log(100)
 # However high the rate, a weekend and the holidays can be without claims.
 GRACE_DAYS = 7
 DAYS_A_YEAR = 365.25
+LONGEST_YEAR_DAYS = 366
+QUARTER_DAYS = 92
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,18 @@ def _behind_a_younger_year(then: Floats, now: Floats) -> Flags:
 def to_ultimate(valuations: Counts, values: Floats, lag: int = 0, held: Flags | None = None) -> Floats:
     """The factor for each year's latest value. An age that no year was seen to pass counts as no development."""
     links = link_ratios(valuations, values, lag, held)
-    return np.cumprod(np.nan_to_num(links, nan=1.0)[::-1], dtype=np.float64)[::QUARTERS]
+    youngest_first = cumulated(np.nan_to_num(links, nan=1.0))[::QUARTERS]
+    return youngest_first[::-1]
+
+
+def volume_weighted_links(before: Floats, after: Floats) -> Floats:
+    """Each age's link ratio, from the totals at its start and its end of the years that passed it. NaN without any."""
+    return np.divide(after, before, out=np.full(len(before), np.nan), where=before > 0)
+
+
+def cumulated(links: Floats) -> Floats:
+    """The factor to ultimate from each age: the product of the links from there on. NaN if one of them is."""
+    return np.cumprod(links[::-1], dtype=np.float64)[::-1]
 
 
 def link_ratios(valuations: Counts, values: Floats, lag: int = 0, held: Flags | None = None) -> Floats:
@@ -70,7 +81,8 @@ def link_ratios(valuations: Counts, values: Floats, lag: int = 0, held: Flags | 
         before[ages] += np.interp(quarters, own_valuations, own_values)
         after[ages] += np.interp(quarters + 1, own_valuations, own_values)
         seen[ages] += 1
-    return np.divide(after, before, out=np.where(seen, 1.0, np.nan), where=before > 0)
+    was_seen_empty = (seen > 0) & (before <= 0)
+    return np.where(was_seen_empty, 1.0, volume_weighted_links(before, after))
 
 
 def sees_a_whole_year(valuations: Counts, years: int, lag: int = 0, held: Flags | None = None) -> bool:

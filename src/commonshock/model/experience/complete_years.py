@@ -6,8 +6,23 @@ from datetime import date
 
 import numpy as np
 
-from commonshock.findings import Finding, Level
-from commonshock.model.experience.calendar import IMPLAUSIBLE, Calendar, LossDays
+from commonshock.findings import Finding
+from commonshock.findings.years import (
+    AbsentYears,
+    EmptyYears,
+    GapInClaims,
+    Period,
+    QuietYearEnd,
+    QuietYearStart,
+    SourcesDiffer,
+    StatedYearsUncovered,
+    StrayDates,
+    ThinEndYear,
+    YearCutShort,
+    YearKey,
+    YearsNotOver,
+)
+from commonshock.model.experience.calendar import IMPLAUSIBLE, LONGEST_YEAR_DAYS, QUARTER_DAYS, Calendar, LossDays
 from commonshock.model.experience.claim_gaps import SHORTEST_DAYS, edge, holes
 
 
@@ -69,8 +84,7 @@ def line_years(
     findings = list(_edge_findings(covers, years, range(first, last + 1), Span(stated_first, stated_last)))
     first, last = stated_first or first, stated_last or last
     if cutoff and last > (ended := years.last_complete_year(cutoff.toordinal())):
-        message = f"Left out {_named(ended + 1, last)}: not over by {cutoff}, the date of this run."
-        findings.append(_finding("part_year", message, "info"))
+        findings.append(YearsNotOver(years=Period(ended + 1, last), as_of=cutoff))
         last = ended
 
     claims = claims.between(years.first_day(first), years.last_day(last))
@@ -80,13 +94,13 @@ def line_years(
     opened, closed = years.year_of(claims.first), years.year_of(claims.last)
     rate = claims.total / (closed - opened + 1)
     if not own.first and rate * (opened - first) > IMPLAUSIBLE:
-        findings.append(_absent(first, opened - 1, rate, "first_year"))
+        findings.append(AbsentYears(years=Period(first, opened - 1), claims_a_year=rate, key="first_year"))
         first = opened
         if not (bare_years or claims.starts_whole(years)):
             findings.append(_part_year(opened, "the line's claims begin", claims.first))
             first += 1
     if not own.last and rate * (last - closed) > IMPLAUSIBLE:
-        findings.append(_absent(closed + 1, last, rate, "last_year"))
+        findings.append(AbsentYears(years=Period(closed + 1, last), claims_a_year=rate, key="last_year"))
         last = closed
         if not (bare_years or claims.ends_whole(years)):
             findings.append(_part_year(closed, "the line's claims end", claims.last))
@@ -104,19 +118,19 @@ def _own_ends(
     reported: LossDays, covers: Sequence[SourceCoverage], years: Calendar, span: range, stated: Span
 ) -> tuple[range, list[Finding]]:
     """A line can hold only a part of a year that the other lines of its sources cover."""
-    first, last, findings = span[0], span[-1], []
+    first, last, findings = span[0], span[-1], list[Finding]()
     start = edge(reported, first, years, at_start=True, reach=min(cover.start for cover in covers))
     end = edge(reported, last, years, at_start=False, reach=max(cover.latest_loss for cover in covers))
     if start.is_clear and not stated.first:
         findings.append(_part_year(first, "the line's claims begin", reported.first))
         first += 1
     elif start.is_clear or start.is_doubtful:
-        findings.append(_quiet("quiet_year_start", first, "before", reported.first, "first_year"))
+        findings.append(QuietYearStart(year=first, first_claim=date.fromordinal(reported.first)))
     if end.is_clear and not stated.last:
         findings.append(_part_year(last, "the line's claims end", reported.last))
         last -= 1
     elif end.is_clear or end.is_doubtful:
-        findings.append(_quiet("quiet_year_end", last, "after", reported.last, "last_year"))
+        findings.append(QuietYearEnd(year=last, last_claim=date.fromordinal(reported.last)))
     return range(first, last + 1), findings
 
 
@@ -124,19 +138,15 @@ def _holes(reported: LossDays, covers: Sequence[SourceCoverage], years: Calendar
     # A thin line cannot show a gap that its whole source does.
     found = [hole for cover in covers for hole in cover.holes if reported.first < hole[0] < reported.last]
     found += [own for own in holes(reported) if not any(own[0] <= first <= own[1] for first, _ in found)]
-    named = [
-        f"{date.fromordinal(first)} to {date.fromordinal(last)}"
+    gaps = [
+        _days(first, last)
         for first, last in sorted(set(found))
         if min(last, years.last_day(span.stop - 1)) - max(first, years.first_day(span.start)) + 1 >= SHORTEST_DAYS
         # An empty year has a finding of its own.
         and years.year_of(last + 1) - years.year_of(first - 1) < 2
     ]
-    if named:
-        yield _finding(
-            "gap_in_claims",
-            f"No claims from {', or from '.join(named[:5])}{', among other gaps' * (len(named) > 5)}, where other "
-            "years have many. If an extract is missing, add it: a year with a gap counts as a low one and inflates c.",
-        )
+    if gaps:
+        yield GapInClaims(gaps=tuple(gaps))
 
 
 def _complete_years(covers: Sequence[SourceCoverage], years: Calendar) -> tuple[int, int]:
@@ -156,26 +166,12 @@ def _edge_findings(covers: Sequence[SourceCoverage], years: Calendar, whole: ran
         if not stated.last and years.year_of(cover.end) > max(cover.last, whole.stop - 1):
             yield _part_year(years.year_of(cover.end), "the data ends", cover.end)
         if cover.strays and not (stated.first and stated.last):
-            yield _finding(
-                "stray_dates",
-                f"{cover.strays:,} loss dates lie far outside {date.fromordinal(cover.start)} to "
-                f"{date.fromordinal(cover.end)}, where all others are, and do not extend the years. "
-                "If they are right, state first_year and last_year.",
-            )
+            yield StrayDates(count=cover.strays, usual_days=_days(cover.start, cover.end))
     if (stated.first or whole.start) < whole.start or (stated.last or 0) >= whole.stop:
         start, end = min(cover.start for cover in covers), max(cover.end for cover in covers)
-        yield _finding(
-            "stated_years_uncovered",
-            f"The stated years are taken as complete, but the data runs only from {date.fromordinal(start)} "
-            f"to {date.fromordinal(end)}. A part year inflates c.",
-        )
+        yield StatedYearsUncovered(covered_days=_days(start, end))
     if len({(cover.first, cover.last) for cover in covers}) > 1:
-        spans = ", ".join(_named(cover.first, cover.last) for cover in covers)
-        yield _finding(
-            "sources_differ",
-            f"The line's sources cover different years ({spans}). That is right if one took over from "
-            "another; if they run side by side, state the years that all of them cover.",
-        )
+        yield SourcesDiffer(years=tuple(Period(cover.first, cover.last) for cover in covers))
 
 
 def _doubts(claims: LossDays, span: range, years: Calendar, bare_years: bool) -> Iterator[Finding]:
@@ -185,49 +181,38 @@ def _doubts(claims: LossDays, span: range, years: Calendar, bare_years: bool) ->
     counts = {year: claims.in_year(year, years).total for year in span}
     usual = float(np.median(list(counts.values())))
     if usual > 2 * IMPLAUSIBLE and (empty := [year for year, count in counts.items() if not count]):
-        shown = ", ".join(map(str, empty[:10])) + (" and more" if len(empty) > 10 else "")
-        yield _finding(
-            "empty_years",
-            f"{shown} had no claims and counted as zero, where the median year has {usual:,.0f}. "
-            "If an extract is missing, c is far too high.",
-        )
-    for year, key in ((span[0], "first_year"), (span[-1], "last_year")):
+        yield EmptyYears(years=tuple(empty), median_count=usual)
+    ends: dict[YearKey, int] = {"first_year": span[0], "last_year": span[-1]}
+    for key, year in ends.items():
         if usual >= 30 and 0 < counts[year] < usual / 4:
-            yield _finding(
-                "thin_end_year",
-                f"{year} has a claim count of {counts[year]:,}, where the median year has {usual:,.0f}. "
-                f"If it is incomplete, state {key}.",
-            )
+            yield ThinEndYear(year=year, count=counts[year], median_count=usual, key=key)
     inside = claims.between(years.first_day(span[0]), years.last_day(span[-1]))
     if not bare_years and counts[span[-1]] and not inside.ends_whole(years):
         quiet = years.last_day(span[-1]) - inside.last
         if quiet > SHORTEST_DAYS and quiet * inside.rate > 3 * IMPLAUSIBLE:
-            yield _quiet("quiet_year_end", span[-1], "after", inside.last, "last_year")
+            yield QuietYearEnd(year=span[-1], last_claim=date.fromordinal(inside.last))
 
 
-def _quiet(code: str, year: int, side: str, day: int, key: str) -> Finding:
-    return _finding(
-        code,
-        f"{year} counts as complete, but has no claim {side} {date.fromordinal(day)}. "
-        f"If claims are missing, state {key}.",
-    )
+def complete_until(calendar: Calendar, covers: Sequence[SourceCoverage], cutoff: date | None) -> int:
+    """The last day of the last complete year, for the source that is furthest behind among those still running."""
+    if not covers:
+        return 0
+    newest = max(cover.end for cover in covers)
+    last_by_cutoff = calendar.last_complete_year((cutoff or date.max).toordinal())
+    days = []
+    for cover in covers:
+        if newest - cover.end > LONGEST_YEAR_DAYS:
+            continue
+        # A thin source allows a long gap, which must not reach into a quarter that it has not begun.
+        lacks_last_quarter = calendar.last_day(cover.last) - cover.end >= QUARTER_DAYS
+        last_year = cover.last - 1 if lacks_last_quarter else cover.last
+        days.append(calendar.last_day(min(last_year, last_by_cutoff)))
+    return min(days)
 
 
-def _part_year(year: int, what: str, day: int) -> Finding:
-    return _finding("part_year", f"Left out {year} as a part year: {what} on {date.fromordinal(day)}.", "info")
+def _part_year(year: int, event: str, day: int) -> Finding:
+    return YearCutShort(year=year, event=event, day=date.fromordinal(day))
 
 
-def _absent(first: int, last: int, rate: float, key: str) -> Finding:
-    return _finding(
-        "absent_years",
-        f"Left out {_named(first, last)}: no claims, which is implausible at {rate:,.1f} a year. "
-        f"To count empty years as zero, state {key} in the line's own table.",
-    )
-
-
-def _named(first: int, last: int) -> str:
-    return str(first) if first == last else f"{first} to {last}"
-
-
-def _finding(code: str, message: str, level: Level = "warning") -> Finding:
-    return Finding(None, level, code, message)
+def _days(first: int, last: int) -> Period:
+    return Period(date.fromordinal(first), date.fromordinal(last))

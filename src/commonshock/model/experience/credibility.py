@@ -9,6 +9,11 @@ import numpy as np
 
 from commonshock.model.numerics.arrays import Floats
 
+# Thin years matter where a plain mean has this many times the variance of the weighted one.
+COSTLY = 2.0
+# A year is thin if it has less than this share of the heaviest one's weight.
+THIN_SHARE = 1 / 4
+
 
 def year_weights(figures: Floats, process_variances: Floats) -> Floats:
     """Weights that add up to 1, from each year's figure and the variance that chance alone gives it."""
@@ -67,3 +72,10 @@ def cost_of_equal_weights(weights: Floats) -> float:
 
 def _all_equal(values: Floats) -> bool:
     return bool((values == values[0]).all())
+
+
+def thin_years(weights: Floats) -> list[int]:
+    """The places of the years that tell little, if there are enough of them to make a plain mean noisy."""
+    if cost_of_equal_weights(weights) <= COSTLY:
+        return []
+    return np.flatnonzero(weights < THIN_SHARE * weights.max()).tolist()

@@ -6,12 +6,13 @@ have cost. This is Kaplan and Meier's estimate, with the claims in a heap as the
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Self
 
 import numpy as np
 
 from commonshock.findings import Finding
+from commonshock.findings.calibration import HeapHeld, HeapHeldAsLimit, HeapNotHeld
 from commonshock.model.line import PolicyLimit
 from commonshock.model.numerics.arrays import Counts, Floats
 
@@ -110,19 +111,9 @@ def with_heaps_apart(starts: Counts, excesses: Floats, heaps: Floats) -> Counts:
 def heap_findings(heaps: Sequence[Heap], held: bool) -> Iterator[Finding]:
     """One for each heap. `held` says whether the simulated claims keep to the heaps."""
     for heap in heaps:
-        seen = f"{heap.claims:,} claims are exactly {heap.amount:,.10g}, with {heap.claims_above:,} above."
         if not held:
-            message = (
-                f"{seen} The severity's family smooths this heap away, so layers near and above it are mispriced. "
-                'Compare them with the burning cost, or set severity = "spliced", which holds heaps.'
-            )
-            yield Finding(None, "warning", "heap_not_held", message)
+            yield HeapNotHeld(**asdict(heap))
         elif heap.claims_above:
-            message = (
-                f"{seen} This heap is held as a limit of some of the policies, which no shock moves. "
-                "The cost of any layer above it rests on the claims that passed it."
-            )
-            yield Finding(None, "info", "heap_held", message)
+            yield HeapHeld(**asdict(heap))
         else:
-            message = f"{seen} This heap is held as the limit of the whole line, so any layer above it costs nothing."
-            yield Finding(None, "warning", "heap_held", message)
+            yield HeapHeldAsLimit(**asdict(heap))

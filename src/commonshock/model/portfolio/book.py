@@ -26,15 +26,15 @@ class Book:
         self.limited_tail_index = math.inf
         self.line_tail_indices: list[float] = []
 
-    def add(self, line: LineYears) -> None:
-        self.names.append(line.name)
-        self.losses.append(line.ground_up)
-        self.line_tail_indices.append(line.tail_index)
-        if line.counts is not None:
-            self.counts[line.name] = line.counts.astype(np.min_scalar_type(line.counts.max()))
+    def add(self, years: LineYears) -> None:
+        self.names.append(years.name)
+        self.losses.append(years.ground_up)
+        self.line_tail_indices.append(years.tail_index)
+        if years.counts is not None:
+            self.counts[years.name] = years.counts.astype(np.min_scalar_type(years.counts.max()))
         for bounds, total in self.totals.items():
-            total += line.losses[bounds]
-        self.limited_tail_index = min(self.limited_tail_index, line.limited_tail_index)
+            total += years.losses[bounds]
+        self.limited_tail_index = min(self.limited_tail_index, years.limited_tail_index)
         self.__dict__.pop("_ranking", None)
 
     @property

@@ -1,10 +1,10 @@
 """Joint years of several lines. They come one line at a time, so that a large book fits in memory."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -43,6 +43,30 @@ class LineYears:
         """Whole years move: place t takes what was in place order[t]."""
         counts = None if self.counts is None else self.counts[order]
         return replace(self, counts=counts, losses={bounds: each[order] for bounds, each in self.losses.items()})
+
+
+class YearsConsumer(Protocol):
+    """Whatever is computed from the joint years. It sees each line once, and keeps as little of it as it can."""
+
+    def add(self, years: LineYears) -> None: ...
+
+
+def hand_out(lines: Iterable[LineYears], consumers: Sequence[YearsConsumer]) -> None:
+    """Give each line's years to every consumer, before the next line is simulated."""
+    for years in lines:
+        for consumer in consumers:
+            consumer.add(years)
+
+
+@dataclass(frozen=True)
+class Reordering:
+    """A consumer that passes each line on to others, with its years in another order."""
+
+    reorder: Callable[[LineYears], LineYears]
+    consumers: Sequence[YearsConsumer]
+
+    def add(self, years: LineYears) -> None:
+        hand_out([self.reorder(years)], self.consumers)
 
 
 def joint_years(

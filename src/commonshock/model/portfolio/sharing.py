@@ -11,8 +11,9 @@ from typing import Literal, Self
 from commonshock.model.closed_forms import compounded
 from commonshock.model.distributions.frequency import Binomial, NegativeBinomial
 from commonshock.model.distributions.mixing import BetaMixing, GammaMixing, Mixing
-from commonshock.model.line import MODELS, LineModel
+from commonshock.model.line import LineModel
 from commonshock.model.portfolio.splits import BetaSplit, Part, ShockSplit, TwistedSplit
+from commonshock.model_catalogue import Model
 
 Kind = Literal["frequency", "severity"]
 ROUNDING = 1e-12
@@ -36,9 +37,18 @@ class Sharing:
     small_claims: float = 0.0
     """The correlation of the normal scores behind the lines' totals of small claims."""
 
-    def for_model(self, model: str) -> Self:
-        """The traditional model shares nothing. In the others, a line without a shock takes no share of one."""
-        return type(self)() if model == MODELS[0] else self
+    def for_model(self, model: Model) -> Self:
+        """A model without shocks shares nothing. In the others, a line without a shock takes no share of one."""
+        return self if model.has_c or model.has_b else type(self)()
+
+    def with_shock(self, kind: Kind, shock: SharedShock) -> Self:
+        if kind == "frequency":
+            return replace(self, frequency=(*self.frequency, shock))
+        return replace(self, severity=(*self.severity, shock))
+
+    def shared_c_of(self, line: str) -> float:
+        """The variance of the product of all the frequency shocks that a line shares."""
+        return compounded(*(shock.variance for shock in self.frequency if line in shock.lines))
 
     def splits(self, kind: Kind, lines: Mapping[str, LineModel]) -> dict[str, ShockSplit]:
         shocks = [shock for shock in getattr(self, kind) if shock.variance > 0]

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from commonshock.model.layers import Bounds
 from commonshock.model.treaties.amounts import Amount
 from commonshock.model.treaties.terms import NOTHING, WHOLE, Term
-from commonshock.names import listed
+from commonshock.names import listed_in_quotes
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def ceded(cessions: Iterable[Cession]) -> Amount:
 
 
 def named(cessions: Iterable[Cession]) -> str:
-    return listed(f'"{cession.name}"' for cession in cessions)
+    return listed_in_quotes(cession.name for cession in cessions)
 
 
 def _cession(cover: Cover, after: tuple[Cession, ...]) -> Cession:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from commonshock.findings.catalogue import rank_of
 from commonshock.names import listed
 from commonshock.report.formats import View, amount, number, percent
 from commonshock.report.results import Record, Results, grouped
@@ -13,20 +14,6 @@ from commonshock.report.views.book import headline_level, measure_name
 
 MOST_FINDINGS = 5
 MOST_NAMED = 3
-# Warnings that can change a decision come before the others.
-GRAVEST = (
-    *("extract_missing", "line_skipped", "line_gone", "currencies_differ"),
-    *("book_empty", "line_stopped", "implausible_development", "stale_development", "unlike_recent_years"),
-    *("implausible_priced_exposure", "line_may_have_stopped", "heap_restated"),
-    *("treaty_above_limit", "line_behind_book", "earlier_than_last", "development_unseen"),
-    *("claims_repeated", "movements_repeated", "undated_outranks", "claims_vanished"),
-    *("years_moved", "empty_years", "gap_in_claims", "loss_after_as_of"),
-    *("dominant_claim", "decisive_claim", "decisive_year", "layer_mean_off"),
-    *("b_capped", "immature_years", "count_trend", "size_trend"),
-    *("shared_capped", "nothing_shared", "simpler_model_better", "little_data"),
-    *("infinite_risk_measure", "few_tail_years", "rejected_rows", "quiet_year_end"),
-    "quiet_year_start",
-)
 
 
 @dataclass(frozen=True)
@@ -158,7 +145,7 @@ def _capital(results: Results, scope: str, level: float | None) -> Gap:
 
 def _gravity(kind: list[Record]) -> tuple[bool, int]:
     code = kind[0]["code"]
-    return kind[0]["level"] != "error", GRAVEST.index(code) if code in GRAVEST else len(GRAVEST)
+    return kind[0]["level"] != "error", rank_of(code)
 
 
 def _others(kind: list[Record]) -> str:

@@ -15,7 +15,7 @@ from commonshock.store.database import for_files, insert, literal
 from commonshock.store.files import flush, swap_in, write_whole
 from commonshock.store.published.manifest import Manifest, Pointer, Promotion
 from commonshock.store.tables import TABLES, Version
-from commonshock.store.tables.rows import Row, only
+from commonshock.store.tables.rows import Row
 from commonshock.store.warehouse.loads import utc_now
 
 MANIFEST = "manifest.json"
@@ -74,9 +74,14 @@ class Published:
         draft = with_draft.folder(manifest.version)
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir(parents=True)
+        rows_by_table: dict[type[Row], list[Row]] = {}
+        for row in rows:
+            rows_by_table.setdefault(type(row), []).append(row)
         try:
             for table in TABLES.values():
-                found = [version_row(manifest, manifest.make_current)] if table is Version else only(table, rows)
+                found = (
+                    [version_row(manifest, manifest.make_current)] if table is Version else rows_by_table.get(table, [])
+                )
                 write_table(draft / f"{table.table}.parquet", table, manifest.version, found)
             # `current/` gets its own `versions` file, since is_current changes on promotion.
             hashes = {name: _sha256(draft / f"{name}.parquet") for name in TABLES if name != Version.table}

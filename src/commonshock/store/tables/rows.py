@@ -2,11 +2,10 @@
 
 import inspect
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from types import NoneType
-from typing import Any, ClassVar, TypeVar, get_args
+from typing import Any, ClassVar, get_args
 
 from pydantic import BaseModel, ConfigDict
 
@@ -19,7 +18,6 @@ SQL_TYPES: dict[object, str] = {
     datetime: "TIMESTAMP",
 }
 TABLES: dict[str, type["Row"]] = {}
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -56,10 +54,6 @@ class Row(BaseModel):
     @classmethod
     def ddl(cls) -> str:
         return ", ".join(f'"{column.name}" {column.sql_type}' for column in cls.columns())
-
-
-def only(kind: type[T], output: Iterable[object]) -> list[T]:
-    return [item for item in output if isinstance(item, kind)]
 
 
 def finite(value: float | None) -> float | None:

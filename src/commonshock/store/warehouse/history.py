@@ -11,7 +11,15 @@ from pathlib import PurePosixPath
 from typing import Literal
 
 from commonshock.errors import DataError
-from commonshock.findings import Finding, Level
+from commonshock.findings import Finding
+from commonshock.findings.extracts import (
+    Correction,
+    DuplicateFile,
+    DuplicateFileOfOtherDate,
+    ReusedName,
+    SnapshotsOfSameDate,
+    UndatedOutranks,
+)
 from commonshock.names import name_key
 from commonshock.settings.source import Source
 from commonshock.sources import Reading, date_in_name
@@ -99,14 +107,17 @@ def _without_copies(extracts: Iterable[Extract], notes: Notes) -> list[Extract]:
         if original.file == extract.file:
             kept.append(extract)
         elif extract.dated_by == "name" and extract.as_of != original.as_of:
-            message = (
-                f"has the same content as {original.file}, and counts once, as of {original.as_of}. If "
-                f"{extract.as_of} is the right date, `withdraw` load {original.load.load_id}; if not, load "
-                f"{extract.load.load_id}."
+            finding = DuplicateFileOfOtherDate(
+                file=extract.file,
+                as_of=extract.as_of,
+                load=extract.load.load_id,
+                original=original.file,
+                original_as_of=original.as_of,
+                original_load=original.load.load_id,
             )
-            _note(notes, extract, "duplicate_file", message, "warning")
+            notes.append((extract.load, finding))
         else:
-            _note(notes, extract, "duplicate_file", f"has the same content as {original.file}, and counts once.")
+            notes.append((extract.load, DuplicateFile(file=extract.file, original=original.file)))
     return kept
 
 
@@ -114,7 +125,7 @@ def _extend(chain: list[Extract], new: Extract, connection: Connection, source: 
     """Add a delivery to the earlier ones of its name, as a correction of one of them or as the next."""
     standing = [extract for extract in chain if not extract.replaced_by]
     if any(extract.load.sha256 == new.load.sha256 for extract in standing):
-        _note(notes, new, "duplicate_file", "has the same content as an earlier delivery, and counts once.")
+        notes.append((new.load, DuplicateFile(file=new.file, original="an earlier delivery")))
         return
     old, why = None, f"its date, {new.as_of}, is new"
     if standing and new.is_dated:
@@ -132,9 +143,9 @@ def _extend(chain: list[Extract], new: Extract, connection: Connection, source: 
                 new = replace(new, as_of=old.as_of, batch=old.batch)
     if old:
         chain[chain.index(old)] = replace(old, replaced_by=new.file)
-        _note(notes, new, "correction", f"is a correction that supersedes the earlier file of that name: {why}.")
+        notes.append((new.load, Correction(file=new.file, evidence=why)))
     elif standing:
-        _note(notes, new, "reused_name", f"is the next extract under a reused name, and no correction: {why}.")
+        notes.append((new.load, ReusedName(file=new.file, evidence=why)))
     chain.append(new)
 
 
@@ -160,11 +171,7 @@ def _latest_snapshot(ordered: list[Extract], connection: Connection, source: Sou
         lines = lines_of(connection, source, extract)
         if lines & taken:
             replaced.append(extract)
-            message = (
-                f"and {standing[-1].file} have the same as-of date, so the later name was taken as the later "
-                "snapshot. Put the dates in the names; or, if they are parts of one, give each a [[source]]."
-            )
-            _note(notes, extract, "same_date", message, "warning")
+            notes.append((extract.load, SnapshotsOfSameDate(file=extract.file, later_file=standing[-1].file)))
         else:
             taken |= lines
     return [replace(e, replaced_by=standing[-1].file) if e in replaced else e for e in ordered]
@@ -189,15 +196,13 @@ def _doubt_rank(undated: Extract, dated: list[Extract], connection: Connection, 
     if not (newer := next((extract for extract in reversed(dated) if extract.reading_id in found), None)):
         return
     row = found[newer.reading_id]
-    problem = (
-        f"has no single date in its name, so it is dated {undated.as_of} by the run that loaded it, and "
-        f"{'replaces' if snapshot else 'overrules claims of'} {newer.file}, which has later losses."
+    doubt = UndatedOutranks(
+        file=undated.file,
+        as_of=undated.as_of,
+        load=undated.load.load_id,
+        newer_file=newer.file,
+        effect="replaces" if snapshot else "overrules claims of",
     )
-    advice = f"Deliver it again with its date in its name, set `as_of`, or `withdraw` load {undated.load.load_id}."
     if snapshot and newer.load.batch > undated.batch and row["in_later_quarters"] >= LATER_LOSSES:
-        raise DataError(f"{undated.file} {problem}\n{advice}")
-    _note(notes, undated, "undated_outranks", f"{problem} {advice}", "warning")
-
-
-def _note(notes: Notes, extract: Extract, code: str, predicate: str, level: Level = "info") -> None:
-    notes.append((extract.load, Finding(None, level, code, f"{extract.file} {predicate}")))
+        raise DataError(doubt.as_refusal())
+    notes.append((undated.load, doubt))

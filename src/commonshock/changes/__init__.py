@@ -1,0 +1,1 @@
+"""Differences between versions, as data. Whoever shows them chooses the words."""

@@ -1,0 +1,135 @@
+"""Rows and claims."""
+
+from datetime import date
+
+from commonshock.findings.declaration import Finding, Rank
+
+IF_SEPARATE = "If they really are separate, set allow_repeats = true."
+
+
+class RejectedRows(Finding, code="rejected_rows", level="warning", rank=Rank.PRECISION):
+    """Some rows could not be read, though fewer than `max_rejected` allows."""
+
+    file: str
+    rejected: float
+    rows: float
+    first_rejected: float
+    reason: str
+    advice: str
+    wording = (
+        "{file}: {rejected:,.0f} of {rows:,.0f} rows were rejected, the first at row {first_rejected:.0f} "
+        "({reason}).{advice}"
+    )
+    remedy = "List them with `commonshock rejected`."
+
+
+class NegativeAmounts(Finding, code="negative_amounts", level="warning"):
+    """Claims with a negative amount are left out."""
+
+    count: int
+    file: str
+    row_number: float
+    wording = "Claims with a negative amount are excluded: {count:,}, the first at {file} row {row_number:.0f}."
+
+
+class LossAfterAsOf(Finding, code="loss_after_as_of", level="warning", rank=Rank.DATA):
+    """An extract has losses from after its own date."""
+
+    count: int
+    file: str
+    row_number: float
+    wording = "Losses are dated after their extract's as-of date: {count:,}, the first at {file} row {row_number:.0f}."
+    remedy = "Check the date format, and the date in the file's name."
+
+
+class DominantClaim(Finding, code="dominant_claim", level="warning", rank=Rank.FRAGILE):
+    """One claim is a large part of all that the line has cost."""
+
+    wording = "One claim is over a quarter of the line's loss in all years."
+    remedy = "Check it: it largely decides b and the top layers."
+
+
+class RepeatedRows(Finding, code="repeated_rows", level="warning"):
+    """A file has the same row more than once."""
+
+    file: str
+    rows: int
+    wording = "{file}: {rows:,} rows repeat another's id, line, date and amount, and count once."
+    remedy = 'If they are separate movements, set mode = "transactions".'
+
+
+class MovementsDisagree(Finding, code="movements_disagree", level="warning"):
+    """The movements of one claim give it different loss years."""
+
+    file: str
+    rows: int
+    wording = "{file}: {rows:,} claims have movements in different loss years."
+    remedy = "Check that loss_date is the date of the loss, and not of the movement."
+
+
+class ExtractsOverlap(Finding, code="extracts_overlap", level="warning"):
+    """Extracts cover the same days, and have no ids by which to match their rows."""
+
+    files: tuple[str, ...]
+    wording = "{files:list} overlap earlier extracts in time, with rows that no id can match, so some may count twice."
+    remedy = (
+        'If each file holds all claims so far, set mode = "snapshot"; if each holds only new rows, '
+        "set allow_repeats = true."
+    )
+
+
+class ClaimsRepeated(Finding, code="claims_repeated", level="warning", rank=Rank.DATA):
+    """Two files seem to hold the same claims, and both count."""
+
+    file: str
+    other_file: str
+    claims: int
+    alike_in: str
+    """What they have in common beside the line and the date."""
+    certainty: str = "may"
+
+
+class ClaimsUnderNewIds(ClaimsRepeated):
+    wording = (
+        "{file}: under new ids, {claims:,} claims have the line, date and {alike_in} of claims in {other_file}, "
+        "and {certainty} count twice."
+    )
+    remedy = (
+        f'Ids are text: export them spelt as before, or set mode = "snapshot" if each file holds all. {IF_SEPARATE}'
+    )
+
+
+class ClaimsInTwoSources(ClaimsRepeated):
+    source: int
+    other_source: int
+    wording = (
+        "{file} (source {source}): {claims:,} claims have the line, date and {alike_in} of claims in {other_file} "
+        "(source {other_source}), and {certainty} count twice."
+    )
+    remedy = (
+        "One source never restates another: give the files the same column names and one [[source]], or remove "
+        f"the [[source]] of the older files. {IF_SEPARATE}"
+    )
+
+
+class MovementsRepeated(Finding, code="movements_repeated", level="warning", rank=Rank.DATA):
+    """Two files of one date move the same claims, and both count."""
+
+    file: str
+    other_file: str
+    as_of: date
+    claims: int
+    wording = (
+        "{file} and {other_file} are both dated {as_of}, and move the same {claims:,} claims. "
+        "Their movements were added."
+    )
+    remedy = f"If one corrects the other, keep only that: remove the other, and `withdraw` it if loaded. {IF_SEPARATE}"
+
+
+class IdUnderNewLine(Finding, code="id_under_new_line", level="warning"):
+    """Claims have changed their line, and count in both."""
+
+    file: str
+    claims: int
+    wording = "{file} has {claims:,} ids under this line that an earlier extract had under another."
+    remedy = 'Each counts in both; if the line was corrected, set id_scope = "source".'

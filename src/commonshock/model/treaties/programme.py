@@ -1,0 +1,138 @@
+"""A set of treaties, priced on given years, and the book's losses before and after them.
+
+Nothing here knows of settings or tables. To price treaties on any years, make a `Programme` of their contracts, and
+give it with the years to `price_programme`. The years must have the layers that `Programme.layers_of` asks for.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from commonshock.model.layers import Bounds
+from commonshock.model.numerics.arrays import Floats
+from commonshock.model.portfolio.joint import LineYears, hand_out
+from commonshock.model.treaties.amounts import Amount, Totals
+from commonshock.model.treaties.covers import Cession
+from commonshock.model.treaties.metrics import Losses, Metric, Pricing, price, tail_index_of
+from commonshock.names import name_key
+
+
+@dataclass(frozen=True)
+class Contract:
+    """What a treaty pays, and how it is paid for."""
+
+    cession: Cession
+    pricing: Pricing
+
+    @property
+    def name(self) -> str:
+        return self.cession.name
+
+
+@dataclass(frozen=True)
+class Programme:
+    contracts: Sequence[Contract] = ()
+    """Each is priced, whether or not it counts in the book."""
+    ceded: Amount = field(default_factory=Amount)
+    """What the treaties that count in the book pay together."""
+
+    @cached_property
+    def retained(self) -> Amount:
+        """What they leave of the lines that they cover."""
+        return Amount.gross(self.ceded.lines) - self.ceded
+
+    def layers_of(self, line: str) -> Sequence[Bounds]:
+        """The per-claim layers of a line whose annual losses the pricing needs."""
+        return self._layers.get(name_key(line), ())
+
+    @cached_property
+    def _layers(self) -> dict[str, list[Bounds]]:
+        of_contracts = [layer for contract in self.contracts for layer in contract.cession.layers()]
+        return layers_by_line([*of_contracts, *self.ceded.layers(), *self.retained.layers()])
+
+
+@dataclass(frozen=True)
+class TreatyPrice:
+    contract: Contract
+    metrics: Sequence[Metric]
+    sections: dict[str, list[Metric]]
+    tail_index: float
+    """The order from which the moments of the treaty's loss are infinite."""
+
+
+@dataclass(frozen=True, eq=False)
+class BookYears:
+    """The book's loss in each year on one basis, and the order from which its moments are infinite."""
+
+    losses: Floats
+    tail_index: float = math.inf
+
+    def plus(self, losses: Floats, tail_index: float) -> "BookYears":
+        return BookYears(self.losses + losses, min(self.tail_index, tail_index))
+
+
+class TreatyAccumulator:
+    """Takes the joint years a line at a time, and keeps only the sums from which the treaties' payments follow."""
+
+    def __init__(self, programme: Programme, years: int) -> None:
+        self._programme = programme
+        self._years = years
+        of_contracts = [amount for contract in programme.contracts for amount in contract.cession.amounts]
+        self._totals = Totals([*of_contracts, programme.ceded, programme.retained], years)
+        self._tail_indices: dict[str, tuple[float, float]] = {}
+        self._gross = self._uncovered = BookYears(np.zeros(years))
+
+    def add(self, years: LineYears) -> None:
+        line = name_key(years.name)
+        self._totals.add(line, years.losses)
+        self._tail_indices[line] = years.limited_tail_index, years.tail_index
+        self._gross = self._gross.plus(years.ground_up, years.tail_index)
+        if line not in self._programme.ceded.lines:
+            self._uncovered = self._uncovered.plus(years.ground_up, years.tail_index)
+
+    def prices(self, levels: Sequence[float]) -> Iterator[TreatyPrice]:
+        """Of each contract, with its VaR and TVaR at these levels."""
+        for contract in self._programme.contracts:
+            cession = contract.cession
+            losses = self._losses(cession.loss)
+            metrics = list(price(losses, self._reinstatement_premiums(cession), contract.pricing, levels))
+            sections = {section.name: list(self._losses(section.loss).summary()) for section in cession.sections}
+            yield TreatyPrice(contract, metrics, sections, losses.tail_index)
+
+    def book(self) -> dict[str, BookYears]:
+        """Gross, ceded and net. Net is no difference of the two, and so keeps its digits beside a huge claim."""
+        ceded = self._losses(self._programme.ceded)
+        retained = self._losses(self._programme.retained)
+        return {
+            "gross": self._gross,
+            "ceded": BookYears(ceded.values, ceded.tail_index),
+            "net": self._uncovered.plus(np.maximum(retained.values, 0.0), retained.tail_index),
+        }
+
+    def _losses(self, amount: Amount) -> Losses:
+        return Losses(amount, self._totals.of(amount), tail_index_of(amount, self._tail_indices))
+
+    def _reinstatement_premiums(self, cession: Cession) -> Floats:
+        """Each year's, as a multiple of the treaty's premium."""
+        parts = (weight * self._totals.of(amount) for amount, weight in cession.reinstatements)
+        return sum(parts, np.zeros(self._years))
+
+
+def price_programme(
+    programme: Programme, lines: Iterable[LineYears], years: int, levels: Sequence[float] = ()
+) -> list[TreatyPrice]:
+    """Price every contract on these lines' years, of which each line has `years`."""
+    accumulator = TreatyAccumulator(programme, years)
+    hand_out(lines, [accumulator])
+    return list(accumulator.prices(levels))
+
+
+def layers_by_line(layers: Iterable[tuple[str, Bounds]]) -> dict[str, list[Bounds]]:
+    """Pairs of a line and a layer, as each line's distinct layers."""
+    by_line: dict[str, list[Bounds]] = {}
+    for line, bounds in dict.fromkeys(layers):
+        by_line.setdefault(line, []).append(bounds)
+    return by_line

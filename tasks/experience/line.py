@@ -1,0 +1,49 @@
+"""The record of one line, as aggregation leaves it. Later stages extend it: see `tasks.lines.record`."""
+
+from dataclasses import dataclass, replace
+
+from commonshock.model.calibration.stated import Stated
+from commonshock.model.experience.adjustments import Adjustments
+from commonshock.settings.line import LineSettings
+from commonshock.tasks.runtime.stage import AboutLine
+
+
+@dataclass(frozen=True, kw_only=True)
+class AggregatedLine(AboutLine):
+    """A line that no extract has is only its name and its settings."""
+
+    settings: LineSettings
+    in_book: bool = True
+    line_id: int | None = None
+    """In the ledger."""
+    years: range = range(0)
+    end_month: int = 12
+    counts: tuple[int, ...] = ()
+    totals: tuple[float, ...] = ()
+    """Each year's loss as read."""
+    capped_totals: tuple[float, ...] = ()
+    """The same, with each claim capped at the limit."""
+    boundaries: tuple[float, ...] = ()
+    """Of the layers."""
+    layer_losses: tuple[tuple[float, ...], ...] = ()
+    """For each layer, ground-up first, each year's adjusted loss."""
+    adjustments: Adjustments | None = None
+    trend_failure: str | None = None
+    """Why a trend that was asked for cannot be fitted."""
+
+    @property
+    def has_claims(self) -> bool:
+        return any(self.counts)
+
+    @property
+    def stated(self) -> Stated:
+        """What the settings decide, with the threshold at the book's prices."""
+        stated = self.settings.stated
+        if not self.adjustments:
+            return stated
+        return replace(stated, threshold=self.adjustments.restated_threshold(self.settings.threshold))
+
+    @property
+    def exposures(self) -> tuple[float, ...]:
+        """Each year's, as a share of the priced one."""
+        return tuple(self.adjustments.relative_exposures.tolist()) if self.adjustments else ()
