@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from commonshock.model.assessment.confidence_curves import CURVES
+from commonshock.model.calibration.confidence_curves import CURVES
 from commonshock.model.calibration.estimators import B_BY, c_by_likelihood, measure
 from commonshock.model.calibration.line_calibration import Calibration, each_uncapped_b, uncapped_b
 from commonshock.model.calibration.stated import Stated
