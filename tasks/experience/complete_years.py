@@ -10,7 +10,8 @@ from commonshock.errors import ConfigError
 from commonshock.findings import Finding
 from commonshock.model.experience.calendar import DAYS_A_YEAR, Calendar, LossDays
 from commonshock.model.experience.closure import silent_days, stopped_on
-from commonshock.model.experience.complete_years import SourceCoverage, Span, complete_until, line_years, source_cover
+from commonshock.model.experience.complete_years import StatedYears, line_years
+from commonshock.model.experience.source_coverage import SourceCoverage, complete_until, source_coverage
 from commonshock.model.numerics.arrays import Flags
 from commonshock.sql import statement
 from commonshock.store.database import Connection
@@ -86,7 +87,7 @@ class _SourceHistory:
             # A file named for a quarter that is still running holds no more than has happened.
             as_of = min(as_of, max(today, date.fromordinal(self.losses.last)))
         final = self.standing[-1].is_dated
-        return source_cover(self.losses, calendar, bare_years=self.has_bare_years, as_of=as_of, final=final)
+        return source_coverage(self.losses, calendar, bare_years=self.has_bare_years, as_of=as_of, final=final)
 
 
 def find_complete_years(
@@ -107,7 +108,7 @@ def find_complete_years(
     study = run.config.study
     run_day = (run.request.as_of or date.max).toordinal()
     study_last_year = study.last_year or date.max.year
-    last_covered = max((coverage.last for coverage in coverages.values()), default=0)
+    last_covered = max((coverage.last_year for coverage in coverages.values()), default=0)
     found = CompleteYears(calendar, min(last_covered, calendar.last_complete_year(run_day), study_last_year))
     last_day_studied = min(calendar.last_day(study_last_year), run_day)
 
@@ -123,8 +124,8 @@ def find_complete_years(
             table.days(counted, "counted"),
             list(own.values()),
             calendar,
-            study=Span(study.first_year, study.last_year),
-            own=Span(line.settings.first_year, line.settings.last_year),
+            study=StatedYears(study.first_year, study.last_year),
+            own=StatedYears(line.settings.first_year, line.settings.last_year),
             bare_years=all(bare_years),
             cutoff=run.request.as_of,
             reported=reported,
@@ -170,5 +171,5 @@ def _valuation(
     coverage = coverages[latest_source]
     extract = histories[latest_source].standing[-1]
     # Bare years are dated their first day, and are complete all the same.
-    day = date.fromordinal(max(coverage.end, calendar.last_day(coverage.last)))
-    return Valuation(day, extract.is_dated, calendar, tuple(coverages), extract.load.load_id, coverage.last)
+    day = date.fromordinal(max(coverage.end, calendar.last_day(coverage.last_year)))
+    return Valuation(day, extract.is_dated, calendar, tuple(coverages), extract.load.load_id, coverage.last_year)

@@ -12,9 +12,9 @@ import numpy as np
 
 from commonshock.errors import ConfigError, DataError
 from commonshock.model.experience.adjustments import Adjustments
-from commonshock.model.experience.chain_ladder import size_factor
+from commonshock.model.experience.chain_ladder import size_development_factor
 from commonshock.model.experience.development import ObservedDevelopment
-from commonshock.model.experience.yearly import Groups
+from commonshock.model.experience.yearly import YearlyMoments
 from commonshock.model.numerics.arrays import Floats
 from commonshock.settings.adjustments import CHAIN_LADDER
 from commonshock.sql import statement
@@ -85,20 +85,20 @@ def _with_solved_sizes(connection: Connection, line_id: int, line: AdjustedLine)
     amounts_by_year = np.split(np.asarray(claims["amount"]), np.searchsorted(claims["year"], line.years[1:]))
     limit = line.settings.limit or math.inf
     solved = [
-        size_factor(amounts, growth, line.threshold, limit)
+        size_development_factor(amounts, growth, line.threshold, limit)
         for amounts, growth in zip(amounts_by_year, line.adjustments.mean_development, strict=True)
     ]
     return replace(line, adjustments=replace(line.adjustments, solved_size_development=np.array(solved)))
 
 
-def _log_sizes(connection: Connection, line_id: int, years: range) -> Groups:
+def _log_sizes(connection: Connection, line_id: int, years: range) -> YearlyMoments:
     counts, means, squares = np.zeros((3, len(years)))
     for row in fetch(connection, "experience/log_sizes", line_id=line_id):
         place = row["year"] - years[0]
         counts[place] = row["claims"]
         means[place] = row["mean"]
         squares[place] = row["squares"]
-    return Groups(counts, means, squares)
+    return YearlyMoments(counts, means, squares)
 
 
 def _write_adjustments(connection: Connection, lines: Mapping[int, AdjustedLine]) -> None:

@@ -14,7 +14,7 @@ from commonshock.findings.assessment import (
     IntervalUnbounded,
     SimulatedIntervalUnbounded,
 )
-from commonshock.model.assessment.influence import Without, decides, influence
+from commonshock.model.assessment.influence import Reestimate, decides, influence
 from commonshock.model.assessment.intervals import LEVEL, IntervalEstimate, estimates, simulated_estimates
 from commonshock.model.assessment.uncertainty import layer_ranges, uncertainty
 from commonshock.model.calibration.stated import Stated
@@ -101,29 +101,29 @@ def _estimate_findings(line: CalibratedLine, found: Sequence[IntervalEstimate], 
 def _influence(line: CalibratedLine, experience: Experience) -> StageResult:
     """c and b without the largest claim, and without each year."""
     found = influence(experience, line.calibration, line.stated)
-    by_year = dict(zip(line.years, found.years, strict=True))
+    by_year = dict(zip(line.years, found.without_year, strict=True))
 
-    def decisive_moves(without: Without) -> list[str]:
-        shocks = {"c": (found.nothing.c, without.c), "b": (found.nothing.b, without.b)}
+    def decisive_moves(without: Reestimate) -> list[str]:
+        shocks = {"c": (found.with_all_data.c, without.c), "b": (found.with_all_data.b, without.b)}
         return [
             f"{shock} goes from {whole:.3g} to {rest:.3g}"
             for shock, (whole, rest) in shocks.items()
             if decides(whole, rest, line.calibration.line)
         ]
 
-    def row(left_out: str, without: Without, year: int | None = None) -> InfluenceRow:
+    def row(left_out: str, without: Reestimate, year: int | None = None) -> InfluenceRow:
         is_decisive = bool(decisive_moves(without))
         return InfluenceRow(line=line.name, left_out=left_out, year=year, **asdict(without), decisive=is_decisive)
 
-    rows = [row("nothing", found.nothing), row("largest_claim", found.largest_claim)]
+    rows = [row("nothing", found.with_all_data), row("largest_claim", found.without_largest_claim)]
     rows += [row("year", without, year) for year, without in by_year.items()]
 
     findings: list[Finding] = []
-    if moves := decisive_moves(found.largest_claim):
+    if moves := decisive_moves(found.without_largest_claim):
         findings.append(DecisiveClaim(line=line.name, moves=tuple(moves)))
     moves_by_year = {year: decisive_moves(without) for year, without in by_year.items()}
     if years := [f"without {year}, {listed(moves)}" for year, moves in moves_by_year.items() if moves]:
         findings.append(DecisiveYear(line=line.name, moves=tuple(years)))
-    if any(without.c is None for without in (found.largest_claim, *found.years)):
+    if any(without.c is None for without in (found.without_largest_claim, *found.without_year)):
         findings.append(InfluenceIncomplete(line=line.name))
     return StageResult(rows=rows, findings=findings)

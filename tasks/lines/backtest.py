@@ -51,13 +51,13 @@ def backtest(line: CalibratedLine, settings: StudySettings) -> StageResult:
 
 def _trial_row(line: CalibratedLine, trial: Trial) -> BacktestRow:
     values = asdict(trial)
-    year = line.years[values.pop("place")]
+    year = line.years[values.pop("year_index")]
     return BacktestRow(line=line.name, year=year, **values)
 
 
 def _untested(line: CalibratedLine, found: Backtest) -> Iterator[Finding]:
     if found.untested:
-        years = tuple(line.years[place] for place in found.untested)
+        years = tuple(line.years[year_index] for year_index in found.untested)
         first_reason = next(iter(found.untested.values()))
         yield YearsUntested(line=line.name, years=years, reason=first_reason)
     if len(line.years) > MOST_YEARS:

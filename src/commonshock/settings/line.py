@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from commonshock.model.calibration.stated import EstimatorOfB, EstimatorOfC, Stated
+from commonshock.model.calibration.estimators import EstimatorOfB, EstimatorOfC
+from commonshock.model.calibration.stated import Stated
 from commonshock.model.distributions.frequency import Binomial, Frequency
 from commonshock.model.distributions.severity import Severity
 from commonshock.names import suggestion

@@ -55,7 +55,7 @@ def test_the_year_left_out_has_no_part_in_its_model(severity):
     years = np.repeat(np.arange(6), [100, 110, 90, 105, 95, 900])
     amounts = rng.lognormal(7, 0.5, len(years)) * np.where(years == 5, 10, 1)
     found = tried(experience_of(years, amounts, stated), years, amounts, stated)
-    for each in (each for each in found.trials if (each.place, each.layer) == (5, 0)):
+    for each in (each for each in found.trials if (each.year_index, each.layer) == (5, 0)):
         assert each.expected == pytest.approx(amounts[years < 5].sum() / 5, rel=0.02)
         assert each.percentile > 0.999
 
@@ -65,7 +65,7 @@ def test_nor_in_a_fitted_trend():
     amounts = np.random.default_rng(3).lognormal(7, 0.5, len(years))
     fitted = np.exp(count_growth(np.bincount(years).astype(float)) * np.arange(-7, 1))
     found = tried(Experience.of(years, amounts, fitted, trends=Trends(counts=True)), years, amounts, Stated())
-    last = next(each for each in found.trials if each.place == 7)
+    last = next(each for each in found.trials if each.year_index == 7)
     assert last.expected == pytest.approx(200 * amounts.mean(), rel=0.05)
 
 

@@ -8,6 +8,7 @@ from commonshock.model import Layers, Stated, calibrate
 from commonshock.model.assessment.influence import decides, influence
 from commonshock.model.assessment.intervals import estimates, simulated_estimates
 from commonshock.model.assessment.uncertainty import layer_ranges, uncertainty
+from commonshock.model.calibration.estimators import ESTIMATORS, estimators_of
 from commonshock.model.calibration.line_calibration import calibrate_experience, experience_of
 from commonshock.model.experience.trends import count_growth
 from commonshock.model.experience.yearly import Experience, Trends
@@ -82,11 +83,24 @@ def test_the_moments_with_exposure_follow_their_formulas():
     assert (found.line.frequency.expected, found.c_raw, found.b_raw) == pytest.approx((lam, c, b))
 
 
-@pytest.mark.parametrize("estimator", ["moments", "anova", "log_anova"])
+@pytest.mark.parametrize("estimator", estimators_of("b"))
 def test_the_chosen_estimator_is_simulated_and_raw_b_stays_the_papers(estimator):
     years, amounts = history(np.random.default_rng(3), b=0.3)
     found, chosen = all_estimates(years, amounts), calibrate(years, amounts, Stated(b_estimator=estimator))
     assert (chosen.line.b, chosen.b_raw) == (found["b", estimator].raw, found["b", "moments"].raw)
+
+
+def test_every_declared_estimator_is_published_once():
+    experience, calibration, stated = assessed(*history(np.random.default_rng(3)))
+    published = [(each.parameter, each.estimator) for each in estimates(experience.yearly, calibration, stated)]
+    assert published == [(estimator.parameter, estimator.name) for estimator in ESTIMATORS]
+    assert len(set(published)) == len(published)
+
+
+@pytest.mark.parametrize("stated", [Stated(c_estimator="anova"), Stated(b_estimator="likelihood")])
+def test_an_unknown_estimator_is_refused_with_the_known_ones(stated):
+    with pytest.raises(ValueError, match=r'there is no estimator .* there are "moments"'):
+        calibrate(*history(np.random.default_rng(3)), stated)
 
 
 @pytest.mark.parametrize("exposures", [np.ones(10), np.geomspace(0.2, 1, 10)])
@@ -126,7 +140,7 @@ def test_influence_is_a_calibration_without_the_year_or_the_claim():
     years, amounts = history(np.random.default_rng(8), b=0.3)
     amounts[years.searchsorted(2)] = 1e12
     found = influence(*assessed(years, amounts))
-    for without, kept in ((found.years[2], years != 2), (found.largest_claim, amounts < 1e12)):
+    for without, kept in ((found.without_year[2], years != 2), (found.without_largest_claim, amounts < 1e12)):
         line = calibrate(np.unique(years[kept], return_inverse=True)[1], amounts[kept]).line
         assert (without.c, without.b) == pytest.approx((line.c, line.b))
 
@@ -135,7 +149,9 @@ def test_one_freak_year_decides_c_and_the_others_do_not():
     years, amounts = history(np.random.default_rng(9), [1, 1, 1, 4, 1, 1, 1, 1], c=0.01, b=0)
     experience, calibration, stated = assessed(years, amounts)
     found = influence(experience, calibration, stated)
-    assert [decides(found.nothing.c, each.c, calibration.line) for each in found.years] == [i == 3 for i in range(8)]
+    assert [decides(found.with_all_data.c, each.c, calibration.line) for each in found.without_year] == [
+        i == 3 for i in range(8)
+    ]
 
 
 def test_uncertainty_widens_the_cvs_and_keeps_the_mean():

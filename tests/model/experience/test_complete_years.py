@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from commonshock.model.experience.calendar import Calendar, LossDays
-from commonshock.model.experience.complete_years import Span, line_years, source_cover
+from commonshock.model.experience.complete_years import StatedYears, line_years
+from commonshock.model.experience.source_coverage import source_coverage
 
 
 def every(step, first, last):
@@ -24,10 +25,10 @@ def losses(days):
 def years(line, *sources, month=12, bare=False, as_of=None, study=(), own=(), cutoff=None):
     calendar = Calendar(month)
     covers = [
-        source_cover(losses(days), calendar, bare_years=bare, as_of=as_of, final=True) for days in sources or [line]
+        source_coverage(losses(days), calendar, bare_years=bare, as_of=as_of, final=True) for days in sources or [line]
     ]
     span, findings = line_years(
-        losses(line), covers, calendar, study=Span(*study), own=Span(*own), bare_years=bare, cutoff=cutoff
+        losses(line), covers, calendar, study=StatedYears(*study), own=StatedYears(*own), bare_years=bare, cutoff=cutoff
     )
     return (span[0], span[-1]), [finding.code for finding in findings]
 
@@ -153,8 +154,8 @@ def without(days, first, last):
 
 def test_a_missing_quarter_is_named():
     holed = without(without(DAILY, "2015-04-01", "2015-06-30"), "2017-10-01", "2017-12-31")
-    cover = source_cover(losses(holed), Calendar(), bare_years=False, as_of=None, final=True)
-    span, [finding] = line_years(losses(holed), [cover], Calendar(), study=Span(), own=Span())
+    cover = source_coverage(losses(holed), Calendar(), bare_years=False, as_of=None, final=True)
+    span, [finding] = line_years(losses(holed), [cover], Calendar(), study=StatedYears(), own=StatedYears())
     assert span == range(2010, 2021)
     assert "2015-04-01 to 2015-06-30, or from 2017-10-01 to 2017-12-31" in finding.message
 

@@ -13,8 +13,8 @@ from commonshock.model.distributions.frequency import Poisson
 from commonshock.model.distributions.severity import Spliced
 from commonshock.model.engines import EngineName, Shocks, make_engine
 from commonshock.model.errors import CannotFit, ShockOutOfRange
-from commonshock.model.experience.trends import refitted
-from commonshock.model.experience.yearly import Experience
+from commonshock.model.experience.trends import refitted_trends
+from commonshock.model.experience.yearly import Experience, Yearly
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Floats
@@ -22,6 +22,8 @@ from commonshock.model.numerics.streams import stream
 
 # Of a longer history, only the latest years are left out in turn.
 MOST_YEARS = 60
+# A simulated loss ties with the actual one if it is within this share of it.
+TIE_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Trial:
     """One year and layer under one model."""
 
     model: str
-    place: int
+    year_index: int
     layer: int
     actual: float
     percentile: float
@@ -44,14 +46,17 @@ class Trial:
 class Backtest:
     trials: tuple[Trial, ...]
     untested: dict[int, str]
-    """By place, the years without which the line cannot be calibrated, and why."""
+    """By their index, the years without which the line cannot be calibrated, and why."""
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """One model over all its trials."""
+
     inside_80: float
     inside_98: float
     above_99: float
+    """These three are the shares of trials in the central 80%, in the central 98%, and above the 99th percentile."""
     score: float | None
     """Each layer's mean score over its mean actual loss, averaged over the layers that had a loss."""
 
@@ -71,68 +76,111 @@ def backtest(
     c: float | None = None,
     b: float | None = None,
 ) -> Backtest:
-    """`actual` has each layer's loss in each year, over the year's exposure. `c` and `b` override those fitted."""
-    if stated.severity is None:  # a year's claims less must not turn the model under test into another
-        stated = replace(stated, severity=Spliced.family if isinstance(calibration.claim, Spliced) else BEST_BY_AIC)
-    yearly, trials, untested = experience.yearly, list[Trial](), {}
-    if stated.frequency is None and yearly.summary.exposures_differ:
-        # The other years may be level and steady, but a binomial cannot follow the exposure of the one left out.
-        stated = replace(stated, frequency=Poisson.family)
-    for place in range(len(yearly))[-MOST_YEARS:]:
+    """Calibrate without each year in turn, simulate that year `draws` times, and rank what actually happened.
+
+    `actual` has each layer's loss in each year, over the year's exposure. `c` and `b` override those fitted.
+    """
+    stated = _with_families_fixed(stated, calibration, experience.yearly)
+    yearly = experience.yearly
+
+    def calibrated_without(year_index: int) -> Calibration:
+        rest = overridden(calibrate_experience(experience, stated, without=year_index), stated, c, b)
+        if not with_uncertainty:
+            return rest
+        other_years = yearly.without(year_index)
+        c_estimate, b_estimate = simulated_estimates(other_years, rest, stated)
+        uncertain = uncertainty(other_years, rest, stated.with_shocks(c, b), c_estimate, b_estimate)
+        return replace(rest, uncertain=uncertain.blended)
+
+    def trials_of(year_index: int) -> list[Trial]:
+        models = calibrated_without(year_index).models
+        lots = stream(seed, f"{name}\nlots", year_index).random(len(bounds))
+        rng = stream(seed, f"{name}\nbacktest", year_index)
+        exposure = float(yearly.exposures[year_index])
+        trend = refitted_trends(yearly, year_index)
+        known = Shocks(np.full(draws, exposure * trend.on_count), np.full(draws, trend.on_size))
+        return [
+            trial(model, year_index, layer, actual[layer][year_index], losses[layer] / exposure, lots[layer])
+            for model, losses in _simulated(models, bounds, known, rng, engine)
+            for layer in range(len(bounds))
+        ]
+
+    trials: list[Trial] = []
+    untested = {}
+    for year_index in range(len(yearly))[-MOST_YEARS:]:
         try:
-            rest = overridden(calibrate_experience(experience, stated, without=place), stated, c, b)
-            if with_uncertainty:
-                others = yearly.without(place)
-                found = uncertainty(others, rest, stated.with_shocks(c, b), *simulated_estimates(others, rest, stated))
-                rest = replace(rest, uncertain=found.blended)
-            lots = stream(seed, f"{name}\nlots", place).random(len(bounds))
-            exposure, rng = float(yearly.exposures[place]), stream(seed, f"{name}\nbacktest", place)
-            on_count, on_size = refitted(yearly, place)
-            year = Shocks(np.full(draws, exposure * on_count), np.full(draws, on_size))
-            trials += [
-                trial(model, place, layer, actual[layer][place], losses[layer] / exposure, lots[layer])
-                for model, losses in _simulated(rest.models, bounds, year, rng, engine)
-                for layer in range(len(bounds))
-            ]
+            trials += trials_of(year_index)
         except (CannotFit, ShockOutOfRange, ArithmeticError) as reason:
-            untested[place] = str(reason)
+            untested[year_index] = str(reason)
     return Backtest(tuple(trials), untested)
 
 
-def trial(model: str, place: int, layer: int, actual: float, simulated: Floats, lot: float) -> Trial:
-    """Ties are mostly at zero. A lot keeps the percentile uniform under a true model, which no fixed rank does."""
-    ordered, draws = np.sort(simulated), len(simulated)
-    below = int(np.searchsorted(ordered, actual * (1 - 1e-9)))
-    tied = int(np.searchsorted(ordered, actual * (1 + 1e-9), side="right")) - below
-    half_spread = float((ordered * (2 * np.arange(draws) - (draws - 1))).sum()) / (draws * (draws - 1))
-    score = max(float(np.abs(ordered - actual).mean()) - half_spread, 0.0)
-    percentile = (below + float(lot) * (tied + 1)) / (draws + 1)
-    return Trial(model, place, layer, actual, percentile, tied / draws, float(ordered.mean()), score)
+def trial(model: str, year_index: int, layer: int, actual: float, simulated: Floats, lot: float) -> Trial:
+    """One actual loss among the simulated ones. `lot` is a uniform draw, which ranks it among those that tie with it.
+
+    Ties are mostly at zero. A lot keeps the percentile uniform under a true model, which no fixed rank does.
+    """
+    ordered = np.sort(simulated)
+    draws = len(ordered)
+    below = int(np.searchsorted(ordered, actual * (1 - TIE_TOLERANCE)))
+    tied = int(np.searchsorted(ordered, actual * (1 + TIE_TOLERANCE), side="right")) - below
+    return Trial(
+        model,
+        year_index,
+        layer,
+        actual,
+        percentile=(below + float(lot) * (tied + 1)) / (draws + 1),
+        share_tied=tied / draws,
+        expected=float(ordered.mean()),
+        score=_ranked_probability_score(ordered, actual),
+    )
 
 
 def verdict(trials: Sequence[Trial]) -> Verdict:
     percentiles = np.array([each.percentile for each in trials])
+    from_median = np.abs(percentiles - 0.5)
     layers = [each.layer for each in trials]
-    scores, losses = (np.bincount(layers, [getattr(each, key) for each in trials]) for key in ("score", "actual"))
+    scores = np.bincount(layers, [each.score for each in trials])
+    losses = np.bincount(layers, [each.actual for each in trials])
+    had_loss = losses > 0
     return Verdict(
-        inside_80=float((np.abs(percentiles - 0.5) <= 0.4).mean()),
-        inside_98=float((np.abs(percentiles - 0.5) <= 0.49).mean()),
+        inside_80=float((from_median <= 0.80 / 2).mean()),
+        inside_98=float((from_median <= 0.98 / 2).mean()),
         above_99=float((percentiles > 0.99).mean()),
-        score=float((scores[losses > 0] / losses[losses > 0]).mean()) if losses.any() else None,
+        score=float((scores[had_loss] / losses[had_loss]).mean()) if losses.any() else None,
     )
 
 
+def _with_families_fixed(stated: Stated, calibration: Calibration, yearly: Yearly) -> Stated:
+    """Leaving out a year must not turn the model under test into one of another kind."""
+    if stated.severity is None:
+        stated = replace(stated, severity=Spliced.family if isinstance(calibration.claim, Spliced) else BEST_BY_AIC)
+    if stated.frequency is None and yearly.summary.exposures_differ:
+        # The other years may be level and steady, but a binomial cannot follow the exposure of the one left out.
+        stated = replace(stated, frequency=Poisson.family)
+    return stated
+
+
+def _ranked_probability_score(ordered: Floats, actual: float) -> float:
+    """E|X - actual| - E|X - X'|/2, where X and X' are two different draws among the `ordered` ones."""
+    draws = len(ordered)
+    # In the sum of the gaps between all pairs, a draw is added for each smaller one and taken off for each larger.
+    times_counted = 2 * np.arange(draws) - (draws - 1)
+    half_mean_gap = float((ordered * times_counted).sum()) / (draws * (draws - 1))
+    return max(float(np.abs(ordered - actual).mean()) - half_mean_gap, 0.0)
+
+
 def _simulated(
-    models: dict[str, LineModel], bounds: Sequence[Bounds], year: Shocks, rng: np.random.Generator, engine: EngineName
+    models: dict[str, LineModel], bounds: Sequence[Bounds], known: Shocks, rng: np.random.Generator, engine: EngineName
 ) -> Iterator[tuple[str, Floats]]:
-    """`year` has what is known of the year, on which each model's own shocks come."""
+    """Each model's name and its losses by layer. Its own shocks multiply the `known` exposure and trends."""
     # The models differ in their shocks, and so can share an engine wherever they share a severity.
     by_severity = {line.severity: line for line in models.values()}
     engines = {severity: make_engine(line, bounds, engine) for severity, line in by_severity.items()}
-    done: dict[LineModel, Floats] = {}
+    losses_by_line: dict[LineModel, Floats] = {}
     for model, line in models.items():
-        if line not in done:
-            own = Shocks.draw(line, rng, year.years)
-            shocks = Shocks(own.frequency * year.frequency, own.severity * year.severity)
-            done[line] = engines[line.severity].simulate(rng, shocks).losses
-        yield model, done[line]
+        if line not in losses_by_line:
+            own = Shocks.draw(line, rng, known.years)
+            shocks = Shocks(own.frequency * known.frequency, own.severity * known.severity)
+            losses_by_line[line] = engines[line.severity].simulate(rng, shocks).losses
+        yield model, losses_by_line[line]

@@ -1,15 +1,14 @@
 """Ours: c and b without each year in turn, and without the largest claim."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
 
-from commonshock.model.calibration.estimators import measure
-from commonshock.model.calibration.line_calibration import Calibration, each_uncapped_b
+from commonshock.model.calibration.line_calibration import Calibration
+from commonshock.model.calibration.point_estimates import point_estimates
 from commonshock.model.calibration.stated import Stated
-from commonshock.model.calibration.underlying import Matching
+from commonshock.model.calibration.underlying import MomentMatcher
 from commonshock.model.errors import CannotFit
 from commonshock.model.experience.yearly import Experience, Yearly
 from commonshock.model.line import LineModel
@@ -21,8 +20,8 @@ NEGLIGIBLE = 0.0025
 
 
 @dataclass(frozen=True)
-class Without:
-    """c and b by the simulated estimators, floored at 0 but not capped. None where too little is left."""
+class Reestimate:
+    """c and b by the simulated estimators, floored at 0 but not capped. None where too little data is left."""
 
     c: float | None = None
     b: float | None = None
@@ -30,27 +29,34 @@ class Without:
 
 @dataclass(frozen=True)
 class Influence:
-    nothing: Without
-    years: tuple[Without, ...]
-    largest_claim: Without
+    with_all_data: Reestimate
+    without_year: tuple[Reestimate, ...]
+    """One for each year."""
+    without_largest_claim: Reestimate
 
 
 def influence(experience: Experience, calibration: Calibration, stated: Stated) -> Influence:
-    yearly, matching = experience.yearly, cast(Matching, calibration.matching)
+    """Under a limit, the calibration to all the data says how much of b is hidden."""
+    yearly = experience.yearly
+    matcher = cast(MomentMatcher, calibration.matching)
 
-    def of(rest: Yearly) -> Without:
-        with suppress(CannotFit):
-            found = measure(rest, stated)
-            (b,) = each_uncapped_b(matching, stated.b_estimator, np.array([max(found.raw_b, 0.0)])).tolist()
-            return Without(found.c, b if stated.b is None else stated.b)
-        return Without()
+    def reestimate(data: Yearly) -> Reestimate:
+        try:
+            estimates = point_estimates(data, stated)
+            floored_b = np.array([max(estimates.raw_b, 0.0)])
+            b = estimates.b_estimator.each_uncapped(floored_b, matcher).item()
+        except CannotFit:
+            return Reestimate()
+        return Reestimate(estimates.c, b if stated.b is None else stated.b)
 
-    years = tuple(of(yearly.without(place)) for place in range(len(yearly)))
-    return Influence(of(yearly), years, of(experience.without_largest_claim))
+    without_year = tuple(reestimate(yearly.without(year_index)) for year_index in range(len(yearly)))
+    return Influence(reestimate(yearly), without_year, reestimate(experience.without_largest_claim))
 
 
 def decides(whole: float | None, without: float | None, line: LineModel) -> bool:
+    """Whether c or b changes decisively from its value on the `whole` data to that `without` a year or a claim."""
     if whole is None or without is None:
         return False
-    shared = line.c + line.b + 1 / line.frequency.expected
-    return abs(whole - without) > max(max(whole, without) / 2, DECISIVE_SHARE * shared, NEGLIGIBLE)
+    halving = max(whole, without) / 2
+    variance_of_every_layer = line.c + line.b + 1 / line.frequency.expected
+    return abs(whole - without) > max(halving, DECISIVE_SHARE * variance_of_every_layer, NEGLIGIBLE)

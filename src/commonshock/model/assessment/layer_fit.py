@@ -12,7 +12,7 @@ from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Floats
 
-# A layer's mean is flagged when it is off by this factor, and chance does that less often than this.
+# A layer's mean is flagged when it is off by this share, and chance does that less often than this.
 MEAN_TOLERANCE = 0.25
 CHANCE = 0.01
 # Any history of n years with a loss in just one has a CV of √n. Rounding keeps such ties tied.
@@ -42,17 +42,18 @@ def mean_is_off(
 
     Under the model, the mean of the observed years is taken as gamma. Where λ was fitted to those years,
     their frequency shocks moved both means alike, so `fitted_c` is no part of the chance. `weights` are
-    the years' credibilities, where their exposures differ.
+    the years' credibilities, where their exposures differ. `chance_of_none` is that of no loss in any of the years,
+    which a gamma does not allow for.
     """
     observed = float(np.average(losses, weights=weights))
     if abs(model_mean - observed) <= MEAN_TOLERANCE * observed:
         return False
     years = len(losses) if weights is None else effective_years(np.array(weights))
-    spread = max(model_cv**2 - fitted_c, 0.0) / years
-    if model_mean == 0 or not 0 < spread < math.inf:
+    variance_of_mean = max(model_cv**2 - fitted_c, 0.0) / years
+    if model_mean == 0 or not 0 < variance_of_mean < math.inf:
         return True
-    below = float(special.gammainc(1 / spread, observed / model_mean / spread))
-    return min(max(below, chance_of_none), 1 - below) < CHANCE
+    chance_below = float(special.gammainc(1 / variance_of_mean, observed / model_mean / variance_of_mean))
+    return min(max(chance_below, chance_of_none), 1 - chance_below) < CHANCE
 
 
 def layers_that_are_off(

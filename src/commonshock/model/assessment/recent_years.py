@@ -20,11 +20,15 @@ from commonshock.model.numerics.arrays import Floats
 
 RECENT_YEARS = 3
 # A gap is reported if it is this ratio or more, and the years' swings give it less often than this chance;
-MATERIAL, CHANCE = 1.25, 1e-3
+MATERIAL = 1.25
+CHANCE = 1e-3
 # or however the years swing, if it is this ratio and the claims' own chance cannot give it.
-GROSS, GROSS_CHANCE = 4.0, 1e-6
+GROSS = 4.0
+GROSS_CHANCE = 1e-6
 # Few steps measure the swings badly, so their variance is raised by this many years' worth.
 CAUTION_YEARS = 6
+# A gamma is never 0, so years without a claim are taken to have had this many.
+HALF_A_CLAIM = 0.5
 
 
 @dataclass(frozen=True)
@@ -79,11 +83,13 @@ def compare_with_recent(
     volumes = exposures[-years:]
     recent = float(figures[-years:].sum() / volumes.sum())
     claims = max(expected_count * float(volumes.sum()), float(counts[-years:].sum()))
-    by_chance = (1 + claim_cv**2) / claims
-    swings = _swing_variance(figures / exposures, counts, claim_cv) * float((volumes**2).sum() / volumes.sum() ** 2)
 
-    # A gamma is never 0, so years without a claim are taken to have had half of one.
-    ratio = recent / expected if recent else min(0.5 / claims, 1.0)
+    # Both are parts of the squared CV of the recent years' average.
+    by_chance = (1 + claim_cv**2) / claims
+    share_left_by_averaging = float((volumes**2).sum() / volumes.sum() ** 2)
+    swings = _swing_variance(figures / exposures, counts, claim_cv) * share_left_by_averaging
+
+    ratio = recent / expected if recent else min(HALF_A_CLAIM / claims, 1.0)
     gap = max(ratio, 1 / ratio)
     is_material = gap > MATERIAL and _chance_of_ratio(ratio, by_chance + swings) < CHANCE
     is_gross = gap > GROSS and _chance_of_ratio(ratio, by_chance) < GROSS_CHANCE
@@ -91,7 +97,7 @@ def compare_with_recent(
 
 
 def _chance_of_ratio(ratio: float, variance: float) -> float:
-    """That a gamma of mean 1 is so far out, on that side."""
+    """The chance that a gamma of mean 1 and this variance is as far out as `ratio`, on that side."""
     below = float(special.gammainc(1 / variance, ratio / variance))
     return min(below, 1 - below)
 
@@ -100,8 +106,9 @@ def _swing_variance(rates: Floats, counts: Floats, claim_cv: float) -> float:
     """The squared CV of one year beyond its claims' own chance, from the relative steps between years."""
     levels = (rates[1:] + rates[:-1]) / 2
     steps = np.divide(np.diff(rates), levels, out=np.zeros_like(levels), where=levels > 0)
-    of_year = (1 + claim_cv**2) / np.maximum(counts, 1)
-    of_step = of_year[1:] + of_year[:-1]
-    weights = 1 / (of_step + np.median(steps**2))
-    variance = max(float(np.average(steps**2 - of_step, weights=weights)) / 2, 0.0)
+    year_noises = (1 + claim_cv**2) / np.maximum(counts, 1)
+    step_noises = year_noises[1:] + year_noises[:-1]
+    weights = 1 / (step_noises + np.median(steps**2))
+    step_variance = float(np.average(steps**2 - step_noises, weights=weights))
+    variance = max(step_variance / 2, 0.0)  # a step has the swings of two years
     return variance * (1 + CAUTION_YEARS / len(steps))

@@ -18,17 +18,19 @@ _EVEN_CHANCES = np.linspace(0.99, 0.01, 50)
 
 def uncapped_severity(claims: HeapedClaims, family: str) -> Empirical:
     """Of the excess over the threshold, in the `family` "empirical" or "spliced". A tail starts above every heap."""
-    room = claims.limit - claims.threshold
-    if claims.excesses[-1] < room:
+    excess_limit = claims.limit - claims.threshold
+    if claims.excesses[-1] < excess_limit:
         is_empirical = family == Empirical.family
         return Empirical.of(claims.excesses, claims.weights) if is_empirical else _with_tail_above_the_heaps(claims)
 
     # The claims at the limit would have been larger. Left there, they would drop out of it whenever β is below 1.
-    body, body_weights, weight_at_limit = claims.excesses[:-1], claims.weights[:-1], float(claims.weights[-1])
-    tail = _beyond_the_limit(claims, room)
+    body = claims.excesses[:-1]
+    body_weights = claims.weights[:-1]
+    weight_at_limit = float(claims.weights[-1])
+    tail = _beyond_the_limit(claims, excess_limit)
     if family == Spliced.family:
-        return Spliced.joined(body, body_weights, room, tail, weight_at_limit)
-    beyond = room + tail.isf(_EVEN_CHANCES)
+        return Spliced.joined(body, body_weights, excess_limit, tail, weight_at_limit)
+    beyond = excess_limit + tail.isf(_EVEN_CHANCES)
     beyond_weights = np.full(len(beyond), weight_at_limit / len(beyond))
     return Empirical.of(np.append(body, beyond), np.append(body_weights, beyond_weights))
 
@@ -42,18 +44,20 @@ def _with_tail_above_the_heaps(claims: HeapedClaims) -> Spliced:
     start = max(float(usual_start), claims.heaps[-1].amount - claims.threshold)
 
     in_tail = claims.excesses > start
-    over, counts = claims.excesses[in_tail] - start, claims.counts[in_tail]
+    over_start = claims.excesses[in_tail] - start
+    counts = claims.counts[in_tail]
     if counts.sum() >= FEWEST_IN_TAIL:
-        tail = tail_by_moments(over, counts)
+        tail = tail_by_moments(over_start, counts)
     else:  # too few to show a shape
-        tail = GeneralisedPareto(0.0, float(np.average(over, weights=counts)))
+        tail = GeneralisedPareto(0.0, float(np.average(over_start, weights=counts)))
     tail_weight = float(claims.weights[in_tail].sum())
     return Spliced.joined(claims.excesses[~in_tail], claims.weights[~in_tail], start, tail, tail_weight)
 
 
-def _beyond_the_limit(claims: HeapedClaims, room: float) -> GeneralisedPareto:
+def _beyond_the_limit(claims: HeapedClaims, excess_limit: float) -> GeneralisedPareto:
     """How far the claims at the limit would have passed it, if the slope of the claims just below carries on."""
-    fitted = Spliced.of(claims.excesses, claims.weights, room)
-    tail, tail_start = fitted.tail.scaled(fitted.scale), float(fitted.breaks[-1])
+    fitted = Spliced.of(claims.excesses, claims.weights, excess_limit)
+    tail = fitted.tail.scaled(fitted.scale)
+    tail_start = float(fitted.breaks[-1])
     # Beyond any higher point, a generalised Pareto is another of the same shape.
-    return GeneralisedPareto(tail.shape, tail.scale + tail.shape * (room - tail_start))
+    return GeneralisedPareto(tail.shape, tail.scale + tail.shape * (excess_limit - tail_start))

@@ -2,7 +2,7 @@
 
 A curve gives, for each candidate value, the chance that data drawn with it would vary between years at least as
 much as these do. The interval runs from where that chance is 5% to where it is 95%, and at 0 it is the p-value.
-The spread between years is taken as gamma, with the mean and variance that it has under gamma shocks.
+The sum of squares between years is taken as gamma, with the mean and variance that it has under gamma shocks.
 """
 
 from dataclasses import dataclass
@@ -10,32 +10,43 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from commonshock.model.calibration.estimators import moving_share
 from commonshock.model.calibration.frequency_fits import dispersion_profile
 from commonshock.model.experience.credibility import effective_years, variance_weights, weighted_mean
-from commonshock.model.experience.yearly import Groups, Yearly
+from commonshock.model.experience.yearly import Yearly, YearlyMoments
 from commonshock.model.numerics.arrays import Floats
 
+# The values of c or b at which a curve is computed: 0, and then steps of under 4%.
 CANDIDATES = np.append(0.0, np.geomspace(1e-8, 1e3, 700))
+# Below this, a shock's variance and that of its logarithm are taken to be the same.
+NEGLIGIBLE_VARIANCE = 1e-12
+# These stand in for 0, where one divides by it or a gamma cannot have it.
+_LEAST_MOMENT = 1e-300
+_LEAST_SHAPE = 1e-9
+_LEAST_B = 1e-30
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class ConfidenceCurve:
     chances: Floats
     """At each of the `CANDIDATES`."""
     p_value: float
+    """Of the hypothesis that there is no shock."""
 
     def chance_at(self, value: float) -> float:
         return float(np.interp(value, CANDIDATES, self.chances))
 
-    def at(self, levels: Floats) -> Floats:
+    def values_at(self, levels: Floats) -> Floats:
         """The value with each level of confidence below it; infinite where the data sets no bound."""
-        return np.interp(levels, np.maximum.accumulate(self.chances), CANDIDATES, right=np.inf)
+        rising_chances = np.maximum.accumulate(self.chances)
+        return np.interp(levels, rising_chances, CANDIDATES, right=np.inf)
 
 
 @dataclass(frozen=True, eq=False)
-class _Spread:
-    """Σw(x - x̄)², where year t's x is its offset plus a variable of variance scale · (θ + noise)."""
+class _SumOfSquares:
+    """Σw(x - x̄)² over the years, where a year's x is its offset plus a variable of variance scale · (θ + noise).
+
+    θ is the shock's variance, and the noise is what the year's own few claims add to it.
+    """
 
     weights: Floats
     noises: Floats
@@ -44,83 +55,101 @@ class _Spread:
     offsets: Floats | float = 0.0
 
     def moments(self, thetas: Floats) -> tuple[Floats, Floats]:
-        w, variances = self.weights, self.scales * (thetas[:, None] + self.noises)
-        variance = 2 * (variances**2 @ (w**2 * (1 - 2 * w)) + (variances @ w**2) ** 2)
-        variance += 4 * variances @ (w * self.offsets) ** 2
-        return variances @ (w * (1 - w)), variance * (len(w) - 1) / (len(w) - 1 - self.trend_fitted)
+        """Its mean and variance at each θ, if the variables are normal. The mean leaves out the offsets' part."""
+        w = self.weights
+        year_variances = self.scales * (thetas[:, None] + self.noises)
+        mean = year_variances @ (w * (1 - w))
+        variance = 2 * (year_variances**2 @ (w**2 * (1 - 2 * w)) + (year_variances @ w**2) ** 2)
+        variance += 4 * year_variances @ (w * self.offsets) ** 2
+        freedom = len(w) - 1
+        freedom_left = freedom - 1 if self.trend_fitted else freedom
+        return mean, variance * freedom / freedom_left
 
-    def curve(self, raw: float, mean: Floats, variance: Floats) -> Curve:
-        certain = float((self.weights * self.offsets**2).sum())
-        mean, variance = mean + certain, np.maximum(variance, 1e-300)
+    def curve(self, estimate: float, mean: Floats, variance: Floats) -> ConfidenceCurve:
+        """From the estimate of θ, and the sum's mean and variance at each of the `CANDIDATES`."""
+        from_offsets = float((self.weights * self.offsets**2).sum())
+        mean = mean + from_offsets
+        variance = np.maximum(variance, _LEAST_MOMENT)
+        gamma_shapes = np.maximum(mean**2 / variance, _LEAST_SHAPE)
 
-        def chances(theta: float) -> Floats:
-            observed = max(certain + self.moments(np.array([theta]))[0][0], 1e-300)
-            return special.gammaincc(np.maximum(mean**2 / variance, 1e-9), observed * mean / variance)
+        def chances_of_exceeding(theta: float) -> Floats:
+            """The observed sum is the one that is expected at the estimate."""
+            (expected,), _ = self.moments(np.array([theta]))
+            observed = max(from_offsets + expected, _LEAST_MOMENT)
+            return special.gammaincc(gamma_shapes, observed * mean / variance)
 
         # A negative estimate is read as 0, or luck alone could shrink the interval to a point.
-        return Curve(chances(max(raw, 0.0)), float(chances(raw)[0]))
+        chances = chances_of_exceeding(max(estimate, 0.0))
+        return ConfidenceCurve(chances, p_value=float(chances_of_exceeding(estimate)[0]))
 
-    def relative_curve(self, raw: float, years: float) -> Curve:
-        """For a spread that is divided by the squared mean, by the moments of Greenwood's statistic."""
-        theta, (mean, variance) = CANDIDATES, self.moments(CANDIDATES)
-        shrunk = years / (years + theta)
-        variance *= shrunk**2 * (1 + theta) * years**2 / ((years + 2 * theta) * (years + 3 * theta))
-        return self.curve(raw, mean * shrunk, variance)
+    def relative_curve(self, estimate: float, years: float) -> ConfidenceCurve:
+        """For a sum that is divided by the squared mean of so many years, by the moments of Greenwood's statistic."""
+        theta = CANDIDATES
+        mean, variance = self.moments(theta)
+        shrinkage = years / (years + theta)
+        variance *= shrinkage**2 * (1 + theta) * years**2 / ((years + 2 * theta) * (years + 3 * theta))
+        return self.curve(estimate, mean * shrinkage, variance)
 
 
-def for_c_by_moments(yearly: Yearly, raw: float) -> Curve:
-    noises = 1 / (yearly.summary.mean_count * yearly.exposures)
+def for_c_by_moments(yearly: Yearly, estimate: float) -> ConfidenceCurve:
+    """From the spread of the counts. With equal exposures, the p-value is that of Fisher's index of dispersion."""
+    poisson_noises = 1 / (yearly.summary.mean_count * yearly.exposures)
     weights = variance_weights(yearly.count_weights)
-    return _Spread(weights, noises, yearly.trends.counts).relative_curve(raw, effective_years(weights))
+    squares = _SumOfSquares(weights, poisson_noises, yearly.trends.counts)
+    return squares.relative_curve(estimate, effective_years(weights))
 
 
-def for_c_by_likelihood(yearly: Yearly, raw: float) -> Curve:
-    """From the profile likelihood, with Cox and Reid's adjustment for the fitted mean."""
-    likelihoods, means = dispersion_profile(yearly.counts, yearly.exposures, CANDIDATES)
-    expected = means[:, None] * yearly.exposures
-    information = (expected / (1 + CANDIDATES[:, None] * expected)).sum(axis=1)
-    adjusted = likelihoods - (1 + yearly.trends.counts) / 2 * np.log(information)
-    best = int(np.argmax(adjusted))
-    chances = special.ndtr(np.sign(np.arange(len(adjusted)) - best) * np.sqrt(2 * (adjusted[best] - adjusted)))
-    return Curve(chances, float(chances[0]) if best else 1.0)
+def for_c_by_likelihood(yearly: Yearly, estimate: float) -> ConfidenceCurve:
+    """From the profile likelihood, with Cox and Reid's adjustment for the fitted mean. It finds its own peak."""
+    profile = dispersion_profile(yearly.counts, yearly.exposures, CANDIDATES)
+    expected_counts = profile.means[:, None] * yearly.exposures
+    information = (expected_counts / (1 + CANDIDATES[:, None] * expected_counts)).sum(axis=1)
+    mean_parameters = 2 if yearly.trends.counts else 1
+    adjusted = profile.log_likelihoods - mean_parameters / 2 * np.log(information)
+
+    # The signed root of the likelihood ratio statistic is taken as standard normal.
+    peak = int(np.argmax(adjusted))
+    side_of_peak = np.sign(np.arange(len(adjusted)) - peak)
+    chances = special.ndtr(side_of_peak * np.sqrt(2 * (adjusted[peak] - adjusted)))
+    return ConfidenceCurve(chances, p_value=float(chances[0]) if peak > 0 else 1.0)
 
 
-def for_b_by_moments(yearly: Yearly, raw: float) -> Curve:
-    """Given the counts, whose part in the spread of the annual losses is then certain."""
-    claims, weights = yearly.excesses, variance_weights(yearly.loss_weights)
-    rates = yearly.rates / weighted_mean(yearly.rates, weights)
-    spread = _Spread(
+def for_b_by_moments(yearly: Yearly, estimate: float) -> ConfidenceCurve:
+    """From the spread of the annual losses, given the counts, whose part in it is then certain."""
+    excesses = yearly.excesses
+    weights = variance_weights(yearly.loss_weights)
+    relative_rates = yearly.rates / weighted_mean(yearly.rates, weights)
+    squares = _SumOfSquares(
         weights,
-        claims.within / claims.mean**2 / np.maximum(claims.counts, 1),
-        yearly.trends.sizes,
-        scales=rates**2,
-        offsets=(rates - 1) * (1 + yearly.threshold / claims.mean),
+        noises=excesses.within_variance / excesses.mean**2 / np.maximum(excesses.counts, 1),
+        trend_fitted=yearly.trends.sizes,
+        scales=relative_rates**2,
+        offsets=(relative_rates - 1) * (1 + yearly.threshold / excesses.mean),
     )
-    return spread.relative_curve(raw, effective_years(claims.counts))
+    return squares.relative_curve(estimate, effective_years(excesses.counts))
 
 
-def for_b_by_anova(yearly: Yearly, raw: float) -> Curve:
-    claims = yearly.excesses
-    return _of_means(claims, claims.mean, yearly.trends.sizes).relative_curve(raw, effective_years(claims.counts))
+def for_b_by_anova(yearly: Yearly, estimate: float) -> ConfidenceCurve:
+    """From the spread of the years' mean excesses."""
+    excesses = yearly.excesses
+    squares = _squares_of_means(excesses, excesses.mean, yearly.trends.sizes)
+    return squares.relative_curve(estimate, effective_years(excesses.counts))
 
 
-def for_b_by_log_anova(yearly: Yearly, raw: float) -> Curve:
-    spread = _of_means(yearly.logs, moving_share(yearly), yearly.trends.sizes)
-    shapes = 1 / np.maximum(CANDIDATES, 1e-30)
-    mean, variance = spread.moments(special.polygamma(1, shapes))
-    variance += special.polygamma(3, shapes) * ((spread.weights * (1 - spread.weights)) ** 2).sum()
-    return spread.curve(float(special.polygamma(1, 1 / raw)) if raw > 1e-12 else raw, mean, variance)
+def for_b_by_log_anova(yearly: Yearly, estimate: float) -> ConfidenceCurve:
+    """From the spread of the years' mean logarithms. Here θ is the variance of log β, which is trigamma(1/b)."""
+    squares = _squares_of_means(yearly.logs, yearly.share_under_limit, yearly.trends.sizes)
+    shock_shapes = 1 / np.maximum(CANDIDATES, _LEAST_B)
+    mean, variance = squares.moments(special.polygamma(1, shock_shapes))
+    # log β is not normal: its fourth cumulant widens the sum of squares.
+    fourth_cumulants = special.polygamma(3, shock_shapes)
+    variance += fourth_cumulants * ((squares.weights * (1 - squares.weights)) ** 2).sum()
+    log_variance = float(special.polygamma(1, 1 / estimate)) if estimate > NEGLIGIBLE_VARIANCE else estimate
+    return squares.curve(log_variance, mean, variance)
 
 
-CURVES = {
-    ("c", "moments"): for_c_by_moments,
-    ("c", "likelihood"): for_c_by_likelihood,
-    ("b", "moments"): for_b_by_moments,
-    ("b", "anova"): for_b_by_anova,
-    ("b", "log_anova"): for_b_by_log_anova,
-}
-
-
-def _of_means(groups: Groups, unit: float, trend_fitted: bool) -> _Spread:
-    counts = groups.counts[groups.counts > 0]
-    return _Spread(counts / counts.sum(), groups.within / unit**2 / counts, trend_fitted)
+def _squares_of_means(values: YearlyMoments, unit: float, trend_fitted: bool) -> _SumOfSquares:
+    """Of the years' means, measured in `unit` and weighted by their numbers of claims."""
+    counts = values.counts[values.counts > 0]
+    noises = values.within_variance / unit**2 / counts
+    return _SumOfSquares(counts / counts.sum(), noises, trend_fitted)

@@ -11,19 +11,25 @@ from commonshock.model.line import LineModel
 LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99)
 # A layer that hardly any claim reaches has no observed CV worth comparing.
 FEWEST_ABOVE = 5
+SIGNIFICANT_DIGITS = 2
 
 
 def levels_for(claims: int) -> list[float]:
-    return [level for level in LEVELS if claims * (1 - level) >= FEWEST_ABOVE - 1e-9]
+    """Those of the `LEVELS` whose quantile has enough of so many claims above it."""
+    rounding = 1e-9
+    return [level for level in LEVELS if claims * (1 - level) >= FEWEST_ABOVE - rounding]
 
 
 def round_boundaries(quantiles: Iterable[float], threshold: float, limit: float) -> tuple[float, ...]:
-    rounded = {float(f"{quantile:.2g}") for quantile in quantiles}
+    """From 0 to infinity, through those rounded quantiles that lie between the threshold and the limit."""
+    rounded = {float(f"{quantile:.{SIGNIFICANT_DIGITS}g}") for quantile in quantiles}
     return (0.0, *sorted(edge for edge in rounded if threshold < edge < limit), math.inf)
 
 
 def boundaries_for(line: LineModel) -> tuple[float, ...]:
-    return round_boundaries(line.threshold + line.severity.isf(1 - np.array(LEVELS)), line.threshold, line.limit)
+    """From the quantiles of a claim without its shock."""
+    quantiles = line.threshold + line.severity.isf(1 - np.array(LEVELS))
+    return round_boundaries(quantiles, line.threshold, line.limit)
 
 
 def boundaries_without_claims(line: LineModel) -> tuple[float, ...]:

@@ -2,24 +2,50 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Self
 
+from commonshock.model.calibration.estimators import B_BY_MOMENTS, C_BY_MOMENTS, EstimatorOfB, EstimatorOfC
 from commonshock.model.distributions.frequency import Frequency, NegativeBinomial
 from commonshock.model.distributions.mixing import GammaMixing, Mixing
 from commonshock.model.distributions.severity import Severity
 from commonshock.model.errors import ShockOutOfRange
 from commonshock.model.line import LineModel
 
-EstimatorOfC = Literal["moments", "likelihood"]
-EstimatorOfB = Literal["moments", "anova", "log_anova"]
+# The choice of severity that leaves the family to the AIC.
 BEST_BY_AIC = "parametric"
 
 
 @dataclass(frozen=True)
 class Stated:
-    """What is given rather than fitted. A family's name fixes the family and leaves its parameters free.
+    """What is given about a line rather than fitted. By default, nothing is.
 
-    The severity may also be "parametric", for the best family by AIC, "spliced" or "empirical".
+    Args:
+        frequency: The annual count's distribution, or a family's name, which leaves its parameters to be fitted. By
+            default it is Poisson, or binomial if the counts are under-dispersed at the 5% level.
+        dispersion: A negative binomial's own dispersion γ, which is no part of c. Without it, the dispersion of the
+            family "negative_binomial" takes all the variance that a stated c leaves.
+        severity: The distribution of Z, or a family's name. It may also be "parametric", for the best family by AIC,
+            "spliced" or "empirical".
+        c: The variance of the frequency shock.
+        b: The variance of the severity shock.
+        threshold: Smaller claims are left out, and only a claim's excess over it is shocked.
+        limit: Claims are capped at this amount, after the shock.
+        c_estimator: "moments", which is the paper's, or "likelihood".
+        b_estimator: "moments", which is the paper's, "anova" or "log_anova".
+        frequency_mixing: The family of the frequency shock. By default, gamma.
+        severity_mixing: The family of the severity shock. By default, gamma.
+
+    Raises:
+        ValueError: If the limit is not above the threshold.
+
+    These counts have the dispersion 60/20² - 1/20 = 0.1. A stated 0.05 leaves c = (0.1 - 0.05)/1.05:
+
+    >>> from commonshock.model import Stated, Summary, calibrate_summary
+    >>> summary = Summary(10, mean_count=20, count_variance=60, claim_mean=10, claim_variance=400, loss_variance=25_000)
+    >>> stated = Stated(frequency="negative_binomial", dispersion=0.05, b=0.2)
+    >>> line = calibrate_summary(summary, ["gamma"], stated).line
+    >>> round(line.c, 4), line.b
+    (0.0476, 0.2)
     """
 
     frequency: Frequency | str | None = None
@@ -29,8 +55,8 @@ class Stated:
     b: float | None = None
     threshold: float = 0.0
     limit: float = math.inf
-    c_estimator: EstimatorOfC = "moments"
-    b_estimator: EstimatorOfB = "moments"
+    c_estimator: EstimatorOfC = C_BY_MOMENTS.name
+    b_estimator: EstimatorOfB = B_BY_MOMENTS.name
     frequency_mixing: Mixing = field(default_factory=GammaMixing)
     severity_mixing: Mixing = field(default_factory=GammaMixing)
 
@@ -53,8 +79,9 @@ class Stated:
         return replace(self, c=self.c if c is None else c, b=self.b if b is None else b)
 
     def line(self, frequency: Frequency, underlying: Severity, c: float, b: float) -> LineModel:
-        for name, variance, mixing in (("c", c, self.frequency_mixing), ("b", b, self.severity_mixing)):
-            require_in_range(name, variance, mixing)
+        """The line with these parameters, and with the stated threshold, limit and families of shocks."""
+        require_in_range("c", c, self.frequency_mixing)
+        require_in_range("b", b, self.severity_mixing)
         return LineModel(
             frequency,
             underlying,
@@ -68,6 +95,7 @@ class Stated:
 
 
 def require_in_range(name: str, variance: float, mixing: Mixing) -> None:
+    """Raises `ShockOutOfRange` if no shock of this family has the variance. `name` is "c" or "b"."""
     try:
         mixing.check(variance)
     except ValueError as error:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from commonshock.model.experience.trends import count_growth, size_growth
-from commonshock.model.experience.yearly import Groups
+from commonshock.model.experience.yearly import YearlyMoments
 from commonshock.model.numerics.arrays import Floats
 
 
@@ -21,13 +21,13 @@ class Adjustments:
     exposure: Floats
     index: Floats
     count_development: Floats
-    """The factors to each year's ultimate count."""
+    """The development factors to each year's ultimate count."""
     amount_development: Floats
-    """The factors to each year's ultimate total."""
+    """The development factors to each year's ultimate total."""
     priced_exposure: float = 1.0
     priced_index: float = 1.0
     solved_size_development: Floats | None = None
-    """The factors on each claim, where a threshold or a limit keeps them from following from the other two."""
+    """The development factors on each claim, where a threshold or a limit keeps the other two from giving them."""
 
     @property
     def inflation(self) -> Floats:
@@ -62,7 +62,7 @@ class Adjustments:
         growth = count_growth(np.array(counts, dtype=float), 1 / self.count_development)
         return replace(self, exposure=self._growing_by(growth))
 
-    def with_fitted_index(self, log_sizes: Groups) -> Self:
+    def with_fitted_index(self, log_sizes: YearlyMoments) -> Self:
         """Steady growth in the developed claims, from the logarithms of those read. Raises `CannotFit`."""
         developed = replace(log_sizes, means=log_sizes.means + np.log(self.mean_development))
         return replace(self, index=self._growing_by(size_growth(developed)))

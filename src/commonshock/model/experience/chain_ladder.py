@@ -1,4 +1,4 @@
-"""Factors to ultimate: by the volume-weighted chain ladder, or from factors that are stated by age.
+"""Development factors to ultimate: by the volume-weighted chain ladder, or from those that are stated by age.
 
 The chain ladder goes a quarter at a time, and has no tail. Its triangle has a row for each of consecutive loss years
 and a column for each valuation. Valuations are given as the rising numbers of their quarters, and the last is `lag`
@@ -17,7 +17,11 @@ MONTHS = 12
 # A year that ends up with this many claims had some by its own end.
 SURELY_REPORTED = 20
 # A year is held only in part if it is this far behind a younger one, and chance does that so rarely.
-BEHIND, BEHIND_BY_CHANCE = 0.9, 1e-4
+BEHIND = 0.9
+BEHIND_BY_CHANCE = 1e-4
+# Where the logarithm of a claim's development factor is sought.
+_LOWER_LOG_STEPS = (-0.5, -5.0)
+_HIGHER_LOG_STEPS = (0.5, 5.0)
 
 
 def held_years(valuations: Counts, claims: Floats, lag: int = 0) -> Flags:
@@ -42,18 +46,21 @@ def held_years(valuations: Counts, claims: Floats, lag: int = 0) -> Flags:
 def _behind_a_younger_year(then: Floats, now: Floats) -> Flags:
     """By Fisher's exact test, of each year's claims that were known then against each younger year's."""
     known = np.minimum(then, now)
-    shares = known / np.maximum(now, 1)
-    older, younger = np.nonzero(np.triu(shares[:, None] < BEHIND * shares))
+    shares_known = known / np.maximum(now, 1)
+    row_is_behind_column = shares_known[:, None] < BEHIND * shares_known
+    older, younger = np.nonzero(np.triu(row_is_behind_column))
     if not len(older):
         return np.zeros(len(now), dtype=bool)
     from scipy import stats  # slow to import, and seldom needed
 
-    chances = stats.hypergeom.cdf(known[older], now[older] + now[younger], known[older] + known[younger], now[older])
+    claims_of_both = now[older] + now[younger]
+    known_of_both = known[older] + known[younger]
+    chances = stats.hypergeom.cdf(known[older], claims_of_both, known_of_both, now[older])
     return np.isin(np.arange(len(now)), older[chances < BEHIND_BY_CHANCE])
 
 
 def to_ultimate(valuations: Counts, values: Floats, lag: int = 0, held: Flags | None = None) -> Floats:
-    """The factor for each year's latest value. An age that no year was seen to pass counts as no development."""
+    """The development factor for each year's latest value. An age that no year was seen to pass adds nothing."""
     links = link_ratios(valuations, values, lag, held)
     youngest_first = cumulated(np.nan_to_num(links, nan=1.0))[::QUARTERS]
     return youngest_first[::-1]
@@ -65,7 +72,7 @@ def volume_weighted_links(before: Floats, after: Floats) -> Floats:
 
 
 def cumulated(links: Floats) -> Floats:
-    """The factor to ultimate from each age: the product of the links from there on. NaN if one of them is."""
+    """The development factor to ultimate from each age: the product of the links from there on, or NaN if one is."""
     return np.cumprod(links[::-1], dtype=np.float64)[::-1]
 
 
@@ -74,22 +81,26 @@ def link_ratios(valuations: Counts, values: Floats, lag: int = 0, held: Flags | 
 
     A year counts only between valuations that hold it, and quarters between two of those are interpolated.
     """
-    before, after, seen = np.zeros((3, QUARTERS * (len(values) - 1) + 1))
+    number_of_ages = QUARTERS * (len(values) - 1) + 1
+    before = np.zeros(number_of_ages)
+    after = np.zeros(number_of_ages)
+    is_seen = np.zeros(number_of_ages, dtype=bool)
     held = np.ones(values.shape, dtype=bool) if held is None else held
     for year, quarters, ages in _steps(valuations, lag, held):
-        own_valuations, own_values = valuations[held[year]], values[year, held[year]]
+        own_valuations = valuations[held[year]]
+        own_values = values[year, held[year]]
         before[ages] += np.interp(quarters, own_valuations, own_values)
         after[ages] += np.interp(quarters + 1, own_valuations, own_values)
-        seen[ages] += 1
-    was_seen_empty = (seen > 0) & (before <= 0)
+        is_seen[ages] = True
+    was_seen_empty = is_seen & (before <= 0)
     return np.where(was_seen_empty, 1.0, volume_weighted_links(before, after))
 
 
 def sees_a_whole_year(valuations: Counts, years: int, lag: int = 0, held: Flags | None = None) -> bool:
     """Whether years were seen to pass each of the four quarters of age that lie ahead of the latest year."""
     is_seen = np.isfinite(link_ratios(valuations, np.ones((years, len(valuations))), lag, held))
-    ages = QUARTERS * min(years - 1, 1)
-    return bool(np.ptp(valuations) >= QUARTERS and is_seen[:ages].all())
+    ages_ahead = QUARTERS if years > 1 else 0
+    return bool(np.ptp(valuations) >= QUARTERS and is_seen[:ages_ahead].all())
 
 
 def last_year_of_growth(links: Floats) -> float:
@@ -114,7 +125,7 @@ def _steps(valuations: Counts, lag: int, held: Flags) -> Iterator[tuple[int, Cou
 
 
 def at_ages(by_age: Mapping[int, float], ages: Counts) -> Floats:
-    """Factors to ultimate at these ages in months, from those that are stated at some.
+    """Development factors to ultimate at these ages in months, from those that are stated at some.
 
     The share that is known, 1/factor, is interpolated, and reaches 1 a year after the last stated age.
     """
@@ -123,8 +134,8 @@ def at_ages(by_age: Mapping[int, float], ages: Counts) -> Floats:
     return 1 / np.interp(ages, [*stated, stated[-1] + MONTHS], [*known, 1.0])
 
 
-def size_factor(amounts: Floats, growth: float, threshold: float, limit: float) -> float:
-    """The factor on each claim by which their total grows by `growth`, when each stays between the two bounds.
+def size_development_factor(amounts: Floats, growth: float, threshold: float, limit: float) -> float:
+    """The development factor on each claim that grows their total by `growth`, when each stays within the bounds.
 
     A claim at the limit cannot grow, so the others must grow by more than the total does.
     """
@@ -135,4 +146,4 @@ def size_factor(amounts: Floats, growth: float, threshold: float, limit: float) 
     def gap(log_factor: float) -> float:
         return float(np.clip(amounts * np.exp(log_factor), threshold, limit).sum()) - wanted
 
-    return float(np.exp(rising_root(gap, (-0.5, -5.0), (0.5, 5.0))))
+    return float(np.exp(rising_root(gap, _LOWER_LOG_STEPS, _HIGHER_LOG_STEPS)))

@@ -14,7 +14,10 @@ BUSY = 30
 # From this many years on, the first and last are left out of the line's rate, since they may be part years.
 YEARS_TO_TRIM = 5
 # A silence in days counts from this length, if it is so many times the line's longest before.
-SHORTEST_SILENCE, TIMES_THE_LONGEST = 90, 2
+SHORTEST_SILENCE = 90
+TIMES_THE_LONGEST = 2
+# A dispersion that stands in for 0, by which one cannot divide.
+NEARLY_POISSON = 1e-9
 
 
 def silent_days(reported: LossDays, watched_until: int) -> int:
@@ -36,12 +39,13 @@ def stopped_on(reported: LossDays, calendar: Calendar, last_year: int, days_sile
     active = range(calendar.year_of(claims.first), calendar.year_of(claims.last) + 1)
     silent_years = max(last_year - active[-1], int(days_silent / DAYS_A_YEAR))
     counts = np.array([claims.in_year(year, calendar).total for year in active])
-    longest_pause = int(np.diff(np.flatnonzero(counts)).max(initial=1)) - 1
+    years_with_claims = np.flatnonzero(counts)
+    most_empty_years_before = int(np.diff(years_with_claims).max(initial=1)) - 1
     if len(counts) >= YEARS_TO_TRIM and counts[1:-1].any():
         counts = counts[1:-1]
     mean = float(counts.mean())
-    if silent_years <= longest_pause or (silent_years == 1 and mean < BUSY):
+    if silent_years <= most_empty_years_before or (silent_years == 1 and mean < BUSY):
         return None
-    dispersion = max((float(counts.var()) - mean) / mean**2, 1e-9)
+    dispersion = max((float(counts.var()) - mean) / mean**2, NEARLY_POISSON)
     chance_of_empty_year = math.exp(-math.log1p(dispersion * mean) / dispersion)
     return date.fromordinal(claims.last) if chance_of_empty_year**silent_years < CHANCE else None

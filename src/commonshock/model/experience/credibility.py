@@ -21,6 +21,7 @@ def year_weights(figures: Floats, process_variances: Floats) -> Floats:
     if _all_equal(process_variances):
         return np.full(years, 1 / years)
     precisions = 1 / process_variances
+    # Bühlmann and Straub's estimate of the variance between years, floored at 0.
     centre = np.average(figures, weights=precisions)
     beyond_chance = (precisions * (figures - centre) ** 2).sum() - (years - 1)
     total = precisions.sum()
@@ -44,14 +45,15 @@ def weighted_variance(figures: Floats, weights: Floats) -> float:
     """Σu(x - x̄)² / Σu(1 - u), with u from `variance_weights`. Equal weights give the sample variance, to the digit."""
     if _all_equal(weights):
         return float(figures.var(ddof=1))
-    squared = variance_weights(weights)
-    return float(squared @ (figures - squared @ figures) ** 2 / (squared @ (1 - squared)))
+    u = variance_weights(weights)
+    mean = u @ figures
+    return float(u @ (figures - mean) ** 2 / (u @ (1 - u)))
 
 
 def inverse_exposure(exposures: Floats, weights: Floats) -> float:
     """h: what `weighted_variance` is expected to be for figures whose variances are 1/exposure."""
-    squared = variance_weights(weights)
-    parts = squared * (1 - squared)
+    u = variance_weights(weights)
+    parts = u * (1 - u)
     return weighted_mean(1 / exposures, parts / parts.sum())
 
 
@@ -70,12 +72,12 @@ def cost_of_equal_weights(weights: Floats) -> float:
     return float((1 / weights).mean() * weights.mean())
 
 
-def _all_equal(values: Floats) -> bool:
-    return bool((values == values[0]).all())
-
-
 def thin_years(weights: Floats) -> list[int]:
-    """The places of the years that tell little, if there are enough of them to make a plain mean noisy."""
+    """The indices of the years that tell little, if there are enough of them to make a plain mean noisy."""
     if cost_of_equal_weights(weights) <= COSTLY:
         return []
     return np.flatnonzero(weights < THIN_SHARE * weights.max()).tolist()
+
+
+def _all_equal(values: Floats) -> bool:
+    return bool((values == values[0]).all())

@@ -31,7 +31,7 @@ class Triangle:
 
 @dataclass(frozen=True, eq=False)
 class ObservedDevelopment:
-    """Factors to ultimate for each year. Unless `is_complete`, they hold only the quarters that were seen."""
+    """Each year's development factors to ultimate. Unless `is_complete`, they hold only the quarters that were seen."""
 
     counts: Floats
     amounts: Floats
@@ -47,7 +47,8 @@ class ObservedDevelopment:
         quarters = triangle.quarters
         lag = int(quarters[-1]) - triangle.latest_year_end
         held = held_years(quarters, triangle.reported, lag)
-        since_year_end = triangle.amounts[-1, held[-1] & (quarters >= triangle.latest_year_end)]
+        holds_ended_latest_year = held[-1] & (quarters >= triangle.latest_year_end)
+        since_year_end = triangle.amounts[-1, holds_ended_latest_year]
         had_losses_by_year_end = since_year_end[:1].any()
         return cls(
             counts=to_ultimate(quarters, triangle.counts, lag, held),
@@ -61,5 +62,6 @@ class ObservedDevelopment:
 
 def quarter_of(day: date) -> int:
     """The number of the quarter's end that is nearest to the day."""
-    months = 12 * day.year + day.month - 1 + day.day / 31
+    share_of_month = day.day / 31  # near enough in a shorter month
+    months = 12 * day.year + day.month - 1 + share_of_month
     return round(months / 3)

@@ -40,13 +40,13 @@ def find_heaps(amounts: Floats, counts: Floats) -> Floats:
     is_high = above <= MOST_SHARE_ABOVE * counts.sum()
     stops_many = counts >= LEAST_SHARE_STOPPED * (counts + above)
     is_heap = np.zeros(len(amounts), dtype=bool)
-    for place in np.flatnonzero(is_high & stops_many):
-        below = counts[:place][~is_heap[:place]]
+    for index in np.flatnonzero(is_high & stops_many):
+        below = counts[:index][~is_heap[:index]]
         if len(below) < NEIGHBOURS:
             continue
         is_rounded = below[below > 1].sum() > below.sum() / 2
         times = TIMES_ITS_ROUNDED_NEIGHBOURS if is_rounded else TIMES_ITS_NEIGHBOURS
-        is_heap[place] = counts[place] >= times * below[-NEIGHBOURS:].mean()
+        is_heap[index] = counts[index] >= times * below[-NEIGHBOURS:].mean()
     return amounts[is_heap]
 
 
@@ -79,7 +79,8 @@ class HeapedClaims:
 
         With 60 claims at 100,000 and 5 above it, 60 policies in 65 have that limit, and each of the 5 counts as 13.
         """
-        heaps, policy_limits = [], []
+        heaps = []
+        policy_limits = []
         weights = counts.astype(float)
         share_with_higher_limit = 1.0
         for amount in amounts:
@@ -103,9 +104,9 @@ class HeapedClaims:
 
 def with_heaps_apart(starts: Counts, excesses: Floats, heaps: Floats) -> Counts:
     """The `starts` of pools of rising `excesses`, with more so that each excess in `heaps` is a pool by itself."""
-    places = np.searchsorted(excesses, heaps)
-    after = places[places + 1 < len(excesses)] + 1
-    return np.unique(np.concatenate([starts, places, after]))
+    at_heaps = np.searchsorted(excesses, heaps)
+    after_heaps = at_heaps[at_heaps + 1 < len(excesses)] + 1
+    return np.unique(np.concatenate([starts, at_heaps, after_heaps]))
 
 
 def heap_findings(heaps: Sequence[Heap], held: bool) -> Iterator[Finding]:

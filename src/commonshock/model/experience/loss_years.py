@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 from commonshock.model.numerics.arrays import Counts, Floats
 
 LAST_CALENDAR_YEAR = 9999
+# NumPy counts years from this one.
+EPOCH_YEAR = 1970.0
 # No line is without claims for this many years, and for most of its span. A mistyped year looks like that.
 LONGEST_PAUSE = 50
 
@@ -16,9 +18,10 @@ def loss_years(years_or_dates: ArrayLike) -> Counts:
     Raises `ValueError` for a missing value, and for numbers that cannot be years, such as 20240131.
     """
     given = np.asarray(years_or_dates)
-    if given.dtype.kind == "M":
-        numbers = np.where(np.isnat(given), np.nan, given.astype("datetime64[Y]").astype(np.int64) + 1970.0)
-    elif given.dtype.kind in "OUS":
+    if given.dtype.kind == "M":  # NumPy's dates
+        years_since_epoch = given.astype("datetime64[Y]").astype(np.int64)
+        numbers = np.where(np.isnat(given), np.nan, years_since_epoch + EPOCH_YEAR)
+    elif given.dtype.kind in "OUS":  # objects, text or bytes
         numbers = np.array([_year_of(each) for each in given.ravel().tolist()]).reshape(given.shape)
     else:
         numbers = given.astype(float)
@@ -32,8 +35,9 @@ def _year_of(value: object) -> float:
     if isinstance(value, bytes):
         value = value.decode()
     if isinstance(value, str):
+        is_iso_date = value[4:5] == "-"
         try:
-            return float(value[:4] if value[4:5] == "-" else value)
+            return float(value[:4] if is_iso_date else value)
         except ValueError:
             raise ValueError(f'"{value}" is not a year, or a date such as 2024-01-31') from None
     if isinstance(value, np.datetime64):
@@ -45,7 +49,8 @@ def _require_plausible(years: Floats) -> None:
     if not len(years):
         return
     first, last = years[0], years[-1]
-    span, pause = last - first, np.diff(years).max(initial=0)
+    span = last - first
+    pause = np.diff(years).max(initial=0)
     is_mostly_empty = span > LONGEST_PAUSE * len(years)
     if first > LAST_CALENDAR_YEAR or is_mostly_empty or pause > max(LONGEST_PAUSE, span / 2):
         raise ValueError(

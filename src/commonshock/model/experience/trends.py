@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import special
 
 from commonshock.model.errors import CannotFit
 from commonshock.model.experience.credibility import count_weights
-from commonshock.model.experience.yearly import Groups, Yearly
+from commonshock.model.experience.yearly import Yearly, YearlyMoments
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.numerics.roots import rising_root
 
@@ -19,31 +20,48 @@ CHANCE = 0.01
 MATERIAL = 0.1
 # A trend and the years' weights have settled after so many turns.
 REWEIGHTINGS = 5
+# It is added to each count, so that a year without claims has a logarithm.
+HALF_A_CLAIM = 0.5
+# No growth is sought beyond this over all the years, in logarithms: the exponentials would overflow when squared.
+_MOST_LOG_GROWTH = 100
+# These stand in for 0, by which one cannot divide.
+_LEAST_RESIDUAL_VARIANCE = 1e-24
+_LEAST_SHOCK_VARIANCE = 1e-12
+
+
+class TrendMultipliers(NamedTuple):
+    on_count: float
+    on_size: float
 
 
 @dataclass(frozen=True)
-class _Line:
-    """A weighted least-squares line, through its centre."""
+class _Regression:
+    """A weighted least-squares line, through the weighted means of the times and the values."""
 
-    time: float
-    level: float
+    mean_time: float
+    mean_value: float
     slope: float
     residual_variance: float
-    weight: float
+    total_weight: float
     time_squares: float
+    """Σw(t - t̄)². It is infinite for a level line, whose slope is then exactly 0."""
     freedom: int
 
     @classmethod
-    def through(cls, times: Floats, values: Floats, weights: Floats, sloped: bool = True) -> "_Line":
-        time, level = (float(np.average(each, weights=weights)) for each in (times, values))
-        squares = float((weights * (times - time) ** 2).sum()) if sloped else math.inf
-        slope = float((weights * (times - time) * values).sum()) / squares
-        residuals, freedom = values - level - slope * (times - time), len(times) - 1 - sloped
-        variance = max(float((weights * residuals**2).sum()) / freedom, 1e-24)
-        return cls(time, level, slope, variance, float(weights.sum()), squares, freedom)
+    def through(cls, times: Floats, values: Floats, weights: Floats, sloped: bool = True) -> Self:
+        mean_time = float(np.average(times, weights=weights))
+        mean_value = float(np.average(values, weights=weights))
+        centred_times = times - mean_time
+        time_squares = float((weights * centred_times**2).sum()) if sloped else math.inf
+        slope = float((weights * centred_times * values).sum()) / time_squares
+        residuals = values - mean_value - slope * centred_times
+        freedom = len(times) - (2 if sloped else 1)
+        variance = max(float((weights * residuals**2).sum()) / freedom, _LEAST_RESIDUAL_VARIANCE)
+        return cls(mean_time, mean_value, slope, variance, float(weights.sum()), time_squares, freedom)
 
     @property
-    def is_sloped(self) -> bool:
+    def slope_is_significant(self) -> bool:
+        """By Student's t, two-sided."""
         t = abs(self.slope) / math.sqrt(self.residual_variance / self.time_squares)
         return bool(2 * special.stdtr(self.freedom, -t) < CHANCE)
 
@@ -65,42 +83,49 @@ def count_growth(counts: Floats, exposures: Floats | float = 1.0, times: Floats 
 
 
 def _levelling_growth(rates: Floats, times: Floats, weights: Floats) -> float | None:
-    """None unless there are claims on both sides of the years' centre."""
+    """The k for which Σw(t - t̄) · rate · exp(-k(t - t̄)) is 0. None unless there are claims on both sides of t̄."""
     times = times - np.average(times, weights=weights)
     if not (rates[times < 0].any() and rates[times > 0].any()):
         return None
-    reach = 100 / float(np.ptp(times))  # further out, the exponentials would overflow when they are squared
-    return rising_root(lambda k: -float((weights * times * rates * np.exp(-k * times)).sum()), (-reach,), (reach,))
+
+    def falling_tilt(growth: float) -> float:
+        return -float((weights * times * rates * np.exp(-growth * times)).sum())
+
+    most_growth = _MOST_LOG_GROWTH / float(np.ptp(times))
+    return rising_root(falling_tilt, (-most_growth,), (most_growth,))
 
 
-def size_growth(logs: Groups) -> float:
+def size_growth(logs: YearlyMoments) -> float:
     """The growth a year of the mean logarithm, which one large claim hardly moves."""
-    return _size_line(logs).slope
+    return _size_regression(logs).slope
 
 
-def refitted(yearly: Yearly, without: int) -> tuple[float, float]:
-    """The factors on one year's expected count and claim size, once the fitted trends have not seen that year."""
-    rest, times = yearly.without(without), np.delete(np.arange(len(yearly), dtype=float), without)
-    counts = sizes = 0.0
+def refitted_trends(yearly: Yearly, without: int) -> TrendMultipliers:
+    """How one year's expected count and claim size change, once the fitted trends have not seen that year."""
+    rest = yearly.without(without)
+    times = np.delete(np.arange(len(yearly), dtype=float), without)
+    on_count = on_size = 1.0
     if yearly.trends.counts:
-        counts = count_growth(rest.counts, rest.exposures, times)
-        counts *= without - np.average(times, weights=rest.count_weights)
+        growth = count_growth(rest.counts, rest.exposures, times)
+        on_count = math.exp(growth * (without - np.average(times, weights=rest.count_weights)))
     if yearly.trends.sizes:
-        sizes = _size_line(rest.logs, times).slope * (without - np.average(times, weights=rest.counts))
-    return math.exp(counts), math.exp(sizes)
+        growth = _size_regression(rest.logs, times).slope
+        on_size = math.exp(growth * (without - np.average(times, weights=rest.counts)))
+    return TrendMultipliers(on_count, on_size)
 
 
 def count_trend(yearly: Yearly) -> float | None:
-    """The change a year, as a share, where there is one to report. Likewise `size_trend`."""
+    """The change a year in the counts, as a share, where there is one to report."""
     if len(yearly) < FEWEST_YEARS:
         return None
-    line = _Line.through(np.arange(len(yearly), dtype=float), _log_rates(yearly), yearly.count_weights)
-    return _reported(line, len(yearly))
+    regression = _Regression.through(np.arange(len(yearly), dtype=float), _log_rates(yearly), yearly.count_weights)
+    return _reportable_growth(regression, len(yearly))
 
 
 def size_trend(yearly: Yearly) -> float | None:
+    """The change a year in the typical claim, as a share, where there is one to report."""
     try:
-        return _reported(_size_line(yearly.logs), len(yearly))
+        return _reportable_growth(_size_regression(yearly.logs), len(yearly))
     except CannotFit:
         return None
 
@@ -108,51 +133,66 @@ def size_trend(yearly: Yearly) -> float | None:
 def count_gap(yearly: Yearly) -> float:
     """The share by which the last year's count is above what the other years predict, or below it if negative.
 
-    It is 0 where the gap is small, or chance explains it. Likewise `size_gap`, of the typical claim.
+    It is 0 where the gap is small, or chance explains it.
     """
-    noise = 1 / (yearly.summary.mean_count * yearly.exposures[-1])
-    return _last_gap(np.arange(len(yearly), dtype=float), _log_rates(yearly), yearly.count_weights, noise)
+    poisson_noise = 1 / (yearly.summary.mean_count * yearly.exposures[-1])
+    return _last_gap(np.arange(len(yearly), dtype=float), _log_rates(yearly), yearly.count_weights, poisson_noise)
 
 
 def size_gap(yearly: Yearly) -> float:
+    """As `count_gap`, for the last year's typical claim."""
     logs = yearly.logs
+    if not logs.counts[-1]:
+        return 0.0
+    with_claims = np.flatnonzero(logs.counts)
     try:
-        noise, seen = logs.within / max(logs.counts[-1], 1), np.flatnonzero(logs.counts)
-        return _last_gap(seen.astype(float), logs.means[seen], _weights(logs), noise) if logs.counts[-1] else 0.0
+        noise = logs.within_variance / logs.counts[-1]
+        return _last_gap(with_claims.astype(float), logs.means[with_claims], _size_weights(logs), noise)
     except CannotFit:
         return 0.0
 
 
 def _log_rates(yearly: Yearly) -> Floats:
-    return np.log((yearly.counts + 0.5) / yearly.exposures)
+    return np.log((yearly.counts + HALF_A_CLAIM) / yearly.exposures)
 
 
-def _size_line(logs: Groups, times: Floats | None = None) -> _Line:
-    seen = np.flatnonzero(logs.counts)
-    if len(seen) < FEWEST_YEARS:
+def _size_regression(logs: YearlyMoments, times: Floats | None = None) -> _Regression:
+    """Through the mean logarithms of the years with claims. By default the years are consecutive."""
+    with_claims = np.flatnonzero(logs.counts)
+    if len(with_claims) < FEWEST_YEARS:
         raise CannotFit(f"a trend in the claims' sizes needs claims in {FEWEST_YEARS} years")
-    return _Line.through(seen.astype(float) if times is None else times[seen], logs.means[seen], _weights(logs))
+    times = with_claims.astype(float) if times is None else times[with_claims]
+    return _Regression.through(times, logs.means[with_claims], _size_weights(logs))
 
 
-def _weights(logs: Groups) -> Floats:
-    """A year's mean varies by the shock, which is the same for all, and by its own few claims."""
-    seen = np.flatnonzero(logs.counts)
-    counts, within = logs.counts[seen], logs.within
-    rough = _Line.through(seen.astype(float), logs.means[seen], counts)
-    return 1 / (max((rough.residual_variance - within) / counts.mean(), 1e-12) + within / counts)
+def _size_weights(logs: YearlyMoments) -> Floats:
+    """For each year with claims. Its mean varies by the shock, which is the same for all, and by its own few claims."""
+    with_claims = np.flatnonzero(logs.counts)
+    counts = logs.counts[with_claims]
+    within = logs.within_variance
+    by_counts = _Regression.through(with_claims.astype(float), logs.means[with_claims], counts)
+    shock_variance = max((by_counts.residual_variance - within) / counts.mean(), _LEAST_SHOCK_VARIANCE)
+    return 1 / (shock_variance + within / counts)
 
 
-def _reported(line: _Line, years: int) -> float | None:
-    return math.expm1(line.slope) if line.is_sloped and abs(line.slope) * (years - 1) > MATERIAL else None
+def _reportable_growth(regression: _Regression, years: int) -> float | None:
+    is_material = abs(regression.slope) * (years - 1) > MATERIAL
+    return math.expm1(regression.slope) if regression.slope_is_significant and is_material else None
 
 
-def _last_gap(times: Floats, values: Floats, weights: Floats, least_variance: float) -> float:
+def _last_gap(times: Floats, logs: Floats, weights: Floats, least_variance: float) -> float:
+    """The last value against its prediction from the others: by their line if it is significant, or else their mean."""
     if len(times) <= FEWEST_YEARS:
         return 0.0
-    line = _Line.through(times[:-1], values[:-1], weights[:-1])
-    if not line.is_sloped:
-        line = _Line.through(times[:-1], values[:-1], weights[:-1], sloped=False)
-    gap = values[-1] - line.level - line.slope * (times[-1] - line.time)
-    spread = 1 / weights[-1] + 1 / line.weight + (times[-1] - line.time) ** 2 / line.time_squares
-    chance = special.stdtr(line.freedom, -abs(gap) / math.sqrt(max(line.residual_variance * spread, least_variance)))
-    return math.expm1(gap) if chance < CHANCE and abs(math.expm1(gap)) > MATERIAL else 0.0
+    others = _Regression.through(times[:-1], logs[:-1], weights[:-1])
+    if not others.slope_is_significant:
+        others = _Regression.through(times[:-1], logs[:-1], weights[:-1], sloped=False)
+    years_ahead = times[-1] - others.mean_time
+    log_gap = logs[-1] - others.mean_value - others.slope * years_ahead
+
+    # The gap varies with the last year itself, with the others' mean, and with their slope.
+    relative_variance = 1 / weights[-1] + 1 / others.total_weight + years_ahead**2 / others.time_squares
+    standard_error = math.sqrt(max(others.residual_variance * relative_variance, least_variance))
+    chance = special.stdtr(others.freedom, -abs(log_gap) / standard_error)
+    gap = math.expm1(log_gap)
+    return gap if chance < CHANCE and abs(gap) > MATERIAL else 0.0

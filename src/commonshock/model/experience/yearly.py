@@ -19,42 +19,64 @@ from commonshock.model.experience.heaps import find_heaps, with_heaps_apart
 from commonshock.model.experience.summary import FEWEST_YEARS, Summary, require_enough
 from commonshock.model.numerics.arrays import Counts, Floats
 
+# Claims of more different sizes than this are pooled into about so many.
 MOST_SIZES = 4000
+FEWEST_YEARS_FOR_ANOVA = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Groups:
-    """Values by year: how many, their mean, and the sum of their squared gaps from it."""
+class YearlyMoments:
+    """Claims' values, by year: how many there are, their mean, and the sum of their squared deviations from it."""
 
     counts: Floats
     means: Floats
     squares: Floats
 
     @classmethod
-    def of(cls, places: Counts, values: Floats, years: int) -> Self:
-        counts = np.bincount(places, minlength=years).astype(float)
-        means = np.bincount(places, values, years) / np.maximum(counts, 1)
-        return cls(counts, means, np.bincount(places, (values - means[places]) ** 2, years).astype(float))
+    def of(cls, year_indices: Counts, values: Floats, years: int) -> Self:
+        counts = np.bincount(year_indices, minlength=years).astype(float)
+        means = np.bincount(year_indices, values, years) / np.maximum(counts, 1)
+        squares = np.bincount(year_indices, (values - means[year_indices]) ** 2, years).astype(float)
+        return cls(counts, means, squares)
 
-    def without(self, place: int) -> Self:
-        return type(self)(*(np.delete(each, place) for each in (self.counts, self.means, self.squares)))
+    def without(self, year_index: int) -> Self:
+        return type(self)(
+            counts=np.delete(self.counts, year_index),
+            means=np.delete(self.means, year_index),
+            squares=np.delete(self.squares, year_index),
+        )
 
     @property
     def mean(self) -> float:
+        """Of all claims."""
         return float(np.average(self.means, weights=self.counts))
 
     @property
-    def between(self) -> float:
+    def between_squares(self) -> float:
         """The sum of squares between years."""
         return float((self.counts * (self.means - self.mean) ** 2).sum())
 
     @property
-    def within(self) -> float:
-        """The variance within a year."""
+    def total_squares(self) -> float:
+        """The sum of all claims' squared deviations from their mean."""
+        return float(self.squares.sum()) + self.between_squares
+
+    @property
+    def within_variance(self) -> float:
+        """The variance within a year, pooled over the years. Raises `CannotFit`."""
         years = np.count_nonzero(self.counts)
-        if years < 3 or self.counts.sum() <= years:
+        if years < FEWEST_YEARS_FOR_ANOVA or self.counts.sum() <= years:
             raise CannotFit("an analysis of variance needs claims in three years, and two claims in one")
         return float(self.squares.sum() / (self.counts.sum() - years))
+
+    def between_variance(self, trend_fitted: bool) -> float:
+        """Bühlmann and Straub's unbiased estimate of the variance of the years' true means. It can be negative."""
+        within = self.within_variance
+        claims = self.counts.sum()
+        freedom = np.count_nonzero(self.counts) - 1
+        freedom_left = freedom - 1 if trend_fitted else freedom
+        between_squares = self.between_squares * freedom / freedom_left
+        return float((between_squares - freedom * within) / (claims - (self.counts**2).sum() / claims))
 
 
 @dataclass(frozen=True)
@@ -69,10 +91,12 @@ class Trends:
 class Yearly:
     """All that the estimators of c and b read."""
 
-    excesses: Groups
-    logs: Groups
-    """Of the excesses above 0."""
+    excesses: YearlyMoments
+    """Of the claims, capped at the limit, less the threshold."""
+    logs: YearlyMoments
+    """Of the logarithms of the excesses above 0."""
     censored: Floats
+    """Each year's number of claims at the limit."""
     exposures: Floats
     """Scaled to 1 at the priced exposure."""
     threshold: float
@@ -87,15 +111,16 @@ class Yearly:
 
     @property
     def rates(self) -> Floats:
+        """Each year's count, over its exposure."""
         return self.counts / self.exposures
 
-    def without(self, place: int) -> Self:
+    def without(self, year_index: int) -> Self:
         return replace(
             self,
-            excesses=self.excesses.without(place),
-            logs=self.logs.without(place),
-            censored=np.delete(self.censored, place),
-            exposures=np.delete(self.exposures, place),
+            excesses=self.excesses.without(year_index),
+            logs=self.logs.without(year_index),
+            censored=np.delete(self.censored, year_index),
+            exposures=np.delete(self.exposures, year_index),
         )
 
     @property
@@ -109,7 +134,15 @@ class Yearly:
 
     @property
     def claim_variance(self) -> float:
-        return (float(self.excesses.squares.sum()) + self.excesses.between) / (int(self.counts.sum()) - 1)
+        return self.excesses.total_squares / (int(self.counts.sum()) - 1)
+
+    @property
+    def share_under_limit(self) -> float:
+        """Among the claims above the threshold: the share that a shock moves. Raises `CannotFit` if there is none."""
+        share = 1 - float(self.censored.sum() / self.logs.counts.sum())
+        if share <= 0:
+            raise CannotFit("every claim above the threshold is at the limit")
+        return share
 
     @cached_property
     def count_weights(self) -> Floats:
@@ -125,8 +158,11 @@ class Yearly:
 
     @cached_property
     def summary(self) -> Summary:
-        years, trends = len(self), self.trends
-        require_enough(years, int(self.counts.sum()), FEWEST_YEARS + (trends.counts or trends.sizes))
+        """The paper's statistics. Raises `CannotFit` with too few years or claims."""
+        years = len(self)
+        trends = self.trends
+        fewest_years = FEWEST_YEARS + 1 if trends.counts or trends.sizes else FEWEST_YEARS
+        require_enough(years, int(self.counts.sum()), fewest_years)
         mean_count = credibility.weighted_mean(self.rates, self.count_weights)
         count_variance = credibility.weighted_variance(self.rates, self.count_weights)
         inverse_exposure = credibility.inverse_exposure(self.exposures, self.count_weights)
@@ -140,14 +176,16 @@ class Yearly:
         from_counts = self.claim_mean**2 * count_variance
 
         # Ours: a fitted trend takes its degree of freedom from its own part of the variance.
-        of_counts, of_sizes = ((years - 1) / (years - 1 - fitted) for fitted in (trends.counts, trends.sizes))
+        with_trend = (years - 1) / (years - 2)
+        count_correction = with_trend if trends.counts else 1.0
+        size_correction = with_trend if trends.sizes else 1.0
         return Summary(
             years=years,
             mean_count=mean_count,
-            count_variance=count_variance * of_counts,
+            count_variance=count_variance * count_correction,
             claim_mean=self.claim_mean,
             claim_variance=self.claim_variance,
-            loss_variance=from_counts * of_counts + from_sizes * of_sizes,
+            loss_variance=from_counts * count_correction + from_sizes * size_correction,
             largest_count=int(self.counts.max()),
             inverse_exposure=inverse_exposure,
             exposures_differ=trends.counts or bool((self.exposures != 1).any()),
@@ -156,9 +194,11 @@ class Yearly:
 
 @dataclass(frozen=True, eq=False)
 class Experience:
+    """A line's sums by year, and the sizes of its claims."""
+
     yearly: Yearly
     without_largest_claim: Yearly
-    room: float
+    excess_limit: float
     """The limit, less the threshold."""
     _sizes: Floats
     _counts: sparse.csr_array  # a row for each year, a column for each size
@@ -168,48 +208,69 @@ class Experience:
     @classmethod
     def of(
         cls,
-        places: ArrayLike,
+        year_indices: ArrayLike,
         amounts: ArrayLike,
         exposures: ArrayLike,
         threshold: float = 0.0,
         limit: float = math.inf,
         trends: Trends | None = None,
     ) -> Self:
-        """`places` gives each claim's year as a place among the `exposures`. No amount is below the threshold."""
-        place, amount = np.asarray(places, dtype=np.int64), np.asarray(amounts, dtype=float)
-        exposure = np.asarray(exposures, dtype=float)
-        require_enough(len(exposure), len(amount))
-        if (np.diff(amount) < 0).any():  # in order, no sum depends on the order of the rows
-            order = np.argsort(amount)
-            place, amount = place[order], amount[order]
-        excess, room, years = np.minimum(amount, limit) - threshold, limit - threshold, len(exposure)
-        if excess[0] == excess[-1]:
+        """From each claim's year, as an index into `exposures`, and its amount. No amount is below the threshold."""
+        claim_years = np.asarray(year_indices, dtype=np.int64)
+        claim_amounts = np.asarray(amounts, dtype=float)
+        year_exposures = np.asarray(exposures, dtype=float)
+        years = len(year_exposures)
+        claims = len(claim_amounts)
+        require_enough(years, claims)
+        if (np.diff(claim_amounts) < 0).any():  # in order, no sum depends on the order of the rows
+            order = np.argsort(claim_amounts)
+            claim_years = claim_years[order]
+            claim_amounts = claim_amounts[order]
+        excesses = np.minimum(claim_amounts, limit) - threshold
+        excess_limit = limit - threshold
+        if excesses[0] == excesses[-1]:
             raise CannotFit("all claims are of one size")
-        positive, tied, capped = np.searchsorted(excess, [np.nextafter(0, 1), excess[-1], room])
-        place = np.concatenate([place[:tied], np.sort(place[tied:])])  # of equal largest claims, the latest is last
-        logs = np.log(excess[positive:])
 
-        def first(claims: int) -> Yearly:
+        # Of equal largest claims, the latest goes last, and so is the one that is left out.
+        first_largest = np.searchsorted(excesses, excesses[-1])
+        claim_years = np.concatenate([claim_years[:first_largest], np.sort(claim_years[first_largest:])])
+        first_positive = np.searchsorted(excesses, 0.0, side="right")
+        first_capped = np.searchsorted(excesses, excess_limit)
+        logs = np.log(excesses[first_positive:])
+
+        def of_the_smallest(number: int) -> Yearly:
             return Yearly(
-                Groups.of(place[:claims], excess[:claims], years),
-                Groups.of(place[positive:claims], logs[: claims - positive], years),
-                np.bincount(place[capped:claims], minlength=years).astype(float),
-                exposure,
-                threshold,
-                trends or Trends(),
+                excesses=YearlyMoments.of(claim_years[:number], excesses[:number], years),
+                logs=YearlyMoments.of(claim_years[first_positive:number], logs[: number - first_positive], years),
+                censored=np.bincount(claim_years[first_capped:number], minlength=years).astype(float),
+                exposures=year_exposures,
+                threshold=threshold,
+                trends=trends or Trends(),
             )
 
-        distinct = np.flatnonzero(np.diff(excess, prepend=-1.0))
-        values, ties = excess[distinct], np.diff(distinct, append=len(excess)).astype(float)
-        heaps = find_heaps(amount[distinct], ties)
-        heaps = heaps[heaps < limit]
-        starts = with_heaps_apart(pool_starts(values, ties, MOST_SIZES), values, heaps - threshold)
-        sizes, totals = pooled(values, ties, starts)
-        pools = np.repeat(np.arange(len(sizes)), totals.astype(int))
-        counts = sparse.csr_array((np.ones(len(place)), (place, pools)), shape=(years, len(sizes)))
-        return cls(first(len(place)), first(len(place) - 1), room, sizes, counts, tuple(heaps.tolist()))
+        sizes, claims_by_size, heaps = _pooled_sizes(claim_amounts, excesses, threshold, limit)
+        claim_pools = np.repeat(np.arange(len(sizes)), claims_by_size.astype(int))
+        counts = sparse.csr_array((np.ones(claims), (claim_years, claim_pools)), shape=(years, len(sizes)))
+        return cls(of_the_smallest(claims), of_the_smallest(claims - 1), excess_limit, sizes, counts, heaps)
 
     def sizes(self, without: int | None = None) -> tuple[Floats, Floats]:
-        """Rising excesses and the number of claims at each, in all years or all but one."""
-        counts = self._counts.T @ (np.arange(len(self.yearly)) != without).astype(float)
+        """Rising excesses and the number of claims at each, in all years or all but that with the index `without`."""
+        year_weights = np.ones(len(self.yearly))
+        if without is not None:
+            year_weights[without] = 0.0
+        counts = self._counts.T @ year_weights
         return self._sizes[counts > 0], counts[counts > 0]
+
+
+def _pooled_sizes(
+    amounts: Floats, excesses: Floats, threshold: float, limit: float
+) -> tuple[Floats, Floats, tuple[float, ...]]:
+    """From claims in rising order: each pool's mean excess, its number of claims, and the amounts that are heaps."""
+    first_of_each_size = np.flatnonzero(np.diff(excesses, prepend=-1.0))
+    distinct = excesses[first_of_each_size]
+    ties = np.diff(first_of_each_size, append=len(excesses)).astype(float)
+    heaps = find_heaps(amounts[first_of_each_size], ties)
+    heaps = heaps[heaps < limit]
+    starts = with_heaps_apart(pool_starts(distinct, ties, MOST_SIZES), distinct, heaps - threshold)
+    sizes, claims_by_size = pooled(distinct, ties, starts)
+    return sizes, claims_by_size, tuple(heaps.tolist())
