@@ -12,8 +12,8 @@ from commonshock.findings.treaties import (
     TreatyOverlaps,
 )
 from commonshock.model.portfolio.risk import Estimate
-from commonshock.model.treaties.book import Held, held_together
 from commonshock.model.treaties.covers import ceded
+from commonshock.model.treaties.overlaps import Held, held_together
 from commonshock.model.treaties.programme import Contract, Programme
 from commonshock.names import name_key
 from commonshock.settings.treaty import Treaty, cessions_of

@@ -7,7 +7,7 @@ import pytest
 
 from commonshock.errors import ConfigError
 from commonshock.model.treaties.amounts import Totals
-from commonshock.model.treaties.book import held_together
+from commonshock.model.treaties.overlaps import held_together
 from commonshock.settings.config import parse_config
 from commonshock.settings.treaty import Treaty, cessions_of
 
