@@ -5,7 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from commonshock.model import Stated, calibrate
-from commonshock.model.portfolio.shared_fit import LineHistory, fit_shared
+from commonshock.model.portfolio.histories import LineHistory
+from commonshock.model.portfolio.shared_fit import fit_shared
 from commonshock.model.portfolio.sharing import Sharing
 
 BOOKS = 300

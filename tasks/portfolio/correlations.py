@@ -11,7 +11,7 @@ from commonshock.findings.portfolio import NoCorrelation
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.book import Book, correlation_matrix
 from commonshock.model.portfolio.covariance import exact_correlations
-from commonshock.model.portfolio.shared_fit import LineHistory, common_years, observed_correlation
+from commonshock.model.portfolio.histories import LineHistory, common_years, observed_correlation
 from commonshock.model.portfolio.sharing import Sharing
 from commonshock.names import name_key
 from commonshock.store.tables.portfolio import CorrelationRow

@@ -14,7 +14,8 @@ from commonshock.findings.portfolio import (
     SharedWithoutOwnShock,
 )
 from commonshock.model.assessment.intervals import LEVEL
-from commonshock.model.portfolio.shared_fit import FEWEST_COMMON_YEARS, LineHistory, SharedFit, fit_shared
+from commonshock.model.portfolio.histories import LineHistory
+from commonshock.model.portfolio.shared_fit import FEWEST_COMMON_YEARS, SharedFit, fit_shared
 from commonshock.model.portfolio.sharing import Kind, SharedShock, Sharing, with_dispersion_as_shock
 from commonshock.names import name_key
 from commonshock.settings.portfolio import WHOLE_BOOK, Portfolio, Shared

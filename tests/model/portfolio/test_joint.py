@@ -64,8 +64,10 @@ BOOKS = {
 
 @pytest.mark.parametrize("book", BOOKS)
 def test_sharing_keeps_each_line_and_gives_the_exact_correlations(book):
-    lines, sharing = BOOKS[book][0], BOOKS[book][1](BOOKS[book][0])
-    years, exact = simulate(lines, sharing), exact_correlations(lines, sharing)
+    lines, sharing_of = BOOKS[book]
+    sharing = sharing_of(lines)
+    years = simulate(lines, sharing)
+    exact = exact_correlations(lines, sharing)
     for name, line in lines.items():
         (alone,) = exact_moments(line, [GROUND_UP])
         losses = years[name].ground_up

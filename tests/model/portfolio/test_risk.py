@@ -1,3 +1,5 @@
+"""Risk measures and their allocation, against closed forms and repeated samples."""
+
 import math
 
 import numpy as np

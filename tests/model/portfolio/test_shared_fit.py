@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from commonshock.model import Gamma, LineModel, Poisson
-from commonshock.model.portfolio.shared_fit import LineHistory, fit_shared, observed_correlation
+from commonshock.model.portfolio.histories import LineHistory, observed_correlation
+from commonshock.model.portfolio.shared_fit import fit_shared
 from commonshock.model.portfolio.sharing import Sharing
 
 

@@ -12,7 +12,8 @@ from commonshock.model.numerics.arrays import Counts, Floats
 from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.portfolio.risk import Measure, rank_weights
 
-CHUNK = 16_384
+# `correlation_matrix` copies so many years at a time.
+CHUNK_YEARS = 16_384
 
 
 class Book:
@@ -31,11 +32,12 @@ class Book:
         self.losses.append(years.ground_up)
         self.line_tail_indices.append(years.tail_index)
         if years.counts is not None:
-            self.counts[years.name] = years.counts.astype(np.min_scalar_type(years.counts.max()))
+            narrowest = np.min_scalar_type(years.counts.max())
+            self.counts[years.name] = years.counts.astype(narrowest)
         for bounds, total in self.totals.items():
             total += years.losses[bounds]
         self.limited_tail_index = min(self.limited_tail_index, years.limited_tail_index)
-        self.__dict__.pop("_ranking", None)
+        self.__dict__.pop("_ranking", None)  # the cached ranking is that of the old total
 
     @property
     def total(self) -> Floats:
@@ -49,14 +51,16 @@ class Book:
     def _ranking(self) -> tuple[Counts, Counts]:
         """The years from best to worst, and where each run of equal totals starts."""
         order = np.argsort(self.total)
-        return order, np.flatnonzero(np.diff(self.total[order], prepend=-np.inf))
+        rises = np.diff(self.total[order], prepend=-np.inf)
+        return order, np.flatnonzero(rises)
 
     def year_weights(self, measure: Measure) -> Floats:
         """What a spectral measure of the total gives to each year. Years that tie get the same."""
-        order, starts = self._ranking
-        ties = np.diff(starts, append=len(order))
+        order, run_starts = self._ranking
+        run_lengths = np.diff(run_starts, append=len(order))
+        mean_weights = np.add.reduceat(rank_weights(measure, len(order)), run_starts) / run_lengths
         weights = np.empty(len(order))
-        weights[order] = np.repeat(np.add.reduceat(rank_weights(measure, len(order)), starts) / ties, ties)
+        weights[order] = np.repeat(mean_weights, run_lengths)
         return weights
 
     def allocated(self, measure: Measure) -> list[float]:
@@ -66,12 +70,15 @@ class Book:
 
 
 def correlation_matrix(series: Sequence[NDArray[np.number]]) -> Floats:
-    """Pearson's, without a copy of all the years. NaN for a series that does not vary."""
+    """Pearson's correlations, without a copy of all the years. NaN for a series that does not vary."""
     means = np.array([[each.mean()] for each in series])
-    scales = np.array([[float(each.max()) - float(each.min()) or math.nan] for each in series])
+    # Each series is divided by its range, which leaves the correlations alone and keeps the products finite.
+    ranges = np.array([[float(each.max()) - float(each.min())] for each in series])
+    ranges[ranges == 0] = math.nan
     products = np.zeros((len(series), len(series)))
-    for first in range(0, len(series[0]), CHUNK):
-        gaps = (np.array([each[first : first + CHUNK] for each in series], dtype=float) - means) / scales
+    for first in range(0, len(series[0]), CHUNK_YEARS):
+        chunk = np.array([each[first : first + CHUNK_YEARS] for each in series], dtype=float)
+        gaps = (chunk - means) / ranges
         products += gaps @ gaps.T
     deviations = np.sqrt(np.diag(products))
     return np.clip(products / np.outer(deviations, deviations), -1.0, 1.0)

@@ -18,6 +18,8 @@ from commonshock.model.portfolio.sharing import Sharing
 from commonshock.names import name_key
 
 DrawShocks = Callable[[np.random.Generator, slice], Shocks]
+# The shared shocks that one line can need: two of frequency, two of severity, and that of the small claims.
+MOST_SHARED_BY_A_LINE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,8 @@ class LineYears:
         return self.losses[GROUND_UP]
 
     def tail_index_of(self, bounds: Bounds) -> float:
-        return self.tail_index if math.isinf(bounds[1]) else self.limited_tail_index
+        _, exhaustion = bounds
+        return self.tail_index if math.isinf(exhaustion) else self.limited_tail_index
 
     def reordered(self, order: Counts) -> Self:
         """Whole years move: place t takes what was in place order[t]."""
@@ -83,47 +86,57 @@ def joint_years(
 
     Raises `ArithmeticError` for a line that is beyond floating point.
     """
-    count_splits, size_splits = sharing.splits("frequency", lines), sharing.splits("severity", lines)
+    count_splits = sharing.splits("frequency", lines)
+    size_splits = sharing.splits("severity", lines)
 
-    @lru_cache(maxsize=5)  # as many as one line can need
-    def scores(kind: str, source: str) -> Scores:
+    @lru_cache(maxsize=MOST_SHARED_BY_A_LINE)
+    def shared_scores(kind: str, source: str) -> Scores:
+        """A shared shock's normal score in each year, which is the same whichever line asks."""
         return Scores(stream(seed, f"shared\n{kind}\n{name_key(source)}", 0).standard_normal(years))
 
-    def shocks(name: str, rng: np.random.Generator, block: slice) -> Shocks:
-        counts = count_splits[name].draw(rng, partial(scores, "frequency"), block)
-        sizes = size_splits[name].draw(rng, partial(scores, "severity"), block)
-        if not (rho := sharing.small_claims):
-            return Shocks(counts, sizes)
-        own = rng.standard_normal(len(counts))
-        return Shocks(counts, sizes, math.sqrt(rho) * scores("small", "").values[block] + math.sqrt(1 - rho) * own)
+    def draw_shocks(name: str, rng: np.random.Generator, block: slice) -> Shocks:
+        count_shocks = count_splits[name].draw(rng, partial(shared_scores, "frequency"), block)
+        size_shocks = size_splits[name].draw(rng, partial(shared_scores, "severity"), block)
+        correlation = sharing.small_claims
+        if not correlation:
+            return Shocks(count_shocks, size_shocks)
+        own = rng.standard_normal(len(count_shocks))
+        shared = shared_scores("small", "").values[block]
+        small_claims_scores = math.sqrt(correlation) * shared + math.sqrt(1 - correlation) * own
+        return Shocks(count_shocks, size_shocks, small_claims_scores)
 
+    if sharing.small_claims and engine == "auto":
+        engine = "banded"
     for name, line in lines.items():
         layers = list(dict.fromkeys([GROUND_UP, *bounds.get(name, ())]))
-        simulator = make_engine(line, layers, "banded" if sharing.small_claims and engine == "auto" else engine)
-        yield _line_years(name, simulator, partial(shocks, name), years, seed, threads)
+        yield _line_years(name, make_engine(line, layers, engine), partial(draw_shocks, name), years, seed, threads)
 
 
-def _line_years(name: str, engine: Engine, shocks: DrawShocks, years: int, seed: int, threads: int | None) -> LineYears:
-    counts, losses = np.empty(years, dtype=np.int64), {bounds: np.empty(years) for bounds in engine.bounds}
-    size = engine.block_years
+def _line_years(
+    name: str, engine: Engine, draw_shocks: DrawShocks, years: int, seed: int, threads: int | None
+) -> LineYears:
+    """Simulate one line in blocks of years. Each block has a random stream of its own, whichever thread runs it."""
+    counts = np.empty(years, dtype=np.int64)
+    losses = {bounds: np.empty(years) for bounds in engine.bounds}
+    block_years = engine.block_years
 
     with workers(threads) as (pool, stop):
 
-        def run(number: int) -> None:
-            rng, block = (
-                stream(seed, f"joint\n{name_key(name)}", number),
-                slice(number * size, min((number + 1) * size, years)),
-            )
-            simulated = engine.simulate(rng, shocks(rng, block), stop)
-            if not np.isfinite(simulated.losses[0].max()):
+        def simulate_block(number: int) -> None:
+            rng = stream(seed, f"joint\n{name_key(name)}", number)
+            block = slice(number * block_years, min((number + 1) * block_years, years))
+            simulated = engine.simulate(rng, draw_shocks(rng, block), stop)
+            ground_up = simulated.losses[0]
+            if not np.isfinite(ground_up.max()):
                 raise OverflowError(f"the severity of {name} has so heavy a tail that a year's loss overflows")
             counts[block] = simulated.counts
-            for whole, part in zip(losses.values(), simulated.losses, strict=True):
-                whole[block] = part
+            for of_all_years, of_block in zip(losses.values(), simulated.losses, strict=True):
+                of_all_years[block] = of_block
 
-        list(pool.map(run, range(math.ceil(years / size))))
+        list(pool.map(simulate_block, range(math.ceil(years / block_years))))
 
     line = engine.line
-    of_counts = line.frequency_mixing.tail_index(line.c)
-    of_sizes = min(line.severity.tail_index, line.severity_mixing.tail_index(line.b))
-    return LineYears(name, counts, losses, min(of_counts, of_sizes) if math.isinf(line.limit) else of_counts, of_counts)
+    count_tail = line.frequency_mixing.tail_index(line.c)
+    size_tail = min(line.severity.tail_index, line.severity_mixing.tail_index(line.b))
+    ground_up_tail = min(count_tail, size_tail) if math.isinf(line.limit) else count_tail
+    return LineYears(name, counts, losses, tail_index=ground_up_tail, limited_tail_index=count_tail)

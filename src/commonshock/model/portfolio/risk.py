@@ -16,10 +16,12 @@ from commonshock.model.numerics.arrays import Floats
 SPECTRAL = ("tvar", "wang", "proportional_hazards")
 # With fewer years beyond a level, the years themselves cannot tell how uncertain its figures are.
 FEWEST_BEYOND = 5
+# A number of years times a level that is this close to a whole number is whole, but for rounding.
+PLACE_ROUNDING = 1e-7
 
 
 class Estimate(NamedTuple):
-    """What does not exist is None."""
+    """A simulated figure and its sampling error. Either is None where it does not exist."""
 
     value: float | None
     standard_error: float | None
@@ -27,12 +29,15 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Measure:
+    """A measure of the risk in an annual loss."""
+
     name: str
     """mean, sd, var, or one of `SPECTRAL`."""
     level: float = 0.0
     """A probability for var and tvar, Wang's shift, or the exponent of proportional hazards."""
 
     def distorted(self, exceeding: Floats) -> Floats:
+        """A spectral measure's g(s) of each chance s of exceeding: min(s/(1 - level), 1), Φ(Φ⁻¹(s) + λ) or sʳ."""
         match self.name:
             case "tvar":
                 return np.minimum(exceeding / (1 - self.level), 1.0)
@@ -45,15 +50,22 @@ class Measure:
     @property
     def tail_indices(self) -> tuple[float, float]:
         """The tail indices above which it exists, and above which its standard error does."""
-        if self.name == "proportional_hazards":
-            return 1 / self.level, 1 / (self.level - 0.5) if self.level > 0.5 else math.inf
-        return {"var": (0, 0), "sd": (2, 4)}.get(self.name, (1, 2))
+        match self.name:
+            case "var":
+                return 0, 0
+            case "sd":
+                return 2, 4
+            case "proportional_hazards":
+                for_error = 1 / (self.level - 0.5) if self.level > 0.5 else math.inf
+                return 1 / self.level, for_error
+        return 1, 2
 
 
 @lru_cache(maxsize=8)
 def rank_weights(measure: Measure, years: int) -> Floats:
-    """What a spectral measure gives to each of the sorted years."""
-    return -np.diff(measure.distorted(np.arange(years, -1, -1) / years))
+    """The weight that a spectral measure gives to each year, from the best to the worst. They add up to 1."""
+    exceeding = np.arange(years, -1, -1) / years
+    return -np.diff(measure.distorted(exceeding))
 
 
 class Outcomes:
@@ -63,47 +75,73 @@ class Outcomes:
     """
 
     def __init__(self, sample: Floats, tail_index: float = math.inf) -> None:
-        self._sorted, self._tail_index = np.sort(sample), tail_index
+        self._sorted = np.sort(sample)
+        self._tail_index = tail_index
 
     def of(self, measure: Measure) -> Estimate:
+        """The measure of these losses, and its standard error."""
         for_value, for_error = measure.tail_indices
         if not self._tail_index > for_value:
             return Estimate(None, None)
-        rule = {"mean": self._mean, "sd": self._sd, "var": self._var, "tvar": self._tvar}
         with np.errstate(over="ignore", invalid="ignore"):  # only in an error that does not exist
-            value, error = rule.get(measure.name, self._spectral)(measure)
-        too_far = measure.name in ("var", "tvar") and len(self._sorted) * (1 - measure.level) < FEWEST_BEYOND - 1e-9
-        return Estimate(float(value), float(error) if self._tail_index > for_error and not too_far else None)
+            value, error = self._value_and_error(measure)
+        has_error = self._tail_index > for_error and not self._is_too_far_out(measure)
+        return Estimate(float(value), float(error) if has_error else None)
+
+    def _value_and_error(self, measure: Measure) -> tuple[float, float]:
+        match measure.name:
+            case "mean":
+                return self._mean()
+            case "sd":
+                return self._sd()
+            case "var":
+                return self._var(measure.level)
+            case "tvar":
+                return self._tvar(measure.level)
+        return self._spectral(measure)
+
+    def _is_too_far_out(self, measure: Measure) -> bool:
+        rounding = 1e-9
+        years_beyond = len(self._sorted) * (1 - measure.level)
+        return measure.name in ("var", "tvar") and years_beyond < FEWEST_BEYOND - rounding
 
     @cached_property
     def _variance(self) -> float:
         return float(self._sorted.var(ddof=1))
 
-    def _mean(self, measure: Measure) -> tuple[float, float]:
+    def _mean(self) -> tuple[float, float]:
         return self._sorted.mean(), math.sqrt(self._variance / len(self._sorted))
 
-    def _sd(self, measure: Measure) -> tuple[float, float]:
+    def _sd(self) -> tuple[float, float]:
+        """By the delta method, its relative error is half that of the variance."""
         sd = math.sqrt(self._variance)
         squares = ((self._sorted - self._sorted.mean()) / (sd or 1.0)) ** 2
         return sd, sd * squares.std() / (2 * math.sqrt(len(squares)))
 
-    def _place(self, level: float) -> int:
-        """Of the least loss that this share of the years does not exceed."""
-        return max(math.ceil(len(self._sorted) * level - 1e-7) - 1, 0)
+    def _place_of_var(self, level: float) -> int:
+        """Where, in the sorted years, the least loss is that this share of them does not exceed."""
+        years_within = math.ceil(len(self._sorted) * level - PLACE_ROUNDING)
+        return max(years_within - 1, 0)
 
-    def _var(self, measure: Measure) -> tuple[float, float]:
-        # The number of years below the true quantile is binomial; the sorted years turn its error into money.
-        losses, place = self._sorted, self._place(measure.level)
-        places = math.sqrt(len(losses) * measure.level * (1 - measure.level))
-        low, high = max(place - math.ceil(2 * places), 0), min(place + math.ceil(2 * places), len(losses) - 1)
-        return losses[place], places * (losses[high] - losses[low]) / (high - low)
+    def _var(self, level: float) -> tuple[float, float]:
+        """The number of years below the true quantile is binomial. The sorted years turn its error into money."""
+        losses = self._sorted
+        place = self._place_of_var(level)
+        error_in_places = math.sqrt(len(losses) * level * (1 - level))
+        reach = math.ceil(2 * error_in_places)
+        low = max(place - reach, 0)
+        high = min(place + reach, len(losses) - 1)
+        return losses[place], error_in_places * (losses[high] - losses[low]) / (high - low)
 
-    def _tvar(self, measure: Measure) -> tuple[float, float]:
-        # VaR plus the scaled mean excess over it is the mean of the worst years, also where there are ties.
-        years, place, share = len(self._sorted), self._place(measure.level), 1 - measure.level
-        excess = self._sorted[place:] - self._sorted[place]
-        mean = excess.sum() / years
-        return self._sorted[place] + mean / share, np.sqrt((excess @ excess / years - mean**2) / years) / share
+    def _tvar(self, level: float) -> tuple[float, float]:
+        """VaR + E[max(S - VaR, 0)]/(1 - level), which is the mean of the worst years also where there are ties."""
+        years = len(self._sorted)
+        place = self._place_of_var(level)
+        var = self._sorted[place]
+        excess = self._sorted[place:] - var
+        mean_excess = excess.sum() / years
+        variance_of_excess = excess @ excess / years - mean_excess**2
+        return var + mean_excess / (1 - level), np.sqrt(variance_of_excess / years) / (1 - level)
 
     def _spectral(self, measure: Measure) -> tuple[float, float]:
         weights = rank_weights(measure, len(self._sorted))

@@ -18,48 +18,43 @@ from commonshock.model.numerics.arrays import Floats
 from commonshock.model.numerics.roots import rising_root
 from commonshock.model.numerics.streams import stream
 from commonshock.model.portfolio.covariance import mean_claim
+from commonshock.model.portfolio.histories import (
+    NEAR_ZERO,
+    HistoryTable,
+    LineHistory,
+    ObservedCovariances,
+    common_years,
+)
 from commonshock.model.portfolio.sharing import Kind, SharedShock, Sharing
 
 FEWEST_COMMON_YEARS = 5
+# Standard deviations of the shock that are tried, before the best of them is refined.
+GRID_POINTS = 33
+# The refinement never lands on an end of its range, and must not beat one by rounding alone.
+LEAST_IMPROVEMENT = 1e-9
+
+# Simulated tables behind an interval. A table with many cells, which are years times lines, gets fewer.
 TRIALS = 2000
-
-
-@dataclass(frozen=True)
-class LineHistory:
-    """A line's adjusted figures, one for each of its years."""
-
-    years: range
-    counts: Sequence[float]
-    losses: Sequence[float]
-    count_weights: Sequence[float] | None = None
-    loss_weights: Sequence[float] | None = None
-    """The years' credibilities. By default they are equal."""
+TRIALS_OF_A_LARGE_TABLE = 500
+CELLS_OF_A_LARGE_TABLE = 400
+# Where an interval's end is sought, in multiples of a typical line's standard deviation.
+SEARCH_POINTS = (0.5, 1.0, 2.0, 8.0, 1e3)
+# Stands in for an elasticity of 0, so that it can be divided by.
+LEAST_ELASTICITY = 1e-6
 
 
 @dataclass(frozen=True)
 class SharedFit:
+    """A shared shock's estimated variance, with its interval, and the p-value of there being no such shock."""
+
     shock: SharedShock
     lower: float
     upper: float
     p_value: float
     common_years: int
+    """Of the pair of lines that has the most."""
     is_capped: bool
     """Whether the lines move together more than their totals allow."""
-
-
-def common_years(first: LineHistory, second: LineHistory) -> range:
-    return range(max(first.years.start, second.years.start), min(first.years.stop, second.years.stop))
-
-
-def observed_correlation(first: LineHistory, second: LineHistory, figures: str) -> float | None:
-    """Of their "counts" or "losses". Two years always give 1 or -1, so it takes three."""
-    years = common_years(first, second)
-    series = [
-        np.array(getattr(each, figures))[np.array(years, dtype=int) - each.years.start] for each in (first, second)
-    ]
-    if len(years) < 3 or not all(np.ptp(each) for each in series):
-        return None
-    return float(np.corrcoef(*series)[0, 1])
 
 
 def fit_shared(
@@ -71,136 +66,173 @@ def fit_shared(
     sharing: Sharing,
 ) -> SharedFit | None:
     """One more shared shock, on top of `sharing`, fitted on these pairs of lines. None if none has enough years."""
-    usable = [
-        p
-        for p in pairs
-        if set(p) <= set(records) and len(common_years(*map(records.__getitem__, p))) >= FEWEST_COMMON_YEARS
-    ]
+    usable = [(first, second) for first, second in pairs if _have_enough_years(records.get(first), records.get(second))]
     if not usable:
         return None
-    names = sorted({line for pair in usable for line in pair})
-    problem = _Problem(SharedShock(name, frozenset(names), 0.0), kind, {n: lines[n] for n in names}, sharing)
-    panel = _Panel([records[n] for n in names], [(names.index(a), names.index(b)) for a, b in usable], kind)
+    members = sorted({line for pair in usable for line in pair})
+    table = HistoryTable([records[line] for line in members], kind)
+    columns = [(members.index(first), members.index(second)) for first, second in usable]
+    observed = ObservedCovariances(table, columns)
+    shock = SharedShock(name, frozenset(members), 0.0)
+    candidate = _Candidate(shock, kind, {line: lines[line] for line in members}, sharing)
 
-    def misfit(root: float) -> float:
-        return float((panel.weights * (panel.covariances - problem.covariances(root**2)) ** 2).sum())
-
-    roots = np.linspace(0, math.sqrt(problem.most), 33)
-    best = int(np.argmin([misfit(root) for root in roots]))
-    near = roots[max(best - 1, 0)], roots[min(best + 1, len(roots) - 1)]
-    refined = optimize.minimize_scalar(misfit, bounds=near, method="bounded", options={"xatol": 1e-9}).x
-    # The search never lands on an end, and must not beat one by rounding alone.
-    root = refined if misfit(refined) < misfit(roots[best]) * (1 - 1e-9) else roots[best]
-    estimate = problem.most if root == roots[-1] else float(root**2)
-    lower, upper, p_value = _interval(problem, panel, estimate)
-    shock = replace(problem.shock, variance=estimate)
-    return SharedFit(shock, min(lower, estimate), max(upper, estimate), p_value, panel.most_years, lower > problem.most)
-
-
-class _Panel:
-    """The lines' figures over their means: a row for each year, a column for each line, and 0 outside its years."""
-
-    def __init__(self, records: Sequence[LineHistory], pairs: Sequence[tuple[int, int]], kind: Kind) -> None:
-        first, last = min(r.years.start for r in records), max(r.years.stop for r in records)
-        self.present, self.counts, losses, credibilities = np.zeros((4, last - first, len(records)))
-        for column, record in enumerate(records):
-            rows = np.array(record.years) - first
-            self.present[rows, column] = 1
-            self.counts[rows, column] = np.array(record.counts) / np.average(
-                record.counts, weights=record.count_weights
-            )
-            losses[rows, column] = np.array(record.losses) / np.average(record.losses, weights=record.loss_weights)
-            weights = np.array((record.count_weights if kind == "frequency" else record.loss_weights) or [1.0])
-            credibilities[rows, column] = weights / weights.mean()
-        self.figures = self.counts if kind == "frequency" else losses
-
-        # A pair of lines weights a year by the geometric mean of their own weights for it.
-        self.roots = np.sqrt(credibilities)
-        weighted = self.roots * self.figures
-        pair_weights, sums = np.maximum(self.roots.T @ self.roots, 1e-12), weighted.T @ self.roots
-        freedom = np.maximum(pair_weights - credibilities.T @ credibilities / pair_weights, 1)
-        self.covariances = (weighted.T @ weighted - sums * sums.T / pair_weights) / freedom
-        years = self.present.T @ self.present
-        self.precisions = 1 / np.maximum(np.diag(self.covariances), 1e-12)
-        self.paired = np.zeros_like(years)
-        self.paired[tuple(np.transpose(pairs))] = 1
-        self.weights = self.paired * freedom * np.outer(self.precisions, self.precisions)
-        self.most_years = int((years * self.paired).max())
+    estimate = _best_variance(candidate, observed)
+    trials = _Trials(candidate, table, observed, estimate)
+    lower = trials.variance_with_observed_at((1 + LEVEL) / 2)
+    upper = trials.variance_with_observed_at((1 - LEVEL) / 2)
+    return SharedFit(
+        shock=replace(shock, variance=estimate),
+        lower=min(lower, estimate),
+        upper=max(upper, estimate),
+        p_value=trials.p_value(),
+        common_years=observed.most_common_years,
+        is_capped=lower > candidate.greatest_variance,
+    )
 
 
-class _Problem:
-    """What the model makes of each value that the new shock could have."""
+def _have_enough_years(first: LineHistory | None, second: LineHistory | None) -> bool:
+    if first is None or second is None:
+        return False
+    return len(common_years(first, second)) >= FEWEST_COMMON_YEARS
+
+
+class _Candidate:
+    """The new shock, and what the model makes of each variance that it could have. An array has a place a line."""
 
     def __init__(self, shock: SharedShock, kind: Kind, lines: Mapping[str, LineModel], sharing: Sharing) -> None:
-        self.shock, self.kind, self.lines, self.sharing = shock, kind, lines, replace(sharing, twisted=False)
-        self.elasticities = np.array([1.0 if kind == "frequency" else _elasticity(each) for each in lines.values()])
-        splits = self.sharing.splits(kind, lines)
-        totals = {name: line.c if kind == "frequency" else line.b for name, line in lines.items()}
-        self.left = np.array([max(totals[n] - split.shared, 0.0) / (1 + split.shared) for n, split in splits.items()])
-        self.most = float(np.sort(self.left)[-2])
-        self._of_counts = self._products(self.loadings("frequency")) if kind == "severity" else 1.0
+        self.kind = kind
+        self._shock = shock
+        self._lines = lines
+        self._sharing = replace(sharing, twisted=False)
+        self.elasticities = np.array([1.0 if kind == "frequency" else _elasticity(line) for line in lines.values()])
+
+        unshared = []
+        for name, split in self._sharing.splits(kind, lines).items():
+            total = lines[name].c if kind == "frequency" else lines[name].b
+            unshared.append(max(total - split.shared, 0.0) / (1 + split.shared))
+        self.unshared = np.array(unshared)
+        """What the earlier shared shocks leave of each line's c or b."""
+        # It takes two lines to share, so the second largest is the most that can be shared.
+        self.greatest_variance = float(np.sort(self.unshared)[-2])
+        # Losses also move together through the shared frequency shocks.
+        self._count_products = _expected_products(self.loadings("frequency")) if kind == "severity" else 1.0
 
     def loadings(self, kind: Kind, variance: float = 0.0) -> dict[str, Floats]:
-        """For each shared shock, the standard deviation of each line's part in it."""
-        shocks = (*getattr(self.sharing, kind), replace(self.shock, variance=variance))
-        loadings = {shock.name: np.zeros(len(self.lines)) for shock in shocks}
-        for column, split in enumerate(replace(self.sharing, **{kind: shocks}).splits(kind, self.lines).values()):  # type: ignore[arg-type]
+        """For each shared shock, the standard deviation of each line's part in it, if the new one has this variance."""
+        sharing = self._sharing.with_shock(kind, replace(self._shock, variance=variance))
+        loadings = {shock.name: np.zeros(len(self._lines)) for shock in sharing.shocks(kind)}
+        for column, split in enumerate(sharing.splits(kind, self._lines).values()):
             for part in split.parts:
                 loadings[part.source][column] = math.sqrt(part.variance)
         return loadings
 
-    @staticmethod
-    def _products(loadings: Mapping[str, Floats]) -> Floats:
-        return np.prod([1 + np.outer(each, each) for each in loadings.values()], axis=0)
-
     def covariances(self, variance: float) -> Floats:
-        own = np.outer(self.elasticities, self.elasticities) * (self._products(self.loadings(self.kind, variance)) - 1)
-        return self._of_counts * (1 + own) - 1
+        """The model's covariances of the lines' figures over their means, if the new shock has this variance."""
+        of_shocks = _expected_products(self.loadings(self.kind, variance)) - 1
+        passed_on = np.outer(self.elasticities, self.elasticities) * of_shocks
+        return self._count_products * (1 + passed_on) - 1
+
+
+def _expected_products(loadings: Mapping[str, Floats]) -> Floats:
+    """The mean product of two lines' shocks: 1 + √(gᵢgⱼ), multiplied over the independent shocks that they share."""
+    return np.prod([1 + np.outer(each, each) for each in loadings.values()], axis=0)
 
 
 def _elasticity(line: LineModel) -> float:
-    """How much of a change in β reaches the mean claim: m/μ under a threshold, and less under a limit."""
+    """How much of a change in β reaches the mean claim: m/μ under a threshold, and less under a limit.
+
+    It is the central difference from β = 0.95 to 1.05.
+    """
     low, middle, high = mean_claim(line, np.array([0.95, 1.0, 1.05]))
     return float((high - low) / (0.1 * middle)) if math.isfinite(middle) else 1.0
 
 
-def _interval(problem: _Problem, panel: _Panel, estimate: float) -> tuple[float, float, float]:
-    """The values under which the lines' weighted covariance is not in either tail, and its p-value under 0.
+def _best_variance(candidate: _Candidate, observed: ObservedCovariances) -> float:
+    """The variance of least misfit. Its root is sought on a grid, and then between the best point's neighbours."""
 
-    The trials are normal. Those for b keep the observed counts.
+    def misfit(sd: float) -> float:
+        return observed.misfit(candidate.covariances(sd**2))
+
+    grid = np.linspace(0, math.sqrt(candidate.greatest_variance), GRID_POINTS)
+    best = int(np.argmin([misfit(sd) for sd in grid]))
+    neighbours = (grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
+    refined = optimize.minimize_scalar(misfit, bounds=neighbours, method="bounded", options={"xatol": 1e-9}).x
+    improves = misfit(refined) < misfit(grid[best]) * (1 - LEAST_IMPROVEMENT)
+    sd = refined if improves else grid[best]
+    return candidate.greatest_variance if sd == grid[-1] else float(sd**2)
+
+
+class _Trials:
+    """Tables like the observed one, simulated under any variance of the new shock, for its interval and its test.
+
+    The statistic is a weighted sum of the pairs' covariances. The interval has the variances under which the observed
+    statistic is in neither tail. The trials are normal, and those for b keep the observed counts. Every variance is
+    tried on the same draws.
     """
-    base = panel.present if problem.kind == "frequency" else panel.counts
-    years = panel.present.sum(axis=0)
-    credibilities = panel.roots**2
-    squares = (credibilities * (panel.figures - base) ** 2).sum(axis=0)
-    variances = squares / (credibilities * base**2).sum(axis=0) * years / (years - 1)
-    earlier = np.array(list(problem.loadings(problem.kind).values())) * problem.elasticities
-    variances = np.maximum(variances - (earlier**2).sum(axis=0), 1e-12)
-    # A total of 0 may be bad luck, so the line's observed variance stands in for it.
-    totals = np.where(problem.left > 0, problem.left, variances / np.maximum(problem.elasticities, 1e-6) ** 2)
-    loadings = problem.elasticities * np.sqrt(totals / np.maximum(totals, estimate))
-    weights = panel.paired * np.outer(loadings * panel.precisions, loadings * panel.precisions)
 
-    def statistic(figures: Floats) -> Floats:
-        means = (credibilities * figures).sum(axis=-2, keepdims=True) / years
-        gaps = panel.roots * (figures - means)
-        return ((gaps.reshape(-1, len(years)) @ weights).reshape(gaps.shape) * gaps).sum(axis=(-2, -1))
+    def __init__(
+        self, candidate: _Candidate, table: HistoryTable, observed: ObservedCovariances, estimate: float
+    ) -> None:
+        self._estimate = estimate
+        self._roots = table.root_credibilities
+        self._credibilities = self._roots**2
+        self._years = table.present.sum(axis=0)
+        self._unshocked = table.present if candidate.kind == "frequency" else table.counts
 
-    rng, trials = stream(0, "shared interval", 0), TRIALS if base.size < 400 else TRIALS // 4
-    shared, own = rng.standard_normal((trials, len(base), 1)), rng.standard_normal((trials, *base.shape))
-    own /= np.where(panel.present, panel.roots, 1.0)  # a thin year swings further by itself
-    rest = 1 + rng.standard_normal((trials, len(base), len(earlier))) @ earlier
+        # A row for each shared shock that is already fitted, and one of zeros for the new one.
+        earlier = np.array(list(candidate.loadings(candidate.kind).values())) * candidate.elasticities
+        self._variances = np.maximum(self._observed_variances(table.figures) - (earlier**2).sum(axis=0), NEAR_ZERO)
+        # A total of 0 may be bad luck, so the line's observed variance stands in for it.
+        stand_ins = self._variances / np.maximum(candidate.elasticities, LEAST_ELASTICITY) ** 2
+        totals = np.where(candidate.unshared > 0, candidate.unshared, stand_ins)
+        self._typical_sd = math.sqrt(float(np.median(totals)))
+        # How much of the new shock reaches each line: less where its total falls short of the estimate.
+        self._loadings = candidate.elasticities * np.sqrt(totals / np.maximum(totals, estimate))
+        line_weights = self._loadings * observed.precisions
+        self._pair_weights = observed.paired * np.outer(line_weights, line_weights)
+        self._observed_statistic = float(self._statistic(table.figures))
 
-    def simulated(variance: float) -> Floats:
-        spread = np.sqrt(np.maximum(variances - min(variance, estimate) * loadings**2, 0.0))
-        return statistic(base * (rest + math.sqrt(variance) * loadings * shared + spread * own))
+        rng = stream(0, "shared interval", 0)
+        years, lines = table.figures.shape
+        trials = TRIALS if years * lines < CELLS_OF_A_LARGE_TABLE else TRIALS_OF_A_LARGE_TABLE
+        self._shared_scores = rng.standard_normal((trials, years, 1))
+        self._own_scores = rng.standard_normal((trials, years, lines))
+        self._own_scores /= np.where(table.present, self._roots, 1.0)  # a thin year swings further by itself
+        self._earlier_shocks = 1 + rng.standard_normal((trials, years, len(earlier))) @ earlier
 
-    observed, scale = float(statistic(panel.figures)), math.sqrt(float(np.median(totals)))
+    def variance_with_observed_at(self, level: float) -> float:
+        """The variance under which the observed statistic is this quantile of the trials'."""
 
-    def end(share: float) -> float:
-        def gap(root: float) -> float:
-            return float(np.quantile(simulated((scale * root) ** 2), share)) - observed
+        def gap(multiple: float) -> float:
+            statistics = self._simulated((self._typical_sd * multiple) ** 2)
+            return float(np.quantile(statistics, level)) - self._observed_statistic
 
-        return (scale * rising_root(gap, (), (0.5, 1.0, 2.0, 8.0, 1e3), tolerance=1e-3)) ** 2
+        multiple = rising_root(gap, (), SEARCH_POINTS, tolerance=1e-3)
+        return (self._typical_sd * multiple) ** 2
 
-    return end((1 + LEVEL) / 2), end((1 - LEVEL) / 2), (1 + int((simulated(0.0) >= observed).sum())) / (1 + trials)
+    def p_value(self) -> float:
+        """Of a variance of 0. The data counts as one of the trials, so the value is never 0."""
+        statistics = self._simulated(0.0)
+        as_extreme = int(np.count_nonzero(statistics >= self._observed_statistic))
+        return (1 + as_extreme) / (1 + len(statistics))
+
+    def _observed_variances(self, figures: Floats) -> Floats:
+        """Each line's, about what its figures would be without this kind of shock, and in proportion to that."""
+        squares = (self._credibilities * (figures - self._unshocked) ** 2).sum(axis=0)
+        scale = (self._credibilities * self._unshocked**2).sum(axis=0)
+        return squares / scale * self._years / (self._years - 1)
+
+    def _simulated(self, variance: float) -> Floats:
+        """Each trial's statistic. Up to the estimate, the new shock is taken out of the lines' own variance."""
+        own_variances = np.maximum(self._variances - min(variance, self._estimate) * self._loadings**2, 0.0)
+        shocks = self._earlier_shocks + math.sqrt(variance) * self._loadings * self._shared_scores
+        shocks += np.sqrt(own_variances) * self._own_scores
+        return self._statistic(self._unshocked * shocks)
+
+    def _statistic(self, figures: Floats) -> Floats:
+        """Σ weightᵢⱼ · gapᵢ · gapⱼ over all years and pairs, for one table or for each of a stack."""
+        means = (self._credibilities * figures).sum(axis=-2, keepdims=True) / self._years
+        gaps = self._roots * (figures - means)
+        lines = gaps.shape[-1]
+        weighted = (gaps.reshape(-1, lines) @ self._pair_weights).reshape(gaps.shape)
+        return (weighted * gaps).sum(axis=(-2, -1))

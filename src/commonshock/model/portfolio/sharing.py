@@ -12,15 +12,18 @@ from commonshock.model.closed_forms import compounded
 from commonshock.model.distributions.frequency import Binomial, NegativeBinomial
 from commonshock.model.distributions.mixing import BetaMixing, GammaMixing, Mixing
 from commonshock.model.line import LineModel
-from commonshock.model.portfolio.splits import BetaSplit, Part, ShockSplit, TwistedSplit
+from commonshock.model.portfolio.splits import BetaSplit, SharedPart, ShockSplit, TwistedSplit
 from commonshock.model_catalogue import Model
 
 Kind = Literal["frequency", "severity"]
+# Variances that differ by no more than this share are the same, but for rounding.
 ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class SharedShock:
+    """A shock that strikes these lines in the same years."""
+
     name: str
     lines: frozenset[str]
     variance: float
@@ -29,17 +32,24 @@ class SharedShock:
 
 @dataclass(frozen=True)
 class Sharing:
-    """A line takes the shared shocks in order, for as long as its total lasts. It may be in two of each kind."""
+    """All that a book's lines share.
+
+    A line takes the shared shocks in order, for as long as its total c or b lasts. It may be in two of each kind.
+    """
 
     frequency: tuple[SharedShock, ...] = ()
     severity: tuple[SharedShock, ...] = ()
     twisted: bool = False
+    """Whether a line's own part joins the shared ones in a twisted product, and not a straight one."""
     small_claims: float = 0.0
     """The correlation of the normal scores behind the lines' totals of small claims."""
 
     def for_model(self, model: Model) -> Self:
         """A model without shocks shares nothing. In the others, a line without a shock takes no share of one."""
         return self if model.has_c or model.has_b else type(self)()
+
+    def shocks(self, kind: Kind) -> tuple[SharedShock, ...]:
+        return self.frequency if kind == "frequency" else self.severity
 
     def with_shock(self, kind: Kind, shock: SharedShock) -> Self:
         if kind == "frequency":
@@ -51,37 +61,38 @@ class Sharing:
         return compounded(*(shock.variance for shock in self.frequency if line in shock.lines))
 
     def splits(self, kind: Kind, lines: Mapping[str, LineModel]) -> dict[str, ShockSplit]:
-        shocks = [shock for shock in getattr(self, kind) if shock.variance > 0]
-        binomials = {
-            name: line.frequency.p
-            for name, line in lines.items()
-            if kind == "frequency" and isinstance(line.frequency, Binomial) and line.count_shock[1] > 0
-        }
+        """Each line's shock of this kind, as the parts that it shares and the part that is its own."""
+        shocks = [shock for shock in self.shocks(kind) if shock.variance > 0]
+        binomial_ps = _shocked_binomial_ps(lines) if kind == "frequency" else {}
         splits = {}
         for name, line in lines.items():
             taken = [shock for shock in shocks if name in shock.lines]
-            mixing, total = line.count_shock if kind == "frequency" else (line.severity_mixing, line.b)
-            if name in binomials:
-                splits[name] = _binomial_split(line, taken, binomials)
+            if name in binomial_ps:
+                splits[name] = _binomial_split(line, taken, binomial_ps)
+            elif kind == "frequency":
+                splits[name] = self._split(*line.count_shock, taken)
             else:
-                split = _carved(mixing, total, [Part(shock.name, mixing, shock.variance) for shock in taken])
-                splits[name] = _twisted(split) if self.twisted and split.parts and split.own else split
+                splits[name] = self._split(line.severity_mixing, line.b, taken)
         return splits
+
+    def _split(self, mixing: Mixing, total: float, shocks: list[SharedShock]) -> ShockSplit:
+        split = _carved(mixing, total, [SharedPart(shock.name, mixing, shock.variance) for shock in shocks])
+        if self.twisted and split.parts and split.own:
+            return _twisted(split)
+        return split
 
     def marginals(self, lines: Mapping[str, LineModel]) -> dict[str, LineModel]:
         """Each line on its own, with the products as its shocks. A product of gammas is no gamma.
 
         Binomial counts keep their beta, which has the right variance.
         """
-        counts, sizes = self.splits("frequency", lines), self.splits("severity", lines)
-        return {
-            name: replace(
-                line,
-                frequency_mixing=GammaMixing() if isinstance(line.frequency, Binomial) else counts[name].as_mixing(),
-                severity_mixing=sizes[name].as_mixing(),
-            )
-            for name, line in lines.items()
-        }
+        count_splits = self.splits("frequency", lines)
+        size_splits = self.splits("severity", lines)
+        marginals = {}
+        for name, line in lines.items():
+            of_counts = GammaMixing() if isinstance(line.frequency, Binomial) else count_splits[name].as_mixing()
+            marginals[name] = replace(line, frequency_mixing=of_counts, severity_mixing=size_splits[name].as_mixing())
+        return marginals
 
 
 def with_dispersion_as_shock(line: LineModel, c: float = math.inf) -> LineModel:
@@ -99,33 +110,61 @@ def with_dispersion_as_shock(line: LineModel, c: float = math.inf) -> LineModel:
     return replace(line, c=c, frequency=replace(line.frequency, dispersion=(total - c) / (1 + c)))
 
 
-def _carved(mixing: Mixing, total: float, wanted: list[Part]) -> ShockSplit:
-    """1 + total = (1 + shared)(1 + own). Where the total runs out, what is left of it takes the shared rank."""
-    parts, left, is_short = [], total, False
+def _carved(mixing: Mixing, total: float, wanted: list[SharedPart]) -> ShockSplit:
+    """Take the wanted parts out of a line's total variance, so that 1 + total = (1 + shared)(1 + own).
+
+    A line whose total is too small keeps its smaller variance, and has its bad years when the others do.
+    """
+    parts = []
+    left = total
+    is_short = False
     for part in wanted:
-        is_short |= part.variance > left * (1 + ROUNDING)
+        if part.variance > left * (1 + ROUNDING):
+            is_short = True
         if left > 0:
-            parts.append(replace(part, variance=min(part.variance, left)))
-            left = (left - parts[-1].variance) / (1 + parts[-1].variance)
-            left *= left > total * ROUNDING
-    return ShockSplit(mixing, total, tuple(parts), left, is_short)
+            taken = min(part.variance, left)
+            parts.append(replace(part, variance=taken))
+            left = (left - taken) / (1 + taken)
+            if left <= total * ROUNDING:
+                left = 0.0
+    return ShockSplit(mixing, total, tuple(parts), own=left, is_short=is_short)
 
 
 def _twisted(split: ShockSplit) -> ShockSplit:
     if split.mixing != GammaMixing():
         raise ValueError("a twisted product needs gamma shocks")
-    return TwistedSplit(split.mixing, split.total, split.parts, split.total - split.shared)
+    return TwistedSplit(split.mixing, split.total, split.parts, own=split.total - split.shared)
 
 
-def _binomial_split(line: LineModel, shocks: list[SharedShock], binomials: Mapping[str, float]) -> ShockSplit:
-    """The shared p is beta with mean p*, the largest p among the lines that share it (3.3.7)."""
+def _shocked_binomial_ps(lines: Mapping[str, LineModel]) -> dict[str, float]:
+    """The p of each line that has binomial counts, and a shock on them."""
+    ps = {}
+    for name, line in lines.items():
+        if isinstance(line.frequency, Binomial):
+            _, variance = line.count_shock
+            if variance > 0:
+                ps[name] = line.frequency.p
+    return ps
+
+
+def _binomial_split(line: LineModel, shocks: list[SharedShock], binomial_ps: Mapping[str, float]) -> ShockSplit:
+    """The shared p is beta with mean p*, the largest p among the lines that share it (3.3.7).
+
+    As a shock of mean 1, it has the variance g(1 - p*)/(1 + gp*).
+    """
     mixing, total = line.count_shock
     wanted = []
     for shock in shocks:
+        largest_p = max(p for name, p in binomial_ps.items() if name in shock.lines)
         # Ours: two shared shocks each get the root of p*, so that their product cannot lift p above 1.
-        most = math.pow(max(p for name, p in binomials.items() if name in shock.lines), 1 / len(shocks))
-        wanted.append(Part(shock.name, BetaMixing(most), shock.variance * (1 - most) / (1 + shock.variance * most)))
+        p_star = math.pow(largest_p, 1 / len(shocks))
+        variance = shock.variance * (1 - p_star) / (1 + shock.variance * p_star)
+        wanted.append(SharedPart(shock.name, BetaMixing(p_star), variance))
     split = _carved(mixing, total, wanted)
+    if not split.parts:
+        return split
     if len(split.parts) == 1 and not split.own:
-        return replace(split, parts=(replace(split.parts[0], mixing=mixing),))
-    return BetaSplit(mixing, total, split.parts, split.own, split.is_short) if split.parts else split
+        # The whole shock is shared, so it keeps the line's own beta.
+        (whole,) = split.parts
+        return replace(split, parts=(replace(whole, mixing=mixing),))
+    return BetaSplit(mixing, total, split.parts, split.own, split.is_short)

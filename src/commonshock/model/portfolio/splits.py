@@ -15,16 +15,23 @@ from commonshock.model.distributions.mixing_forms import DiscreteMixing, Shifted
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.numerics.score_table import Scores, ScoreTable
 
+# Stands in for 0 where a logarithm or a distribution's shape must have a positive number.
+LEAST_POSITIVE = 1e-300
+# The bounds that keep a beta distribution proper.
+LEAST_CONCENTRATION = 1e-12
+GREATEST_P = 1 - 1e-16
+
 
 @dataclass(frozen=True)
-class Part:
-    """The quantile of this distribution at the rank that the shared shock `source` has in the year."""
+class SharedPart:
+    """A line's part in the shared shock `source`: this distribution's quantile at the rank that the shock has."""
 
     source: str
     mixing: Mixing
     variance: float
 
     def at(self, scores: Scores, years: slice) -> Floats:
+        """Its value in these years, given the shared shock's normal scores."""
         base = self.mixing.base if isinstance(self.mixing, Shifted) else self.mixing
         if isinstance(base, DiscreteMixing):  # a table would smear its jumps
             return self.mixing.at_score(self.variance, scores.values[years])
@@ -42,8 +49,10 @@ class ShockSplit:
 
     mixing: Mixing
     total: float
-    parts: tuple[Part, ...]
+    """The variance of the whole shock: the line's c or b."""
+    parts: tuple[SharedPart, ...]
     own: float
+    """The variance of the line's own part."""
     is_short: bool = False
     """Whether the line's total is less than the shared parts ask for."""
 
@@ -53,6 +62,7 @@ class ShockSplit:
         return compounded(*(part.variance for part in self.parts))
 
     def draw(self, rng: np.random.Generator, scores: Callable[[str], Scores], years: slice) -> Floats:
+        """The whole shock in these years. `scores` gives a shared shock's normal scores by its name."""
         shared = np.ones(years.stop - years.start)
         for part in self.parts:
             shared *= part.at(scores(part.source), years)
@@ -67,7 +77,9 @@ class ShockSplit:
         return np.outer(shared, values), weights
 
     def as_mixing(self) -> Mixing:
-        return self.mixing if len(self.parts) + bool(self.own) < 2 else Product(self)
+        """The distribution of the whole shock. It is the line's own family unless it has several parts."""
+        is_product = len(self.parts) > 1 or (self.parts and self.own)
+        return ProductMixing(self) if is_product else self.mixing
 
 
 @dataclass(frozen=True)
@@ -79,7 +91,7 @@ class TwistedSplit(ShockSplit):
 
     def given(self, shared: Floats, step: float) -> tuple[Floats, Floats]:
         scores, weights = normal_nodes(step)
-        shapes = np.maximum(shared / self.own, 1e-300)[:, None]
+        shapes = np.maximum(shared / self.own, LEAST_POSITIVE)[:, None]
         return self.own * gamma_at_score(shapes, np.tile(scores, (len(shared), 1))), weights
 
 
@@ -89,13 +101,16 @@ class BetaSplit(ShockSplit):
 
     def _with_own(self, rng: np.random.Generator, shared: Floats) -> Floats:
         p = 1 / (1 + self.mixing.most_variance)
-        size = max((1 - p * (1 + self.shared)) / (p * (self.total - self.shared)) - 1, 1e-12)
-        means = np.clip(p * shared, 1e-300, 1 - 1e-16)
-        return rng.beta(np.maximum(size * means, 1e-300), size * (1 - means)) / p
+        # The sum of the beta's two parameters.
+        concentration = (1 - p * (1 + self.shared)) / (p * (self.total - self.shared)) - 1
+        concentration = max(concentration, LEAST_CONCENTRATION)
+        means = np.clip(p * shared, LEAST_POSITIVE, GREATEST_P)
+        ps = rng.beta(np.maximum(concentration * means, LEAST_POSITIVE), concentration * (1 - means))
+        return ps / p
 
 
 @dataclass(frozen=True)
-class Product(Mixing):
+class ProductMixing(Mixing):
     """The distribution of a split shock, at the split's total variance and no other."""
 
     family = "product"
@@ -106,15 +121,22 @@ class Product(Mixing):
         return value_at_score(*self._nodes(c, NODE_STEP / 8), scores)
 
     def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
-        values, weights = np.ones(1), np.ones(1)
-        for part in self.split.parts:
-            factors, chances = part.mixing.nodes(part.variance)
-            values, weights = pooled_nodes(
-                np.outer(values, factors).ravel(), np.outer(weights, chances).ravel(), NODE_STEP / 2
-            )
-        # Quantiles need close nodes in the wider factor; a twisted one's are costly, so the other gets few.
-        own_is_wider = self.split.own > self.split.shared
-        if own_is_wider:
-            values, weights = pooled_nodes(values, weights, 1 / 8)
-        whole, chances = self.split.given(values, NODE_STEP if own_is_wider else 1 / 4)
+        shared, weights = self._shared_nodes()
+        # Quantiles need close nodes in the wider of the two; a twisted one's are costly, so the other gets few.
+        if self.split.own > self.split.shared:
+            shared, weights = pooled_nodes(shared, weights, step=1 / 8)
+            whole, chances = self.split.given(shared, step=NODE_STEP)
+        else:
+            whole, chances = self.split.given(shared, step=1 / 4)
         return pooled_nodes(whole.ravel(), np.outer(weights, chances).ravel(), step / 2)
+
+    def _shared_nodes(self) -> tuple[Floats, Floats]:
+        """Values and weights of the product of the shared parts."""
+        values = np.ones(1)
+        weights = np.ones(1)
+        for part in self.split.parts:
+            part_values, part_weights = part.mixing.nodes(part.variance)
+            products = np.outer(values, part_values).ravel()
+            chances = np.outer(weights, part_weights).ravel()
+            values, weights = pooled_nodes(products, chances, NODE_STEP / 2)
+        return values, weights
