@@ -12,4 +12,5 @@ JOIN lines USING (line_key)
 JOIN insurers USING (line_key, insurer_key)
 WHERE reason IS NULL
 GROUP BY line, insurer, insurer_name
+-- By length first, so that numeric codes come in their numeric order.
 ORDER BY line, length(insurer), lower(insurer)

@@ -1,3 +1,5 @@
+-- From the rows of the triangles: the lines, the insurers, and the cells that each insurer should have.
+
 -- Amounts are summed as decimals, so that the order of the rows cannot change a result. A blank loss is a hole.
 -- This comes before validation, which refuses any row that a cast turns down.
 CREATE TABLE cells AS
@@ -29,6 +31,7 @@ FROM cells JOIN lines USING (line_key)
 GROUP BY line_key, year, lag, insurers
 HAVING 2 * count(*) >= insurers;
 
+-- Each line's accident years, with the age at which each was last valued.
 CREATE TABLE years AS
 SELECT line_key, year, max(lag) AS latest_lag FROM shape GROUP BY ALL;
 

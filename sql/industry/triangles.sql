@@ -1,5 +1,6 @@
 -- Each line, with what the suite checks of its triangles.
 WITH holes AS (
+    -- Cells of the line's shape that an insurer lacks.
     SELECT
         line_key,
         count(*) AS holes,
@@ -10,14 +11,17 @@ WITH holes AS (
     GROUP BY line_key
 ),
 gaps AS (
+    -- Accident years that are missing between the first and the last.
     SELECT line_key, max(year) - min(year) + 1 - count(*) AS missing_years FROM years GROUP BY line_key
 ),
 strays AS (
+    -- Cells that lie outside the line's shape.
     SELECT line_key, count(*) AS strays
     FROM cells ANTI JOIN grid USING (line_key, insurer_key, year, lag)
     GROUP BY line_key
 ),
 by_year AS (
+    -- An accident year's premium should be the same at every age.
     SELECT line_key, min(premium) <> max(premium) AS premium_varies
     FROM grid
     GROUP BY line_key, insurer_key, year

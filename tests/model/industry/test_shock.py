@@ -74,8 +74,11 @@ def test_a_planted_shock_is_recovered_less_what_the_effects_absorb(degree):
 def test_the_test_holds_its_size_without_a_shock(degree, persistence):
     rng = np.random.default_rng(5)
     found = [industry_shock(panel(rng, 20, persistence=persistence), degree, 39, rng) for _ in range(400)]
+    tests = [[f.p_value for f in found]]
+    if not persistence:  # Meyers's test takes the years as independent
+        tests.append([f.model_p_value for f in found])
     # Each allowance is three binomial standard errors.
-    for p_values in [[f.p_value for f in found]] + [[f.model_p_value for f in found]] * (not persistence):
+    for p_values in tests:
         assert np.mean(np.array(p_values) <= 0.05) == pytest.approx(0.05, abs=0.033)
         assert np.mean(np.array(p_values) <= 0.5) == pytest.approx(0.5, abs=0.075)
 

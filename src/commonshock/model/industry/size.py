@@ -13,12 +13,16 @@ FEWEST_COMMON_YEARS = 3
 
 
 class Volatility(NamedTuple):
+    """One insurer's mean expected loss, and the standard deviation of its ratios: observed, and by the model."""
+
     size: float
     sd: float
     model_sd: float
 
 
 class Correlation(NamedTuple):
+    """One insurer's mean expected loss in two lines, and their ratios' correlation: observed, and by the model."""
+
     size: float
     correlation: float | None
     """None if the ratios of either line do not vary."""
@@ -27,8 +31,10 @@ class Correlation(NamedTuple):
 
 def volatilities(data: Normalised) -> list[Volatility]:
     """One for each insurer, as in figure 10."""
-    columns = data.expected.mean(axis=1), data.ratios.std(axis=1, ddof=1), np.sqrt(data.variances.mean(axis=1))
-    return [Volatility(*row) for row in np.transpose(columns).tolist()]
+    sizes = data.expected.mean(axis=1).tolist()
+    sds = data.ratios.std(axis=1, ddof=1).tolist()
+    model_sds = np.sqrt(data.variances.mean(axis=1)).tolist()
+    return [Volatility(size, sd, model_sd) for size, sd, model_sd in zip(sizes, sds, model_sds, strict=True)]
 
 
 def correlation(lines: tuple[ShockEstimate, ShockEstimate], rows: tuple[int, int]) -> Correlation | None:
@@ -37,18 +43,22 @@ def correlation(lines: tuple[ShockEstimate, ShockEstimate], rows: tuple[int, int
     With shocks that move as one the covariance is about √(g₁g₂), as section 4 notes. Here each g is what is left of the
     line's shock after normalising, since the observed correlation sees no more than that.
     """
-    years = np.intersect1d(lines[0].normalised.years, lines[1].normalised.years)
+    first, second = lines
+    years = np.intersect1d(first.normalised.years, second.normalised.years)
     if len(years) < FEWEST_COMMON_YEARS:
         return None
     ratios: list[Floats] = []
-    sizes, shares = [], []
+    sizes = []
+    shares_of_variance = []
     for line, row in zip(lines, rows, strict=True):
         data = line.normalised
-        common, count = np.isin(data.years, years), len(data.years)
+        common = np.isin(data.years, years)
+        expected = data.expected[row, common]
         ratios.append(data.ratios[row, common])
-        sizes.append(data.expected[row, common].mean())
-        shared = line.estimate * count / (count - 1)  # as the variances allow for the insurer's effect
-        shares.append(np.clip(shared / data.variance.at(data.expected[row, common]).mean(), 0, 1))
+        sizes.append(expected.mean())
+        all_years = len(data.years)
+        shared = line.estimate * all_years / (all_years - 1)  # as the variances allow for the insurer's effect
+        shares_of_variance.append(np.clip(shared / data.variance.at(expected).mean(), 0, 1))
     varies = min(each.var() for each in ratios) > LEAST_VARIANCE
     observed = float(np.corrcoef(ratios[0], ratios[1])[0, 1]) if varies else None
-    return Correlation(float(np.mean(sizes)), observed, math.sqrt(math.prod(shares)))
+    return Correlation(float(np.mean(sizes)), observed, math.sqrt(math.prod(shares_of_variance)))

@@ -27,11 +27,12 @@ class GammaSplit:
 
     def __init__(self, shape: float, exposures: Sequence[Exposure], seed: int) -> None:
         self.exposures = tuple(exposures)
-        self._shape, self._seed = min(shape, GREATEST_SHAPE), seed
+        self._shape = min(shape, GREATEST_SHAPE)
+        self._seed = seed
         self._parts = {each.driver: GammaPart(each.weight * self._shape) for each in exposures}
 
     def _contributions(self, years: int, *, logs: bool) -> Iterator[Floats]:
-        """In the order of the exposures. Each overwrites the one before."""
+        """Each exposure's gamma in every year, or its logarithm. Each overwrites the one before."""
         buffer = np.empty(years)
         for driver, part in self._parts.items():
             key = stream(self._seed, f"factor\n{driver}", 0).integers(2**64, dtype=np.uint64)
@@ -40,13 +41,14 @@ class GammaSplit:
     def scores(self, years: int) -> Floats:
         """Each year's sum of contributions; for a small shape, its logarithm, which ranks the years alike."""
         logs = self._shape < LOGS_BELOW
-        total, add = (np.full(years, -np.inf), np.logaddexp) if logs else (np.zeros(years), np.add)
+        total = np.full(years, -np.inf) if logs else np.zeros(years)
+        add = np.logaddexp if logs else np.add
         for contribution in self._contributions(years, logs=logs):
             add(total, contribution, out=total)
         return total
 
     def order(self, losses: Floats) -> Counts:
-        """The order in which these years rank as the scores do."""
+        """For each place, the year that goes there, so that the losses come to rank as the scores do."""
         order = np.empty(len(losses), dtype=np.int64)
         with workers(1) as (pool, _):
             # Losses may tie, and only the slow, stable sort places such years alike on every processor.
@@ -57,14 +59,15 @@ class GammaSplit:
 
     def shares(self, years: int, chosen: Counts) -> Floats:
         """Ours: each exposure's share of the score, and so of the loss. A row an exposure, a column a chosen year."""
-        return special.softmax([each[chosen] for each in self._contributions(years, logs=True)], axis=0)
+        logs = [contribution[chosen] for contribution in self._contributions(years, logs=True)]
+        return special.softmax(logs, axis=0)
 
     def correlation(self, other: "GammaSplit") -> float:
-        """Of the two scores. It is that of the losses as far as those are gamma distributed."""
-        shared = (
-            part.covariance(other._parts[driver]) for driver, part in self._parts.items() if driver in other._parts
-        )
-        return min(sum(shared) / math.sqrt(self._shape * other._shape), 1.0)
+        """The correlation of two lines' scores. It is that of the losses as far as those are gamma distributed."""
+        common = [driver for driver in self._parts if driver in other._parts]
+        covariance = sum(self._parts[driver].covariance(other._parts[driver]) for driver in common)
+        # A gamma of scale 1 has its shape as its variance.
+        return min(covariance / math.sqrt(self._shape * other._shape), 1.0)
 
 
 def shuffled(name: str, years: int, seed: int) -> Counts:

@@ -10,6 +10,8 @@ import numpy as np
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.risk import Measure, Outcomes
 
+YEARS_IN_A_WORD = 64
+
 
 @dataclass(frozen=True)
 class PairExceedance:
@@ -37,13 +39,23 @@ def pair_exceedance(shares: Floats, first: int, second: int, level: float, years
 
 
 def joint_exceedance(losses: Sequence[Floats], levels: Sequence[float]) -> Floats:
-    """The shares of years, by level, line and line. On the diagonal is each line's own."""
+    """The share of years in which two lines are both above their VaR, by level, line and line.
+
+    On the diagonal is the share in which one line is.
+    """
     years = len(losses[0])
-    # A year is a bit, so a pair of lines costs one AND for every 64 years.
-    above = np.zeros((len(levels), len(losses), -(-years // 64)), dtype=np.uint64)
-    for line, each in enumerate(losses):
-        outcomes = Outcomes(each)
+    # A year is a bit, so a pair of lines costs one AND for a whole word of years.
+    words = math.ceil(years / YEARS_IN_A_WORD)
+    above = np.zeros((len(levels), len(losses), words), dtype=np.uint64)
+    for line, line_losses in enumerate(losses):
+        outcomes = Outcomes(line_losses)
         for place, level in enumerate(levels):
-            bits = np.packbits(each > cast(float, outcomes.of(Measure("var", level)).value))
+            var = cast(float, outcomes.of(Measure("var", level)).value)
+            bits = np.packbits(line_losses > var)
             above[place, line].view(np.uint8)[: len(bits)] = bits
-    return np.array([[np.bitwise_count(lines & line).sum(axis=1) for line in lines] for lines in above]) / years
+
+    both_above = np.empty((len(levels), len(losses), len(losses)))
+    for place, at_level in enumerate(above):
+        for line, line_bits in enumerate(at_level):
+            both_above[place, line] = np.bitwise_count(at_level & line_bits).sum(axis=1)
+    return both_above / years

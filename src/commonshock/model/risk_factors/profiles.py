@@ -17,16 +17,19 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Reach:
-    """A factor, or its local or global version."""
+    """How far a factor reaches, or its local or global version."""
 
     specific: tuple[str, ...] = ()
     """The dimensions in which it is specific, by their names in `Place`."""
     extent: str | None = None
+    """For a factor with two versions, which this is: local or global."""
     share: float = 1.0
     """Of the factor's weight."""
 
 
 class Exposure(NamedTuple):
+    """A line's weight on a factor, or on one version of it."""
+
     factor: str
     extent: str | None
     weight: float
@@ -35,12 +38,23 @@ class Exposure(NamedTuple):
 
 
 def exposures(weights: Mapping[str, float], place: Place, profiles: Mapping[str, Sequence[Reach]]) -> list[Exposure]:
-    """What a line is exposed to, in an order of its own. A factor without a profile reaches across everything."""
+    """What a line is exposed to. A factor without a profile reaches across everything.
+
+    They are sorted by driver, so that no result depends on the order in which the weights were written.
+    """
     reaches = {name_key(factor): versions for factor, versions in profiles.items()}
     found = []
     for factor, weight in weights.items():
         for reach in reaches.get(name_key(factor), [Reach()]):
-            within = (name_key(at) if key in reach.specific else "" for key, at in place._asdict().items())
-            driver = "\n".join([name_key(factor), reach.extent or "", *within])
-            found.append(Exposure(factor, reach.extent, weight * reach.share, driver))
-    return sorted((each for each in found if each.weight > 0), key=lambda each: each.driver)
+            exposure = Exposure(factor, reach.extent, weight * reach.share, _driver(factor, reach, place))
+            if exposure.weight > 0:
+                found.append(exposure)
+    return sorted(found, key=lambda exposure: exposure.driver)
+
+
+def _driver(factor: str, reach: Reach, place: Place) -> str:
+    """The factor, its version, and where the line stands in each dimension in which that version is specific."""
+    names = [name_key(factor), reach.extent or ""]
+    for dimension, position in place._asdict().items():
+        names.append(name_key(position) if dimension in reach.specific else "")
+    return "\n".join(names)

@@ -15,11 +15,19 @@ from scipy import optimize, special
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.risk_factors.gamma_part import NODE_WEIGHTS, NODES
 
+# An end of an interval whose logarithm is below this is given as 0.
+LEAST_LOG_WEIGHT = -100.0
+
 
 def expert_concentration(estimates: Sequence[float], deviations: Sequence[float]) -> float:
-    """The ν of the Dirichlet with these means and this total variance. There is one only if ν is positive."""
-    variance = sum(s * s for s in deviations)
-    return sum(e * (1 - e) for e in estimates) / variance - 1 if variance else math.inf
+    """The ν of the Dirichlet with these means e and this total variance: Σe(1 - e)/Σsd² - 1.
+
+    There is such a distribution only if ν is positive.
+    """
+    variance = sum(sd * sd for sd in deviations)
+    if not variance:
+        return math.inf
+    return sum(estimate * (1 - estimate) for estimate in estimates) / variance - 1
 
 
 def effective_counts(amounts: Floats, sum_of_squares: float) -> Floats:
@@ -29,7 +37,7 @@ def effective_counts(amounts: Floats, sum_of_squares: float) -> Floats:
 
 @dataclass(frozen=True)
 class Beta:
-    """With a parameter of 0 it is certain."""
+    """A beta distribution. With a parameter of 0 it is certain."""
 
     a: float
     b: float
@@ -44,6 +52,7 @@ class Beta:
 
     @property
     def log_variance(self) -> float:
+        """The variance of its logarithm."""
         return 0.0 if self.is_certain else special.polygamma(1, self.a) - special.polygamma(1, self.a + self.b)
 
     def quantile(self, chance: float) -> float:
@@ -52,38 +61,54 @@ class Beta:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
+    """The distribution of one line's weights, given all the evidence. A factor goes by its place in the arrays."""
+
     alpha: Floats
     """The Dirichlet parameters of the prior, with the experts added."""
     counts: Floats
     """The claims' effective counts: 0 for a factor that is not observed."""
     observed: NDArray[np.bool_]
+    """Whether claims could show the factor."""
 
     def _betas(self, factor: int) -> tuple[Beta, Beta]:
-        """A weight is the product of two independent betas: its group's total, and its share in the group."""
+        """A weight is the product of two independent betas: its group's total, and its share in the group.
+
+        The two groups are the observed factors and the others. Claims say nothing of a group's total.
+        """
         group = self.observed == self.observed[factor]
-        others = group & (np.arange(len(group)) != factor)
+        rest_of_group = group.copy()
+        rest_of_group[factor] = False
         updated = self.alpha + self.counts
-        return Beta(self.alpha[group].sum(), self.alpha[~group].sum()), Beta(updated[factor], updated[others].sum())
+        total = Beta(self.alpha[group].sum(), self.alpha[~group].sum())
+        share = Beta(updated[factor], updated[rest_of_group].sum())
+        return total, share
 
     @property
     def means(self) -> list[float]:
-        return [float(total.mean * share.mean) for total, share in map(self._betas, range(len(self.alpha)))]
+        betas = [self._betas(factor) for factor in range(len(self.alpha))]
+        return [float(total.mean * share.mean) for total, share in betas]
 
     def interval(self, factor: int, level: float) -> tuple[float, float]:
+        """The central interval that holds a factor's weight with this chance."""
         narrow, wide = sorted(self._betas(factor), key=lambda beta: beta.log_variance)
         chances = (1 - level) / 2, (1 + level) / 2
         if narrow.is_certain:
             lower, upper = (float(narrow.mean * wide.quantile(chance)) for chance in chances)
         else:
             # Given the narrower, the product's distribution changes slowly, which quadrature needs.
-            given = np.maximum(special.betaincinv(narrow.a, narrow.b, special.ndtr(NODES)), np.finfo(float).tiny)
-            lower, upper = (_product_quantile(given, wide, chance) for chance in chances)
+            at_nodes = special.betaincinv(narrow.a, narrow.b, special.ndtr(NODES))
+            at_nodes = np.maximum(at_nodes, np.finfo(float).tiny)
+            lower, upper = (_product_quantile(at_nodes, wide, chance) for chance in chances)
         return lower, upper
 
 
-def _product_quantile(given: Floats, beta: Beta, chance: float) -> float:
-    def gap(log_x: float) -> float:
-        return NODE_WEIGHTS @ special.betainc(beta.a, beta.b, np.minimum(math.exp(log_x) / given, 1.0)) - chance
+def _product_quantile(narrow_at_nodes: Floats, wide: Beta, chance: float) -> float:
+    """The x at which P(narrow · wide ≤ x) = E[P(wide ≤ x/narrow)] comes to this chance."""
 
-    least = -100.0
-    return 0.0 if gap(least) >= 0 else math.exp(optimize.brentq(gap, least, 0.0, xtol=1e-12))
+    def gap(log_x: float) -> float:
+        bounds = np.minimum(math.exp(log_x) / narrow_at_nodes, 1.0)
+        return NODE_WEIGHTS @ special.betainc(wide.a, wide.b, bounds) - chance
+
+    if gap(LEAST_LOG_WEIGHT) >= 0:
+        return 0.0
+    return math.exp(optimize.brentq(gap, LEAST_LOG_WEIGHT, 0.0, xtol=1e-12))
