@@ -75,7 +75,7 @@ def price_findings(price: TreatyPrice) -> Iterator[Finding]:
     if pricing.loading == Loading():
         yield TreatyWithoutLoading(treaty=treaty)
 
-    if math.isinf(pricing.line):
+    if math.isinf(pricing.reinsurer_limit):
         yield TreatyMetricMissing(treaty=treaty, reason="no loss on line, since it has no limit")
     if found["expected_reinstatement_premium"] == NONE:
         yield TreatyMetricMissing(treaty=treaty, reason="no reinstatement premium, since no premium is stated")

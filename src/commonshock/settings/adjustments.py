@@ -9,7 +9,8 @@ from pydantic import field_validator, model_validator
 from commonshock.settings.section import Name, Section
 from commonshock.settings.source import Layout
 
-TREND, CHAIN_LADDER = "trend", "chain_ladder"
+TREND = "trend"
+CHAIN_LADDER = "chain_ladder"
 OLDEST_AGE = 1200  # months
 
 
@@ -54,7 +55,9 @@ class ByYear(Layout):
     @field_validator("values", mode="before")
     @classmethod
     def _positive_by_year(cls, values: Any) -> Any:
-        for year, value in values.items() if isinstance(values, dict) else ():
+        if not isinstance(values, dict):
+            return values
+        for year, value in values.items():
             if not str(year).isdecimal():
                 raise ValueError(f'"{year}" is not a year')
             if type(value) not in (int, float) or not 0 < value < math.inf:
@@ -63,15 +66,17 @@ class ByYear(Layout):
 
     @field_validator("by_age", mode="before")
     @classmethod
-    def _positive_by_age(cls, factors: Any) -> Any:
-        if isinstance(factors, list):
-            factors = {12 * years: factor for years, factor in enumerate(factors, start=1)}
-        if factors == {}:
+    def _positive_by_age(cls, by_age: Any) -> Any:
+        if isinstance(by_age, list):
+            by_age = {12 * years: to_ultimate for years, to_ultimate in enumerate(by_age, start=1)}
+        if not isinstance(by_age, dict):
+            return by_age
+        if not by_age:
             raise ValueError("give at least one factor")
-        for age in factors if isinstance(factors, dict) else ():
+        for age in by_age:
             if not (str(age).isdecimal() and 0 < int(age) <= OLDEST_AGE):
                 raise ValueError(f'"{age}" is not an age in months, such as 12')
-        return cls._positive_by_year(factors)
+        return cls._positive_by_year(by_age)
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -79,11 +84,13 @@ class ByYear(Layout):
         if not self.file and given not in ({"method"}, {"values"}, {"by_age"}):
             raise ValueError("give a value for each year, or `file`, or `method`")
         if self.file and (self.method or self.by_age):
-            raise ValueError(f"give `file` or `{'method' if self.method else 'by_age'}`, not both")
+            other = "method" if self.method else "by_age"
+            raise ValueError(f"give `file` or `{other}`, not both")
         return self
 
     @property
     def basis(self) -> str:
+        """Where the values come from: the name of the method, "file" or "stated"."""
         return self.method or ("file" if self.file else "stated")
 
 
@@ -100,17 +107,25 @@ class Development(Section):
     @model_validator(mode="before")
     @classmethod
     def _one_set_for_both(cls, stated: Any) -> Any:
-        if isinstance(stated, Development) or (isinstance(stated, dict) and stated.keys() & {"counts", "amounts"}):
+        if isinstance(stated, Development):
             return stated
-        if isinstance(stated, dict) and "valued_at" in stated:
-            factors = {key: value for key, value in stated.items() if key != "valued_at"}
-            return cls._both_from(factors) | {"valued_at": stated["valued_at"]}
+        if not isinstance(stated, dict):
+            return cls._both_from(stated)
+        if "counts" in stated or "amounts" in stated:
+            return stated
+        if "valued_at" in stated:
+            one_set = {key: value for key, value in stated.items() if key != "valued_at"}
+            return cls._both_from(one_set) | {"valued_at": stated["valued_at"]}
         return cls._both_from(stated)
 
     @staticmethod
     def _both_from(stated: Any) -> dict[str, Any]:
+        """One set becomes that of the counts, which the amounts follow. The chain ladder derives a set for each."""
+        if stated == CHAIN_LADDER:
+            return {"counts": stated, "amounts": stated}
         if isinstance(stated, str) and "." in stated:
             stated = {"file": stated}
         if isinstance(stated, dict) and "file" in stated:
+            # The column would otherwise be named as the key, which is "counts".
             stated = {"value": "development"} | stated
-        return {"counts": stated, "amounts": stated} if stated == CHAIN_LADDER else {"counts": stated}
+        return {"counts": stated}

@@ -29,6 +29,7 @@ from commonshock.settings.treaty import Treaty, check_programme
 
 log = logging.getLogger(__name__)
 
+# The encoding that is tried for a file which is not UTF-8.
 CODE_PAGE = locale.getencoding() if os.name == "nt" else "cp1252"
 
 
@@ -46,16 +47,17 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _lines_can_run(self) -> Self:
-        if len({name_key(name) for name in self.line}) < len(self.line):
+        stated_lines = {name_key(name) for name in self.line}
+        if len(stated_lines) < len(self.line):
             raise ValueError("two [line] tables name one line: case and spacing do not tell names apart")
         if self.source:
-            return self
+            return self  # only the claims can tell which lines there are
         if unknown := self.unknown_line(self.line):
             raise ValueError(unknown)
         if not (self.line or self.industry or (self.factors and self.factors.runs_alone)):
             raise ValueError("there is nothing to run: add a [[source]], or a [line] that is stated in full")
         for name in self.study.lines or self.line:
-            if name_key(name) not in map(name_key, self.line):
+            if name_key(name) not in stated_lines:
                 raise ValueError(f'study.lines names "{name}", which is no line.{suggestion(name, self.line)}')
             if missing := self.for_line(name).unstated:
                 raise ValueError(
@@ -68,12 +70,10 @@ class Config(Section):
         check_programme(self.treaty, self.line)
         if self.portfolio.small_claims_correlation and self.study.engine not in ("auto", "banded"):
             raise ValueError(f"portfolio.small_claims_correlation needs the banded engine, not {self.study.engine}")
-        for name, line in self.line.items():
-            if (
-                self.portfolio.product == "twisted"
-                and not line.frequency_shock.mixing() == line.severity_shock.mixing() == GammaMixing()
-            ):
-                raise ValueError(f"a twisted product needs gamma shocks, and line.{name} has another")
+        if self.portfolio.product == "twisted":
+            for name, line in self.line.items():
+                if any(shock.mixing() != GammaMixing() for shock in (line.frequency_shock, line.severity_shock)):
+                    raise ValueError(f"a twisted product needs gamma shocks, and line.{name} has another")
         return self
 
     def unknown_line(self, lines: Iterable[str]) -> str | None:
@@ -81,7 +81,8 @@ class Config(Section):
         known = {name_key(name): name for name in lines}
         named = {f"portfolio.groups.{name}": group.lines for name, group in self.portfolio.groups.items()}
         named |= {f'treaty "{treaty.name}"': treaty.lines_named for treaty in self.treaty}
-        named |= {"factors": self.factors.lines_named} if self.factors else {}
+        if self.factors:
+            named["factors"] = self.factors.lines_named
         for key, names in named.items():
             for name in names:
                 if name_key(name) not in known:
@@ -91,10 +92,18 @@ class Config(Section):
     @property
     def files(self) -> dict[str, str]:
         """The files that a run reads beside the extracts and the adjustments, by the key that names each."""
-        return {key: file for part in (self.factors, self.industry) if part for key, file in part.files.items()}
+        files: dict[str, str] = {}
+        for section in (self.factors, self.industry):
+            if section:
+                files |= section.files
+        return files
 
     def for_line(self, name: str) -> LineSettings:
-        return next((line for key, line in self.line.items() if name_key(key) == name_key(name)), LineSettings())
+        """A line's settings, however its name is spelt. One without a table of its own has the defaults."""
+        for key, line in self.line.items():
+            if name_key(key) == name_key(name):
+                return line
+        return LineSettings()
 
     @property
     def resolved(self) -> dict[str, Any]:
@@ -108,10 +117,12 @@ class Config(Section):
     @classmethod
     def from_resolved(cls, resolved: dict[str, Any], origin: str) -> "Config":
         """The reverse of `resolved`, in which JSON spells an unlimited layer as a word."""
-        return parse_config(json.loads(json.dumps(resolved).replace('"Infinity"]', "Infinity]")), origin)
+        with_infinity_as_a_number = json.dumps(resolved).replace('"Infinity"]', "Infinity]")
+        return parse_config(json.loads(with_infinity_as_a_number), origin)
 
 
 def load_config(path: Path) -> Config:
+    """Read and validate a configuration file. Raises `ConfigError`, with a line for each problem."""
     try:
         return parse_config(tomllib.loads(_text(path)), str(path))
     except tomllib.TOMLDecodeError as error:
@@ -122,6 +133,7 @@ def load_config(path: Path) -> Config:
 
 
 def parse_config(values: dict[str, Any], origin: str) -> Config:
+    """Validate the values of a configuration. `origin` says in the messages where they are from."""
     try:
         return Config.model_validate(values)
     except ValidationError as error:
@@ -131,15 +143,9 @@ def parse_config(values: dict[str, Any], origin: str) -> Config:
 
 
 def _text(path: Path) -> str:
-    """Windows editors add byte-order marks, and save as UTF-16 or in the system's code page."""
+    """The file's text. Windows editors add byte-order marks, and save as UTF-16 or in the system's code page."""
     data = path.read_bytes()
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    else:
-        encodings = ["utf-8-sig", CODE_PAGE]
-    for encoding in encodings:
+    for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
@@ -150,9 +156,21 @@ def _text(path: Path) -> str:
     raise ConfigError(f"{path} is in an unknown text encoding. Save it as UTF-8.")
 
 
+def _likely_encodings(data: bytes) -> list[str]:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ["utf-16"]
+    # In UTF-16 an ASCII character has a zero byte, whose place tells the order.
+    if data[:1] == b"\0":
+        return ["utf-16-be"]
+    if data[1:2] == b"\0":
+        return ["utf-16-le"]
+    return ["utf-8-sig", CODE_PAGE]
+
+
 def _explained(problem: ErrorDetails) -> str:
+    """One of Pydantic's errors, in the words of someone who writes TOML."""
     location = problem["loc"]
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+    key = _written_key(location)
     if problem["type"] == "extra_forbidden":
         # The value is not shown: an unknown key may hold a password.
         return f"unknown key {key}.{suggestion(str(location[-1]), _keys_at(location[:-1]))}"
@@ -163,17 +181,27 @@ def _explained(problem: ErrorDetails) -> str:
         return f"{key}: {reason}" if key else reason
     if location in (("source",), ("treaty",)):
         return f"write [[{key}]] with double brackets, once for each {key}."
-    wanted = problem["msg"].replace("Input should", "it should").replace("tuple", "list").replace("Tuple", "it")
     if problem["type"] == "model_type":
         wanted = "it should be a table of keys"
+    else:
+        wanted = problem["msg"].replace("Input should", "it should").replace("tuple", "list").replace("Tuple", "it")
     return f"{key} is {problem['input']!r}: {wanted}."
 
 
+def _written_key(location: tuple[int | str, ...]) -> str:
+    """As in `treaty[2].limit`. Places in a list count from 1."""
+    parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location]
+    return "".join(parts).lstrip(".")
+
+
 def _keys_at(location: tuple[int | str, ...]) -> list[str]:
+    """The keys that the table at this location can have."""
     section: type[BaseModel] = Config
     for part in location:
-        if part in section.model_fields:
-            section = next(iter(sections_in(section.model_fields[str(part)].annotation)), section)
+        field = section.model_fields.get(str(part))  # none for a line's name, or a place in a list
+        inner = sections_in(field.annotation) if field else []
+        if inner:
+            section = inner[0]
     return [field.alias or name for name, field in section.model_fields.items()]
 
 

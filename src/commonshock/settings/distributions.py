@@ -17,6 +17,7 @@ class Distribution(Section):
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Annotated[float, Field(strict=True)]] = Field(init=False)
+    # The class of each family, or None for a recipe such as "empirical", which has no parameters.
     families: ClassVar[dict[str, Any]]
 
     family: str
@@ -37,7 +38,7 @@ class Distribution(Section):
                 raise ValueError(f'unknown key "{name}": {self.family} has {has}.{suggestion(name, self.names)}')
         if self.parameters and not self.is_full and not self.may_be_partial:
             raise ValueError(f"state all of {', '.join(self.names)}, or none of them to have them fitted")
-        self.stated()
+        self.stated()  # the family refuses parameters that are out of range
         return self
 
     @property
@@ -46,6 +47,7 @@ class Distribution(Section):
 
     @property
     def names(self) -> list[str]:
+        """The names of the family's parameters."""
         kind = self.families[self.family]
         return [field.name for field in fields(kind)] if kind else []
 
@@ -55,6 +57,7 @@ class Distribution(Section):
 
     @property
     def may_be_partial(self) -> bool:
+        """Whether the parameters that are given may be stated without the others."""
         return False
 
     def stated(self) -> Any:
@@ -68,7 +71,10 @@ class FrequencyChoice(Distribution):
     @property
     def may_be_partial(self) -> bool:
         dispersion = self.parameters.get("dispersion")
-        return dispersion is not None and bool(NegativeBinomial(1.0, dispersion))
+        if dispersion is None:
+            return False
+        NegativeBinomial(1.0, dispersion)  # refuses a dispersion that is out of range
+        return True
 
 
 class SeverityChoice(Distribution):

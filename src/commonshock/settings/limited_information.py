@@ -13,7 +13,7 @@ from commonshock.model.distributions.severity.stand_in import StandIn
 from commonshock.settings.distributions import SeverityChoice
 from commonshock.settings.section import Positive, Section
 
-# Of a simulated history, unless the line states it.
+# The length of a simulated history, unless the line states it.
 HISTORY_YEARS = 10
 
 
@@ -48,14 +48,17 @@ class LimitedInformation(Section):
         return self
 
     def check_edges(self, edges: Iterable[float]) -> None:
+        """Raises `ValueError` if a layer's boundary lies among the small claims."""
         tau = self.large_threshold
-        if below := [edge for edge in edges if 0 < edge < tau and not math.isclose(edge, tau, rel_tol=1e-12)]:
+        below = [edge for edge in edges if 0 < edge < tau and not math.isclose(edge, tau, rel_tol=1e-12)]
+        if below:
             raise ValueError(
                 f"a layer begins or ends at {min(below):,.10g}, below the large-claim threshold of {tau:,.10g}, "
                 "where nothing is known of the claims' sizes"
             )
 
     def severity(self, frequency: Frequency, c: float, limit: float) -> StandIn:
+        """A severity that has the stated large claims, and gives the year's total its stated mean and CV."""
         return StandIn.of(
             expected_loss=self.expected_loss,
             cv=self.cv,
@@ -70,6 +73,7 @@ class LimitedInformation(Section):
     def _large(self) -> Severity:
         if self.large_severity:
             return self.large_severity.stated()
+        # A size that is listed twice gets the sum of its weights.
         sizes, places = np.unique(self.large_sizes or (), return_inverse=True)
         weights = np.bincount(places, self.large_weights)
         return Empirical(sizes, weights / weights.sum(), scale=1.0, power=1.0)

@@ -32,10 +32,11 @@ class Estimators(Section):
     def _bare_name(cls, value: Any) -> Any:
         if not isinstance(value, str):
             return value
-        known = dict.fromkeys(get_args(EstimatorOfB), "b") | dict.fromkeys(get_args(EstimatorOfC), "c")
-        if value not in known:
-            raise ValueError(f'the estimator is "{value}"; use one of {", ".join(known)}.{suggestion(value, known)}')
-        return {known[value]: value}
+        parameter_of = dict.fromkeys(get_args(EstimatorOfB), "b") | dict.fromkeys(get_args(EstimatorOfC), "c")
+        if value not in parameter_of:
+            known = ", ".join(parameter_of)
+            raise ValueError(f'the estimator is "{value}"; use one of {known}.{suggestion(value, parameter_of)}')
+        return {parameter_of[value]: value}
 
 
 class Override(Section):
@@ -108,7 +109,7 @@ class LineSettings(YearBounds):
 
     @model_validator(mode="after")
     def _shocks_can_have_their_variance(self) -> Self:
-        if self.frequency and self.frequency.family == Binomial.family and self.frequency_shock != Shock():
+        if self._has_binomial_counts and self.frequency_shock != Shock():
             raise ValueError("binomial counts take their shock through a beta-distributed p: drop frequency_shock")
         override = self.override or Override()
         for key, variance, shock in (
@@ -136,11 +137,7 @@ class LineSettings(YearBounds):
                 raise ValueError(f'{key} cannot be "{adjustment.method}": give values, a file or "{allowed}"')
             if adjustment.by_age and allowed == TREND:
                 raise ValueError(f"{key} is by year, as in {{ 2023 = 100, 2024 = 108 }}: only development is by age")
-            if (
-                key in ("exposure", "development.counts")
-                and self.frequency
-                and self.frequency.family == Binomial.family
-            ):
+            if self._has_binomial_counts and key in ("exposure", "development.counts"):
                 raise ValueError(f"binomial counts have the same number of trials every year: drop them, or {key}")
         return self
 
@@ -162,6 +159,10 @@ class LineSettings(YearBounds):
             raise ValueError(f"limited_information is inconsistent: {error}") from None
         return self
 
+    @property
+    def _has_binomial_counts(self) -> bool:
+        return self.frequency is not None and self.frequency.family == Binomial.family
+
     def _severity(self) -> Severity | str | None:
         if self.limited_information and self.frequency:
             return self.limited_information.severity(self.frequency.stated(), self.c or 0.0, self.limit or math.inf)
@@ -169,11 +170,12 @@ class LineSettings(YearBounds):
 
     @property
     def history_years(self) -> int | None:
+        """The length of a simulated history. None where it is that of the data."""
         return self.years or (HISTORY_YEARS if self.limited_information else None)
 
     @property
     def adjustments(self) -> dict[str, ByYear]:
-        """Those that are given, by their keys."""
+        """The exposure, index and development that are given, by their keys."""
         development = self.development or Development(counts=None)
         every = {
             "exposure": self.exposure,
@@ -185,6 +187,7 @@ class LineSettings(YearBounds):
 
     @property
     def stated(self) -> Stated:
+        """What the calibration is to take as given."""
         return Stated(
             frequency=self.frequency.stated() if self.frequency else None,
             dispersion=self.frequency.parameters.get("dispersion") if self.frequency else None,

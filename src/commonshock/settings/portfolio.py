@@ -48,12 +48,13 @@ class Portfolio(Shared):
 
     @model_validator(mode="after")
     def _groups_are_apart(self) -> Self:
-        seen: dict[str, str] = {}
+        group_of: dict[str, str] = {}
         for group, settings in self.groups.items():
             if name_key(group) == WHOLE_BOOK:
                 raise ValueError(f'"{group}" is the name of the whole book: give the group another')
             for line in settings.lines:
-                if name_key(line) in seen:
-                    raise ValueError(f'"{line}" is listed in group "{seen[name_key(line)]}", and again in "{group}"')
-                seen[name_key(line)] = group
+                key = name_key(line)
+                if key in group_of:
+                    raise ValueError(f'"{line}" is listed in group "{group_of[key]}", and again in "{group}"')
+                group_of[key] = group
         return self

@@ -13,9 +13,14 @@ from commonshock.settings.section import Name, Section
 T = TypeVar("T", bound=Iterable[str])
 # At this concentration a weight's standard deviation is under 0.00002.
 MOST_CONCENTRATED = 1e9
+# An expert's concentration must be positive, by more than rounding.
+LEAST_CONCENTRATED = 1e-9
+# Three weights of 0.333333 pass.
+SUM_TOLERANCE = 1.5e-6
 
 
 def once_each(names: T) -> T:
+    """Refuses two names that differ only in case or spacing."""
     seen: dict[str, str] = {}
     for name in names:
         if name_key(name) in seen:
@@ -25,7 +30,8 @@ def once_each(names: T) -> T:
 
 
 def _sum_to_one(weights: dict[str, float]) -> dict[str, float]:
-    if abs((total := math.fsum(weights.values())) - 1) > 1.5e-6:
+    total = math.fsum(weights.values())
+    if abs(total - 1) > SUM_TOLERANCE:
         raise ValueError(f"the weights sum to {total:.7g}, and must sum to 1")
     return weights
 
@@ -49,7 +55,8 @@ class Prior(Section):
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
-        if [self.uniform, self.concentration, self.version].count(None) != 2:
+        given = [origin for origin in (self.uniform, self.concentration, self.version) if origin is not None]
+        if len(given) != 1:
             raise ValueError("give one of uniform, concentration and version")
         return self
 
@@ -70,33 +77,43 @@ class Expert(Section):
     @classmethod
     def _shares(cls, sd: Any) -> Any:
         # Left to the union, the error would be told twice, once for each of its forms.
+        deviations = list(sd.values()) if isinstance(sd, dict) else [sd]
         try:
-            TypeAdapter(list[Share]).validate_python(list(sd.values()) if isinstance(sd, dict) else [sd])
+            TypeAdapter(list[Share]).validate_python(deviations)
         except ValidationError:
             raise ValueError("give standard deviations as shares between 0 and 1, such as 0.1") from None
         return once_each(sd) if isinstance(sd, dict) else sd
 
     @model_validator(mode="after")
     def _a_dirichlet_can_have_it(self) -> Self:
-        estimates = {name_key(factor): e for factor, e in self.estimate.items()}
+        estimates = {name_key(factor): estimate for factor, estimate in self.estimate.items()}
+        # A share with the mean e has a variance below e(1 - e).
+        variance_bounds = {factor: estimate * (1 - estimate) for factor, estimate in estimates.items()}
         refusal = f'no Dirichlet distribution has the uncertainty of "{self.name}"'
         if isinstance(self.sd, dict):
             if set(map(name_key, self.sd)) != set(estimates):
                 raise ValueError("sd and estimate must name the same factors")
             for factor, sd in self.sd.items():
-                e = estimates[name_key(factor)]
-                if sd and sd >= (most := math.sqrt(e * (1 - e))):
-                    raise ValueError(f"{refusal}: with an estimate of {e:g}, the sd of {factor} is below {most:.3g}")
+                estimate = estimates[name_key(factor)]
+                bound = math.sqrt(variance_bounds[name_key(factor)])
+                if sd and sd >= bound:
+                    raise ValueError(
+                        f"{refusal}: with an estimate of {estimate:g}, the sd of {factor} is below {bound:.3g}"
+                    )
         if self.concentration > MOST_CONCENTRATED:
             raise ValueError(f"{refusal}: it is next to none. State weights that are certain in [factors.weights]")
         if max(estimates.values()) == 1:
             raise ValueError(f"{refusal}: an estimate of 1 leaves no room for any. Give another factor some weight")
-        if self.concentration <= 1e-9:
-            most = math.sqrt(sum(e * (1 - e) for e in estimates.values()) / sum(map(bool, estimates.values())))
-            raise ValueError(f"{refusal}: with these estimates, sd must be below {most:.3g}")
+        if self.concentration <= LEAST_CONCENTRATED:
+            weighted_factors = [factor for factor, estimate in estimates.items() if estimate]
+            bound = math.sqrt(sum(variance_bounds.values()) / len(weighted_factors))
+            raise ValueError(f"{refusal}: with these estimates, sd must be below {bound:.3g}")
         return self
 
     @property
     def concentration(self) -> float:
-        deviations = self.sd.values() if isinstance(self.sd, dict) else [self.sd for e in self.estimate.values() if e]
-        return expert_concentration(list(self.estimate.values()), list(deviations))
+        """How many claims of equal size the opinion is worth. One sd for all applies to the factors with a weight."""
+        estimates = list(self.estimate.values())
+        if isinstance(self.sd, dict):
+            return expert_concentration(estimates, list(self.sd.values()))
+        return expert_concentration(estimates, [self.sd for estimate in estimates if estimate])

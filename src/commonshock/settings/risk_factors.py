@@ -1,6 +1,6 @@
 """`[factors]`: dependence through risk factors."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
@@ -17,6 +17,7 @@ Spread = Literal["across", "specific"]
 
 
 def named(table: Mapping[str, T], name: str) -> T | None:
+    """The entry of this name, whatever its case and spacing."""
     return next((value for key, value in table.items() if name_key(key) == name_key(name)), None)
 
 
@@ -49,7 +50,8 @@ class Profile(Accumulation):
 
     @model_validator(mode="after")
     def _one_version_or_two(self) -> Self:
-        if [self.local, self.global_, self.global_share].count(None) not in (0, 3):
+        given = [key is not None for key in (self.local, self.global_, self.global_share)]
+        if any(given) and not all(given):
             raise ValueError("give local, global and global_share together")
         if self.local and self.specific:
             raise ValueError(f"with two versions, {self.specific[0]} belongs inside local and global")
@@ -57,9 +59,12 @@ class Profile(Accumulation):
 
     @property
     def reaches(self) -> list[Reach]:
-        if self.local and self.global_ and (share := self.global_share) is not None:
-            return [Reach(self.local.specific, "local", 1 - share), Reach(self.global_.specific, "global", share)]
-        return [Reach(self.specific)]
+        if self.local is None or self.global_ is None or self.global_share is None:
+            return [Reach(self.specific)]
+        return [
+            Reach(self.local.specific, extent="local", share=1 - self.global_share),
+            Reach(self.global_.specific, extent="global", share=self.global_share),
+        ]
 
 
 class OtherPortfolio(Layout):
@@ -82,7 +87,9 @@ class OtherPortfolio(Layout):
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
-        if (bool(self.mean), bool(self.cv)) != (not self.file, not self.file):
+        is_a_gamma = self.mean and self.cv and not self.file
+        is_from_a_file = self.file and not self.mean and not self.cv
+        if not (is_a_gamma or is_from_a_file):
             raise ValueError("give either mean and cv, or file")
         return self
 
@@ -111,6 +118,12 @@ class RiskFactors(Section):
             raise ValueError("give at least one line its weights in [factors.weights], or a prior")
         if named(self.portfolios, "total"):
             raise ValueError('"total" is the name of the whole book: give the portfolio another')
+        self._check_priors()
+        self._check_experts()
+        self._check_factor_names()
+        return self
+
+    def _check_priors(self) -> None:
         for line, prior in self.priors.items():
             stated = named(self.weights, line)
             if prior.concentration and not stated:
@@ -119,6 +132,8 @@ class RiskFactors(Section):
                 raise ValueError(
                     f"weights.{line} would not be used: remove them, or give priors.{line} a concentration"
                 )
+
+    def _check_experts(self) -> None:
         for expert in self.expert:
             if not named(self.priors, expert.line):
                 raise ValueError(
@@ -126,29 +141,34 @@ class RiskFactors(Section):
                     f"{suggestion(expert.line, self.priors)} Give it one in [factors.priors]"
                 )
             once_each([each.name for each in self.experts_on(expert.line)])
-        # An earlier version's factors are known only to the run, which asks again.
-        if not any(prior.version for prior in self.priors.values()):
-            uniform = {line: prior.uniform for line, prior in self.priors.items() if prior.uniform}
-            if unknown := self.unknown_factor({**self.weights, **uniform}):
-                raise ValueError(unknown)
-        return self
+
+    def _check_factor_names(self) -> None:
+        if any(prior.version for prior in self.priors.values()):
+            return  # an earlier version's factors are known only to the run, which asks again
+        uniform = {line: prior.uniform for line, prior in self.priors.items() if prior.uniform}
+        if unknown := self.unknown_factor({**self.weights, **uniform}):
+            raise ValueError(unknown)
 
     def unknown_factor(self, factors: Mapping[str, Iterable[str]]) -> str | None:
         """A sentence, if a key names a factor that is not among these, which are by line."""
-        every = [factor for of_line in factors.values() for factor in of_line]
-        uses: list[tuple[str, Iterable[str], str | None]] = [
-            ("profiles", self.profiles, None),
-            ("causes", self.causes.values(), None),
-            *((f"priors.{line}.unobserved", prior.unobserved, line) for line, prior in self.priors.items()),
-            *((f'expert "{expert.name}"', expert.estimate, expert.line) for expert in self.expert),
-        ]
-        for key, names, line in uses:
-            known = {name_key(name): name for name in (named(factors, line) or () if line else every)}
+        of_any_line = [factor for of_line in factors.values() for factor in of_line]
+        for key, names, line in self._mentions_of_factors():
+            allowed = (named(factors, line) or ()) if line else of_any_line
+            known = {name_key(name): name for name in allowed}
             for name in names:
                 if name_key(name) not in known:
                     whose = f"a factor of {line}" if line else "a factor of any line"
                     return f'{key} names "{name}", which is not {whose}.{suggestion(name, known.values())}'
         return None
+
+    def _mentions_of_factors(self) -> Iterator[tuple[str, Iterable[str], str | None]]:
+        """Each key that names factors, the names, and the line that must have them; None if any line will do."""
+        yield "profiles", self.profiles, None
+        yield "causes", self.causes.values(), None
+        for line, prior in self.priors.items():
+            yield f"priors.{line}.unobserved", prior.unobserved, line
+        for expert in self.expert:
+            yield f'expert "{expert.name}"', expert.estimate, expert.line
 
     def experts_on(self, line: str) -> list[Expert]:
         return [expert for expert in self.expert if name_key(expert.line) == name_key(line)]
@@ -156,7 +176,8 @@ class RiskFactors(Section):
     @property
     def weighted(self) -> list[str]:
         """The lines and portfolios that have weights or a prior."""
-        return list({name_key(name): name for name in (*self.priors, *self.weights)}.values())
+        spellings = {name_key(name): name for name in (*self.priors, *self.weights)}
+        return list(spellings.values())
 
     @property
     def lines_named(self) -> tuple[str, ...]:

@@ -90,7 +90,7 @@ class Shock(Shape):
     def _components_are_sound(self) -> Self:
         if self.components is not None and self.family is not None:
             raise ValueError("a shock has either `family` or `components`, not both")
-        self.mixing()
+        self.mixing()  # the distribution refuses components that do not fit together
         return self
 
     def _unshifted(self) -> Mixing:

@@ -10,7 +10,12 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from commonshock.names import name_key
 from commonshock.settings.section import Name, Section
 
-Names = Annotated[tuple[Name, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v), Field(min_length=1)]
+# One name, or a list of them.
+Names = Annotated[
+    tuple[Name, ...],
+    BeforeValidator(lambda value: (value,) if isinstance(value, str) else value),
+    Field(min_length=1),
+]
 
 
 class Layout(Section):
@@ -57,9 +62,10 @@ class Layout(Section):
             readable = datetime.strptime(example.strftime(date_format), date_format).year == example.year
         except (ValueError, re.error):
             readable = False
-        if not readable or (re.search("%d", date_format) and not re.search("%[mbB]", date_format)):
+        has_a_day_without_a_month = "%d" in date_format and not re.search("%[mbB]", date_format)
+        if not readable or has_a_day_without_a_month:
             raise ValueError('write it with %d for the day, %m for the month and %Y for the year, as in "%d/%m/%Y"')
-        if re.match(r"%Y-%d-%m", date_format):
+        if date_format.startswith("%Y-%d-%m"):
             raise ValueError("dates such as 2024-03-04 are always read as year, month, day")
         return date_format
 
@@ -118,4 +124,5 @@ class Source(Mapping):
 
     @property
     def mapping(self) -> Mapping:
+        """Only the keys that decide how its files are read."""
         return Mapping(**{key: getattr(self, key) for key in Mapping.model_fields})

@@ -9,6 +9,9 @@ from commonshock.settings.section import Name, Section, Year
 Iterations = Annotated[int, Field(ge=10, le=10_000_000)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 LATEST_QUARTER = "latest_quarter"
+FEWEST_DRAWS = 500
+# So many put a percentile within about half a point.
+MOST_DRAWS = 10_000
 
 
 class YearBounds(Section):
@@ -42,8 +45,8 @@ class StudySettings(YearBounds):
 
     @property
     def draws(self) -> int:
-        """Simulated years behind one observed year's percentiles. Ten thousand put one within about half a point."""
-        return min(max(self.iterations, 500), 10_000)
+        """The number of simulated years behind one observed year's percentiles."""
+        return min(max(self.iterations, FEWEST_DRAWS), MOST_DRAWS)
 
     @field_validator("year_end_month", mode="before")
     @classmethod

@@ -14,9 +14,10 @@ from commonshock.settings.line import LineSettings
 from commonshock.settings.portfolio import Level
 from commonshock.settings.section import NonNegative
 from commonshock.settings.shock import Family, Shock
-from commonshock.settings.treaty_cover import Lines, TreatySection, with_earlier
+from commonshock.settings.treaty_cover import Lines, TreatySection, with_net_of
 from commonshock.settings.treaty_money import ExperienceAccount, Loadings, ProfitCommission, Rate, SwingRating
 
+# What `sensitivity = true` stands for. Two of the families need a size.
 _SIZES = {"discrete_uniform": {"points": 5}, "binomial": {"trials": 50}}
 EVERY_FAMILY = [{"family": family, **_SIZES.get(family, {})} for family in get_args(Family)]
 
@@ -50,7 +51,9 @@ class Treaty(TreatySection):
     @field_validator("sensitivity", mode="before")
     @classmethod
     def _every_family_or_none(cls, stated: object) -> object:
-        return (EVERY_FAMILY if stated else ()) if isinstance(stated, bool) else stated
+        if isinstance(stated, bool):
+            return EVERY_FAMILY if stated else ()
+        return stated
 
     @model_validator(mode="after")
     def _money_agrees(self) -> Self:
@@ -65,10 +68,11 @@ class Treaty(TreatySection):
             raise ValueError("profit_commission and experience_account would return the same profit twice")
         if self.swing and self.charges_to_reinstate:
             raise ValueError("swing and paid reinstatements would charge for the same loss twice")
-        most = self.swing.maximum if self.swing else self.total_premium
-        if self.total_premium > most:
-            raise ValueError(f"the deposit premium is above the swing's maximum, {most:,.10g}")
-        if self.experience_account and self.experience_account.margin > most * (1 - self.ceding_commission):
+        greatest_premium = self.swing.maximum if self.swing else self.total_premium
+        if self.total_premium > greatest_premium:
+            raise ValueError(f"the deposit premium is above the swing's maximum, {greatest_premium:,.10g}")
+        after_commission = greatest_premium * (1 - self.ceding_commission)
+        if self.experience_account and self.experience_account.margin > after_commission:
             raise ValueError("the experience account's margin is more than the premium that is left to pay it")
         if self.profit_commission and self.profit_commission.expenses + self.ceding_commission >= 1:
             raise ValueError("the ceding commission and the profit commission's expenses take the whole premium")
@@ -79,26 +83,43 @@ class Treaty(TreatySection):
         return self.lines
 
     def pricing(self, cession: Cession) -> Pricing:
-        line = min(self.share * (self.limit or math.inf), cession.loss.most)
-        return Pricing(line, Loading(**dict(self.loading)), self.capital_level, self._finance())
+        """How the model is to price this treaty, given what it pays."""
+        share_of_limit = self.share * (self.limit or math.inf)
+        return Pricing(
+            reinsurer_limit=min(share_of_limit, cession.loss.annual_maximum),
+            loading=Loading(mean=self.loading.mean, sd=self.loading.sd, capital=self.loading.capital),
+            capital_level=self.capital_level,
+            finance=self._finance(),
+        )
 
     def _finance(self) -> Finance | None:
         if not (self.total_premium or self.swing):
             return None
-        account = self.profit_commission or self.experience_account
+        deposit = self.total_premium
+        swing = None
+        if self.swing:
+            deposit = deposit or self.swing.minimum
+            swing = Swing(self.swing.factor, self.swing.minimum, self.swing.maximum, self.swing.margin)
         return Finance(
-            self.total_premium or (self.swing.minimum if self.swing else 0.0),
-            Swing(**dict(self.swing)) if self.swing else None,
-            self.ceding_commission,
-            Account(**dict(account)) if account else None,
-            self.payout or (1.0,),
-            self.discount_rate,
+            deposit=deposit,
+            swing=swing,
+            ceding_commission=self.ceding_commission,
+            account=self._account(),
+            payout=self.payout or (1.0,),
+            discount_rate=self.discount_rate,
         )
+
+    def _account(self) -> Account | None:
+        if commission := self.profit_commission:
+            return Account(share=commission.share, expenses=commission.expenses)
+        if account := self.experience_account:
+            return Account(share=account.share, margin=account.margin, interest=account.interest)
+        return None
 
 
 def cessions_of(treaties: Sequence[Treaty]) -> dict[str, Cession]:
-    """By the treaties' names. Inside them, a line goes by its `name_key`."""
-    covers = [each.cover(each.lines or (), net_of, each.total_premium) for each, net_of in with_earlier(treaties)]
+    """What each treaty pays, by its name. Inside the formulas, a line goes by its `name_key`."""
+    covers = [each.cover(each.lines or (), net_of, each.total_premium) for each, net_of in with_net_of(treaties)]
     return cede(covers)
 
 

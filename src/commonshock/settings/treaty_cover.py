@@ -10,8 +10,9 @@ from commonshock.model.treaties import terms
 from commonshock.model.treaties.covers import Cover
 from commonshock.names import name_key, suggestion
 from commonshock.settings.section import Name, NonNegative, Positive, Section
-from commonshock.settings.treaty_money import Share
+from commonshock.settings.treaty_money import PositiveShare
 
+# `inf` is the same as no limit.
 Limit = Annotated[Positive | None, BeforeValidator(lambda value: None if value == math.inf else value)]
 Lines = Annotated[tuple[Name, ...], Field(min_length=1)]
 
@@ -23,7 +24,7 @@ class Corridor(Section):
     """Where it starts."""
     limit: Positive
     """Its width."""
-    share: Share = 1.0
+    share: PositiveShare = 1.0
     """The share of it that the cedant takes."""
 
 
@@ -44,7 +45,7 @@ class TreatySection(Section):
     """A loss corridor."""
     aggregate_limit: Limit = None
     """The most that it pays in a year, before the share."""
-    share: Share = 1.0
+    share: PositiveShare = 1.0
     """The reinsurer's share, which applies last."""
     premium: Positive | None = None
     """What the reinsurer is paid at the start for its share. State it for the treaty, or for every section."""
@@ -59,19 +60,20 @@ class TreatySection(Section):
 
     @model_validator(mode="after")
     def _terms_agree(self) -> Self:
-        if len(set(map(name_key, self.lines or ()))) < len(self.lines or ()):
+        line_keys = [name_key(line) for line in self.lines or ()]
+        if len(set(line_keys)) < len(line_keys):
             raise ValueError("lines names a line twice")
         if self.sections and (self.attachment or self.limit):
             raise ValueError("with sections, attachment and limit belong to each section")
         if self.reinstatements is not None and not self.limit:
             raise ValueError("reinstatements need a limit for each claim, which is what they reinstate")
-        if self.aggregate_limit and not math.isclose(self.aggregate_limit, self._most):
+        if self.aggregate_limit and not math.isclose(self.aggregate_limit, self._annual_cover):
             raise ValueError(
-                f"the limit and its reinstatements give {self._most:,.10g} of cover in a year, but aggregate_limit is "
-                f"{self.aggregate_limit:,.10g}: drop one of the two"
+                f"the limit and its reinstatements give {self._annual_cover:,.10g} of cover in a year, "
+                f"but aggregate_limit is {self.aggregate_limit:,.10g}: drop one of the two"
             )
-        if self.corridor and self.corridor.attachment >= self._most:
-            raise ValueError(f"the corridor starts only after the year's cover, {self._most:,.10g}, is used up")
+        if self.corridor and self.corridor.attachment >= self._annual_cover:
+            raise ValueError(f"the corridor starts only after the year's cover, {self._annual_cover:,.10g}, is used up")
         priced = [section for section in self.sections if section.total_premium]
         if priced and (self.premium or len(priced) < len(self.sections)):
             raise ValueError("state the premium once for the whole, or else for every section")
@@ -80,14 +82,15 @@ class TreatySection(Section):
         return self
 
     @property
-    def _most(self) -> float:
+    def _annual_cover(self) -> float:
+        """The aggregate limit: as the reinstatements set it, or as it is stated."""
         if self.limit and self.reinstatements is not None:
             return self.limit * (1 + len(self.reinstatements))
         return self.aggregate_limit or math.inf
 
     @property
     def total_premium(self) -> float:
-        """0 if none is stated."""
+        """Its own premium, or the sum of its sections'. It is 0 if none is stated."""
         return self.premium or sum(section.total_premium for section in self.sections)
 
     @property
@@ -95,28 +98,32 @@ class TreatySection(Section):
         return any(self.reinstatements or ()) or any(section.charges_to_reinstate for section in self.sections)
 
     def cover(self, lines: Sequence[str], net_of: tuple[str, ...], premium: float) -> Cover:
-        """`lines` and `premium` are those of the whole of which it is a part."""
-        own = self.lines or lines
-        if outside := [line for line in own if name_key(line) not in map(name_key, lines)]:
-            raise ValueError(f'section "{self.name}" names "{outside[0]}", which is not among its treaty\'s lines')
-        used = terms.layer(self.aggregate_deductible)
+        """These terms as the model takes them. `lines` and `premium` are those of the whole of which it is a part."""
+        own_lines = self.lines or lines
+        for line in own_lines:
+            if name_key(line) not in map(name_key, lines):
+                raise ValueError(f'section "{self.name}" names "{line}", which is not among its treaty\'s lines')
+        # What the deductible and the corridor leave of the year's total is what uses up the cover.
+        cover_used = terms.layer(self.aggregate_deductible)
         if self.corridor:
-            used = used.then(terms.corridor(self.corridor.attachment, self.corridor.limit, self.corridor.share))
+            corridor = terms.corridor(self.corridor.attachment, self.corridor.limit, self.corridor.share)
+            cover_used = cover_used.then(corridor)
         limit = self.limit or math.inf
+        share_of_premium = self.total_premium / premium if premium else 1.0
         return Cover(
             self.name,
-            tuple(map(name_key, own)),
+            tuple(map(name_key, own_lines)),
             per_claim=terms.layer(self.attachment, limit),
-            annual=used.then(terms.layer(0.0, self._most)).then(terms.share(self.share)),
-            sections=tuple(section.cover(own, first, premium) for section, first in with_earlier(self.sections)),
+            annual=cover_used.then(terms.layer(0.0, self._annual_cover)).then(terms.share(self.share)),
+            sections=tuple(each.cover(own_lines, earlier, premium) for each, earlier in with_net_of(self.sections)),
             net_of=net_of,
-            reinstatement=used.then(terms.reinstated(limit, self.reinstatements or ())),
-            rate_on_line=(self.total_premium / premium if premium else 1.0) / limit,
+            reinstatement=cover_used.then(terms.reinstated(limit, self.reinstatements or ())),
+            rate_on_line=share_of_premium / limit,
         )
 
 
-def with_earlier(covers: Sequence[TreatySection]) -> Iterator[tuple[TreatySection, tuple[str, ...]]]:
-    """Each, with the names of those that it is net of, spelt as they spell them."""
+def with_net_of(covers: Sequence[TreatySection]) -> Iterator[tuple[TreatySection, tuple[str, ...]]]:
+    """Each treaty or section, with the names of those that it is net of, spelt as they spell them."""
     names: dict[str, str] = {}
     for cover in covers:
         if name_key(cover.name) in names:

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from commonshock.settings.section import NonNegative, Positive, Section
 
-Share = Annotated[float, Field(gt=0, le=1, strict=True)]
+PositiveShare = Annotated[float, Field(gt=0, le=1, strict=True)]
 Rate = Annotated[float, Field(ge=0, lt=1, strict=True)]
 
 
@@ -33,7 +33,7 @@ class SwingRating(Section):
 class ProfitCommission(Section):
     """A share of what is left of the premium after the ceding commission, expenses and losses."""
 
-    share: Share
+    share: PositiveShare
     """The share that goes back to the cedant."""
     expenses: Rate = 0.0
     """The reinsurer's allowance, as a share of premium."""
@@ -46,7 +46,7 @@ class ExperienceAccount(Section):
     """The amount that the reinsurer keeps."""
     interest: Rate = 0.0
     """The yearly rate that the balance earns."""
-    share: Share = 1.0
+    share: PositiveShare = 1.0
     """The share of a positive balance that goes back to the cedant, as profit commission."""
 
 

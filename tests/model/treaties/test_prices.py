@@ -10,8 +10,8 @@ from commonshock.model import LineModel, Pareto, Poisson
 from commonshock.model.portfolio.joint import joint_years
 from commonshock.model.portfolio.sharing import Sharing
 from commonshock.model.treaties import heckman_meyers
-from commonshock.model.treaties.amounts import Totals
 from commonshock.model.treaties.metrics import Losses, price
+from commonshock.model.treaties.totals import Totals
 from commonshock.settings.treaty import Treaty, cessions_of
 
 
@@ -35,6 +35,7 @@ ONE = (160, 40, ((360, 0.9), (90, 0.95)))
 TWO = (700, 300, ((200, 1.5), (280, 1.3), (420, 1.1)))
 THREE = (400, 100, ((144, 1.1), (171, 1.1), (35, 1.1)))
 FIVE = (700, 300, tuple((3 * loss, shape) for loss, shape in TWO[2]))
+# Each treaty's layer, other terms and metric, the premium of which the table gives percentages, and those.
 TABLE_I = {
     "I": (ONE, {"aggregate_deductible": 360, "loading": 1 / 3}, "technical_premium", 12_000, (1.58, 1.68, 1.73, 1.77)),
     "II": (
@@ -66,6 +67,7 @@ TABLE_I = {
         (8.24, 8.50, 8.69, 8.75),
     ),
 }
+# The table's four columns, as c and b.
 SHOCKS = ((0, 0), (0.05, 0.05), (0.05, 0.10), (0.10, 0.10))
 
 

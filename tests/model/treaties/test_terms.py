@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from commonshock.errors import ConfigError
-from commonshock.model.treaties.amounts import Totals
 from commonshock.model.treaties.overlaps import held_together
+from commonshock.model.treaties.totals import Totals
 from commonshock.settings.config import parse_config
 from commonshock.settings.treaty import Treaty, cessions_of
 
@@ -53,12 +53,12 @@ def test_the_annual_terms_apply_in_order_to_the_sum_over_lines():
     total -= 0.8 * xs(total, 150, 100)
     assert paid(cession.loss) == pytest.approx(0.3 * np.minimum(total, 600))
     assert reinstatement_premium(cession, 7) == pytest.approx(7 * 1.2 * xs(total, 200, 200) / 200)
-    assert cession.loss.most == pytest.approx(180) == paid(cession.loss).max()
+    assert cession.loss.annual_maximum == pytest.approx(180) == paid(cession.loss).max()
 
 
 def test_no_reinstatement_is_one_limit_and_unstated_is_unlimited():
     found = programme(none=XOL | {"reinstatements": []}, free=XOL, open={"attachment": 100, "limit": math.inf})
-    assert (found["none"].loss.most, found["free"].loss.most) == (200, math.inf)
+    assert (found["none"].loss.annual_maximum, found["free"].loss.annual_maximum) == (200, math.inf)
     assert paid(found["open"].loss) == pytest.approx(xs(FIRE, math.inf, 100).sum(axis=1))
 
 

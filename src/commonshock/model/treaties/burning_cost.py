@@ -1,14 +1,14 @@
 """The burning cost: what a treaty would have paid in the observed years, restated to the book's prices and exposure."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from commonshock.model.layers import Bounds
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.risk import Estimate
-from commonshock.model.treaties.amounts import Totals
 from commonshock.model.treaties.covers import Cession
 from commonshock.model.treaties.metrics import mean_of
+from commonshock.model.treaties.totals import Totals
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class ObservedLayers:
 
 @dataclass(frozen=True, eq=False)
 class BurningCost:
+    """What a treaty would have paid in each of these years."""
+
     years: range
     recoveries: Floats
 
@@ -35,15 +37,12 @@ class BurningCost:
 
 def burning_cost(cession: Cession, lines: Mapping[str, ObservedLayers]) -> BurningCost | None:
     """Over the years that all these lines have. None if they have no year in common."""
-    years = _common_years(line.years for line in lines.values())
+    start = max(line.years.start for line in lines.values())
+    stop = min(line.years.stop for line in lines.values())
+    years = range(start, stop)
     if not years:
         return None
     totals = Totals([cession.loss], len(years))
     for name, line in lines.items():
         totals.add(name, line.during(years))
     return BurningCost(years, totals.of(cession.loss))
-
-
-def _common_years(spans: Iterable[range]) -> range:
-    starts, stops = zip(*((span.start, span.stop) for span in spans), strict=True)
-    return range(max(starts), min(stops))

@@ -10,15 +10,15 @@ from commonshock.model.numerics.arrays import Floats
 
 @dataclass(frozen=True)
 class Swing:
-    """A premium of margin + factor · loss, kept between a minimum and a maximum."""
+    """A premium of margin + multiplier · loss, kept between a minimum and a maximum."""
 
-    factor: float
+    multiplier: float
     minimum: float
     maximum: float
     margin: float = 0.0
 
     def __call__(self, losses: Floats) -> Floats:
-        return np.clip(self.margin + self.factor * losses, self.minimum, self.maximum)
+        return np.clip(self.margin + self.multiplier * losses, self.minimum, self.maximum)
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,13 @@ class Account:
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """Each has a value for each year."""
+    """A treaty's money, with a value for each simulated year."""
 
     later_premium: Floats
     """Beyond the deposit."""
     profit_commission: Floats
     pv_income: Floats
+    """The present value of the reinsurer's premium, less its commissions and losses."""
 
 
 @dataclass(frozen=True)
@@ -60,27 +61,33 @@ class Finance:
 
     def flows(self, losses: Floats, reinstatements: Floats) -> Flows:
         """`reinstatements` is each year's reinstatement premium, as a multiple of the deposit."""
-        later = self.swing(losses) - self.deposit if self.swing else self.deposit * reinstatements
-        returned, kept = self._returned(losses, later), 1 - self.ceding_commission
-        income = kept * self.deposit + self.loss_discount * (kept * later - losses)
-        return Flows(later, returned, income - self.settlement_discount * returned)
+        later_premium = self.swing(losses) - self.deposit if self.swing else self.deposit * reinstatements
+        profit_commission = self._profit_commission(losses, later_premium)
+        kept = 1 - self.ceding_commission
+        pv_profit = kept * self.deposit + self.loss_discount * (kept * later_premium - losses)
+        pv_income = pv_profit - self.settlement_discount * profit_commission
+        return Flows(later_premium, profit_commission, pv_income)
 
     @property
     def loss_discount(self) -> float:
-        return self._worth_now(self.discount_rate)
+        """The present value of 1 that is paid as the losses are."""
+        return self._payout_discount(self.discount_rate)
 
     @property
     def settlement_discount(self) -> float:
+        """The present value of 1 that is paid when the account is settled."""
         return (1 + self.discount_rate) ** -len(self.payout)
 
-    def _worth_now(self, rate: float) -> float:
-        """Of 1 that is paid as the losses are."""
+    def _payout_discount(self, rate: float) -> float:
         return sum(part / (1 + rate) ** (year + 0.5) for year, part in enumerate(self.payout))
 
-    def _returned(self, losses: Floats, later: Floats) -> Floats:
-        if not (account := self.account):
+    def _profit_commission(self, losses: Floats, later_premium: Floats) -> Floats:
+        """The cedant's share of a positive balance, which is found as of the start, and then earns interest."""
+        account = self.account
+        if not account:
             return np.zeros_like(losses)
         credited = 1 - self.ceding_commission - account.expenses
         opening = credited * self.deposit - account.margin
-        balance = opening + self._worth_now(account.interest) * (credited * later - losses)
-        return account.share * (1 + account.interest) ** len(self.payout) * np.maximum(balance, 0.0)
+        balance = opening + self._payout_discount(account.interest) * (credited * later_premium - losses)
+        growth = (1 + account.interest) ** len(self.payout)
+        return account.share * growth * np.maximum(balance, 0.0)

@@ -37,7 +37,7 @@ class Cession:
 
     name: str
     loss: Amount
-    after: tuple["Cession", ...]
+    net_of: tuple["Cession", ...]
     """All that it is net of, at first or second hand."""
     sections: tuple["Cession", ...]
     reinstatements: tuple[tuple[Amount, float], ...]
@@ -45,7 +45,10 @@ class Cession:
 
     @property
     def amounts(self) -> list[Amount]:
-        return [self.loss, *(each.loss for each in self.sections), *(amount for amount, _ in self.reinstatements)]
+        """Every formula that pricing it takes."""
+        of_sections = [section.loss for section in self.sections]
+        of_reinstatements = [amount for amount, _ in self.reinstatements]
+        return [self.loss, *of_sections, *of_reinstatements]
 
     @property
     def lines(self) -> frozenset[str]:
@@ -57,26 +60,27 @@ class Cession:
 
 
 def cede(covers: Sequence[Cover], before: tuple[Cession, ...] = ()) -> dict[str, Cession]:
-    """In the covers' own order, but that each follows what it is net of. Raises `ValueError` for what is undefined."""
+    """What each cover pays, by name. They keep their order, except that each follows those that it is net of.
+
+    For a treaty's sections, `before` has what the treaty is net of. Raises `ValueError` where a payment is undefined.
+    """
+    _refuse_a_circular_order(covers)
     by_name = {cover.name: cover for cover in covers}
-    try:
-        TopologicalSorter({cover.name: cover.net_of for cover in covers}).prepare()
-    except CycleError as cycle:
-        order = " is net of ".join(f'"{name}"' for name in reversed(cycle.args[1]))
-        raise ValueError(f"the order is circular: {order}") from None
     done: dict[str, Cession] = {}
 
     def visit(name: str) -> Cession:
-        if name not in done:
-            cover = by_name[name]
-            direct = [visit(other) for other in cover.net_of]
-            every = {each for first in direct for each in (*first.after, first)}
-            try:
-                if apart := [each for each in direct if each.loss.lines.isdisjoint(cover.lines)]:
-                    raise ValueError(f"it has no line in common with {named(apart)}, so cannot be net of that")
-                done[name] = _cession(cover, (*before, *(each for each in done.values() if each in every)))
-            except ValueError as error:
-                raise ValueError(f'"{name}": {error}') from None
+        if name in done:
+            return done[name]
+        cover = by_name[name]
+        at_first_hand = [visit(other) for other in cover.net_of]
+        at_second_hand = [earlier for cession in at_first_hand for earlier in cession.net_of]
+        wanted = {*at_first_hand, *at_second_hand}
+        in_order = [cession for cession in done.values() if cession in wanted]
+        try:
+            _require_common_lines(cover, at_first_hand)
+            done[name] = _cession(cover, (*before, *in_order))
+        except ValueError as error:
+            raise ValueError(f'"{name}": {error}') from None
         return done[name]
 
     for name in by_name:
@@ -85,37 +89,58 @@ def cede(covers: Sequence[Cover], before: tuple[Cession, ...] = ()) -> dict[str,
 
 
 def ceded(cessions: Iterable[Cession]) -> Amount:
+    """What they pay together."""
     return sum((cession.loss for cession in cessions), Amount())
 
 
-def named(cessions: Iterable[Cession]) -> str:
+def _refuse_a_circular_order(covers: Sequence[Cover]) -> None:
+    try:
+        TopologicalSorter({cover.name: cover.net_of for cover in covers}).prepare()
+    except CycleError as error:
+        _, cycle = error.args
+        order = " is net of ".join(f'"{name}"' for name in reversed(cycle))
+        raise ValueError(f"the order is circular: {order}") from None
+
+
+def _require_common_lines(cover: Cover, net_of: Iterable[Cession]) -> None:
+    apart = [cession for cession in net_of if cession.loss.lines.isdisjoint(cover.lines)]
+    if apart:
+        raise ValueError(f"it has no line in common with {_names(apart)}, so cannot be net of that")
+
+
+def _names(cessions: Iterable[Cession]) -> str:
     return listed_in_quotes(cession.name for cession in cessions)
 
 
-def _cession(cover: Cover, after: tuple[Cession, ...]) -> Cession:
-    if ceded(after).counts_twice:
-        raise ValueError(f"it is net of {named(after)}, which can pay for the same loss. Make one net of another")
-    sections = tuple(cede(cover.sections, after).values())
-    if sections and ceded((*after, *sections)).counts_twice:
+def _cession(cover: Cover, net_of: tuple[Cession, ...]) -> Cession:
+    if ceded(net_of).counts_twice:
+        raise ValueError(f"it is net of {_names(net_of)}, which can pay for the same loss. Make one net of another")
+    sections = tuple(cede(cover.sections, net_of).values())
+    if sections and ceded((*net_of, *sections)).counts_twice:
         raise ValueError("its sections can pay for the same loss. Lower their shares, or make one net of another")
-    subject = ceded(sections) if sections else _subject(cover, after)
-    if not (loss := subject.per_year(cover.annual)) or loss.most == 0:
+
+    subject = ceded(sections) if sections else _per_claim_subject(cover, net_of)
+    loss = subject.per_year(cover.annual)
+    if not loss or loss.annual_maximum == 0:
         raise ValueError("nothing is left for it to pay")
-    own = [(subject.per_year(cover.reinstatement), cover.rate_on_line)] if cover.reinstatement != NOTHING else []
-    inner = [each for section in sections for each in section.reinstatements]
-    if inner and not cover.annual.is_proportional:
+
+    reinstatements = [each for section in sections for each in section.reinstatements]
+    if reinstatements and not cover.annual.is_proportional:
         raise ValueError("annual terms over its sections leave it open how much of each is reinstated")
-    return Cession(cover.name, loss, after, sections, (*own, *inner))
+    if cover.reinstatement != NOTHING:
+        reinstatements.insert(0, (subject.per_year(cover.reinstatement), cover.rate_on_line))
+    return Cession(cover.name, loss, net_of, sections, tuple(reinstatements))
 
 
-def _subject(cover: Cover, after: tuple[Cession, ...]) -> Amount:
+def _per_claim_subject(cover: Cover, net_of: tuple[Cession, ...]) -> Amount:
+    """The cover's per-claim term, applied to what the earlier covers leave of its lines."""
     left = Amount.gross(cover.lines)
-    for earlier in after:
+    for earlier in net_of:
         try:
             recovered = earlier.loss.on(cover.lines)
         except ValueError as reason:
             raise ValueError(f'it cannot be net of "{earlier.name}" on only some of its lines: {reason}') from None
-        if recovered.totals and not cover.per_claim.is_proportional:
+        if recovered.annual_terms and not cover.per_claim.is_proportional:
             raise ValueError(
                 f'a per-claim layer cannot be net of "{earlier.name}", whose annual terms or reinstatements do not '
                 "say what they leave of each claim. State the layer on the gross claim"

@@ -14,9 +14,10 @@ import numpy as np
 from commonshock.model.layers import Bounds
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.joint import LineYears, hand_out
-from commonshock.model.treaties.amounts import Amount, Totals
+from commonshock.model.treaties.amounts import Amount
 from commonshock.model.treaties.covers import Cession
-from commonshock.model.treaties.metrics import Losses, Metric, Pricing, price, tail_index_of
+from commonshock.model.treaties.metrics import Losses, Metric, Pricing, TailIndices, price, tail_index_of
+from commonshock.model.treaties.totals import Totals
 from commonshock.names import name_key
 
 
@@ -34,6 +35,8 @@ class Contract:
 
 @dataclass(frozen=True)
 class Programme:
+    """The treaties on a book. Inside their formulas, a line goes by its `name_key`."""
+
     contracts: Sequence[Contract] = ()
     """Each is priced, whether or not it counts in the book."""
     ceded: Amount = field(default_factory=Amount)
@@ -56,6 +59,8 @@ class Programme:
 
 @dataclass(frozen=True)
 class TreatyPrice:
+    """A treaty's metrics, and those of each of its sections."""
+
     contract: Contract
     metrics: Sequence[Metric]
     sections: dict[str, list[Metric]]
@@ -82,19 +87,21 @@ class TreatyAccumulator:
         self._years = years
         of_contracts = [amount for contract in programme.contracts for amount in contract.cession.amounts]
         self._totals = Totals([*of_contracts, programme.ceded, programme.retained], years)
-        self._tail_indices: dict[str, tuple[float, float]] = {}
-        self._gross = self._uncovered = BookYears(np.zeros(years))
+        self._tail_indices: dict[str, TailIndices] = {}
+        no_losses = BookYears(np.zeros(years))
+        self._gross = no_losses
+        self._uncovered = no_losses
 
     def add(self, years: LineYears) -> None:
         line = name_key(years.name)
         self._totals.add(line, years.losses)
-        self._tail_indices[line] = years.limited_tail_index, years.tail_index
+        self._tail_indices[line] = TailIndices(limited=years.limited_tail_index, unlimited=years.tail_index)
         self._gross = self._gross.plus(years.ground_up, years.tail_index)
         if line not in self._programme.ceded.lines:
             self._uncovered = self._uncovered.plus(years.ground_up, years.tail_index)
 
     def prices(self, levels: Sequence[float]) -> Iterator[TreatyPrice]:
-        """Of each contract, with its VaR and TVaR at these levels."""
+        """The price of each contract, with its VaR and TVaR at these levels."""
         for contract in self._programme.contracts:
             cession = contract.cession
             losses = self._losses(cession.loss)
@@ -116,7 +123,7 @@ class TreatyAccumulator:
         return Losses(amount, self._totals.of(amount), tail_index_of(amount, self._tail_indices))
 
     def _reinstatement_premiums(self, cession: Cession) -> Floats:
-        """Each year's, as a multiple of the treaty's premium."""
+        """Each year's reinstatement premium, as a multiple of the treaty's premium."""
         parts = (weight * self._totals.of(amount) for amount, weight in cession.reinstatements)
         return sum(parts, np.zeros(self._years))
 
