@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from commonshock.model.analytic.fft_grid import POINTS_PER_FREQUENCY, READABLE, Grid, Nodes, dispersion_of, grid_of
-from commonshock.model.analytic.fft_inputs import GridError, LayerClaim, WrapAround, binned
+from commonshock.model.analytic.fft_claim import GridError, LayerClaim, WrapAround, binned
 from commonshock.model.distributions.frequency import NegativeBinomial, Poisson
 from commonshock.model.distributions.mixing import NODE_STEP, GammaMixing, Mixing
 from commonshock.model.layers import GROUND_UP, Bounds, excess_layer

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
-from commonshock.model.analytic.fft_inputs import LayerClaim
+from commonshock.model.analytic.fft_claim import LayerClaim
 from commonshock.model.distributions.frequency import Binomial, Frequency, NegativeBinomial
 from commonshock.model.numerics.arrays import Floats
 

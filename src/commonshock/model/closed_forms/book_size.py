@@ -8,7 +8,7 @@ counts of dispersion c, under the contagion g. A loss ratio here is the annual l
 import math
 from dataclasses import dataclass
 
-from commonshock.model.closed_forms import compounded, require_non_negative
+from commonshock.model.closed_forms.equations import compounded, require_non_negative
 
 
 @dataclass(frozen=True)
