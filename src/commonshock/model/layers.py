@@ -13,7 +13,19 @@ GROUND_UP: Bounds = (0.0, math.inf)
 
 @dataclass(frozen=True)
 class Layers:
-    """Adjoining layers, given by their boundaries. The first may be above 0, and the last may be infinite."""
+    """Adjoining per-claim layers. A claim X pays min(max(X, attachment), exhaustion) - attachment to each.
+
+    Args:
+        boundaries: Two or more rising amounts. The first may be above 0, and the last may be infinite.
+
+    Raises:
+        ValueError: If there are fewer than two, the first is negative, or they do not rise.
+
+    Example:
+        >>> from commonshock.model import Layers
+        >>> Layers((100, 250, 1000)).bounds
+        [(0.0, inf), (100.0, 250.0), (250.0, 1000.0)]
+    """
 
     boundaries: tuple[float, ...]
 
@@ -46,10 +58,14 @@ def excess_layer(bounds: Bounds, threshold: float, limit: float) -> ExcessLayer:
     attachment, exhaustion = bounds
     if not 0 <= attachment < exhaustion:
         raise ValueError(f"a layer needs 0 ≤ attachment < exhaustion, not {attachment} and {exhaustion}")
-    low, high = (min(max(edge, threshold), limit) - threshold for edge in bounds)
-    return ExcessLayer(max(min(exhaustion, threshold) - attachment, 0.0), low, high)
+    under_threshold = max(min(exhaustion, threshold) - attachment, 0.0)
+    low = min(max(attachment, threshold), limit) - threshold
+    high = min(max(exhaustion, threshold), limit) - threshold
+    return ExcessLayer(certain=under_threshold, low=low, high=high)
 
 
 def overlap(first: Bounds, second: Bounds) -> bool:
     """Whether two layers have any part of a claim in common."""
-    return first[0] < second[1] and second[0] < first[1]
+    first_attachment, first_exhaustion = first
+    second_attachment, second_exhaustion = second
+    return first_attachment < second_exhaustion and second_attachment < first_exhaustion

@@ -23,10 +23,33 @@ class PolicyLimit(NamedTuple):
 
 @dataclass(frozen=True)
 class LineModel:
-    """A year draws shocks C and β of mean 1 and variances c and b, then a count with mean Cλ.
+    """One line of business under the common shock model.
 
-    Each claim of that year is min(threshold + βZ, limit), where Z is `severity`. A claim on a policy with one of
-    the lower `policy_limits` is capped there instead. Which policy a claim is on does not depend on β or Z.
+    A year draws shocks C and β of mean 1 and variances c and b, then a count with mean Cλ. Each claim of that year is
+    min(threshold + βZ, limit), where the Z are independent. A claim on a policy with one of the lower `policy_limits`
+    is capped there instead. Which policy a claim is on does not depend on β or Z.
+
+    Args:
+        frequency: The annual count in a year whose C is 1. Its mean is λ.
+        severity: The distribution of Z, a claim's excess over the threshold in a year whose β is 1.
+        c: The frequency contagion, which is the variance of C. For binomial counts, see `count_shock`.
+        b: The severity contagion, which is the variance of β.
+        threshold: The amount below which there are no claims.
+        limit: The most that one claim can cost.
+        frequency_mixing: The family of C's distribution; gamma by default.
+        severity_mixing: The family of β's distribution; gamma by default.
+        policy_limits: Limits between the threshold and `limit`, each with its share of the claims.
+
+    Raises:
+        ValueError: If a number is out of range, or a shock's family cannot have its variance.
+
+    Example:
+        Contagion lifts the count's variance from λ to λ(1 + cλ).
+
+        >>> from commonshock.model import Exponential, LineModel, Poisson
+        >>> line = LineModel(Poisson(10), Exponential(1000), c=0.1, b=0.05)
+        >>> line.frequency.variance(line.c)
+        20.0
     """
 
     frequency: Frequency
@@ -56,7 +79,7 @@ class LineModel:
 
     @property
     def count_shock(self) -> tuple[Mixing, float]:
-        """The distribution and variance of C. For binomial counts the variance is not c (3.3.2)."""
+        """The family and variance of C. The variance is c, but c(1 - p)/(1 + cp) for binomial counts (3.3.2)."""
         if isinstance(self.frequency, Binomial):
             p = self.frequency.p
             return BetaMixing(p), self.c * (1 - p) / (1 + self.c * p)
@@ -88,23 +111,48 @@ class LineModel:
         """The share of claims on policies whose limit is above each amount, for amounts under the line's `limit`."""
         passing = np.ones_like(amounts, dtype=float)
         for limit, share in self.policy_limits:
-            passing -= share * (amounts >= limit)
+            passing -= np.where(amounts >= limit, share, 0.0)
         return passing
 
 
 def with_the_rest(policy_limits: tuple[PolicyLimit, ...], limit: float) -> tuple[PolicyLimit, ...]:
     """The policy limits, followed by `limit` for all the claims that they leave."""
-    return (*policy_limits, PolicyLimit(limit, 1.0 - sum(share for _, share in policy_limits)))
+    remaining_share = 1.0 - sum(share for _, share in policy_limits)
+    return (*policy_limits, PolicyLimit(limit, remaining_share))
 
 
 def claim_severity(underlying: Severity, b: float) -> Severity:
     """The claim's excess over the threshold in the models without b: Z's family, with βZ's variance."""
     if b == 0 or math.isinf(underlying.variance):
         return underlying
-    return underlying.with_moments(underlying.mean, (1 + b) * underlying.variance + b * underlying.mean**2)
+    shocked_variance = (1 + b) * underlying.variance + b * underlying.mean**2
+    return underlying.with_moments(underlying.mean, shocked_variance)
 
 
 def three_models(line: LineModel, claim: Severity | None = None) -> dict[str, LineModel]:
-    """The line with no shock, with c alone, and with both, by the models' names."""
+    """The three models that the paper compares: the line with no shock, with c alone, and with both c and b.
+
+    Args:
+        line: The line with both of its shocks.
+        claim: The severity of the two models without b. By default it is of Z's family, with Z's mean and the
+            variance of βZ, (1 + b)Var(Z) + bE[Z]², so that single claims are as volatile in all three.
+
+    Returns:
+        A line for each model, by the model's name.
+
+    Raises:
+        CannotFit: If no `claim` is given, and Z's family cannot have that variance.
+
+    Example:
+        With b = 0.5, a Z of mean 2 and variance 4 makes claims of variance 1.5 · 4 + 0.5 · 2² = 8.
+
+        >>> from commonshock.model import Gamma, LineModel, Poisson, three_models
+        >>> line = LineModel(Poisson(10), Gamma(shape=1, scale=2), c=0.1, b=0.5)
+        >>> for name, model in three_models(line).items():
+        ...     print(name, model.c, model.b, round(model.severity.variance))
+        traditional 0.0 0.0 8
+        frequency_contagion 0.1 0.0 8
+        contagion 0.1 0.5 4
+    """
     claim = claim or claim_severity(line.severity, line.b)
     return {model.name: line.under(model, claim) for model in PAPER_MODELS}

@@ -23,7 +23,7 @@ from commonshock.model.numerics.arrays import Floats
 
 @dataclass(frozen=True)
 class Moments:
-    """Of a layer's annual loss. One that does not exist is infinite."""
+    """The mean and variance of a layer's annual loss, or of a claim. One that does not exist is infinite."""
 
     mean: float
     variance: float
@@ -37,11 +37,13 @@ class Moments:
 @dataclass(frozen=True)
 class CentralMoments(Moments):
     fourth: float
+    """E[(S - mean)⁴]."""
 
 
 def exact_moments(line: LineModel, bounds: Sequence[Bounds]) -> list[Moments]:
     """The mean and variance of each layer's annual loss, to six digits or more for a smooth severity."""
-    lam, count_variance = line.frequency.expected, line.frequency.variance(line.c)
+    lam = line.frequency.expected
+    count_variance = line.frequency.variance(line.c)
     bands = BandMoments(line.severity)
     betas, weights = _with_full_variance(*_severity_nodes(line), line.b)
 
@@ -50,36 +52,43 @@ def exact_moments(line: LineModel, bounds: Sequence[Bounds]) -> list[Moments]:
         infinite_from = line.severity.tail_index if is_unlimited else math.inf
         if infinite_from <= 1:
             return Moments(math.inf, math.inf)
-        u, *second = _over_limits(bands, layers, betas, orders=2 if infinite_from > 2 else 1)
-        claim = float(weights @ u)
-        if not second:
-            return Moments(lam * claim, math.inf)
+        if infinite_from <= 2:
+            (u,) = _over_limits(bands, layers, betas, orders=1)
+            return Moments(lam * float(weights @ u), math.inf)
+        u, mean_squares = _over_limits(bands, layers, betas, orders=2)
+        mean_claim = float(weights @ u)
         # The formula above, rearranged so that nothing large cancels when λ is large.
-        variance = weights @ (lam * second[0] + (count_variance - lam) * u**2 + (lam * (u - claim)) ** 2)
-        return Moments(lam * claim, max(float(variance), 0.0))
+        variance_given_beta = lam * mean_squares + (count_variance - lam) * u**2
+        variance = weights @ (variance_given_beta + (lam * (u - mean_claim)) ** 2)
+        return Moments(lam * mean_claim, max(float(variance), 0.0))
 
     return [of(line.excess_layers(each)) for each in bounds]
 
 
 def capped_moments(line: LineModel, bounds: Sequence[Bounds], rarity: float) -> list[CentralMoments]:
-    """Four moments of each layer's annual loss, with C, β and Z capped at what they exceed in a share
-    `rarity` of years. All four exist, however heavy the tails.
+    """The mean, variance and fourth central moment of each layer's annual loss, with its rarest outcomes capped.
+
+    C, β and Z are each capped at what they exceed in a share `rarity` of years. So all the moments exist, however
+    heavy the tails.
     """
-    lam, bands = line.frequency.expected, BandMoments(line.severity)
+    lam = line.frequency.expected
+    bands = BandMoments(line.severity)
     cap = float(line.severity.isf(np.array([min(rarity / lam, 0.01)]))[0])
     betas, beta_weights = _capped(*_severity_nodes(line), rarity)
     mixing, variance = line.count_shock
     shocks, shock_weights = _capped(*mixing.nodes(variance, 4 * NODE_STEP), rarity)
 
     # Given C, the count's factorial cumulants are (k - 1)! γ^(k-1) (Cλ)^k; γ is -1/n for the binomial.
-    gamma = (line.frequency.variance() - lam) / lam**2
-    g1, g2, g3, g4 = (math.factorial(k) * gamma**k * (lam * shocks[:, None]) ** (k + 1) for k in range(4))
+    dispersion = (line.frequency.variance() - lam) / lam**2
+    mean_counts = lam * shocks[:, None]
+    g1, g2, g3, g4 = (math.factorial(k) * dispersion**k * mean_counts ** (k + 1) for k in range(4))
 
     def average(values: Floats) -> float:
+        """Over C, which has the rows, and β, which has the columns."""
         return float(np.einsum("i,ij,j", shock_weights, values, beta_weights))
 
     def of(layers: list[tuple[ExcessLayer, float]]) -> CentralMoments:
-        y1, y2, y3, y4 = _over_limits(bands, layers, betas, orders=4, cap=cap)
+        y1, y2, y3, y4 = _over_limits(bands, layers, betas, orders=4, cap=cap)  # E[Y^k | β]
         # The annual loss's cumulants given C and β.
         k1 = g1 * y1
         k2 = g1 * y2 + g2 * y1**2
@@ -87,8 +96,9 @@ def capped_moments(line: LineModel, bounds: Sequence[Bounds], rarity: float) -> 
         k4 = g1 * y4 + g2 * (4 * y1 * y3 + 3 * y2**2) + g3 * (6 * y1**2 * y2) + g4 * y1**4
         mean = average(k1)
         gap = k1 - mean
+        variance = average(k2 + gap**2)
         fourth = average(k4 + 4 * k3 * gap + 3 * k2**2 + gap**2 * (6 * k2 + gap**2))
-        return CentralMoments(mean, max(average(k2 + gap**2), 0.0), max(fourth, 0.0))
+        return CentralMoments(mean, max(variance, 0.0), max(fourth, 0.0))
 
     with np.errstate(over="ignore", invalid="ignore"):  # where not even the mean exists
         return [of(line.excess_layers(each)) for each in bounds]
@@ -104,34 +114,41 @@ def _over_limits(
 
 def _claim_moments(bands: BandMoments, layer: ExcessLayer, betas: Floats, orders: int, cap: float) -> list[Floats]:
     """E[Y^k | β] for each k from 1, under one limit."""
-    divisors = np.maximum(betas, 1e-100)
-    band = bands.between(np.minimum(layer.low / divisors, cap), np.minimum(layer.high / divisors, cap), orders)
+    divisors = np.maximum(betas, 1e-100)  # a β can be 0
+    low = np.minimum(layer.low / divisors, cap)
+    high = np.minimum(layer.high / divisors, cap)
+    of_band = bands.between(low, high, orders)
+
+    # The moments of Y less its certain part, from order 0.
     excess = [np.ones_like(betas)]
     for k in range(1, orders + 1):
         # A very thin band loses the digits of its higher moments, but its width bounds them.
         most = excess[-1] * (layer.high - layer.low) if math.isfinite(layer.high) else math.inf
-        excess.append(np.minimum(betas**k * band[k - 1], most))
-    return [
-        np.sum([math.comb(k, j) * layer.certain ** (k - j) * excess[j] for j in range(k + 1)], axis=0)
-        for k in range(1, orders + 1)
-    ]
+        excess.append(np.minimum(betas**k * of_band[k - 1], most))
+
+    def with_certain_part(k: int) -> Floats:
+        return np.sum([math.comb(k, j) * layer.certain ** (k - j) * excess[j] for j in range(k + 1)], axis=0)
+
+    return [with_certain_part(k) for k in range(1, orders + 1)]
 
 
 def _severity_nodes(line: LineModel) -> tuple[Floats, Floats]:
     # An atom of Z puts kinks into u(β), which take more nodes.
-    rough = len(breaks_of(line.severity)) > 0
-    return line.severity_mixing.nodes(line.b, NODE_STEP / 8 if rough else NODE_STEP)
+    has_atoms = len(breaks_of(line.severity)) > 0
+    return line.severity_mixing.nodes(line.b, NODE_STEP / 8 if has_atoms else NODE_STEP)
 
 
 def _with_full_variance(values: Floats, weights: Floats, variance: float) -> tuple[Floats, Floats]:
     """A power-tailed shock has part of its variance beyond any node. One more, far out, carries that part."""
-    missing, far = variance - float(weights @ (values - 1) ** 2), 1e60
+    missing = variance - float(weights @ (values - 1) ** 2)
+    far = 1e60
     if missing <= 1e-9 * variance:
         return values, weights
     return np.append(values, far), np.append(weights, missing / far**2)
 
 
 def _capped(values: Floats, weights: Floats, rarity: float) -> tuple[Floats, Floats]:
+    """The nodes up to the last that is reached with probability `rarity`, which takes the weight of those above."""
     at_or_above = np.cumsum(weights[::-1])[::-1]
     top = np.flatnonzero(at_or_above >= rarity)[-1]
     return values[: top + 1], np.append(weights[:top], at_or_above[top])

@@ -7,10 +7,17 @@ import numpy as np
 from scipy import special
 
 from commonshock.model.distributions.severity import Severity
-from commonshock.model.numerics.arrays import Floats
+from commonshock.model.numerics.arrays import Counts, Floats
 
-ORDERS = 4
-_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+HIGHEST_ORDER = 4
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(6)
+
+# Panels end at these log-odds of being exceeded, down to a probability of 1e-200, and at these steps of ln(size).
+_PANEL_LOG_ODDS = np.concatenate([np.arange(-460, -40, 2.0), np.arange(-40, 36, 0.5)])
+_PANEL_LOG_STEP = 0.4
+# The range of the panels' edges, in typical claims.
+_LOWEST_EDGE = 1e-30
+_HIGHEST_EDGE = 1e60
 
 
 @runtime_checkable
@@ -23,11 +30,15 @@ class HasBreaks(Protocol):
 
 
 def breaks_of(severity: Severity) -> Floats:
+    """The severity's distinct breaks in rising order; none if it is smooth."""
     return np.unique(severity.breaks).astype(float) if isinstance(severity, HasBreaks) else np.empty(0)
 
 
 def require_representable(severity: Severity) -> None:
-    """Such as when a lognormal is given the claims' own mean for mu, instead of that of their logarithms."""
+    """Raises `OverflowError` if the claims' second moment exists, but is beyond floating point.
+
+    That happens when a lognormal is given the claims' own mean for mu, instead of that of their logarithms.
+    """
     if severity.tail_index > 2 and not 0 < severity.moment(2) < math.inf:
         raise OverflowError(f"the claims of this {severity.family} severity are too large or small to compute with")
 
@@ -42,50 +53,63 @@ class BandMoments:
     def __init__(self, severity: Severity) -> None:
         require_representable(severity)
         self._severity = severity
+        # Sizes are counted in typical claims: the mean, or the median where there is no mean.
         self._unit = severity.mean if severity.tail_index > 1 else float(severity.isf(np.array([0.5]))[0])
         self._edges = self._panel_edges()
-        whole = self._integrals(self._edges[:-1], self._edges[1:], np.zeros(1), ORDERS)
-        self._panels = np.pad(whole, ((0, 0), (0, 1)))
+        panels = self._integrals(self._edges[:-1], self._edges[1:], np.zeros(1), HIGHEST_ORDER)
+        self._panels = np.pad(panels, ((0, 0), (0, 1)))  # an empty one, so that a run can end at the last edge
         whole_claim = self.between(np.zeros(1), np.array([math.inf]), orders=2)[:, 0]
         if not np.allclose(whole_claim, [severity.moment(1), severity.moment(2)], rtol=1e-4, atol=0):
             raise ArithmeticError(f"quadrature cannot reproduce the moments of this {severity.family} severity")
 
     def between(self, low: Floats, high: Floats, orders: int) -> Floats:
         """A row for each order from 1, a column for each band. A moment that does not exist is infinite."""
-        low, high = low / self._unit, high / self._unit
+        low = low / self._unit
+        high = high / self._unit
         edges = self._edges
-        start, end = np.minimum(low, edges[-1]), np.minimum(high, edges[-1])
-        first = np.searchsorted(edges, start)
-        last = np.maximum(np.searchsorted(edges, end, side="right") - 1, first)
-        ends = self._integrals(start, np.minimum(edges[first], end), start, orders)
-        ends += self._integrals(np.minimum(edges[last], end), end, start, orders)
+        start = np.minimum(low, edges[-1])
+        end = np.minimum(high, edges[-1])
+        first_edge = np.searchsorted(edges, start)
+        last_edge = np.maximum(np.searchsorted(edges, end, side="right") - 1, first_edge)
+        part_panels = self._integrals(start, np.minimum(edges[first_edge], end), start, orders)
+        part_panels += self._integrals(np.minimum(edges[last_edge], end), end, start, orders)
 
-        # Summing each run, instead of subtracting running totals, keeps the digits of a band far in the tail.
-        runs = np.add.reduceat(self._panels[:orders], np.column_stack([first, last]).ravel(), axis=1)
-        about_zero = np.where(last > first, runs[:, ::2], 0.0)
-        moments = np.empty_like(ends)
+        about_zero = self._whole_panels(first_edge, last_edge, orders)
+        moments = np.empty_like(part_panels)
         with np.errstate(over="ignore", invalid="ignore"):
             about_zero += self._beyond_the_panels(low, high, orders)
             for k in range(orders):
+                order = k + 1
+                # The binomial theorem turns the integrals of z^j into that of (z - low)^k.
                 about_low = sum(math.comb(k, j) * (-start) ** (k - j) * about_zero[j] for j in range(k + 1))
-                moment = (k + 1) * np.maximum(ends[k] + about_low, 0.0) * self._unit ** (k + 1)
-                moments[k] = np.where(np.isinf(high) & (k + 1 >= self._severity.tail_index), np.inf, moment)
+                moment = order * np.maximum(part_panels[k] + about_low, 0.0) * self._unit**order
+                is_infinite = np.isinf(high) & (order >= self._severity.tail_index)
+                moments[k] = np.where(is_infinite, np.inf, moment)
         return moments
 
+    def _whole_panels(self, first_edge: Counts, last_edge: Counts, orders: int) -> Floats:
+        """The integrals of z^k P(Z > z) between each band's first and last edges, a row for each k from 0."""
+        # Summing each run, instead of subtracting running totals, keeps the digits of a band far in the tail.
+        in_turn = np.column_stack([first_edge, last_edge]).ravel()
+        sums = np.add.reduceat(self._panels[:orders], in_turn, axis=1)
+        within_bands = sums[:, ::2]  # the others run from one band's end to the next one's start
+        return np.where(last_edge > first_edge, within_bands, 0.0)
+
     def _panel_edges(self) -> Floats:
-        """So close that neither size nor tail probability changes by a large factor within a panel."""
-        log_odds = np.concatenate([np.arange(-460, -40, 2.0), np.arange(-40, 36, 0.5)])
-        quantiles = self._severity.isf(np.append(special.expit(log_odds), 1.0)) / self._unit
-        bottom, top = 1e-30, min(float(quantiles.max()), 1e60)
-        steps = np.exp(np.arange(math.log(bottom), math.log(top), 0.4))
+        """Edges so close that neither size nor tail probability changes by a large multiple within a panel."""
+        chances = np.append(special.expit(_PANEL_LOG_ODDS), 1.0)
+        quantiles = self._severity.isf(chances) / self._unit
+        top = min(float(quantiles.max()), _HIGHEST_EDGE)
+        steps = np.exp(np.arange(math.log(_LOWEST_EDGE), math.log(top), _PANEL_LOG_STEP))
         edges = np.concatenate([quantiles, steps, breaks_of(self._severity) / self._unit])
-        return np.unique(np.concatenate([[0.0, top], edges[(edges > bottom) & (edges < top)]]))
+        inner_edges = edges[(edges > _LOWEST_EDGE) & (edges < top)]
+        return np.unique(np.concatenate([[0.0, top], inner_edges]))
 
     def _integrals(self, start: Floats, end: Floats, origin: Floats, orders: int) -> Floats:
-        """Of (z - origin)^k P(Z > z) from start to end, a row for each k from 0, by Gauss-Legendre."""
+        """The integrals of (z - origin)^k P(Z > z) from start to end, a row for each k from 0, by Gauss-Legendre."""
         half = (end - start) / 2
-        offsets = np.outer(1 + _POINTS, half)
-        terms = self._severity.sf((start + offsets) * self._unit) * np.outer(_WEIGHTS, half)
+        offsets = np.outer(1 + _GAUSS_POINTS, half)
+        terms = self._severity.sf((start + offsets) * self._unit) * np.outer(_GAUSS_WEIGHTS, half)
         distances = start - origin + offsets
         rows = []
         for _ in range(orders):
@@ -99,10 +123,11 @@ class BandMoments:
         start = np.maximum(low, self._edges[-1])
         far = high > start
         if math.isfinite(self._severity.tail_index):
-            start, span = start[far], np.log(high[far] / start[far])
+            start = start[far]
+            log_span = np.log(high[far] / start)
             log_tail = self._severity.logsf(start * self._unit)
             for k in range(1, orders + 1):
                 power = k - self._severity.tail_index
-                growth = np.expm1(power * span) / power if power else span
+                growth = np.expm1(power * log_span) / power if power else log_span
                 integrals[k - 1, far] = np.exp(log_tail + k * np.log(start)) * growth
         return integrals

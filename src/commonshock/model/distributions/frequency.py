@@ -40,6 +40,7 @@ class Frequency(ABC):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The parameters, under their names in the configuration."""
         return asdict(self)
 
     def _require(self, holds: bool, rule: str) -> None:
@@ -49,6 +50,20 @@ class Frequency(ABC):
 
 @dataclass(frozen=True)
 class Poisson(Frequency):
+    """Poisson claim counts. Under contagion c the variance is λ(1 + cλ) (3.1.7).
+
+    Args:
+        mean: λ, the expected number of claims a year.
+
+    Raises:
+        ValueError: If the mean is not positive and finite.
+
+    Example:
+        >>> from commonshock.model import Poisson
+        >>> Poisson(10).variance(), Poisson(10).variance(c=0.5)
+        (10.0, 60.0)
+    """
+
     family = "poisson"
 
     mean: float
@@ -69,7 +84,21 @@ class Poisson(Frequency):
 
 @dataclass(frozen=True)
 class NegativeBinomial(Frequency):
-    """Without a shock, the variance is λ + dispersion · λ²."""
+    """Negative binomial claim counts, of variance λ + γλ². Under contagion c it is λ + λ²(c + γ + cγ) (3.2.8).
+
+    Args:
+        mean: λ, the expected number of claims a year.
+        dispersion: γ, the variance of a gamma shock that is the line's own. At 0 the counts are Poisson.
+
+    Raises:
+        ValueError: If the mean is not positive, or the dispersion is negative.
+
+    Example:
+        >>> from commonshock.model import NegativeBinomial
+        >>> count = NegativeBinomial(10, dispersion=0.5)
+        >>> count.variance(), count.variance(c=0.5)
+        (60.0, 135.0)
+    """
 
     family = "negative_binomial"
 
@@ -88,13 +117,30 @@ class NegativeBinomial(Frequency):
         return self.mean + self.mean**2 * (c + self.dispersion + c * self.dispersion)  # (3.2.8)
 
     def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
-        own = rng.gamma(1 / self.dispersion, self.dispersion, shocks.shape) if self.dispersion else 1.0
-        return rng.poisson(self.mean * shocks * own)
+        own_shock = rng.gamma(1 / self.dispersion, self.dispersion, shocks.shape) if self.dispersion else 1.0
+        return rng.poisson(self.mean * shocks * own_shock)
 
 
 @dataclass(frozen=True)
 class Binomial(Frequency):
-    """Under contagion p is beta-distributed, with mean p and first parameter 1/c (section 3.3)."""
+    """Binomial claim counts, of mean np and variance np(1 - p).
+
+    Under contagion c the probability is beta-distributed, with mean p and first parameter 1/c (section 3.3). The
+    variance is then np(1 - p)(1 + cnp)/(1 + cp) (3.3.4).
+
+    Args:
+        n: The most claims that a year can have.
+        p: The probability of each of them.
+
+    Raises:
+        ValueError: If n is not a whole number of 1 or more, or p is not above 0 and at most 1.
+
+    Example:
+        >>> from commonshock.model import Binomial
+        >>> count = Binomial(n=20, p=0.5)
+        >>> count.expected, count.variance(), count.variance(c=0.5)
+        (10.0, 5.0, 24.0)
+    """
 
     family = "binomial"
 

@@ -19,12 +19,25 @@ NEARLY_CONSTANT = 1e-9
 
 # The spacing of quadrature nodes, in normal scores. They reach far up, where high layers get their mean.
 NODE_STEP = 1 / 32
-SCORES = (-8.5, 20.0)
+NODE_SCORES = (-8.5, 20.0)
+
+# Beyond this score, a normal tail probability is about to underflow.
+FURTHEST_SCORE = 37.0
+# Beyond this one, SciPy's inverse of the beta distribution does not always converge.
+FURTHEST_BETA_SCORE = 7.0
+# A variance may pass the end of a family's range by this share, which is rounding.
+ROUNDING = 1e-12
+# Steps of a bisection of ln x from 0. They reach ±64, and end at the last digit.
+_BISECTION_STEPS = 32 * 0.5 ** np.arange(56)
 
 
 @dataclass(frozen=True)
 class Mixing(ABC):
-    """A family of non-negative distributions of mean 1, with one member for each variance in its range."""
+    """A family of non-negative distributions of mean 1, with one member for each variance in its range.
+
+    A family implements `_at_score`, and may give a quicker `_draw` or better `_nodes`. In those three the variance is
+    called c, whichever shock it belongs to, and is already checked and not tiny.
+    """
 
     family: ClassVar[str]
 
@@ -40,11 +53,12 @@ class Mixing(ABC):
     def check(self, variance: float) -> None:
         """Raises `ValueError`, with the range, unless the family has a member of this variance."""
         most = self.most_variance
-        if not (0 <= variance <= most * (1 + 1e-12) and math.isfinite(variance)):
+        if not (0 <= variance <= most * (1 + ROUNDING) and math.isfinite(variance)):
             allowed = f"from 0 to {most:.6g}" if math.isfinite(most) else "of 0 or more"
             raise ValueError(f"the {self.family} shock needs a variance {allowed}, not {variance:.6g}")
 
     def draw(self, rng: np.random.Generator, variance: float, size: int) -> Floats:
+        """Independent shocks of this variance."""
         self.check(variance)
         if variance == 0:
             return np.ones(size)
@@ -53,12 +67,13 @@ class Mixing(ABC):
         return self._draw(rng, variance, size)
 
     def quantile(self, variance: float, p: Floats) -> Floats:
+        """The shock that is not exceeded with probability p."""
         return self.at_score(variance, special.ndtri(p))
 
     def at_score(self, variance: float, scores: Floats) -> Floats:
         """The quantile at Φ(score), which stays accurate in both tails."""
         self.check(variance)
-        scores = np.clip(scores, -37.0, 37.0)
+        scores = np.clip(scores, -FURTHEST_SCORE, FURTHEST_SCORE)
         if variance < NEARLY_CONSTANT:
             return 1 + math.sqrt(variance) * scores
         return np.maximum(self._at_score(variance, scores), 0.0)
@@ -84,7 +99,8 @@ class Mixing(ABC):
 
 
 def normal_nodes(step: float) -> tuple[Floats, Floats]:
-    scores = np.arange(*SCORES, step)
+    """Scores that are `step` apart and their weights, for integrating over a standard normal."""
+    scores = np.arange(*NODE_SCORES, step)
     weights = np.exp(-(scores**2) / 2)
     return scores, weights / weights.sum()
 
@@ -92,7 +108,8 @@ def normal_nodes(step: float) -> tuple[Floats, Floats]:
 def gamma_at_score(shape: float | Floats, scores: Floats) -> Floats:
     """The quantile at Φ(score) of the gamma of scale 1."""
     shapes = np.broadcast_to(shape, scores.shape)
-    tail, low = special.ndtr(-np.abs(scores)), scores < 0
+    tail = special.ndtr(-np.abs(scores))
+    low = scores < 0
     values = np.empty_like(tail)
     values[low] = special.gammaincinv(shapes[low], tail[low])
     values[~low] = special.gammainccinv(shapes[~low], tail[~low])
@@ -101,7 +118,7 @@ def gamma_at_score(shape: float | Floats, scores: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class GammaMixing(Mixing):
-    """Shape 1/c. It makes Poisson counts negative binomial."""
+    """The gamma of shape 1/c and scale c. It makes Poisson counts negative binomial."""
 
     family = "gamma"
 
@@ -114,7 +131,7 @@ class GammaMixing(Mixing):
 
 @dataclass(frozen=True)
 class LognormalMixing(Mixing):
-    """σ² = ln(1 + c)."""
+    """The lognormal with σ² = ln(1 + c) and μ = -σ²/2."""
 
     family = "lognormal"
 
@@ -125,19 +142,23 @@ class LognormalMixing(Mixing):
 
 @dataclass(frozen=True)
 class InverseGaussianMixing(Mixing):
-    """Shape 1/c."""
+    """The inverse Gaussian of shape 1/c."""
 
     family = "inverse_gaussian"
 
     def _at_score(self, c: float, scores: Floats) -> Floats:
         # The distribution function is Φ(a) + exp(2/c)Φ(-b). It has no inverse in closed form: bisect ln x.
-        tail, log_x = special.ndtr(-np.abs(scores)), np.zeros_like(scores)
-        for step in 32 * 0.5 ** np.arange(56):
+        tail = special.ndtr(-np.abs(scores))
+        log_x = np.zeros_like(scores)
+        for step in _BISECTION_STEPS:
             x = np.exp(log_x)
-            a, b = (x - 1) / np.sqrt(c * x), (x + 1) / np.sqrt(c * x)
-            second = np.exp(-(a**2) / 2) * special.erfcx(b / math.sqrt(2)) / 2
-            short = np.where(scores < 0, special.ndtr(a) + second < tail, special.ndtr(-a) - second > tail)
-            log_x = log_x + np.where(short, step, -step)
+            a = (x - 1) / np.sqrt(c * x)
+            b = (x + 1) / np.sqrt(c * x)
+            second_term = np.exp(-(a**2) / 2) * special.erfcx(b / math.sqrt(2)) / 2  # a form that cannot overflow
+            chance_below = special.ndtr(a) + second_term
+            chance_above = special.ndtr(-a) - second_term
+            is_too_small = np.where(scores < 0, chance_below < tail, chance_above > tail)
+            log_x = log_x + np.where(is_too_small, step, -step)
         return np.exp(log_x)
 
     def _draw(self, rng: np.random.Generator, c: float, size: int) -> Floats:
@@ -146,7 +167,7 @@ class InverseGaussianMixing(Mixing):
 
 @dataclass(frozen=True)
 class InverseGammaMixing(Mixing):
-    """Shape 2 + 1/c and scale 1 + 1/c."""
+    """The inverse gamma of shape 2 + 1/c and scale 1 + 1/c."""
 
     family = "inverse_gamma"
 
@@ -162,7 +183,7 @@ class InverseGammaMixing(Mixing):
 
 @dataclass(frozen=True)
 class UniformMixing(Mixing):
-    """1 ± √(3c)."""
+    """Uniform from 1 - √(3c) to 1 + √(3c)."""
 
     family = "uniform"
 
@@ -176,7 +197,7 @@ class UniformMixing(Mixing):
 
 @dataclass(frozen=True)
 class ParetoMixing(Mixing):
-    """Shape α = 1 + √(1 + 1/c), from a minimum of (α - 1)/α."""
+    """The Pareto of shape α = 1 + √(1 + 1/c), from a minimum of (α - 1)/α."""
 
     family = "pareto"
 
@@ -215,13 +236,15 @@ class BetaMixing(Mixing):
         return (1 - self.p) / self.p
 
     def _shapes(self, variance: float) -> tuple[float, float]:
+        """The beta's two parameters. At the end of the range they would be 0, so they are kept just above it."""
         total = max(self.most_variance / variance - 1, 1e-12)
         return total * self.p, total * (1 - self.p)
 
     def _at_score(self, c: float, scores: Floats) -> Floats:
-        # Further out, SciPy's inverse does not always converge.
-        tail, shapes = special.ndtr(-np.minimum(np.abs(scores), 7.0)), self._shapes(c)
-        lower, upper = special.betaincinv(*shapes, tail), special.betainccinv(*shapes, tail)
+        tail = special.ndtr(-np.minimum(np.abs(scores), FURTHEST_BETA_SCORE))
+        shapes = self._shapes(c)
+        lower = special.betaincinv(*shapes, tail)
+        upper = special.betainccinv(*shapes, tail)
         return np.where(scores < 0, lower, upper) / self.p
 
     def _draw(self, rng: np.random.Generator, c: float, size: int) -> Floats:
@@ -229,4 +252,5 @@ class BetaMixing(Mixing):
 
     def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
         # With small shapes the quantile leaps from near 0 to near 1, which takes closer nodes.
-        return super()._nodes(c, step * min(max(sum(self._shapes(c)), 1 / 16), 1.0))
+        share_of_step = min(max(sum(self._shapes(c)), 1 / 16), 1.0)
+        return super()._nodes(c, step * share_of_step)

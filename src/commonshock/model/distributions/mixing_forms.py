@@ -10,7 +10,11 @@ from scipy import special
 from commonshock.model.distributions.mixing import NODE_STEP, Mixing
 from commonshock.model.numerics.arrays import Floats
 
+# A discrete shock's own values are its nodes, unless there are more of them than this.
 MOST_NODES = 5_000
+# The spacing of the nodes from which quantiles are read, where they have no formula.
+QUANTILE_STEP = NODE_STEP / 8
+NEGLIGIBLE_WEIGHT = 1e-100
 
 
 def value_at_score(values: Floats, weights: Floats, scores: Floats) -> Floats:
@@ -22,12 +26,15 @@ def value_at_score(values: Floats, weights: Floats, scores: Floats) -> Floats:
 
 
 def _whole_numbers_around(mean: float, most: float = math.inf) -> Floats:
+    """The values of a count of this mean that have any probability: 12 Poisson deviations either way, and 40 more."""
     reach = 12 * math.sqrt(mean) + 40
     return np.arange(max(math.floor(mean - reach), 0), min(mean + reach, most) + 1, dtype=float)
 
 
 @dataclass(frozen=True)
 class DiscreteMixing(Mixing):
+    """A shock that takes separate values. A family implements `_log_masses`."""
+
     @abstractmethod
     def _log_masses(self, c: float) -> tuple[Floats, Floats]:
         """The values, and the logarithms of their probabilities up to a constant."""
@@ -41,7 +48,9 @@ class DiscreteMixing(Mixing):
 
     def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
         values, weights = self._masses(c)
-        return (values, weights) if len(values) <= MOST_NODES else super()._nodes(c, step)
+        if len(values) > MOST_NODES:
+            return super()._nodes(c, step)
+        return values, weights
 
 
 @dataclass(frozen=True)
@@ -156,6 +165,7 @@ class Components(Mixing):
 
     @property
     def _concentration(self) -> float:
+        """Σwᵢ²: the variance of the weighted sum, over that of one part."""
         return sum(weight**2 for weight, _ in self.parts)
 
     @property
@@ -166,18 +176,21 @@ class Components(Mixing):
         return min(part.tail_index(variance / self._concentration) for _, part in self.parts)
 
     def _at_score(self, c: float, scores: Floats) -> Floats:
-        return value_at_score(*self._nodes(c, NODE_STEP / 8), scores)
+        return value_at_score(*self._nodes(c, QUANTILE_STEP), scores)
 
     def _draw(self, rng: np.random.Generator, c: float, size: int) -> Floats:
         draws = [weight * part.draw(rng, c / self._concentration, size) for weight, part in self.parts]
         return np.sum(draws, axis=0)
 
     def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
-        values, weights = np.zeros(1), np.ones(1)
+        # The parts are added one at a time. Pooling after each keeps the nodes few.
+        values = np.zeros(1)
+        weights = np.ones(1)
         for share, part in self.parts:
-            added, chances = part.nodes(c / self._concentration)
-            sums, products = np.add.outer(values, share * added), np.outer(weights, chances)
-            values, weights = pooled_nodes(sums.ravel(), products.ravel(), step / 2)
+            part_values, part_weights = part.nodes(c / self._concentration)
+            sums = np.add.outer(values, share * part_values)
+            joint_weights = np.outer(weights, part_weights)
+            values, weights = pooled_nodes(sums.ravel(), joint_weights.ravel(), step / 2)
         return values, weights
 
 
@@ -199,7 +212,8 @@ class Blend(Mixing):
 
     def draw_histories(self, rng: np.random.Generator, variance: float, years: int, histories: int) -> Floats:
         """A row for each year. A history keeps one variance through all its years."""
-        shocks, picks = np.empty((years, histories)), rng.integers(len(self.ratios), size=histories)
+        shocks = np.empty((years, histories))
+        picks = rng.integers(len(self.ratios), size=histories)
         for pick, ratio in enumerate(self.ratios):
             chosen = np.flatnonzero(picks == pick)
             shocks[:, chosen] = self.base.draw(rng, variance * ratio, years * len(chosen)).reshape(years, -1)
@@ -209,22 +223,33 @@ class Blend(Mixing):
         return self.draw_histories(rng, c, 1, size)[0]
 
     def _at_score(self, c: float, scores: Floats) -> Floats:
-        return value_at_score(*self._nodes(c, NODE_STEP / 8), scores)
+        return value_at_score(*self._nodes(c, QUANTILE_STEP), scores)
 
     def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
-        ratios, counts = np.unique(self.ratios, return_counts=True)
-        values, weights = zip(*(self.base.nodes(c * ratio) for ratio in ratios), strict=True)
-        shares = [each * count / len(self.ratios) for each, count in zip(weights, counts, strict=True)]
-        return pooled_nodes(np.concatenate(values), np.concatenate(shares), step / 2)
+        values = []
+        weights = []
+        for ratio, count in zip(*np.unique(self.ratios, return_counts=True), strict=True):
+            base_values, base_weights = self.base.nodes(c * ratio)
+            values.append(base_values)
+            weights.append(base_weights * count / len(self.ratios))
+        return pooled_nodes(np.concatenate(values), np.concatenate(weights), step / 2)
 
 
 def pooled_nodes(values: Floats, weights: Floats, step: float) -> tuple[Floats, Floats]:
     """Values whose normal scores lie within one step of each other, replaced by their mean."""
     order = np.argsort(values, kind="stable")
-    order = order[weights[order] > 1e-100]
-    values, weights = values[order], weights[order]
-    below, above = np.cumsum(weights) - weights / 2, np.cumsum(weights[::-1])[::-1] - weights / 2
-    scores = np.sign(above - below) * special.ndtri(np.minimum(below, above))
-    starts = np.flatnonzero(np.diff(np.floor(scores / step), prepend=-np.inf))
-    pooled = np.add.reduceat(weights, starts)
-    return np.add.reduceat(values * weights, starts) / pooled, pooled
+    order = order[weights[order] > NEGLIGIBLE_WEIGHT]
+    values = values[order]
+    weights = weights[order]
+    pools = np.floor(scores_of_nodes(weights) / step)
+    starts = np.flatnonzero(np.diff(pools, prepend=-np.inf))
+    pool_weights = np.add.reduceat(weights, starts)
+    pool_means = np.add.reduceat(values * weights, starts) / pool_weights
+    return pool_means, pool_weights
+
+
+def scores_of_nodes(weights: Floats) -> Floats:
+    """The normal score at the middle of each rising node's weight, taken from the nearer tail to keep its digits."""
+    below = np.cumsum(weights) - weights / 2
+    above = np.cumsum(weights[::-1])[::-1] - weights / 2
+    return np.sign(above - below) * special.ndtri(np.minimum(below, above))

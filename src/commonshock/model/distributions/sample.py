@@ -14,6 +14,8 @@ from commonshock.model.numerics.arrays import Counts, Floats
 # about one part in a million. The extremes, where neighbours are far apart, stay single.
 MOST_POINTS = 50_000
 SINGLE_EXTREMES = 5_000
+# A pool also ends at each step of 0.2% in size, so that none spans a gap between clusters of claims.
+WIDEST_POOL = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,9 @@ class Sample:
         inside = (excesses > 0) & (excesses < limit)
         if inside.sum() < 3:
             raise CannotFit(f"a severity needs 3 different claim amounts, and there are {inside.sum()}")
-        return cls(*_for_likelihood(excesses[inside], counts[inside]), int(counts[excesses >= limit].sum()), limit)
+        values, weights = _with_body_pooled(excesses[inside], counts[inside])
+        censored = int(counts[excesses >= limit].sum())
+        return cls(values, weights, censored, limit)
 
     @property
     def size(self) -> float:
@@ -58,6 +62,7 @@ class Sample:
         return np.append(self.values, self.limit), np.append(self.weights, self.censored)
 
     def scaled(self, factor: float) -> Self:
+        """The same claims, each multiplied by `factor`."""
         return type(self)(self.values * factor, self.weights, self.censored, self.limit * factor)
 
 
@@ -68,25 +73,35 @@ def pool_starts(values: Floats, weights: Floats, most: int) -> Counts:
     """
     if len(values) <= most:
         return np.arange(len(values))
+    # Half of the pools are spent on rank and half on size: a value's pool is the sum of its progress in each.
     logs = np.log(values[1:] / values[1])
-    places = np.floor(most / 2 * (np.cumsum(weights[1:]) / weights.sum() + logs / logs[-1]) + 1e-7)
-    return np.unique(np.concatenate([[0, 1, len(values) - 1], 2 + np.flatnonzero(np.diff(places))]))
+    by_rank = np.cumsum(weights[1:]) / weights.sum()
+    by_size = logs / logs[-1]
+    rounding = 1e-7
+    pools = np.floor(most / 2 * (by_rank + by_size) + rounding)
+    changes = 2 + np.flatnonzero(np.diff(pools))  # as indices of `values`, whose first has no entry in `pools`
+    around_the_ends = [0, 1, len(values) - 1]
+    return np.unique(np.concatenate([around_the_ends, changes]))
 
 
 def pooled(values: Floats, weights: Floats, starts: Counts) -> tuple[Floats, Floats]:
     """Each pool's mean and weight. Single values keep their last digit."""
-    totals, firsts = np.add.reduceat(weights, starts), values[starts]
-    gaps = values - np.repeat(firsts, np.diff(starts, append=len(values)))
-    return firsts + np.add.reduceat(gaps * weights, starts) / totals, totals
+    totals = np.add.reduceat(weights, starts)
+    firsts = values[starts]
+    lengths = np.diff(starts, append=len(values))
+    above_first = values - np.repeat(firsts, lengths)
+    means = firsts + np.add.reduceat(above_first * weights, starts) / totals
+    return means, totals
 
 
-def _for_likelihood(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def _with_body_pooled(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """About `MOST_POINTS` values and their weights, so that a likelihood is quick however many claims there are."""
     if len(values) <= MOST_POINTS:
         return values, weights
     body_end = len(values) - SINGLE_EXTREMES
-    body = np.linspace(SINGLE_EXTREMES, body_end, MOST_POINTS - 2 * SINGLE_EXTREMES, endpoint=False)
-    # A pool also ends at each step of 0.2% in size, so that none spans a gap between clusters of claims.
-    steps = np.searchsorted(values, np.exp(np.arange(np.log(values[0]), np.log(values[-1]), 0.002)))
     singles = np.r_[:SINGLE_EXTREMES, body_end : len(values)]
-    starts = np.unique(np.concatenate([singles, body.astype(int), steps[steps < body_end]]))
+    by_rank = np.linspace(SINGLE_EXTREMES, body_end, MOST_POINTS - 2 * SINGLE_EXTREMES, endpoint=False)
+    size_steps = np.exp(np.arange(np.log(values[0]), np.log(values[-1]), WIDEST_POOL))
+    by_size = np.searchsorted(values, size_steps)
+    starts = np.unique(np.concatenate([singles, by_rank.astype(int), by_size[by_size < body_end]]))
     return pooled(values, weights, starts)

@@ -18,14 +18,15 @@ import numpy as np
 from scipy import special
 
 from commonshock.model.engines import band_kernels, claim_kernels
-from commonshock.model.engines.band_kernels import CHANCE, FEW, SIZE, THIRD
-from commonshock.model.engines.base import BLOCK_YEARS, Shocks, runs
+from commonshock.model.engines.band_kernels import CHANCE, FEW, POINT_ROWS, SIZE, THIRD
+from commonshock.model.engines.base import BLOCK_YEARS, Shocks, chunks
 from commonshock.model.engines.claim_kernels import RAREST, Quantiles
 from commonshock.model.engines.sliced import SlicedEngine, new_key, tabulate
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Counts, Floats
 
+# So many of a year's claims, the largest, are drawn one by one.
 LARGEST = 16
 
 
@@ -36,8 +37,9 @@ class BandedEngine(SlicedEngine):
     def __init__(self, line: LineModel, bounds: Sequence[Bounds]) -> None:
         super().__init__(line, bounds)
         self._knots = _knots(self._table)
-        self._by_size = band_kernels.index_of(self._knots[:-1, SIZE])
-        self._by_chance = band_kernels.index_of(-self._knots[:-1, CHANCE])
+        self._by_size = band_kernels.bucket_index(self._knots[:-1, SIZE])
+        # Keys must rise, and q falls.
+        self._by_chance = band_kernels.bucket_index(-self._knots[:-1, CHANCE])
 
     @property
     def block_years(self) -> int:
@@ -45,24 +47,28 @@ class BandedEngine(SlicedEngine):
 
     def _slices(self, rng: np.random.Generator, counts: Counts, shocks: Shocks, stop: Event | None) -> Floats:
         parts = []
-        for first, last in runs(len(counts), BLOCK_YEARS, stop):
+        for first, last in chunks(len(counts), BLOCK_YEARS, stop):
             years = slice(first, last)
             betas = np.ascontiguousarray(shocks.severity[years], dtype=float)
-            small = None if shocks.small_claims is None else shocks.small_claims[years].astype(float)
+            small_claims = None if shocks.small_claims is None else shocks.small_claims[years].astype(float)
             slices, tau = self._largest_claims(rng, counts[years], betas)
-            self._add_the_rest(rng, counts[years], betas, tau, small, slices)
+            self._add_the_rest(rng, counts[years], betas, tau, small_claims, slices)
             parts.append(slices)
         return parts[0] if len(parts) == 1 else np.hstack(parts)
 
     def _largest_claims(self, rng: np.random.Generator, counts: Counts, betas: Floats) -> tuple[Floats, Floats]:
-        """Their loss in each slice, and the point τ. A year of no more claims than that is drawn in full."""
-        many = counts > LARGEST
-        slices = self._one_by_one(rng, np.where(many, 0, counts), betas, self._cuts, None)
+        """The largest claims' loss in each slice, and the point τ. A year of up to `LARGEST` is drawn in full."""
+        has_many = counts > LARGEST
+        slices = self._one_by_one(rng, np.where(has_many, 0, counts), betas, self._cuts, None)
+
         # The k-th least of n uniforms is Beta(k, n - k + 1). Given it, those on either side are uniform.
-        least = np.maximum(rng.beta(LARGEST, np.maximum(counts - (LARGEST - 1), 1)), RAREST)
-        claim_kernels.add_largest(self._table, new_key(rng), LARGEST, least, betas * many, self._cuts, slices)
-        tau = np.zeros((self._knots.shape[1], len(counts)))  # as a ceiling, q = 0 is none
-        band_kernels.locate(self._knots, self._by_chance, -least, tau, tau)
+        q_at_tau = np.maximum(rng.beta(LARGEST, np.maximum(counts - (LARGEST - 1), 1)), RAREST)
+        betas_of_many = np.where(has_many, betas, 0.0)  # a β of 0 adds nothing to the years that are done
+        claim_kernels.add_largest(self._table, new_key(rng), LARGEST, q_at_tau, betas_of_many, self._cuts, slices)
+
+        tau = np.zeros((POINT_ROWS, len(counts)))
+        # `tau` is its own ceiling here, and with q = 0 that is none.
+        band_kernels.locate(self._knots, self._by_chance, -q_at_tau, tau, tau)
         if not np.isfinite(tau[THIRD].max()):
             raise OverflowError("the severity's tail is too heavy for the banded engine: use the exact one")
         return slices, tau
@@ -76,35 +82,51 @@ class BandedEngine(SlicedEngine):
         small_claims: Floats | None,
         slices: Floats,
     ) -> None:
-        years, divisors = len(counts), np.maximum(betas, 1e-200)
-        above, below = np.zeros(years), np.maximum(counts - LARGEST, 0.0)
-        inside, totals = np.empty((2, years))
-        upper, lower = tau, np.empty_like(tau)
+        """Adds the claims below τ to `slices`, a band at a time from the top."""
+        years = len(counts)
+        divisors = np.maximum(betas, 1e-200)  # a β can be 0
+        # Each year's claims that are above the band, not yet placed, and in the band; and the last ones' total.
+        above = np.zeros(years)
+        below = np.maximum(counts - LARGEST, 0.0)
+        inside = np.empty(years)
+        totals = np.empty(years)
+        # The band's ends, as points on Z's axis. They differ by year, since β does.
+        upper = tau
+        lower = np.empty_like(tau)
         for band in reversed(range(len(slices))):
             cuts = self._cuts[band : band + 2]
-            if band:
-                band_kernels.locate(self._knots, self._by_size, cuts[0] / divisors, upper, lower)
-                band_kernels.count_inside(lower, upper, below, _normals(rng, years), inside)
+            low, high = cuts
+            is_lowest = band == 0
+            if is_lowest:
+                lower[:] = self._knots[0, :, None]
+                inside[:] = below
             else:
-                lower[:], inside[:] = self._knots[0, :, None], below
-            scores = _normals(rng, years) if band or small_claims is None else small_claims
+                band_kernels.locate(self._knots, self._by_size, low / divisors, upper, lower)
+                band_kernels.count_inside(lower, upper, below, _normals(rng, years), inside)
+            scores = small_claims if is_lowest and small_claims is not None else _normals(rng, years)
             band_kernels.band_totals(lower, upper, inside, scores, totals)
-            if band_kernels.close_band(inside, totals, betas, cuts[1] - cuts[0], above, below, slices[band]):
+            years_with_few = band_kernels.close_band(inside, totals, betas, high - low, above, below, slices[band])
+            if years_with_few:
                 few = np.flatnonzero((inside > 0) & (inside <= FEW))
                 q_ranges = np.array([upper[CHANCE, few], lower[CHANCE, few]])
-                drawn = self._one_by_one(rng, inside[few].astype(np.int64), betas[few], cuts, None, q_ranges)
-                slices[band, few] += drawn[0]
-            upper, lower = lower, upper
+                (drawn,) = self._one_by_one(rng, inside[few].astype(np.int64), betas[few], cuts, None, q_ranges)
+                slices[band, few] += drawn
+            upper, lower = lower, upper  # this band's lower end is the next one's upper; the other array is reused
 
 
 def _knots(table: Quantiles) -> Floats:
     """The table's knots as points, a row each, from size 0 up. The last is there twice, to close its cell."""
     sizes = np.concatenate([[0.0], table.sizes[-2::-1], table.sizes[:1]])
     chances = np.concatenate([[1.0], table.chances[-2::-1], table.chances[:1]])
-    low, high, mass = sizes[:-1], sizes[1:], -np.diff(chances)
+    low = sizes[:-1]
+    high = sizes[1:]
+    masses = -np.diff(chances)
     with np.errstate(over="ignore", invalid="ignore"):  # far above any τ
-        means = [(low + high) / 2, (low**2 + low * high + high**2) / 3, (low + high) * (low**2 + high**2) / 4]
-        moments = [np.append(0.0, np.cumsum(mass * mean)) for mean in means]
+        # Between two knots Z is uniform.
+        means = (low + high) / 2
+        mean_squares = (low**2 + low * high + high**2) / 3
+        mean_cubes = (low + high) * (low**2 + high**2) / 4
+        moments = [np.append(0.0, np.cumsum(masses * each)) for each in (means, mean_squares, mean_cubes)]
     return np.column_stack([sizes, chances, *moments])
 
 
@@ -114,7 +136,7 @@ def _normal_table() -> Quantiles:
 
 
 def _normals(rng: np.random.Generator, size: int) -> Floats:
-    """Several times faster than NumPy's."""
+    """Standard normal draws, several times faster than NumPy's."""
     normals = np.empty(size)
     claim_kernels.draw(_normal_table(), new_key(rng), normals)
     return normals

@@ -19,11 +19,16 @@ CELL_BITS = 8  # 256 cells each time q halves
 RAREST = 2.0**-64
 BATCH = 1024  # claims at a time; they stay in the processor's first cache
 
+# A year's claims are summed in whole multiples of this many, which vector instructions take at once.
 _LANES = 32
-_SHIFT = 52 - CELL_BITS
-_FIRST = int(np.float64(RAREST).view(np.int64))
-_MIDDLE = int(np.float64(0.5).view(np.int64)) - _FIRST
-_ONE = int(np.float64(1.0).view(np.int64))
+
+# Read as whole numbers, the bits of positive floats rise as the floats do. A q's position is its bits less those of
+# RAREST, mirrored above q = 0.5. The position's high bits are its cell, and its low bits how far into the cell it lies.
+_MANTISSA_BITS = 52
+_WITHIN_CELL_BITS = _MANTISSA_BITS - CELL_BITS
+_BITS_OF_RAREST = int(np.float64(RAREST).view(np.int64))
+_POSITION_OF_HALF = int(np.float64(0.5).view(np.int64)) - _BITS_OF_RAREST
+_BITS_OF_ONE = int(np.float64(1.0).view(np.int64))
 
 
 class Quantiles(NamedTuple):
@@ -40,8 +45,10 @@ class Quantiles(NamedTuple):
 
 def cell_edges() -> Floats:
     """The q at which each cell begins. The last cell holds only q = 1, and is closed by a second 1."""
-    half = (_FIRST + (np.arange((_MIDDLE >> _SHIFT) + 1, dtype=np.int64) << _SHIFT)).view(np.float64)
-    return np.concatenate([half, 1 - half[-2::-1], [1.0]])
+    cells_to_half = np.arange((_POSITION_OF_HALF >> _WITHIN_CELL_BITS) + 1, dtype=np.int64)
+    up_to_half = (_BITS_OF_RAREST + (cells_to_half << _WITHIN_CELL_BITS)).view(np.float64)
+    above_half = 1 - up_to_half[-2::-1]
+    return np.concatenate([up_to_half, above_half, [1.0]])
 
 
 @kernel()
@@ -51,42 +58,53 @@ def _uniform(key: np.uint64, number: np.uint64) -> float:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     bits ^= bits >> np.uint64(31)
-    return np.uint64(bits >> np.uint64(12) | np.uint64(_ONE)).view(np.float64) - (1 - 2.0**-53)
+    # The top 52 bits become the mantissa of a float from 1 to 2. Taking away just under 1 keeps the result off 0.
+    one_to_two = np.uint64(bits >> np.uint64(12) | np.uint64(_BITS_OF_ONE)).view(np.float64)
+    return one_to_two - (1 - 2.0**-53)
 
 
 @kernel()
 def _cell(q: float) -> tuple[np.uint64, float]:
     """The cell that holds q, and how far through it q lies."""
-    position = np.float64(max(min(q, 1 - q), RAREST)).view(np.int64) - _FIRST
-    position = 2 * _MIDDLE - position if q > 0.5 else position
-    rest = (position & ((1 << _SHIFT) - 1)) << CELL_BITS
-    return np.uint64(position >> _SHIFT), np.int64(rest | _ONE).view(np.float64) - 1
+    position = np.float64(max(min(q, 1 - q), RAREST)).view(np.int64) - _BITS_OF_RAREST
+    position = 2 * _POSITION_OF_HALF - position if q > 0.5 else position
+    within_cell = position & ((1 << _WITHIN_CELL_BITS) - 1)
+    # As the mantissa of a float from 1 to 2, those bits give the fraction without a division.
+    fraction = np.int64((within_cell << CELL_BITS) | _BITS_OF_ONE).view(np.float64) - 1
+    return np.uint64(position >> _WITHIN_CELL_BITS), fraction
 
 
 @kernel()
 def _look_up(table: Quantiles, chances: Floats, count: np.uint64, out: Floats) -> None:
+    """Puts the sizes at the first `count` of the `chances` into `out`. They are no more than `BATCH`."""
     on_grid, knots, sizes, first_knots = table
-    one, cells = np.uint64(1), np.empty(BATCH, np.uint32)
+    one = np.uint64(1)
+    cells = np.empty(BATCH, np.uint32)
     for i in range(count):  # apart from the reading of the table, so that it vectorises
-        cells[i], out[i] = _cell(chances[i])
-    if len(first_knots) == 0:
+        cells[i], out[i] = _cell(chances[i])  # `out` holds the fractions for now
+    is_smooth = len(first_knots) == 0
+    if is_smooth:
         for i in range(count):
             size = on_grid[cells[i]]
             out[i] = size + out[i] * (on_grid[cells[i] + one] - size)
         return
     for i in range(count):
-        q, cell = max(chances[i], RAREST), cells[i]
-        knot, left = first_knots[cell], first_knots[cell + one] - first_knots[cell]
-        while left > one:
-            half = left >> one
-            knot += half * np.uint64(knots[knot + half] <= q)
-            left -= half
-        through = (q - knots[knot]) / (knots[knot + one] - knots[knot])
-        out[i] = sizes[knot] + through * (sizes[knot + one] - sizes[knot])
+        # Bisect the cell's knots for the last that is not above q.
+        q = max(chances[i], RAREST)
+        cell = cells[i]
+        knot = first_knots[cell]
+        candidates = first_knots[cell + one] - first_knots[cell]
+        while candidates > one:
+            half = candidates >> one
+            knot += half * np.uint64(knots[knot + half] <= q)  # a product, so that there is no branch
+            candidates -= half
+        fraction = (q - knots[knot]) / (knots[knot + one] - knots[knot])
+        out[i] = sizes[knot] + fraction * (sizes[knot + one] - sizes[knot])
 
 
 @kernel()
 def draw(table: Quantiles, key: np.uint64, out: Floats) -> None:
+    """Fills `out` with independent draws from the table's distribution."""
     chances = np.empty(BATCH)
     for start in range(0, len(out), BATCH):
         count = np.uint64(min(BATCH, len(out) - start))
@@ -97,11 +115,13 @@ def draw(table: Quantiles, key: np.uint64, out: Floats) -> None:
 
 @kernel(reorder=True)
 def _add_to_slices(sizes: Floats, start: int, end: int, beta: float, cuts: Floats, losses: Floats, year: int) -> None:
+    """Adds β times each of `sizes[start:end]` to one year's slices."""
     # Running on to a whole number of vectors, with the extra claims masked, is faster than stopping short.
     count = np.uint64(end - start)
     padded = np.uint64((end - start + _LANES - 1) // _LANES * _LANES)
     for j in range(len(cuts) - 1):
-        low, high, total = cuts[j], cuts[j + 1], 0.0
+        low, high = cuts[j], cuts[j + 1]
+        total = 0.0
         for i in range(padded):
             size = beta * sizes[np.uint64(start) + np.uint64(i)]
             inside = (high if size > high else size) - low
@@ -125,19 +145,23 @@ def add_claims(
 
     `ends` is the running total of the years' counts. A year's q are uniform between its two `q_ranges`.
     """
-    chances, sizes = np.empty(BATCH), np.empty(BATCH + _LANES)
+    chances = np.empty(BATCH)
+    sizes = np.empty(BATCH + _LANES)
     year = np.int64(0).item()  # Numba would compile the callee a second time for a plain 0
     for batch in range(first, last, BATCH):
         count = min(BATCH, last - batch)
         for i in range(np.uint64(count)):
             chances[i] = _uniform(key, np.uint64(batch) + np.uint64(i))
         if q_ranges.size:
-            of = year
+            claim_year = year
             for i in range(count):
-                while ends[of] <= batch + i:
-                    of += 1
-                chances[i] = q_ranges[0, of] + chances[i] * (q_ranges[1, of] - q_ranges[0, of])
+                while ends[claim_year] <= batch + i:
+                    claim_year += 1
+                least_q = q_ranges[0, claim_year]
+                most_q = q_ranges[1, claim_year]
+                chances[i] = least_q + chances[i] * (most_q - least_q)
         _look_up(table, chances, np.uint64(count), sizes)
+        # Share the batch out among its years.
         start = np.int64(0).item()
         while start < count:
             while ends[year] <= batch + start:
@@ -149,17 +173,19 @@ def add_claims(
 
 @kernel()
 def add_largest(
-    table: Quantiles, key: np.uint64, each: int, least: Floats, betas: Floats, cuts: Floats, losses: Floats
+    table: Quantiles, key: np.uint64, each: int, q_at_tau: Floats, betas: Floats, cuts: Floats, losses: Floats
 ) -> None:
-    """Add `each` claims to every year's slices: one whose q is the year's `least`, the others above it."""
-    chances, sizes = np.empty(BATCH), np.empty(BATCH)
+    """Add `each` claims to every year's slices: one at the year's τ, and the others larger."""
+    chances = np.empty(BATCH)
+    sizes = np.empty(BATCH)
     for batch in range(0, len(betas), BATCH // 2):
-        start, count = np.uint64(batch), np.uint64(min(BATCH // 2, len(betas) - batch))
+        start = np.uint64(batch)
+        count = np.uint64(min(BATCH // 2, len(betas) - batch))
         for claim in range(each):
             number = np.uint64(claim * len(betas) + batch)
             for i in range(count):
                 share = _uniform(key, number + np.uint64(i)) if claim else 1.0
-                chances[i] = share * least[start + np.uint64(i)]
+                chances[i] = share * q_at_tau[start + np.uint64(i)]
             _look_up(table, chances, count, sizes)
             for j in range(len(cuts) - 1):
                 low, high = cuts[j], cuts[j + 1]

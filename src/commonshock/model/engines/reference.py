@@ -4,7 +4,7 @@ from threading import Event
 
 import numpy as np
 
-from commonshock.model.engines.base import Engine, Shocks, runs
+from commonshock.model.engines.base import Engine, Shocks, chunks
 from commonshock.model.numerics.arrays import Counts, Floats
 
 CHUNK = 32_768  # claims; they stay in the processor's cache
@@ -17,12 +17,14 @@ class ReferenceEngine(Engine):
         line = self.line
         losses = np.zeros((len(self.bounds), len(counts)))
         with_claims = np.flatnonzero(counts)
-        ends = np.cumsum(counts[with_claims])
-        for first, last in runs(int(counts.sum()), CHUNK, stop):
-            span = slice(np.searchsorted(ends, first, side="right"), np.searchsorted(ends, last) + 1)
-            years = with_claims[span]
-            starts = np.maximum(ends[span] - counts[years] - first, 0)
-            betas = np.repeat(shocks.severity[years], np.diff(starts, append=last - first))
+        # The claims of all years are numbered in one sequence, and a chunk may begin or end within a year.
+        year_ends = np.cumsum(counts[with_claims])
+        for first, last in chunks(int(counts.sum()), CHUNK, stop):
+            in_chunk = slice(np.searchsorted(year_ends, first, side="right"), np.searchsorted(year_ends, last) + 1)
+            years = with_claims[in_chunk]
+            starts = np.maximum(year_ends[in_chunk] - counts[years] - first, 0)  # within the chunk
+            claims_by_year = np.diff(starts, append=last - first)
+            betas = np.repeat(shocks.severity[years], claims_by_year)
             claims = np.minimum(line.threshold + betas * line.severity.draw(rng, last - first), line.limit)
             for row, (attachment, exhaustion) in zip(losses, self.bounds, strict=True):
                 row[years] += np.add.reduceat(claims.clip(attachment, exhaustion) - attachment, starts)

@@ -8,33 +8,39 @@ from threading import Event
 import numpy as np
 
 from commonshock.model.distributions.band_moments import breaks_of
-from commonshock.model.engines.base import Engine, Shocks, runs
+from commonshock.model.engines.base import Engine, Shocks, chunks
 from commonshock.model.engines.claim_kernels import RAREST, Quantiles, add_claims, cell_edges
 from commonshock.model.layers import Bounds, excess_layer
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Counts, Floats
 
 CLAIMS_BETWEEN_STOPS = 2**24  # a few hundredths of a second
+# As `q_ranges`, this lets a claim be of any size.
 _ANY_SIZE = np.empty((2, 0))
+_JUST_BELOW_ONE = 1 - 2.0**-53
+_LARGEST_SIZE = 1e300
 
 
 def tabulate(isf: Callable[[Floats], Floats], steps: Floats) -> Quantiles:
     """The table of a quantile function, which may jump or bend at the probabilities in `steps`."""
     edges = cell_edges()
-    sides = np.outer(steps, [1 - 1e-11, 1 + 1e-11]).ravel()
-    chances = np.unique(np.concatenate([edges, sides[(sides > RAREST) & (sides < 1)]]))
+    beside_steps = np.outer(steps, [1 - 1e-11, 1 + 1e-11]).ravel()
+    beside_steps = beside_steps[(beside_steps > RAREST) & (beside_steps < 1)]
+    chances = np.unique(np.concatenate([edges, beside_steps]))
     # At q = 1 itself, some quantile functions drop to the end of the axis.
-    sizes = np.minimum.accumulate(np.minimum(isf(np.minimum(chances, 1 - 2.0**-53)), 1e300))
+    sizes = isf(np.minimum(chances, _JUST_BELOW_ONE))
+    sizes = np.minimum.accumulate(np.minimum(sizes, _LARGEST_SIZE))  # finite, and never rising with q
     first_knots = np.searchsorted(chances, edges).astype(np.uint64)
     return Quantiles(
-        sizes[first_knots],
-        np.append(chances, 2.0),  # so that q = 1 has a knot after it
-        np.append(sizes, sizes[-1]),
-        first_knots if len(steps) else first_knots[:0],
+        on_grid=sizes[first_knots],
+        chances=np.append(chances, 2.0),  # so that q = 1 has a knot after it
+        sizes=np.append(sizes, sizes[-1]),
+        first_knots=first_knots if len(steps) else first_knots[:0],
     )
 
 
 def new_key(rng: np.random.Generator) -> np.uint64:
+    """The start of a fresh sequence for the kernels' own generator."""
     return np.uint64(rng.bit_generator.random_raw())
 
 
@@ -44,7 +50,9 @@ class SlicedEngine(Engine):
     def __init__(self, line: LineModel, bounds: Sequence[Bounds]) -> None:
         super().__init__(line, bounds)
         self._layers = [excess_layer(each, line.threshold, line.limit) for each in bounds]
-        self._cuts = np.unique([0.0, math.inf, *(edge for _, *edges in self._layers for edge in edges)])
+        lows = [layer.low for layer in self._layers]
+        highs = [layer.high for layer in self._layers]
+        self._cuts = np.unique([0.0, math.inf, *lows, *highs])
         around_breaks = np.outer(breaks_of(line.severity), [1 - 1e-12, 1 + 1e-12]).ravel()
         self._table = tabulate(line.severity.isf, np.unique(line.severity.sf(around_breaks)))
 
@@ -55,10 +63,11 @@ class SlicedEngine(Engine):
     def _losses(self, rng: np.random.Generator, counts: Counts, shocks: Shocks, stop: Event | None) -> Floats:
         slices = self._slices(rng, counts, shocks, stop)
         losses = np.empty((len(self._layers), len(counts)))
-        for row, (certain, *edges) in zip(losses, self._layers, strict=True):
-            slices[slice(*np.searchsorted(self._cuts, edges))].sum(axis=0, out=row)
-            if certain:
-                row += certain * counts
+        for row, layer in zip(losses, self._layers, strict=True):
+            first, last = np.searchsorted(self._cuts, [layer.low, layer.high])
+            slices[first:last].sum(axis=0, out=row)
+            if layer.certain:
+                row += layer.certain * counts
         return losses
 
     def _one_by_one(
@@ -70,9 +79,14 @@ class SlicedEngine(Engine):
         stop: Event | None,
         q_ranges: Floats = _ANY_SIZE,
     ) -> Floats:
+        """Draws every claim. The result has a row for each slice between `cuts`, and a column for each year.
+
+        `q_ranges` confines a year's claims to a band: its two rows are the least and the most of q = P(Z > claim).
+        """
         losses = np.zeros((len(cuts) - 1, len(counts)))
-        key, ends = new_key(rng), np.cumsum(counts, dtype=np.int64)
+        key = new_key(rng)
+        ends = np.cumsum(counts, dtype=np.int64)
         betas = np.ascontiguousarray(betas, dtype=float)
-        for first, last in runs(int(counts.sum()), CLAIMS_BETWEEN_STOPS, stop):
+        for first, last in chunks(int(counts.sum()), CLAIMS_BETWEEN_STOPS, stop):
             add_claims(self._table, key, first, last, ends, betas, q_ranges, cuts, losses)
         return losses

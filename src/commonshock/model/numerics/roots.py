@@ -9,11 +9,17 @@ from scipy import optimize
 def rising_root(
     function: Callable[[float], float], below: Iterable[float], above: Iterable[float], tolerance: float = 1e-12
 ) -> float:
-    """The root, sought from 0 outwards through the points given; or the last of them, if it lies further."""
-    known, near = cache(function), 0.0
-    upwards = known(near) < 0
-    for far in above if upwards else below:
-        if (known(far) < 0) != upwards:
-            return float(optimize.brentq(known, near, far, xtol=tolerance))
+    """The root of a rising function, sought from 0 outwards.
+
+    `below` and `above` are the points to try on either side of 0, nearest first. If the root lies beyond them all,
+    the result is the last point tried.
+    """
+    value_at = cache(function)
+    near = 0.0
+    root_is_above = value_at(near) < 0
+    for far in above if root_is_above else below:
+        has_changed_sign = (value_at(far) < 0) != root_is_above
+        if has_changed_sign:
+            return float(optimize.brentq(value_at, near, far, xtol=tolerance))
         near = far
     return near

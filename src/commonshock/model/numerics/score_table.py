@@ -18,14 +18,17 @@ class Scores:
         self.values = values
         places = (np.clip(values, -REACH, REACH) + REACH) / STEP
         self.cells = places.astype(np.intp)
-        self.through = places - self.cells
+        self.fractions = places - self.cells  # how far into its cell each score lies
 
 
 class ScoreTable:
+    """A function of the normal score, evaluated once on `GRID` and then read by linear interpolation."""
+
     def __init__(self, at_score: Callable[[Floats], Floats]) -> None:
         self._values = at_score(GRID)
         self._rises = np.diff(self._values)
 
     def at(self, scores: Scores, part: slice = slice(None)) -> Floats:
+        """The function's values at a part of the scores."""
         cells = scores.cells[part]
-        return self._values[cells] + scores.through[part] * self._rises[cells]
+        return self._values[cells] + scores.fractions[part] * self._rises[cells]

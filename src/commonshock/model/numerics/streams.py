@@ -12,18 +12,22 @@ import numpy as np
 
 def stream(seed: int, name: str, block: int) -> np.random.Generator:
     """The generator of one block of one line. Other lines, and other blocks, do not move it."""
-    label = int.from_bytes(hashlib.sha256(f"{seed}\n{block}\n{name}".encode()).digest(), "big")
-    return np.random.Generator(np.random.SFC64(label))
+    digest = hashlib.sha256(f"{seed}\n{block}\n{name}".encode()).digest()
+    return np.random.Generator(np.random.SFC64(int.from_bytes(digest, "big")))
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, which can be fewer than the machine has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @contextmanager
 def workers(threads: int | None) -> Iterator[tuple[ThreadPoolExecutor, Event]]:
     """A pool, and an event that tells running work to give up when the caller leaves, as on Ctrl-C."""
-    pool, stop = ThreadPoolExecutor(usable_cores() if threads is None else threads), Event()
+    pool = ThreadPoolExecutor(usable_cores() if threads is None else threads)
+    stop = Event()
     try:
         yield pool, stop
     finally:

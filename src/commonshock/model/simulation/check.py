@@ -20,11 +20,12 @@ from commonshock.model.numerics.arrays import Floats
 # A normal variable strays this many standard deviations once in 26 million times.
 STANDARD_ERRORS = 5.5
 # By Chebyshev's inequality, no distribution strays this many more than once in 100 million times.
-NEVER = 1e4
+CHEBYSHEV_ERRORS = 1e4
 # What the engines' tables and the quadrature may differ by, as a share of the mean or standard deviation.
-NUMERICAL = 5e-4
+NUMERICAL_ERROR = 5e-4
 # The caps are set where this many of the simulated years are expected to exceed them.
 CAPPED_YEARS = 10
+MOST_CAPPED_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -48,22 +49,25 @@ class LayerCheck:
             return self._sentence("standard deviation", deviation, math.sqrt(self.exact.variance))
         return None
 
-    def _error(self, variance: float) -> float:
+    def _standard_error(self, variance: float) -> float:
         return math.sqrt(variance / self.years)
 
     def _mean_range(self, sample: CentralMoments) -> tuple[float, float]:
-        slack = NUMERICAL * self.exact.mean
-        error = STANDARD_ERRORS * self._error(max(self.capped.variance, sample.variance))
-        above = min(error, NEVER * self._error(self.exact.variance))
+        """The least and the most that the sample's mean may be."""
+        slack = NUMERICAL_ERROR * self.exact.mean
+        error = STANDARD_ERRORS * self._standard_error(max(self.capped.variance, sample.variance))
+        above = min(error, CHEBYSHEV_ERRORS * self._standard_error(self.exact.variance))
         return self.capped.mean - error - slack, self.exact.mean + above + slack
 
     def _deviation_range(self, sample: CentralMoments) -> tuple[float, float]:
-        below = STANDARD_ERRORS * self._error(self.capped.fourth)
+        """The least and the most that the sample's standard deviation may be."""
+        below = STANDARD_ERRORS * self._standard_error(self.capped.fourth)
         below += STANDARD_ERRORS**2 * self.capped.variance / self.years  # the sample's mean is not exact
-        above = STANDARD_ERRORS * self._error(max(self.capped.fourth, sample.fourth))
+        above = STANDARD_ERRORS * self._standard_error(max(self.capped.fourth, sample.fourth))
         rounding = 1e-6 * self.exact.mean  # for a loss that is the same every year
-        least = math.sqrt(max(self.capped.variance - below, 0.0)) * (1 - NUMERICAL) - rounding
-        return least, math.sqrt(self.exact.variance + above) * (1 + NUMERICAL) + rounding
+        least = math.sqrt(max(self.capped.variance - below, 0.0)) * (1 - NUMERICAL_ERROR) - rounding
+        most = math.sqrt(self.exact.variance + above) * (1 + NUMERICAL_ERROR) + rounding
+        return least, most
 
     def _sentence(self, measure: str, simulated: float, exact: float) -> str:
         return (
@@ -75,21 +79,26 @@ class LayerCheck:
 def layer_checks(
     line: LineModel, bounds: Sequence[Bounds], years: int, exposures: Floats | None = None
 ) -> list[LayerCheck]:
-    """With exposures, each year's loss is divided by its own.
+    """For each layer, what a simulation of so many independent years of the line should show.
 
-    Such years have the mean and variance of years at the harmonic mean exposure, and a fourth moment that is
-    larger by no more than `spread`.
+    With exposures, each year's loss is divided by its own. Such years have the mean and variance of years at the
+    harmonic mean exposure, 1/h, and a fourth moment that is larger by a multiple of no more than mean(e⁻³)/h³.
     """
-    h, spread = 1.0, 1.0
+    h = 1.0
+    fourth_multiple = 1.0
     if exposures is not None:
-        h, spread = float((1 / exposures).mean()), float((exposures**-3).mean() / (1 / exposures).mean() ** 3)
+        mean_inverse = (1 / exposures).mean()
+        h = float(mean_inverse)
+        fourth_multiple = float((exposures**-3).mean() / mean_inverse**3)
         line = replace(line, frequency=line.frequency.at_exposure(1 / h))
-    capped = capped_moments(line, bounds, rarity=min(CAPPED_YEARS / years, 0.01))
-    return [
-        LayerCheck(
-            Moments(h * whole.mean, h**2 * whole.variance),
-            CentralMoments(h * cut.mean, h**2 * cut.variance, h**4 * spread * cut.fourth),
-            years,
+
+    def per_exposure(exact: Moments, capped: CentralMoments) -> LayerCheck:
+        return LayerCheck(
+            exact=Moments(h * exact.mean, h**2 * exact.variance),
+            capped=CentralMoments(h * capped.mean, h**2 * capped.variance, h**4 * fourth_multiple * capped.fourth),
+            years=years,
         )
-        for whole, cut in zip(exact_moments(line, bounds), capped, strict=True)
-    ]
+
+    capped_by_layer = capped_moments(line, bounds, rarity=min(CAPPED_YEARS / years, MOST_CAPPED_SHARE))
+    exact_by_layer = exact_moments(line, bounds)
+    return [per_exposure(exact, capped) for exact, capped in zip(exact_by_layer, capped_by_layer, strict=True)]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from threading import Event
 
 import numpy as np
 
@@ -11,11 +12,12 @@ from commonshock.model.assessment.layer_fit import CV_DECIMALS
 from commonshock.model.distributions.mixing import Mixing
 from commonshock.model.distributions.mixing_forms import Blend
 from commonshock.model.distributions.severity import Parametric
-from commonshock.model.engines import EngineName, Shocks, make_engine
+from commonshock.model.engines import Engine, EngineName, Shocks, make_engine
 from commonshock.model.layers import Bounds, Layers
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.numerics.streams import stream, workers
+from commonshock.model.simulation.block_moments import merged_moments, power_sums
 from commonshock.model.simulation.check import LayerCheck, layer_checks
 
 PERCENTILES = (10, 25, 50, 75, 90)
@@ -47,6 +49,8 @@ class LayerStudy:
 
 @dataclass(frozen=True)
 class Study:
+    """The results of one line under one model."""
+
     engine: str
     """The engine that ran."""
     layers: tuple[LayerStudy, ...]
@@ -65,7 +69,7 @@ def study(
     threads: int | None = None,
     exposures: Sequence[float] | None = None,
 ) -> Study:
-    """Simulate `iterations` histories of `years` years. The numbers do not depend on `threads`.
+    """Simulate `iterations` histories of `years` years of one model. `studies` describes the arguments.
 
     Ours: given `exposures`, each year has its own, and its loss is divided by it, as the data's is.
     Raises `ArithmeticError` for a line that is beyond floating point.
@@ -74,38 +78,40 @@ def study(
         raise ValueError(f"a study needs 2 years and 1 iteration or more, not {years} and {iterations}")
     if exposures is not None and not (len(exposures) == years and min(exposures) > 0):
         raise ValueError(f"a study of {years} years needs as many positive exposures")
-    bounds, scale = layers.bounds, None if exposures is None or set(exposures) == {1} else np.array(exposures)
+    bounds = layers.bounds
+    is_level = exposures is None or set(exposures) == {1}
+    yearly_exposures = None if is_level else np.array(exposures)
     # The years of a history share a blended shock's variance, so only the histories are independent.
-    blended = isinstance(line.frequency_mixing, Blend) or isinstance(line.severity_mixing, Blend)
+    is_blended = isinstance(line.frequency_mixing, Blend) or isinstance(line.severity_mixing, Blend)
+    independent_years = iterations if is_blended else years * iterations
     cvs = np.empty((len(bounds), iterations))
 
     with workers(threads) as (pool, stop):
-        checking = pool.submit(layer_checks, line, bounds, iterations if blended else years * iterations, scale)
+        pending_checks = pool.submit(layer_checks, line, bounds, independent_years, yearly_exposures)
         simulator = make_engine(line, bounds, engine)
         per_block = max(simulator.block_years // years, 1)
 
-        def run(block: int) -> Floats:
+        def run_block(block: int) -> Floats:
+            """Fills in the CVs of this block's histories, and returns the power sums of its years."""
             rng = stream(seed, name, block)
-            histories = cvs[:, block * per_block : (block + 1) * per_block]
-            shocks = _shocks(line, rng, years, histories.shape[1])
-            if scale is None:
-                losses = simulator.simulate(rng, shocks, stop).losses
-            else:
-                each = np.repeat(scale, histories.shape[1])
-                losses = simulator.simulate(rng, replace(shocks, frequency=shocks.frequency * each), stop).losses / each
+            block_cvs = cvs[:, block * per_block : (block + 1) * per_block]
+            histories = block_cvs.shape[1]
+            shocks = _shocks(line, rng, years, histories)
+            block_exposures = None if yearly_exposures is None else np.repeat(yearly_exposures, histories)
+            losses = _losses_per_exposure(simulator, rng, shocks, block_exposures, stop)
             if not np.isfinite(losses.max()):
                 raise OverflowError("the severity's tail is so heavy that a year's loss overflows")
-            histories[:] = history_cvs(losses.reshape(len(bounds), years, -1))
-            return _power_sums(losses)
+            block_cvs[:] = history_cvs(losses.reshape(len(bounds), years, histories))
+            return power_sums(losses)
 
-        blocks = pool.map(run, range(math.ceil(iterations / per_block)))
-        checks = checking.result()
-        sums = np.array(list(blocks))
+        pending_sums = pool.map(run_block, range(math.ceil(iterations / per_block)))
+        checks = pending_checks.result()
+        sums = np.array(list(pending_sums))
 
-        def summary(layer: int) -> LayerStudy:
-            return _summary(layer, bounds[layer], cvs[layer], _merged(sums[:, layer]), checks[layer])
+        def layer_study(layer: int) -> LayerStudy:
+            return _layer_study(layer, bounds[layer], cvs[layer], merged_moments(sums[:, layer]), checks[layer])
 
-        return Study(simulator.name, tuple(pool.map(summary, range(len(bounds)))))
+        return Study(simulator.name, tuple(pool.map(layer_study, range(len(bounds)))))
 
 
 def studies(
@@ -120,11 +126,47 @@ def studies(
     threads: int | None = None,
     exposures: Sequence[float] | None = None,
 ) -> dict[str, Study]:
-    """A study of each model of one line. Models that are the same, as when b is 0, are run once."""
+    """The paper's study of each model of a line: the distribution of each layer's CV over a history of a few years.
+
+    A history's CV is the sample standard deviation of its annual losses over their mean. A history without a loss in
+    a layer has none, and is left out. Models that are the same, as when b is 0, are run once.
+
+    Args:
+        models: The line under each model, by name, as `three_models` gives them.
+        layers: The per-claim layers. Ground-up is always studied too.
+        years: The length of one history, 2 or more: usually that of the data.
+        iterations: The number of histories.
+        seed: With `name`, it fixes the random numbers.
+        name: The line's name, so that lines with one seed get different random numbers.
+        engine: "auto", "exact", "banded" or "reference": see `engines.make_engine`.
+        threads: How many to use; by default, one for each core. The numbers do not depend on it.
+        exposures: Ours: each year's exposure. It multiplies the year's mean count, and divides its loss, as the
+            data's is divided.
+
+    Returns:
+        A study for each model. Its `layers`, ground-up first, each have the CV's percentiles `p10` to `p90`, the
+        `mean_loss` and `cv` of all simulated years, and the exact `analytic_mean_loss` and `analytic_cv`.
+
+    Raises:
+        ValueError: If there are too few years or iterations, or not one positive exposure for each year.
+        ArithmeticError: If the line is beyond floating point.
+
+    Example:
+        With 50 exponential claims a year, the annual loss has CV² = 2/50 + c.
+
+        >>> from commonshock.model import Exponential, Layers, LineModel, Poisson, studies, three_models
+        >>> models = three_models(LineModel(Poisson(50), Exponential(1), c=0.05))
+        >>> found = studies(models, Layers((0, 1, 5)), years=10, iterations=200, engine="reference")
+        >>> [round(found[model].layers[0].analytic_cv, 3) for model in ("traditional", "contagion")]
+        [0.2, 0.3]
+    """
     done: dict[str, Study] = {}
     for model, line in models.items():
         twin = next((done[other] for other in done if _same(line, models[other])), None)
-        done[model] = twin or study(
+        if twin is not None:
+            done[model] = twin
+            continue
+        done[model] = study(
             line,
             layers,
             years=years,
@@ -143,63 +185,57 @@ def history_cvs(losses: Floats) -> Floats:
     with np.errstate(invalid="ignore", divide="ignore"):
         relative = losses / losses.mean(axis=-2, keepdims=True)  # first, so that no square overflows
     relative -= 1
-    return np.sqrt(np.einsum("...ij,...ij->...j", relative, relative) / (losses.shape[-2] - 1))
+    sums_of_squares = np.einsum("...ij,...ij->...j", relative, relative)
+    years = losses.shape[-2]
+    return np.sqrt(sums_of_squares / (years - 1))
 
 
 def _shocks(line: LineModel, rng: np.random.Generator, years: int, histories: int) -> Shocks:
-    """All histories' first years, then their second, and so on."""
+    """The shocks of all the histories' first years, then of their second, and so on."""
 
     def draw(mixing: Mixing, variance: float) -> Floats:
         if isinstance(mixing, Blend):
             return mixing.draw_histories(rng, variance, years, histories).ravel()
         return mixing.draw(rng, variance, years * histories)
 
-    return Shocks(draw(*line.count_shock), draw(line.severity_mixing, line.b))
+    return Shocks(frequency=draw(*line.count_shock), severity=draw(line.severity_mixing, line.b))
+
+
+def _losses_per_exposure(
+    simulator: Engine, rng: np.random.Generator, shocks: Shocks, exposures: Floats | None, stop: Event
+) -> Floats:
+    if exposures is None:
+        return simulator.simulate(rng, shocks, stop).losses
+    with_exposure = replace(shocks, frequency=shocks.frequency * exposures)
+    return simulator.simulate(rng, with_exposure, stop).losses / exposures
 
 
 def _same(one: LineModel, other: LineModel) -> bool:
     # A severity that holds arrays may have no meaningful ==.
-    alike = one.severity is other.severity or (isinstance(one.severity, Parametric) and one.severity == other.severity)
-    return alike and replace(one, severity=other.severity) == other
+    is_comparable = isinstance(one.severity, Parametric)
+    same_severity = one.severity is other.severity or (is_comparable and one.severity == other.severity)
+    return same_severity and replace(one, severity=other.severity) == other
 
 
-def _power_sums(losses: Floats) -> Floats:
-    """For each layer: its years' number and mean, and the sums of powers 2 to 4 of their gaps from it."""
-    means = losses.mean(axis=1)
-    gaps = losses - means[:, None]
-    with np.errstate(over="ignore", invalid="ignore"):  # only where the exact moment is infinite too
-        squares = gaps * gaps
-        sums = [np.einsum("ij,ij->i", *pair) for pair in ((gaps, gaps), (squares, gaps), (squares, squares))]
-    return np.column_stack([np.full_like(means, losses.shape[1]), means, *sums])
-
-
-def _merged(blocks: Floats) -> CentralMoments:
-    """The moments of all years, from each block's power sums."""
-    years, means, second, third, fourth = blocks.T
-    mean = np.average(means, weights=years)
-    gaps = means - mean
-    with np.errstate(over="ignore", invalid="ignore"):
-        squares = (second + years * gaps**2).sum()
-        fourths = (fourth + 4 * gaps * third + 6 * gaps**2 * second + years * gaps**4).sum()
-    return CentralMoments(float(mean), float(squares / (years.sum() - 1)), float(fourths / years.sum()))
-
-
-def _summary(layer: int, bounds: Bounds, cvs: Floats, sample: CentralMoments, check: LayerCheck) -> LayerStudy:
+def _layer_study(layer: int, bounds: Bounds, cvs: Floats, sample: CentralMoments, check: LayerCheck) -> LayerStudy:
     with_loss = np.sort(cvs[np.isfinite(cvs)])
     percentiles: Sequence[float | None] = [None] * len(PERCENTILES)
     if len(with_loss):
         percentiles = np.percentile(with_loss, PERCENTILES, overwrite_input=True).round(CV_DECIMALS).tolist()
     p10, p25, p50, p75, p90 = percentiles
     # A sample always has a mean and a CV, but where the model has none they estimate nothing.
-    has_mean, has_variance = math.isfinite(check.exact.mean), math.isfinite(check.exact.variance)
+    has_mean = math.isfinite(check.exact.mean)
+    has_variance = math.isfinite(check.exact.variance)
+    attachment, exhaustion = bounds
     return LayerStudy(
-        layer,
-        *bounds,
-        p10,
-        p25,
-        p50,
-        p75,
-        p90,
+        layer=layer,
+        attachment=attachment,
+        exhaustion=exhaustion,
+        p10=p10,
+        p25=p25,
+        p50=p50,
+        p75=p75,
+        p90=p90,
         share_without_loss=1 - len(with_loss) / len(cvs),
         mean_loss=sample.mean if has_mean else None,
         cv=sample.cv if has_variance else None,

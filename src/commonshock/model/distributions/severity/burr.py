@@ -1,9 +1,9 @@
-"""Burr of type XII: P(X > x) = (1 + (x/scale)^power)^-shape. With a power of 1 it is the Lomax."""
+"""The Burr severity, of type XII."""
 
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import optimize, special
@@ -16,11 +16,36 @@ from commonshock.model.errors import CannotFit, RunsToBoundary
 from commonshock.model.numerics.arrays import Floats
 
 # A fit with a shape outside these is a Pareto or a Weibull in all but name.
-_SHAPES = (1e-2, 1e3)
+_LEAST_SHAPE = 1e-2
+_MOST_SHAPE = 1e3
+# Just below √2, the shape at which a paralogistic's variance becomes infinite.
+_LEAST_PARALOGISTIC_SHAPE = 1.4
+# About π/√3, the standard deviation of the standard logistic distribution.
+_LOGISTIC_SD = 1.8
 
 
 @dataclass(frozen=True)
 class Burr(Parametric):
+    """Burr claim sizes, of type XII: P(X > x) = (1 + (x/scale)^power)^-shape.
+
+    Args:
+        shape: Times the power, it is the tail index: moments of that order and above are infinite.
+        power: The higher it is, the fewer claims lie near 0. A power of 1 gives the Lomax.
+        scale: In the claims' currency.
+
+    Raises:
+        ValueError: If a parameter is not positive and finite.
+
+    Example:
+        A claim exceeds the scale with probability 2^-shape.
+
+        >>> import numpy as np
+        >>> from commonshock.model import Burr
+        >>> claim = Burr(shape=2, power=3, scale=100)
+        >>> claim.sf(np.array([100.0])).round(6).tolist(), claim.tail_index
+        ([0.25], 6)
+    """
+
     family = "burr"
 
     shape: float
@@ -67,48 +92,82 @@ class Burr(Parametric):
     def by_moments(cls, mean: float, variance: float) -> Self:
         """The paralogistic: the Burr whose shape and power are equal."""
 
-        def gap(shape: float) -> float:
+        def too_narrow_by(shape: float) -> float:
+            """1/(1 + CV²) at this shape, less the one that is wanted."""
             member = cls(shape, shape, 1.0)
             return member.mean**2 / member.moment(2) - mean**2 / (mean**2 + variance)
 
-        if gap(_SHAPES[1]) < 0:
+        if too_narrow_by(_MOST_SHAPE) < 0:
             raise CannotFit("the claims are too alike for a Burr")
-        shape = optimize.brentq(gap, 1.4, _SHAPES[1], xtol=1e-14)
+        shape = optimize.brentq(too_narrow_by, _LEAST_PARALOGISTIC_SHAPE, _MOST_SHAPE, xtol=1e-14)
         return cls(shape, shape, mean / cls(shape, shape, 1.0).mean)
 
     @classmethod
     def _maximise(cls, sample: Sample) -> Self:
-        values, weights = sample.with_censored()
-        logs, weights, seen = np.log(values), weights / sample.size, len(sample.values)
-        spread = math.sqrt(sample.average(logs[:seen] ** 2))
+        profile = _ProfileLikelihood(sample)
 
-        def profile(point: Floats) -> tuple[float, Floats, float]:
-            """Minus the mean log-likelihood, its gradient and the best shape, at ln(power) and an intercept."""
-            slopes = math.exp(point[0]) * logs
-            odds = slopes - point[1]
-            softplus = np.logaddexp(0, odds)
-            shares, shape = np.exp(odds - softplus), 1 / float((weights * softplus).sum())
-            pull = -shape * weights * shares
-            pull[:seen] += weights[:seen] * (1 - shares[:seen])
-            value = math.log(shape) + point[0] + sample.average((odds - softplus)[:seen])
-            return -value, np.array([-1 - (pull * slopes).sum(), pull.sum()]), shape
+        def misfit_and_gradient(point: Floats) -> tuple[float, Floats]:
+            here = profile.at(*point)
+            return here.misfit, here.gradient
 
-        start = math.log(1.8 / spread)  # the log-logistic of this spread
+        start = math.log(_LOGISTIC_SD / profile.sd_of_logs)  # ln(power) of the log-logistic that has this spread
         found = optimize.minimize(
-            lambda point: profile(point)[:2],
+            misfit_and_gradient,
             [start, 0.0],
             jac=True,
             method="L-BFGS-B",
             bounds=[(start - 4, start + 5), (-200, 30)],
             options={"ftol": 1e-15, "gtol": 1e-10},
         )
-        _, gradient, shape = profile(found.x)
-        power = math.exp(found.x[0])
-        if _SHAPES[0] < shape < _SHAPES[1] and np.abs(gradient).max() < 1e-5:
-            fit = cls(shape, power, math.exp(found.x[1] / power))
+        log_power, intercept = found.x
+        best = profile.at(log_power, intercept)
+        is_level = np.abs(best.gradient).max() < 1e-5
+        if is_level and _LEAST_SHAPE < best.shape < _MOST_SHAPE:
+            power = math.exp(log_power)
+            fit = cls(best.shape, power, math.exp(intercept / power))
             if fit.log_likelihood(sample) > _at_the_edges(sample):
                 return fit
-        raise RunsToBoundary(f"the likelihood keeps rising towards a {'Weibull' if shape > 1 else 'Pareto'}")
+        raise RunsToBoundary(f"the likelihood keeps rising towards a {'Weibull' if best.shape > 1 else 'Pareto'}")
+
+
+class _ProfilePoint(NamedTuple):
+    misfit: float
+    """Minus the mean log-likelihood, up to a constant."""
+    gradient: Floats
+    """The misfit's derivatives in ln(power) and in the intercept."""
+    shape: float
+
+
+class _ProfileLikelihood:
+    """A Burr's likelihood with the shape at its best, which is explicit given the other two parameters.
+
+    Those enter through the log-odds, power · ln x - intercept, where the intercept is power · ln(scale).
+    """
+
+    def __init__(self, sample: Sample) -> None:
+        values, weights = sample.with_censored()
+        self._sample = sample
+        self._logs = np.log(values)
+        self._weights = weights / sample.size
+        self._uncensored = slice(len(sample.values))
+        self.sd_of_logs = math.sqrt(sample.average(self._logs[self._uncensored] ** 2))
+
+    def at(self, log_power: float, intercept: float) -> _ProfilePoint:
+        weights = self._weights
+        uncensored = self._uncensored
+        scaled_logs = math.exp(log_power) * self._logs
+        log_odds = scaled_logs - intercept
+        log_one_plus_odds = np.logaddexp(0, log_odds)
+        log_shares = log_odds - log_one_plus_odds  # ln(odds/(1 + odds))
+        shares = np.exp(log_shares)
+        shape = 1 / float((weights * log_one_plus_odds).sum())
+        log_likelihood = math.log(shape) + log_power + self._sample.average(log_shares[uncensored])
+
+        # The log-likelihood's derivative in each claim's log-odds.
+        slopes = -shape * weights * shares
+        slopes[uncensored] += weights[uncensored] * (1 - shares[uncensored])
+        gradient = np.array([-1 - (slopes * scaled_logs).sum(), slopes.sum()])
+        return _ProfilePoint(-log_likelihood, gradient, shape)
 
 
 def _at_the_edges(sample: Sample) -> float:

@@ -17,25 +17,29 @@ from commonshock.model.distributions.severity.generalised_pareto import Generali
 from commonshock.model.errors import CannotFit
 from commonshock.model.numerics.arrays import Floats
 
+# An atom is a claim size that has a probability of its own. With more sizes than this, neighbours are pooled.
 MOST_ATOMS = 1000
+# A spliced severity's tail replaces this share of the claims, the largest, and no fewer than so many.
 TAIL_SHARE = 0.01
 FEWEST_IN_TAIL = 5
 # Claims at a limit hide the tail's shape. Below this one, Z keeps a variance.
 HEAVIEST_CENSORED_TAIL = 0.45
 
 # The tail is integrated over its cumulative hazard, in even steps of the logarithm.
-_STEP = 0.15
-_HAZARDS = np.exp(np.arange(-32, 30, _STEP))
+_HAZARD_STEP = 0.15
+_HAZARDS = np.exp(np.arange(-32, 30, _HAZARD_STEP))
 
 
 @dataclass(frozen=True, eq=False)
 class Empirical(Severity):
-    """No claim is larger than the largest seen, but for the shock."""
+    """The claims as they are, each size an atom. No claim is larger than the largest seen, but for the shock."""
 
     family = "empirical"
 
     sizes: Floats = field(repr=False)
+    """The values of X, rising."""
     shares: Floats = field(repr=False)
+    """The probability of each."""
     scale: float
     power: float
 
@@ -43,7 +47,8 @@ class Empirical(Severity):
     def of(cls, excesses: Floats, counts: Floats, limit: float = math.inf) -> "Empirical":
         """From distinct excesses in rising order, and the number of claims at each."""
         mean = float(np.average(excesses, weights=counts))
-        return Empirical(*_atoms(excesses / mean, counts / counts.sum()), mean, 1.0)
+        sizes, shares = _atoms(excesses / mean, counts / counts.sum())
+        return Empirical(sizes, shares, scale=mean, power=1.0)
 
     # A dataclass cannot compare arrays, and the comparison that it inherits would find any two equal.
     def __eq__(self, other: object) -> bool:
@@ -59,23 +64,27 @@ class Empirical(Severity):
 
     @cached_property
     def breaks(self) -> Floats:
+        """The atoms, in the claims' currency."""
         return self.scale * self.sizes**self.power
 
     @cached_property
-    def _above(self) -> Floats:
+    def _chances_above(self) -> Floats:
         """The chance of exceeding each atom."""
-        return np.append(np.cumsum(self.shares[:0:-1])[::-1], 0.0) + self._beyond_the_atoms
+        from_the_top = np.cumsum(self.shares[:0:-1])  # of all the atoms but the smallest
+        return np.append(from_the_top[::-1], 0.0) + self._beyond_the_atoms
 
     @property
     def _beyond_the_atoms(self) -> float:
         return 0.0
 
     def logsf(self, x: Floats) -> Floats:
+        atoms_passed = np.searchsorted(self.breaks, x, side="right")
         with np.errstate(divide="ignore"):
-            return np.log(np.append(1.0, self._above))[np.searchsorted(self.breaks, x, side="right")]
+            return np.log(np.append(1.0, self._chances_above))[atoms_passed]
 
     def isf(self, q: Floats) -> Floats:
-        return self.breaks[np.minimum(np.searchsorted(-self._above, -q), len(self.sizes) - 1)]
+        atoms = np.searchsorted(-self._chances_above, -q)  # negated, since the chances fall
+        return self.breaks[np.minimum(atoms, len(self.sizes) - 1)]
 
     def moment(self, order: int) -> float:
         with np.errstate(over="ignore"):
@@ -111,20 +120,26 @@ class Spliced(Empirical):
 
     @classmethod
     def of(cls, excesses: Floats, counts: Floats, limit: float = math.inf) -> "Spliced":
-        total, censored = float(counts.sum()), float(counts[excesses >= limit].sum())
+        total = float(counts.sum())
+        censored = float(counts[excesses >= limit].sum())
         # Censored claims say nothing of the tail's slope, so it takes in more of the others.
-        wanted = censored + max(TAIL_SHARE * total, FEWEST_IN_TAIL, min(censored, total - censored) / 2)
-        first = len(counts) - 1 - int(np.searchsorted(np.cumsum(counts[::-1]), wanted - 1e-9))
-        if first < 1:
+        to_match_the_censored = min(censored, total - censored) / 2
+        claims_in_tail = censored + max(TAIL_SHARE * total, FEWEST_IN_TAIL, to_match_the_censored)
+        rounding = 1e-9
+        amounts_in_tail = 1 + int(np.searchsorted(np.cumsum(counts[::-1]), claims_in_tail - rounding))
+        tail_start = len(counts) - amounts_in_tail
+        if tail_start < 1:
             raise CannotFit("the claims have too few different amounts to part into a body and a tail")
+
         mean = float(np.average(excesses, weights=counts))
-        sizes, shares = _atoms(excesses[:first] / mean, counts[:first] / total)
-        over, weights = excesses[first:] / mean - sizes[-1], counts[first:]
+        sizes, shares = _atoms(excesses[:tail_start] / mean, counts[:tail_start] / total)
+        over = excesses[tail_start:] / mean - sizes[-1]
+        weights = counts[tail_start:]
         if censored:
-            tail = _likeliest_tail(Sample(over[:-1], weights[:-1], int(censored), float(over[-1])))
+            tail = _likeliest_tail(Sample(over[:-1], weights[:-1], int(censored), limit=float(over[-1])))
         else:
             tail = tail_by_moments(over, weights)
-        return Spliced(sizes, shares, mean, 1.0, float(weights.sum()) / total, tail)
+        return Spliced(sizes, shares, scale=mean, power=1.0, tail_share=float(weights.sum()) / total, tail=tail)
 
     @classmethod
     def joined(cls, body: Floats, weights: Floats, start: float, tail: GeneralisedPareto, tail_weight: float) -> Self:
@@ -133,8 +148,9 @@ class Spliced(Empirical):
         mean = (float(body @ weights) + tail_weight * (start + tail.mean)) / total
         sizes, shares = _atoms(body / mean, weights / total)
         if body[-1] < start:  # a tail starts at the last atom, so one without claims marks the place
-            sizes, shares = np.append(sizes, start / mean), np.append(shares, 0.0)
-        return cls(sizes, shares, mean, 1.0, tail_weight / total, tail.scaled(1 / mean))
+            sizes = np.append(sizes, start / mean)
+            shares = np.append(shares, 0.0)
+        return cls(sizes, shares, scale=mean, power=1.0, tail_share=tail_weight / total, tail=tail.scaled(1 / mean))
 
     @property
     def _beyond_the_atoms(self) -> float:
@@ -150,20 +166,28 @@ class Spliced(Empirical):
             return super().logsf(x) + self.tail.logsf(over)
 
     def isf(self, q: Floats) -> Floats:
-        sizes, in_tail = super().isf(q), q < self.tail_share
+        sizes = super().isf(q)
+        in_tail = q < self.tail_share
         with np.errstate(over="ignore"):
-            sizes[in_tail] = self.scale * (self.sizes[-1] + self.tail.isf(q[in_tail] / self.tail_share)) ** self.power
+            over = self.tail.isf(q[in_tail] / self.tail_share)
+            sizes[in_tail] = self.scale * (self.sizes[-1] + over) ** self.power
         return sizes
 
     def moment(self, order: int) -> float:
         if order >= self.tail_index:
             return math.inf
-        # X's growth is taken out of the bracket, or a shape near the edge would overflow before it has converged.
-        shape, t = self.tail.shape, _HAZARDS
-        rest = self.sizes[-1] * np.exp(-shape * t) + self.tail.scale * (-np.expm1(-shape * t) / shape if shape else t)
-        logs = order * (math.log(self.scale) + self.power * np.log(rest)) - (1 - order * self.power * shape) * t
+        # At the cumulative hazard t, X is the last atom plus scale · (exp(shape · t) - 1)/shape, and t has density
+        # exp(-t). X's growth, exp(shape · t), is kept apart, or a shape near the edge would overflow before the
+        # integral has converged.
+        shape = self.tail.shape
+        t = _HAZARDS
+        excess_without_growth = -np.expm1(-shape * t) / shape if shape else t
+        without_growth = self.sizes[-1] * np.exp(-shape * t) + self.tail.scale * excess_without_growth
+        decay_rate = 1 - order * self.power * shape
+        log_integrand = order * (math.log(self.scale) + self.power * np.log(without_growth)) - decay_rate * t
         with np.errstate(over="ignore"):
-            return super().moment(order) + self.tail_share * _STEP * float((t * np.exp(logs)).sum())
+            of_tail = self.tail_share * _HAZARD_STEP * float((t * np.exp(log_integrand)).sum())  # dt = t · d(ln t)
+            return super().moment(order) + of_tail
 
     def nodes(self) -> tuple[Floats, Floats]:
         over, weights = _tail_nodes(self.tail)
@@ -186,22 +210,29 @@ def _atoms(sizes: Floats, shares: Floats) -> tuple[Floats, Floats]:
 
 
 def tail_by_moments(over: Floats, counts: Floats) -> GeneralisedPareto:
-    """Likelihood gives an infinite variance on most real lines. Moments cannot."""
+    """The generalised Pareto with the mean and variance of these excesses, its shape floored at 0.
+
+    A fit by likelihood has an infinite variance on most real lines. One by moments cannot.
+    """
     mean = float(np.average(over, weights=counts))
     variance = float((counts * (over - mean) ** 2).sum() / (counts.sum() - 1))
     return GeneralisedPareto.by_moments(mean, variance) if variance > mean**2 else GeneralisedPareto(0.0, mean)
 
 
 def _likeliest_tail(sample: Sample) -> GeneralisedPareto:
+    """The likeliest tail of ten shapes from 0 to `HEAVIEST_CENSORED_TAIL`, for a sample with censored claims."""
     values, weights = sample.with_censored()
-    exponential = float((values * weights).sum()) / sample.size
+    exponential_scale = float((values * weights).sum()) / sample.size
 
-    def at(shape: float) -> GeneralisedPareto:
-        def score(scale: float) -> float:
-            pulls = weights * values / (scale + shape * values)
-            return float(pulls.sum() + shape * pulls[:-1].sum()) - sample.size
+    def likeliest_of_shape(shape: float) -> GeneralisedPareto:
+        def slope(scale: float) -> float:
+            """The log-likelihood's derivative in ln(scale)."""
+            terms = weights * values / (scale + shape * values)
+            uncensored_terms = terms[:-1]
+            return float(terms.sum() + shape * uncensored_terms.sum()) - sample.size
 
-        return GeneralisedPareto(shape, optimize.brentq(score, 1e-3 * values[0], 2 * exponential, xtol=1e-14))
+        scale = optimize.brentq(slope, 1e-3 * values[0], 2 * exponential_scale, xtol=1e-14)
+        return GeneralisedPareto(shape, scale)
 
-    fits = [at(float(shape)) for shape in np.linspace(0, HEAVIEST_CENSORED_TAIL, 10)]
+    fits = [likeliest_of_shape(float(shape)) for shape in np.linspace(0, HEAVIEST_CENSORED_TAIL, 10)]
     return max(fits, key=lambda fit: fit.log_likelihood(sample))

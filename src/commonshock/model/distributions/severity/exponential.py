@@ -1,4 +1,4 @@
-"""Exponential: P(X > x) = exp(-x/scale)."""
+"""The exponential severity."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,6 +14,21 @@ from commonshock.model.numerics.arrays import Floats
 
 @dataclass(frozen=True)
 class Exponential(Parametric):
+    """Exponential claim sizes: P(X > x) = exp(-x/scale). The CV is always 1.
+
+    Args:
+        scale: The mean claim.
+
+    Raises:
+        ValueError: If the scale is not positive and finite.
+
+    Example:
+        >>> from commonshock.model import Exponential
+        >>> claim = Exponential(scale=10)
+        >>> claim.mean, claim.variance
+        (10, 100)
+    """
+
     family = "exponential"
 
     scale: float
@@ -35,6 +50,7 @@ class Exponential(Parametric):
         return replace(self, scale=self.scale * factor)
 
     def widened(self, step: float) -> Self:
+        """The same distribution: it has no parameter that changes its CV."""
         return self
 
     def with_moments(self, mean: float, variance: float) -> Severity:

@@ -1,4 +1,4 @@
-"""Gamma: the density is proportional to x^(shape - 1) exp(-x/scale)."""
+"""The gamma severity."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,6 +17,23 @@ _UNDERFLOW = 1e-300
 
 @dataclass(frozen=True)
 class Gamma(Parametric):
+    """Gamma claim sizes: the density is proportional to x^(shape - 1) exp(-x/scale).
+
+    The mean is shape · scale, and the variance shape · scale².
+
+    Args:
+        shape: 1/CV². A shape of 1 gives the exponential.
+        scale: In the claims' currency.
+
+    Raises:
+        ValueError: If a parameter is not positive and finite.
+
+    Example:
+        >>> from commonshock.model import Gamma
+        >>> Gamma.by_moments(mean=10, variance=25)
+        Gamma(shape=4.0, scale=2.5)
+    """
+
     family = "gamma"
 
     shape: float
@@ -61,10 +78,11 @@ class Gamma(Parametric):
     @classmethod
     def _maximise(cls, sample: Sample) -> Self:
         mean = sample.average(sample.values)
-        spread = math.log(mean)  # ln(mean) - mean(ln x)
+        spread = math.log(mean)  # ln(mean) - mean(ln x), of which the second is 0 in this sample
         if spread < 1e-10:
             raise RunsToBoundary("the claims are so alike that the shape grows without end")
-        # ln k - digamma(k) lies between 1/(2k) and 1/k, which brackets the root.
+        # The likeliest shape k solves ln k - digamma(k) = spread.
+        # The left side lies between 1/(2k) and 1/k, which brackets the root.
         shape = optimize.brentq(
             lambda k: math.log(k) - special.digamma(k) - spread, 0.25 / spread, 2 / spread, xtol=1e-14
         )

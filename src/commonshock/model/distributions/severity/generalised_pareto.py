@@ -1,7 +1,4 @@
-"""Generalised Pareto: P(X > x) = (1 + shape · x/scale)^(-1/shape).
-
-A positive shape gives a Lomax, 0 the exponential, and a negative one claims of at most -scale/shape.
-"""
+"""The generalised Pareto severity."""
 
 import math
 from dataclasses import dataclass, replace
@@ -19,6 +16,23 @@ from commonshock.model.numerics.arrays import Floats
 
 @dataclass(frozen=True)
 class GeneralisedPareto(Parametric):
+    """Generalised Pareto claim sizes: P(X > x) = (1 + shape · x/scale)^(-1/shape). The mean is scale/(1 - shape).
+
+    Args:
+        shape: A positive one gives a Lomax of tail index 1/shape, 0 the exponential, and a negative one claims of at
+            most -scale/shape.
+        scale: In the claims' currency.
+
+    Raises:
+        ValueError: If a parameter is not finite, or the scale is not positive.
+
+    Example:
+        >>> from commonshock.model import GeneralisedPareto
+        >>> claim = GeneralisedPareto(shape=0.25, scale=30)
+        >>> claim.mean, claim.tail_index
+        (40.0, 4.0)
+    """
+
     family = "generalised_pareto"
     signed = ("shape",)
 
@@ -71,7 +85,11 @@ class GeneralisedPareto(Parametric):
 
     @classmethod
     def _likeliest_bounded(cls, sample: Sample) -> Self:
-        """Given the upper end, the best shape is explicit. Below a shape of -1 the likelihood has no bound."""
+        """The likeliest member with a negative shape, and so with an upper end.
+
+        Given that end the best shape is explicit, so the search is over ln(end/largest claim - 1). It takes a local
+        maximum, since below a shape of -1 the likelihood has no bound.
+        """
         values, weights = sample.with_censored()
 
         def ending_at(log_gap: float) -> Any:
@@ -84,8 +102,12 @@ class GeneralisedPareto(Parametric):
 
         grid = np.arange(-16.0, 20.0)
         misfits = np.array([misfit(point) for point in grid])
-        peaks = 1 + np.flatnonzero(misfits[1:] <= np.minimum(misfits[:-1], np.append(misfits[2:], np.inf)))
+        # The first point is never a peak: the likelihood may rise without bound on that side.
+        before = misfits[:-1]
+        after = np.append(misfits[2:], np.inf)
+        peaks = 1 + np.flatnonzero(misfits[1:] <= np.minimum(before, after))
         if not len(peaks):
             raise RunsToBoundary("the likelihood keeps rising as the upper end closes on the largest claim")
         best = grid[peaks[np.argmin(misfits[peaks])]]
-        return ending_at(optimize.minimize_scalar(misfit, bounds=(best - 1, best + 1), options={"xatol": 1e-9}).x)
+        found = optimize.minimize_scalar(misfit, bounds=(best - 1, best + 1), options={"xatol": 1e-9})
+        return ending_at(found.x)

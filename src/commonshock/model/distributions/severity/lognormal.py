@@ -1,4 +1,4 @@
-"""Lognormal: ln X is normal with mean mu and standard deviation sigma."""
+"""The lognormal severity."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,6 +14,24 @@ from commonshock.model.numerics.arrays import Floats
 
 @dataclass(frozen=True)
 class Lognormal(Parametric):
+    """Lognormal claim sizes: ln X is normal. The mean is exp(mu + sigma²/2), and CV² = exp(sigma²) - 1.
+
+    Args:
+        mu: The mean of ln X, not of the claims themselves. It may be negative.
+        sigma: The standard deviation of ln X.
+
+    Raises:
+        ValueError: If a parameter is not finite, or sigma is not positive.
+
+    Example:
+        A CV of 1 needs a sigma of √(ln 2).
+
+        >>> from commonshock.model import Lognormal
+        >>> claim = Lognormal.by_moments(mean=1000, variance=1000**2)
+        >>> round(claim.sigma, 4), round(claim.mean)
+        (0.8326, 1000)
+    """
+
     family = "lognormal"
     signed = ("mu",)
 
@@ -56,5 +74,6 @@ class Lognormal(Parametric):
 
     @classmethod
     def _maximise(cls, sample: Sample) -> Self:
+        # The sample's geometric mean is 1, so without censoring mu is 0.
         fit = cls(0.0, math.sqrt(sample.average(np.log(sample.values) ** 2)))
         return fit._climb(sample) if sample.censored else fit

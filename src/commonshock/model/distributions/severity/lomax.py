@@ -1,4 +1,4 @@
-"""Lomax, or Pareto of the second kind: P(X > x) = (1 + x/scale)^-shape."""
+"""The Lomax severity, or Pareto of the second kind."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,9 +12,32 @@ from commonshock.model.distributions.severity.base import Parametric
 from commonshock.model.errors import CannotFit, RunsToBoundary
 from commonshock.model.numerics.arrays import Floats
 
+# The search for the likeliest ln(scale): how far it goes below the smallest claim and above the largest, and its step.
+_SEARCH_BELOW = 6
+_SEARCH_ABOVE = 8
+_SEARCH_STEP = 0.5
+
 
 @dataclass(frozen=True)
 class Lomax(Parametric):
+    """Lomax claim sizes, or Pareto of the second kind: P(X > x) = (1 + x/scale)^-shape.
+
+    The mean is scale/(shape - 1), and the CV is always above 1.
+
+    Args:
+        shape: The tail index. Moments of this order and above are infinite.
+        scale: In the claims' currency.
+
+    Raises:
+        ValueError: If a parameter is not positive and finite.
+
+    Example:
+        >>> from commonshock.model import Lomax
+        >>> claim = Lomax(shape=3, scale=20)
+        >>> claim.mean, claim.variance, claim.moment(3)
+        (10.0, 300.0, inf)
+    """
+
     family = "lomax"
 
     shape: float
@@ -61,19 +84,20 @@ class Lomax(Parametric):
         values, weights = sample.with_censored()
 
         def slope(log_scale: float) -> float:
-            """Of the profile log-likelihood, in ln(scale)."""
+            """The derivative in ln(scale) of the mean log-likelihood, with the shape at its best for each scale."""
             fit = cls.at_scale(sample, math.exp(log_scale))
             shares = values / (values + fit.scale)
             uncensored = sample.average(shares[: len(sample.values)])
             return fit.shape * float((weights * shares).sum()) / sample.size + uncensored - 1
 
         # The profile can have several peaks. Past the grid's end a Lomax is an exponential in all but name.
-        grid = np.arange(math.log(values[0]) - 6, math.log(values[-1]) + 8, 0.5)
+        grid = np.arange(math.log(values[0]) - _SEARCH_BELOW, math.log(values[-1]) + _SEARCH_ABOVE, _SEARCH_STEP)
         slopes = np.array([slope(point) for point in grid])
-        peaks = [
-            cls.at_scale(sample, math.exp(optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-13)))
-            for i in np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] <= 0))
-        ]
+        turns_down = (slopes[:-1] > 0) & (slopes[1:] <= 0)
+        peaks = []
+        for i in np.flatnonzero(turns_down):
+            log_scale = optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-13)
+            peaks.append(cls.at_scale(sample, math.exp(log_scale)))
         edge = cls.at_scale(sample, math.exp(grid[-1]))
         best = max([edge, *peaks], key=lambda fit: fit.log_likelihood(sample))
         if best is edge:

@@ -1,4 +1,4 @@
-"""Single-parameter Pareto: P(X > x) = (minimum/x)^shape, from the minimum up."""
+"""The single-parameter Pareto severity."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,6 +13,24 @@ from commonshock.model.numerics.arrays import Floats
 
 @dataclass(frozen=True)
 class Pareto(Parametric):
+    """Single-parameter Pareto claim sizes: P(X > x) = (minimum/x)^shape, from the minimum up.
+
+    The mean is shape · minimum/(shape - 1).
+
+    Args:
+        shape: The tail index. Moments of this order and above are infinite.
+        minimum: The smallest claim.
+
+    Raises:
+        ValueError: If a parameter is not positive and finite.
+
+    Example:
+        >>> from commonshock.model import Pareto
+        >>> claim = Pareto(shape=2, minimum=100)
+        >>> claim.mean, claim.variance
+        (200.0, inf)
+    """
+
     family = "pareto"
 
     shape: float
@@ -51,4 +69,6 @@ class Pareto(Parametric):
     @classmethod
     def _maximise(cls, sample: Sample) -> Self:
         values, weights = sample.with_censored()
-        return cls(sample.size / float((weights * np.log(values / values[0])).sum()), float(values[0]))
+        minimum = float(values[0])
+        shape = sample.size / float((weights * np.log(values / minimum)).sum())
+        return cls(shape, minimum)

@@ -19,6 +19,7 @@ from commonshock.model.numerics.arrays import Floats
 # The beta's density is often infinite at both ends, so it is held as points that have its first 31 moments.
 POINTS = 16
 ROUNDING = 1e-9
+_JUST_BELOW_ONE = 1 - 2.0**-53
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,8 @@ class StandIn(Severity):
         _require(large.sf(np.array([tau]))[0] > 1e-100, "the large claims' severity must reach above their threshold")
         _require(math.isfinite(limit) or large.tail_index > 2, "a finite CV needs large claims of finite variance")
         large_mean, large_square, *_ = _large_moments(large, tau, limit)
-        small_count, large_loss = count - large_count, large_count * large_mean
+        small_count = count - large_count
+        large_loss = large_count * large_mean
         mean = (expected_loss - large_loss) / small_count
         _require(mean > 0, f"the expected loss must be above that of the large claims alone, {large_loss:,.6g}")
         _require(
@@ -65,7 +67,12 @@ class StandIn(Severity):
 
         # Var(S) = λE[X²] + (Var(N) - λ)E[X]², and all of it is known but the small claims' part of E[X²].
         known = large_count * large_square + (count_variance - count) * (expected_loss / count) ** 2
-        least, most = (math.sqrt(max(known + small_count * mean * top, 0.0)) / expected_loss for top in (mean, tau))
+
+        def cv_with(mean_square_over_mean: float) -> float:
+            return math.sqrt(max(known + small_count * mean * mean_square_over_mean, 0.0)) / expected_loss
+
+        least = cv_with(mean)  # the small claims are all alike
+        most = cv_with(tau)  # each is 0 or τ
         allowed = f"These inputs allow a CV from {least:.6g} to {most:.6g}, not {cv:.6g}"
         _require(cv >= least * (1 - ROUNDING), f"the small claims' variance must not be negative. {allowed}")
         _require(
@@ -85,8 +92,8 @@ class StandIn(Severity):
 
     @cached_property
     def breaks(self) -> Floats:
-        least = self.large.isf(np.array([self._above_tau * (1 - 2.0**-53)]))
-        large = np.concatenate([breaks_of(self.large), least, [self.tau, self.limit]]).clip(self.tau, self.limit)
+        least_large = self.large.isf(np.array([self._above_tau * _JUST_BELOW_ONE]))
+        large = np.concatenate([breaks_of(self.large), least_large, [self.tau, self.limit]]).clip(self.tau, self.limit)
         return np.append(self.small.breaks, large[np.isfinite(large)])
 
     def logsf(self, x: Floats) -> Floats:
@@ -95,8 +102,10 @@ class StandIn(Severity):
         return np.where(x < self.limit, np.minimum(either, 0.0), -np.inf)
 
     def isf(self, q: Floats) -> Floats:
-        sizes, is_large = self.small.isf((q - self.large_share) / (1 - self.large_share)), q < self.large_share
-        sizes[is_large] = self.large.isf(q[is_large] / self.large_share * self._above_tau).clip(self.tau, self.limit)
+        sizes = self.small.isf((q - self.large_share) / (1 - self.large_share))
+        is_large = q < self.large_share
+        large_q = q[is_large] / self.large_share * self._above_tau
+        sizes[is_large] = self.large.isf(large_q).clip(self.tau, self.limit)
         return sizes
 
     def moment(self, order: int) -> float:
@@ -126,21 +135,37 @@ def _require(holds: bool, condition: str) -> None:
 
 
 def _large_moments(large: Severity, tau: float, limit: float) -> list[float]:
-    """The first four, of a capped claim that is above τ."""
-    over = BandMoments(large).between(np.array([tau]), np.array([limit]), orders=4)[:, 0] / large.sf(np.array([tau]))
-    excess = [1.0, *over.tolist()]
-    return [sum(math.comb(k, j) * tau ** (k - j) * excess[j] for j in range(k + 1)) for k in range(1, 5)]
+    """E[X^k] for k from 1 to 4, where X is a claim that is above τ, capped at the limit."""
+    of_band = BandMoments(large).between(np.array([tau]), np.array([limit]), orders=4)[:, 0]
+    given_above_tau = of_band / large.sf(np.array([tau]))
+    excess = [1.0, *given_above_tau.tolist()]  # E[(X - τ)^j], from j = 0
+
+    def moment(k: int) -> float:
+        return sum(math.comb(k, j) * tau ** (k - j) * excess[j] for j in range(k + 1))
+
+    return [moment(k) for k in range(1, 5)]
 
 
 def _beta_points(mean: float, variance: float, tau: float) -> Empirical:
-    """Gauss's quadrature of the beta, by Golub and Welsch's method, which holds for shapes of any size."""
-    part = min(mean / tau, 1.0)
-    spread = min(variance / (mean * (tau - mean)), 1 - ROUNDING) if part < 1 - ROUNDING else 0.0
-    if spread < ROUNDING:
-        return Empirical(np.array([part]), np.ones(1), tau, 1.0)
-    total, k = 1 / spread - 1, np.arange(1.0, POINTS)
+    """The beta from 0 to τ that has this mean and variance, as `POINTS` atoms.
+
+    They are its Gauss quadrature, by Golub and Welsch's method, which holds for shapes of any size.
+    """
+    unit_mean = min(mean / tau, 1.0)
+    share_of_most_variance = 0.0
+    if unit_mean < 1 - ROUNDING:
+        share_of_most_variance = min(variance / (mean * (tau - mean)), 1 - ROUNDING)
+    if share_of_most_variance < ROUNDING:
+        return Empirical(np.array([unit_mean]), np.ones(1), scale=tau, power=1.0)
+
+    total = 1 / share_of_most_variance - 1  # of the beta's two shapes
+    k = np.arange(1.0, POINTS)
     # The beta's continued fraction has these coefficients in turn, after its mean.
-    even = k * (k - 1 + (1 - part) * total) / ((2 * k - 2 + total) * (2 * k - 1 + total))
-    odd = np.append(part, (k + part * total) * (k - 1 + total) / ((2 * k - 1 + total) * (2 * k + total)))
-    points, vectors = linalg.eigh_tridiagonal(odd + np.append(0.0, even), np.sqrt(odd[:-1] * even))
-    return Empirical(points.clip(1e-15, 1.0), vectors[0] ** 2, tau, 1.0)
+    even = k * (k - 1 + (1 - unit_mean) * total) / ((2 * k - 2 + total) * (2 * k - 1 + total))
+    odd = (k + unit_mean * total) * (k - 1 + total) / ((2 * k - 1 + total) * (2 * k + total))
+    odd = np.append(unit_mean, odd)
+    diagonal = odd + np.append(0.0, even)
+    off_diagonal = np.sqrt(odd[:-1] * even)
+    points, vectors = linalg.eigh_tridiagonal(diagonal, off_diagonal)
+    weights = vectors[0] ** 2
+    return Empirical(points.clip(1e-15, 1.0), weights, scale=tau, power=1.0)

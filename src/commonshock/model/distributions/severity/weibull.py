@@ -1,4 +1,4 @@
-"""Weibull: P(X > x) = exp(-(x/scale)^shape)."""
+"""The Weibull severity."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,11 +12,28 @@ from commonshock.model.distributions.severity.base import Parametric
 from commonshock.model.errors import CannotFit, RunsToBoundary
 from commonshock.model.numerics.arrays import Floats
 
-_SHAPES = (0.01, 1e4)
+# The range in which a fit looks for the shape.
+_LEAST_SHAPE = 0.01
+_MOST_SHAPE = 1e4
 
 
 @dataclass(frozen=True)
 class Weibull(Parametric):
+    """Weibull claim sizes: P(X > x) = exp(-(x/scale)^shape). The mean is scale · Γ(1 + 1/shape).
+
+    Args:
+        shape: Below 1 the tail is heavier than the exponential's, and above 1 lighter.
+        scale: In the claims' currency.
+
+    Raises:
+        ValueError: If a parameter is not positive and finite.
+
+    Example:
+        >>> from commonshock.model import Weibull
+        >>> round(Weibull(shape=0.5, scale=100).mean, 6)  # 100 · Γ(3)
+        200.0
+    """
+
     family = "weibull"
 
     shape: float
@@ -42,13 +59,14 @@ class Weibull(Parametric):
 
     @classmethod
     def by_moments(cls, mean: float, variance: float) -> Self:
-        def excess(shape: float) -> float:
+        def too_wide_by(shape: float) -> float:
+            """ln(1 + CV²) at this shape, less the one that is wanted."""
             log_ratio = special.gammaln(1 + 2 / shape) - 2 * special.gammaln(1 + 1 / shape)
             return log_ratio - math.log1p(variance / mean**2)
 
-        if excess(_SHAPES[1]) > 0:
+        if too_wide_by(_MOST_SHAPE) > 0:
             raise CannotFit("the claims are too alike for a Weibull")
-        shape = optimize.brentq(excess, *_SHAPES, xtol=1e-14)
+        shape = optimize.brentq(too_wide_by, _LEAST_SHAPE, _MOST_SHAPE, xtol=1e-14)
         return cls(shape, mean / special.gamma(1 + 1 / shape))
 
     @classmethod
@@ -57,12 +75,15 @@ class Weibull(Parametric):
         logs = np.log(values)
 
         def powers(shape: float) -> Floats:
-            return weights * np.exp(shape * (logs - logs[-1]))  # over the largest, against overflow
+            """The weighted x^shape, with x taken over the largest claim so that none overflows."""
+            return weights * np.exp(shape * (logs - logs[-1]))
 
         def slope(shape: float) -> float:
+            """The derivative of the mean log-likelihood, with the scale at its best for each shape."""
             return 1 / shape - float(np.average(logs, weights=powers(shape)))
 
-        if slope(_SHAPES[1]) > 0 or slope(_SHAPES[0]) < 0:
+        if slope(_MOST_SHAPE) > 0 or slope(_LEAST_SHAPE) < 0:
             raise RunsToBoundary("the likelihood keeps rising towards an extreme shape")
-        shape = optimize.brentq(slope, *_SHAPES, xtol=1e-14)
-        return cls(shape, float(values[-1] * (powers(shape).sum() / sample.size) ** (1 / shape)))
+        shape = optimize.brentq(slope, _LEAST_SHAPE, _MOST_SHAPE, xtol=1e-14)
+        scale = float(values[-1] * (powers(shape).sum() / sample.size) ** (1 / shape))
+        return cls(shape, scale)
