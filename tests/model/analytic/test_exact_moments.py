@@ -15,6 +15,7 @@ from commonshock.model.line import LineModel
 
 
 def limited(severity, low, high):
+    """The first two moments of the part of a claim between `low` and `high`."""
     return BandMoments(severity).between(np.array([float(low)]), np.array([float(high)]), 2)[:, 0]
 
 
@@ -61,7 +62,10 @@ def test_thin_and_far_bands_of_an_exponential_keep_their_digits(low, width):
 )
 @pytest.mark.parametrize("mixing", [GammaMixing(), ParetoMixing(), InverseGammaMixing(), PoissonMixing()], ids=str)
 def test_ground_up_has_the_closed_form(severity, mixing):
-    lam, c, b, d = 30, 10.7, 2.3, severity.mean / 2
+    lam = 30
+    c = 10.7
+    b = 2.3
+    d = severity.mean / 2
     line = LineModel(Poisson(lam), severity, c, b, threshold=d, severity_mixing=mixing)
     u_squared = (d + severity.mean) ** 2 + b * severity.mean**2
     y_squared = u_squared + (1 + b) * severity.variance
@@ -105,7 +109,8 @@ def test_a_contagion_of_1e_minus_18_is_the_poisson_limit():
 )
 def test_four_moments_where_the_caps_are_out_of_reach(frequency, c, counts):
     # Given N, a sum of exponentials has the rising factorials of N as its moments.
-    n, b = np.arange(400.0), 0.05
+    n = np.arange(400.0)
+    b = 0.05
     rising = np.cumprod([n, n + 1, n + 2, n + 3], axis=0) @ counts.pmf(n)
     m1, m2, m3, m4 = (rising[k - 1] * (1 + b) ** (k * (k - 1) / 2) for k in (1, 2, 3, 4))
     line = LineModel(frequency, Exponential(1), c, b, severity_mixing=LognormalMixing())

@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from commonshock.model.analytic.exact_moments import exact_moments
-from commonshock.model.analytic.fft import FINE, TOLERANCE, GridError, WrapAround, aggregate_distribution
+from commonshock.model.analytic.fft import FINE, TOLERANCE, aggregate_distribution
 from commonshock.model.distributions import mixing, mixing_forms
 from commonshock.model.distributions.frequency import Binomial, NegativeBinomial, Poisson
 from commonshock.model.distributions.severity import (
@@ -20,6 +20,7 @@ from commonshock.model.distributions.severity import (
     Lomax,
     Spliced,
 )
+from commonshock.model.errors import GridError, WrapAround
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.sharing import SharedShock, Sharing
@@ -99,11 +100,9 @@ def test_exponential_claims_whose_sum_is_a_known_mixture_of_gammas(frequency, c,
 
     for level in (0.5, *LEVELS, 0.999):
         rest = 1 - level
-        var = (
-            optimize.brentq(lambda x, rest=rest: exceeding(x) - rest, n[0] - 1, n[-1] + 40, rtol=1e-8)
-            if exceeding(0) > rest
-            else 0
-        )
+        var = 0
+        if exceeding(0) > rest:
+            var = optimize.brentq(lambda x, rest=rest: exceeding(x) - rest, n[0] - 1, n[-1] + 40, rtol=1e-8)
         tvar = (masses * n) @ special.gammaincc(n + 1, var) / rest
         assert found.error(level) <= tolerance
         assert (found.var(level), found.tvar(level)) == pytest.approx((var, tvar), rel=found.error(level))
@@ -140,17 +139,20 @@ def test_a_layer_above_the_limit_has_no_loss():
 
 def assert_simulated(line, bounds=GROUND_UP, years=100_000):
     """Claim by claim. The share of years above VaR, and the mean excess over it, are within four standard errors."""
-    rng, (count_mixing, variance) = np.random.default_rng(7), line.count_shock
-    year = np.repeat(np.arange(years), line.frequency.draw(rng, count_mixing.draw(rng, variance, years)))
+    rng = np.random.default_rng(7)
+    count_mixing, variance = line.count_shock
+    counts = line.frequency.draw(rng, count_mixing.draw(rng, variance, years))
+    year = np.repeat(np.arange(years), counts)
     excesses = line.severity_mixing.draw(rng, line.b, years)[year] * line.severity.draw(rng, len(year))
     claims = np.minimum(line.threshold + excesses, line.limit)
     losses = np.bincount(year, np.clip(claims, *bounds) - bounds[0], years)
     found = aggregate_distribution(line, bounds)
     for level in (0.9, 0.995):
-        var, noise = found.var(level), 4 * math.sqrt(level * (1 - level) / years)
-        assert (
-            (losses <= var * (1 - TOLERANCE)).mean() - noise < level < (losses <= var * (1 + TOLERANCE)).mean() + noise
-        )
+        var = found.var(level)
+        noise = 4 * math.sqrt(level * (1 - level) / years)
+        share_just_below = (losses <= var * (1 - TOLERANCE)).mean()
+        share_just_above = (losses <= var * (1 + TOLERANCE)).mean()
+        assert share_just_below - noise < level < share_just_above + noise
         if math.isfinite(found.mean):
             worst = var + np.maximum(losses - var, 0) / (1 - level)
             assert found.tvar(level) == pytest.approx(worst.mean(), abs=4 * worst.std() / math.sqrt(years))
@@ -166,10 +168,12 @@ def test_every_mixing_distribution_against_simulation(shock):
 
 def test_a_product_of_shocks_is_the_same_as_a_count_with_a_dispersion_of_its_own():
     """Meyers's count, reached once through the product's nodes and once through the negative binomial."""
-    line, names = replace(STORM, c=1.1 * 1.3 - 1, b=0.13), frozenset({"one", "other"})
+    line = replace(STORM, c=1.1 * 1.3 - 1, b=0.13)
+    names = frozenset({"one", "other"})
     product = Sharing((SharedShock("all", names, 0.1),)).marginals(dict.fromkeys(names, line))["one"]
     assert product.frequency_mixing.family == "product"
-    found, wanted = map(aggregate_distribution, (product, replace(line, frequency=NegativeBinomial(67, 0.3), c=0.1)))
+    found = aggregate_distribution(product)
+    wanted = aggregate_distribution(replace(line, frequency=NegativeBinomial(67, 0.3), c=0.1))
     assert (found.var(0.995), found.tvar(0.995)) == pytest.approx((wanted.var(0.995), wanted.tvar(0.995)), rel=1e-3)
 
 
@@ -211,7 +215,8 @@ def test_a_gamma_so_skewed_that_its_median_underflows():
 
 
 def test_the_distribution_of_case_study_2_has_the_exact_moments():
-    found, (exact,) = aggregate_distribution(LIABILITY), exact_moments(LIABILITY, [GROUND_UP])
+    found = aggregate_distribution(LIABILITY)
+    (exact,) = exact_moments(LIABILITY, [GROUND_UP])
     amounts = np.linspace(0, 5 * exact.mean, 81)
     exceeding = 1 - np.array([found.cdf(amount) for amount in amounts])
     assert integrate.simpson(exceeding, x=amounts) == pytest.approx(exact.mean, rel=1e-3)

@@ -9,7 +9,10 @@ from commonshock.model import closed_forms as forms
 from commonshock.model.closed_forms import Risk
 from commonshock.model.distributions.frequency import Binomial, NegativeBinomial, Poisson
 
-YEARS, BATCHES, C, B = 400_000, 50, 0.4, 0.15
+YEARS = 400_000
+BATCHES = 50
+C = 0.4
+B = 0.15
 PAIRS = {
     "poisson": (Poisson(5), Poisson(10), None),
     "negative_binomial": (NegativeBinomial(5, 0.5), NegativeBinomial(10, 0.25), None),
@@ -43,8 +46,9 @@ def counts(rng, first, second, p_star):
 def assert_simulated(samples, variances, covariance, correlation):
     """Within four standard errors, which must themselves be small."""
     matrices = [np.cov(batch) for batch in np.split(np.array(samples), BATCHES, axis=1)]
-    found = np.array([[m[0, 0], m[1, 1], m[0, 1], m[0, 1] / math.sqrt(m[0, 0] * m[1, 1])] for m in matrices])
-    expected, errors = np.array([*variances, covariance, correlation]), found.std(axis=0) / math.sqrt(BATCHES)
+    found = np.array([[one, other, both, both / math.sqrt(one * other)] for (one, both), (_, other) in matrices])
+    expected = np.array([*variances, covariance, correlation])
+    errors = found.std(axis=0) / math.sqrt(BATCHES)
     assert (np.abs(found.mean(axis=0) - expected) < 4 * errors).all()
     assert (errors < 0.015 * expected).all()
 
@@ -72,7 +76,8 @@ def test_claims_against_simulation():
 
 @pairs
 def test_annual_losses_against_simulation(first, second, p_star):
-    rng, risks = np.random.default_rng(3), (Risk(first, 10, 25), Risk(second, 15, 225))
+    rng = np.random.default_rng(3)
+    risks = (Risk(first, 10, 25), Risk(second, 15, 225))
     one, other = counts(rng, first, second, p_star)
     losses = shock(rng, B) * [rng.gamma(4 * one, 2.5), rng.gamma(other, 15)]
     most = p_star or (second.p if isinstance(second, Binomial) else None)
@@ -93,7 +98,8 @@ def test_equations_3_1_12_and_3_2_12_and_3_3_9_as_printed(c):
     assert forms.count_correlation(*PAIRS["negative_binomial"][:2], c) == pytest.approx(
         math.sqrt(5 * c / (1 + 5 * (c + c * 0.5 + 0.5)) * 10 * c / (1 + 10 * (c + c * 0.25 + 0.25)))
     )
-    n, p = 5, 0.3
+    n = 5
+    p = 0.3
     for most in (0.3, 0.5, 0.95):
         limit = n * p * (1 - p / most) + (n * p) ** 2 * (1 / most - 1)
         printed = (n * p * (1 - p) + c * most * limit) / (1 + c * most)
@@ -104,7 +110,8 @@ def test_equations_3_1_12_and_3_2_12_and_3_3_9_as_printed(c):
 @pytest.mark.parametrize("c", [0, 0.1, 0.5, 0.9])
 def test_equations_5_11_and_5_12_on_the_lines_of_figure_6(c):
     risks = Risk(Poisson(5), 10, 5**2), Risk(Poisson(10), 15, 7.5**2)
-    one, other = 5 * 5**2 + 10**2 * 5 * (1 + 5 * c), 10 * 7.5**2 + 15**2 * 10 * (1 + 10 * c)
+    one = 5 * 5**2 + 10**2 * 5 * (1 + 5 * c)
+    other = 10 * 7.5**2 + 15**2 * 10 * (1 + 10 * c)
     printed = 50 * 150 * (c * B + B + c) / math.sqrt((one + B * (one + 50**2)) * (other + B * (other + 150**2)))
     assert forms.aggregate_correlation(*risks, c, B) == pytest.approx(printed)
     cvs = math.sqrt(1.25 / 5), math.sqrt(1.25 / 10)
@@ -123,7 +130,8 @@ def test_correlation_rises_with_c_from_nothing_to_its_limit(first, second, p_sta
 def test_the_limits_that_the_paper_states():
     assert forms.count_correlation_limit(Poisson(5), Poisson(10)) == 1
     assert forms.count_correlation_limit(*PAIRS["negative_binomial"]) == pytest.approx(1 / math.sqrt(1.5 * 1.25))
-    first, second = Binomial(5, 0.3), Binomial(12, 0.5)
+    first = Binomial(5, 0.3)
+    second = Binomial(12, 0.5)
     assert forms.count_correlation_limit(first, second, 0.75) == pytest.approx(1 / math.sqrt(2.2 * 7 / 6))
     assert forms.count_correlation_limit(first, second, 1 - 1e-9) < 1e-7
     assert forms.count_correlation_limit(first, second, 1) == 0

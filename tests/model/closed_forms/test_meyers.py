@@ -21,11 +21,17 @@ def test_figures_1_to_4(cv, b, printed):
 
 
 def test_equations_4_5_and_4_6_as_printed_in_both_modules():
-    lam, mu, sigma, c, g, b = 40, 15_000, 60_000, 0.1, 0.2, 0.3
+    lam = 40
+    mu = 15_000
+    sigma = 60_000
+    c = 0.1
+    g = 0.2
+    b = 0.3
     shocks = c + g + b + c * g + c * b + g * b + c * g * b
     variance = lam * (mu**2 + sigma**2) * (1 + b) + (lam * mu) ** 2 * shocks
     covariance = (lam * mu) ** 2 * (b + g + b * g)
-    risk, sized = forms.Risk(NegativeBinomial(lam, c), mu, sigma**2), SizedRisk(lam * mu, mu, sigma, c, g, b)
+    risk = forms.Risk(NegativeBinomial(lam, c), mu, sigma**2)
+    sized = SizedRisk(lam * mu, mu, sigma, c, g, b)
     assert forms.aggregate_variance(risk, g, b) == pytest.approx(variance)
     assert forms.aggregate_covariance(risk, risk, g, b) == pytest.approx(covariance)
     assert sized.loss_ratio_sd() == pytest.approx(math.sqrt(variance) / (lam * mu))
@@ -59,7 +65,8 @@ def test_figures_8_and_9_a_small_correlation_tells_over_many_lines(lines, rise):
 
 def loss_ratios(risks, years=200_000):
     """The shared shocks are uniform, so that those of unequal variance are perfectly correlated."""
-    rng, ratios = np.random.default_rng(4), []
+    rng = np.random.default_rng(4)
+    ratios = []
     alpha, beta = rng.uniform(-math.sqrt(3), math.sqrt(3), (2, years))
     for risk in risks:
         own = rng.gamma(1 / risk.c, risk.c, years)
@@ -80,7 +87,8 @@ def test_ten_equal_lines_against_simulation(size):
 
 
 def test_unequal_lines_against_simulation():
-    first, second = SizedRisk(500, 10, 20, 0.05, 0.02, 0.1), SizedRisk(9000, 30, 15, 0.01, 0.2, 0.03)
+    first = SizedRisk(500, 10, 20, 0.05, 0.02, 0.1)
+    second = SizedRisk(9000, 30, 15, 0.01, 0.2, 0.03)
     ratios = loss_ratios([first, second])
     assert np.cov(ratios)[0, 1] == pytest.approx(first.loss_ratio_covariance(second), rel=0.025)
     assert np.corrcoef(ratios)[0, 1] == pytest.approx(first.loss_ratio_correlation(second), abs=0.008)

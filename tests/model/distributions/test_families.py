@@ -33,7 +33,8 @@ def danish():
 
 @pytest.mark.parametrize(("ours", "peer"), PEERS)
 def test_each_function_agrees_with_scipy(ours, peer):
-    x, q = np.array([0.5, 40, 800, 2000]), np.array([0.999, 0.5, 1e-3, 1e-9])
+    x = np.array([0.5, 40, 800, 2000])
+    q = np.array([0.999, 0.5, 1e-3, 1e-9])
     assert ours.logpdf(x) == pytest.approx(peer.logpdf(x))
     assert ours.logsf(x) == pytest.approx(peer.logsf(x))
     assert ours.isf(q) == pytest.approx(peer.isf(q))
@@ -41,7 +42,8 @@ def test_each_function_agrees_with_scipy(ours, peer):
 
 
 def test_both_hold_the_lomax():
-    lomax, x = Lomax(2.5, 300.0), np.array([1.0, 300, 1e7])
+    lomax = Lomax(2.5, 300.0)
+    x = np.array([1.0, 300, 1e7])
     assert Burr(2.5, 1.0, 300.0).logsf(x) == pytest.approx(lomax.logsf(x))
     assert GeneralisedPareto(0.4, 120.0).logsf(x) == pytest.approx(lomax.logsf(x))
 

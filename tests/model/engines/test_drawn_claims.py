@@ -12,7 +12,8 @@ from commonshock.model.engines import Shocks, make_engine
 
 CLAIMS = np.sort(np.random.default_rng(3).lognormal(0, 1.5, 300))
 BOUNDS = Layers((0, 1, 10, CLAIMS[-1], math.inf)).bounds
-YEARS, PER_YEAR = 20_000, 60
+YEARS = 20_000
+PER_YEAR = 60
 
 
 def resampled(rng, spliced):
@@ -43,6 +44,7 @@ def test_a_year_without_claims_takes_none_from_the_next():
         def draw(self, rng, size):
             return np.array([10.0, 20.0, 30.0])
 
-    engine, ones = make_engine(LineModel(Poisson(1), Listed(20)), [(0, math.inf)], "reference"), np.ones(3)
+    engine = make_engine(LineModel(Poisson(1), Listed(20)), [(0, math.inf)], "reference")
+    ones = np.ones(3)
     found = engine.given_counts(np.random.default_rng(1), np.array([2, 0, 1]), Shocks(ones, ones))
     assert found.losses.tolist() == [[30, 0, 30]]

@@ -45,7 +45,8 @@ class Atoms(Severity):
         return self.shape
 
     def logsf(self, x):
-        n, top = len(self.breaks), self.breaks[-1]
+        n = len(self.breaks)
+        top = self.breaks[-1]
         body = np.maximum(n - np.searchsorted(self.breaks, x, side="right"), 1) / n
         return np.log(body) - self.shape * np.log(np.maximum(x / top, 1))
 
@@ -127,7 +128,8 @@ def test_layer_moments_agree_with_the_exact_ones(case, engine):
 
 @pytest.mark.parametrize("lam", [1e4, 1e6, 1e9])
 def test_the_banded_engine_is_unbiased_where_sampling_error_is_tiny(lam):
-    line, bounds = LineModel(Poisson(lam), Lognormal(9, 1.55)), Layers((0, 2e4, 3e4, 5e5, 5e7)).bounds
+    line = LineModel(Poisson(lam), Lognormal(9, 1.55))
+    bounds = Layers((0, 2e4, 3e4, 5e5, 5e7)).bounds
     losses = years_of("banded", line, bounds, 100_000).losses
     for row, exact in zip(losses[1:], exact_moments(line, bounds)[1:], strict=True):
         assert row.mean() == pytest.approx(exact.mean, rel=4 * exact.cv / 316 + 1e-5)
@@ -139,7 +141,8 @@ def test_the_banded_engine_is_unbiased_where_sampling_error_is_tiny(lam):
 )
 def test_the_banded_engine_has_the_exact_ones_distribution_without_a_shock_to_hide_it(case):
     line, boundaries = GRID[case]
-    shocks, bounds = Shocks(np.ones(60_000), np.full(60_000, 1.3)), Layers(boundaries).bounds
+    shocks = Shocks(np.ones(60_000), np.full(60_000, 1.3))
+    bounds = Layers(boundaries).bounds
     banded, exact = (
         make_engine(line, bounds, engine).simulate(np.random.default_rng(seed), shocks).losses
         for seed, engine in enumerate(["banded", "exact"])
@@ -175,7 +178,8 @@ def test_binomial_counts_follow_scipys(n, p):
     levels = (np.arange(200_000) + 0.5) / 200_000
     counts = np.empty_like(levels)
     lower, upper = np.zeros((2, 5, len(levels)))
-    lower[band_kernels.CHANCE], upper[band_kernels.CHANCE] = 0.5 + p / 2, 0.5
+    lower[band_kernels.CHANCE] = 0.5 + p / 2
+    upper[band_kernels.CHANCE] = 0.5
     band_kernels.count_inside(lower, upper, np.full_like(levels, n), special.ndtri(levels), counts)
     values, times = np.unique(counts, return_counts=True)
     assert np.cumsum(times) / len(levels) == pytest.approx(stats.binom.cdf(values, n, p), abs=5e-4)
@@ -187,7 +191,8 @@ def test_binomial_counts_follow_scipys(n, p):
 def test_counts_and_shocks_are_the_callers_and_layers_may_overlap(engine):
     # Every claim is 10 + 2β, to six digits.
     line = LineModel(Poisson(1), Lognormal(math.log(2), 1e-7), threshold=10, limit=17)
-    counts, betas = np.array([2, 0, 1, 70_000, 40, 0]), np.array([1.0, 1.0, 3.0, 0.5, 9.0, 2.0])
+    counts = np.array([2, 0, 1, 70_000, 40, 0])
+    betas = np.array([1.0, 1.0, 3.0, 0.5, 9.0, 2.0])
     bounds = [GROUND_UP, (0, 4), (8, 13), (11.5, 16.5), (17, 20)]
     found = make_engine(line, bounds, engine).given_counts(np.random.default_rng(1), counts, Shocks(betas, betas))
     claims = np.array([12, 12, 16, 11, 17, 14])
@@ -214,13 +219,14 @@ def test_layers_add_up_and_no_higher_one_is_fuller_in_any_year(engine):
 
 
 def test_the_callers_normal_drives_the_total_of_the_small_claims():
-    line, ones = LineModel(Binomial(500, 1), Exponential(1)), np.ones(5000)
+    line = LineModel(Binomial(500, 1), Exponential(1))
+    ones = np.ones(5000)
     scores = np.random.default_rng(2).standard_normal(5000)
     shocks = Shocks(ones, ones, scores)
     losses = make_engine(line, [(0, 3)], "banded").simulate(np.random.default_rng(1), shocks).losses[0]
     # Given how many claims are below 3, their total keeps this share of the layer's variance.
-    small, capped = stats.truncexpon(3), 2 * stats.gamma.cdf(3, 2) - stats.gamma.cdf(3, 1) ** 2
-    share = stats.expon.cdf(3) * small.var() / capped
+    layer_variance = 2 * stats.gamma.cdf(3, 2) - stats.gamma.cdf(3, 1) ** 2
+    share = stats.expon.cdf(3) * stats.truncexpon(3).var() / layer_variance
     assert np.corrcoef(losses, scores)[0, 1] == pytest.approx(math.sqrt(share), abs=0.02)
     with pytest.raises(ValueError, match="draws every claim"):
         make_engine(line, [(0, 3)], "exact").simulate(np.random.default_rng(1), shocks)
@@ -240,7 +246,8 @@ def test_a_shock_may_not_lift_a_binomial_p_above_1():
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_an_engine_gives_up_when_told_to_stop(engine):
-    stop, simulator = Event(), make_engine(LineModel(Poisson(99), Exponential(1)), [GROUND_UP], engine)
+    stop = Event()
+    simulator = make_engine(LineModel(Poisson(99), Exponential(1)), [GROUND_UP], engine)
     stop.set()
     with pytest.raises(CancelledError):
         simulator.simulate(np.random.default_rng(1), Shocks(np.ones(9), np.ones(9)), stop)

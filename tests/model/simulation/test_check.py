@@ -49,7 +49,8 @@ def test_a_bias_of_one_percent_is_caught_in_the_mean_and_in_the_spread():
 )
 @pytest.mark.parametrize("years", [10, 300, 10_000])
 def test_heavy_tails_and_rarely_hit_layers_raise_no_false_alarm(line, years):
-    bounds, runs = Layers((0, 1, 30, 1e3, 1e5, math.inf)).bounds, min(1_000_000 // years, 500)
+    bounds = Layers((0, 1, 30, 1e3, 1e5, math.inf)).bounds
+    runs = min(1_000_000 // years, 500)
     for check, losses in zip(layer_checks(line, bounds, years), simulated(line, bounds, years * runs), strict=True):
         assert {check.disagreement(moments(run)) for run in losses.reshape(runs, years)} == {None}
 

@@ -10,7 +10,9 @@ from commonshock.model.distributions.severity import Exponential, Lognormal
 from commonshock.model.simulation.conditional import ConditionalAggregate, SmallClaims
 
 TAU = 3.0
-SMALL, LARGE, Q = stats.truncexpon(TAU), stats.expon(TAU), math.exp(-TAU)
+SMALL = stats.truncexpon(TAU)
+LARGE = stats.expon(TAU)
+Q = math.exp(-TAU)
 
 
 @pytest.mark.parametrize("moments", [2, 3])
@@ -41,7 +43,8 @@ def test_totals_stay_feasible_for_few_claims():
 @pytest.mark.parametrize("moments", [2, 3])
 @pytest.mark.parametrize("c", [0.0, 0.0625])
 def test_small_and_large_losses_have_the_correlation_of_slide_6(moments, c):
-    rng, lam = np.random.default_rng(1), 100
+    rng = np.random.default_rng(1)
+    lam = 100
     counts = Poisson(lam).draw(rng, GammaMixing().draw(rng, c, 200_000))
     found = ConditionalAggregate.of(Exponential(1), TAU, moments).simulate(rng, counts)
     variances = [
@@ -64,7 +67,8 @@ def test_small_and_large_losses_have_the_correlation_of_slide_6(moments, c):
     ],
 )
 def test_total_over_mean_tends_to_the_mixing_distribution(mixing, limit):
-    rng, severity = np.random.default_rng(1), Lognormal(0, 1.5)
+    rng = np.random.default_rng(1)
+    severity = Lognormal(0, 1.5)
 
     def distance(lam):
         method = ConditionalAggregate.of(severity, stats.lognorm.isf(5 / lam, 1.5))

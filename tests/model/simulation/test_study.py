@@ -153,12 +153,12 @@ def test_memory_does_not_grow_with_lambda(engine, lam):
 
 SCRIPT = """
 import sys
-from commonshock.model import engines, frequency, layers, line, severity, study
+from commonshock.model import Exponential, Layers, LineModel, Poisson, engines
+from commonshock.model.simulation.study import study
 
 def run(claims):
-    model = line.LineModel(frequency.Poisson(claims), severity.Exponential(1))
-    tower = layers.Layers((0, 1))
-    return study.study(model, tower, years=2, iterations=9, seed=1, name="", engine=sys.argv[1])
+    line = LineModel(Poisson(claims), Exponential(1))
+    return study(line, Layers((0, 1)), years=2, iterations=9, seed=1, name="", engine=sys.argv[1])
 """
 
 
