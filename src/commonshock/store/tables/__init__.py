@@ -1,7 +1,10 @@
-"""The published tables. Names here are a public contract: add to them, and never rename or drop one."""
+"""The published tables. Names here are a public contract: add to them, and never rename or drop one.
 
-from commonshock.store.tables import industry, portfolio, treaties
-from commonshock.store.tables import risk_factors as factors
+A table is a subclass of `rows.Row`, in the module of its subject. To add one, write the class, give it its place in
+`TABLES` below, and return its rows from a task. Its DDL, its comments, its copies and its page in the manual follow.
+"""
+
+from commonshock.store.tables import industry, portfolio, risk_factors, treaties
 from commonshock.store.tables.assessment import (
     BacktestRow,
     BacktestSummary,
@@ -24,7 +27,68 @@ from commonshock.store.tables.lines import (
     StudiedLine,
 )
 from commonshock.store.tables.provenance import DataQuality, ExtractUsed, FindingRow, Reconciliation, Timing, Version
-from commonshock.store.tables.rows import TABLES
+from commonshock.store.tables.rows import Row
+
+_IN_ORDER: tuple[type[Row], ...] = (
+    # Each line's experience
+    StudiedLine,
+    Annual,
+    Adjustment,
+    AnnualLayer,
+    # Its fits and calibration
+    FrequencyFitRow,
+    SeverityFitRow,
+    FitParameter,
+    Parameter,
+    CalibrationRow,
+    # How far those can be trusted
+    EstimateRow,
+    LayerUncertainty,
+    InfluenceRow,
+    # Its simulated layers, and its models beside its claims
+    LayerCv,
+    BacktestRow,
+    BacktestSummary,
+    AnnualBand,
+    SeverityPoint,
+    # The book
+    portfolio.SharedShockRow,
+    portfolio.CorrelationRow,
+    portfolio.RiskMeasure,
+    portfolio.Capital,
+    portfolio.AllocationRow,
+    portfolio.Exceedance,
+    portfolio.TailCheck,
+    # Treaties
+    treaties.TreatyResult,
+    treaties.TreatySectionRow,
+    treaties.TreatyYear,
+    treaties.TreatySensitivity,
+    treaties.TreatyBook,
+    # Risk factors
+    risk_factors.FactorWeight,
+    risk_factors.FactorExpert,
+    risk_factors.FactorClaims,
+    risk_factors.FactorLine,
+    risk_factors.JointExceedance,
+    risk_factors.FactorAllocation,
+    # The industry study
+    industry.IndustryShock,
+    industry.IndustryInsurer,
+    industry.IndustryCorrelation,
+    industry.IndustryYear,
+    industry.IndustryLeftOut,
+    # Provenance
+    Version,
+    ExtractUsed,
+    Reconciliation,
+    DataQuality,
+    FindingRow,
+    Timing,
+)
+
+TABLES = {row.table: row for row in _IN_ORDER}
+"""Every table by its name, in the order of the manual, the workbook and the manifest."""
 
 __all__ = [
     "TABLES",
@@ -52,8 +116,8 @@ __all__ = [
     "StudiedLine",
     "Timing",
     "Version",
-    "factors",
     "industry",
     "portfolio",
+    "risk_factors",
     "treaties",
 ]

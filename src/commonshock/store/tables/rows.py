@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from datetime import date, datetime
 from types import NoneType
-from typing import Any, ClassVar, get_args
+from typing import ClassVar, get_args
 
 from pydantic import BaseModel, ConfigDict
 
@@ -17,7 +17,6 @@ SQL_TYPES: dict[object, str] = {
     date: "DATE",
     datetime: "TIMESTAMP",
 }
-TABLES: dict[str, type["Row"]] = {}
 
 
 @dataclass(frozen=True)
@@ -33,13 +32,9 @@ class Row(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
     table: ClassVar[str]
 
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        if "table" in vars(cls):
-            TABLES[cls.table] = cls
-
     @classmethod
     def comment(cls) -> str:
+        """The table's comment, which is the class's docstring on one line."""
         return " ".join(inspect.cleandoc(cls.__doc__ or "").split())
 
     @classmethod
@@ -47,13 +42,21 @@ class Row(BaseModel):
         """In published order. `version` comes first, and is filled in on publishing."""
         columns = [Column("version", "BIGINT", "The version that the row belongs to.")]
         for name, field in cls.model_fields.items():
-            (kind,) = (kind for kind in get_args(field.annotation) or [field.annotation] if kind is not NoneType)
-            columns.append(Column(name, SQL_TYPES[kind], " ".join((field.description or "").split())))
+            comment = " ".join((field.description or "").split())
+            columns.append(Column(name, _sql_type(field.annotation), comment))
         return columns
 
     @classmethod
     def ddl(cls) -> str:
+        """The columns and their types, as CREATE TABLE takes them."""
         return ", ".join(f'"{column.name}" {column.sql_type}' for column in cls.columns())
+
+
+def _sql_type(annotation: object) -> str:
+    """`float` and `float | None` are both DOUBLE."""
+    alternatives = get_args(annotation) or (annotation,)
+    [kind] = [kind for kind in alternatives if kind is not NoneType]
+    return SQL_TYPES[kind]
 
 
 def finite(value: float | None) -> float | None:
