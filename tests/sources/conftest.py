@@ -11,7 +11,9 @@ from commonshock.sources import read_extract
 from commonshock.sql import statement
 
 
-class Row(NamedTuple):
+class ReadRow(NamedTuple):
+    """A row of `extract_rows`, with its date as text."""
+
     number: int
     claim_id: str | None
     line: str | None
@@ -40,6 +42,7 @@ class Reader:
         return path
 
     def read(self, content, **keys):
+        """The reading and its rows. `keys` are those of a [[source]]; the columns are Date and Amount unless given."""
         mapping = Mapping(**{"loss_date": "Date", "amount": "Amount"} | keys)
         reading_id = next(self.ids)
         reading = read_extract(
@@ -55,12 +58,13 @@ class Reader:
             "FROM extract_rows WHERE reading_id = ? ORDER BY row_number",
             [reading_id],
         ).fetchall()
-        return reading, [Row(*row) for row in rows]
+        return reading, [ReadRow(*row) for row in rows]
 
     def rows(self, content, **keys):
         return self.read(content, **keys)[1]
 
     def refusal(self, content, **keys):
+        """The message with which the content is refused."""
         with pytest.raises(DataError) as caught:
             self.read(content, **keys)
         message = str(caught.value)

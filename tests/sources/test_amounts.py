@@ -1,3 +1,5 @@
+"""Amounts in the ways that systems write them, and how a column's decimal mark and currency are decided."""
+
 import pytest
 
 from commonshock.sources import same_currency
@@ -8,29 +10,44 @@ def column(values, delimiter="|"):
 
 
 POINT = {
-    **{"1234.5": 1234.5, "1,234": 1234, "1,234,567.89": 1234567.89, "12,34,567.00": 1234567, ".5": 0.5},
-    **{"$1,931.99 ": 1931.99, "US$ 5": 5, "5.25 USD": 5.25, "1 234.50": 1234.5, "1'234.50": 1234.5},
-    **{"(1,200.00)": -1200, "$(3.00)": -3, "($3.00)": -3, "-$4": -4, "$-4": -4, "75.10-": -75.1, "−8": -8},
-    **{
-        "+9": 9,
-        "0": 0,
-        "1e+05": 100000,
-        "2.5E-1": 0.25,
-        "100.-": 100,
-        "１２.５": 12.5,
-        "\t7\xa0": 7,
-        "'12": 12,
-    },
+    "1234.5": 1234.5,
+    "1,234": 1234,
+    "1,234,567.89": 1234567.89,
+    "12,34,567.00": 1234567,
+    ".5": 0.5,
+    "$1,931.99 ": 1931.99,
+    "US$ 5": 5,
+    "5.25 USD": 5.25,
+    "1 234.50": 1234.5,
+    "1'234.50": 1234.5,
+    "(1,200.00)": -1200,
+    "$(3.00)": -3,
+    "($3.00)": -3,
+    "-$4": -4,
+    "$-4": -4,
+    "75.10-": -75.1,
+    "−8": -8,
+    "+9": 9,
+    "0": 0,
+    "1e+05": 100000,
+    "2.5E-1": 0.25,
+    "100.-": 100,
+    "１２.５": 12.5,
+    "\t7\xa0": 7,
+    "'12": 12,
 }
 COMMA = {
-    **{
-        "1234,5": 1234.5,
-        "1.234": 1234,
-        "1.234.567,89": 1234567.89,
-        "1\u202f234,50 €": 1234.5,
-        "0,125": 0.125,
-    },
-    **{"1.200,00-": -1200, "EUR 7": 7, "1.234EUR": 1234, "100,-": 100, "-100,- €": -100, "1,5E+03": 1500},
+    "1234,5": 1234.5,
+    "1.234": 1234,
+    "1.234.567,89": 1234567.89,
+    "1\u202f234,50 €": 1234.5,
+    "0,125": 0.125,
+    "1.200,00-": -1200,
+    "EUR 7": 7,
+    "1.234EUR": 1234,
+    "100,-": 100,
+    "-100,- €": -100,
+    "1,5E+03": 1500,
 }
 MISSING = ["", " ", "-", "N/A", "n/a", "NULL", "NaN", " $ -   "]
 UNREADABLE = [
@@ -66,9 +83,9 @@ def test_a_column_wholly_of_exponents_needs_no_key(reader, texts):
 
 def test_missing_is_no_problem_and_unreadable_is(reader):
     rows = reader.rows(column(MISSING + UNREADABLE))
-    assert [row[4:] for row in rows] == [(None, None, None)] * len(MISSING) + [
-        (None, "unreadable amount", f'Amount: "{text}"') for text in UNREADABLE
-    ]
+    missing = [(None, None, None)] * len(MISSING)
+    unreadable = [(None, "unreadable amount", f'Amount: "{text}"') for text in UNREADABLE]
+    assert [(row.amount, row.problem, row.detail) for row in rows] == missing + unreadable
 
 
 @pytest.mark.parametrize(("text", "as_point", "as_comma"), [("1.234", 1.234, 1234), ("1,234", 1234, 1.234)])
@@ -116,6 +133,9 @@ def test_a_sum_of_columns(reader):
     parts = ["1,2,4", "1,,-", ",,", "0.1,0.2,-0.3", "1,oops,2"]
     rows = reader.rows("Date,A,B,C\n" + "".join(f"2020-01-31,{row}\n" for row in parts), amount=["A", "B", "C"])
     assert [(row.amount, row.detail) for row in rows] == [
-        *((7, None), (1, None), (None, None), (0, None)),
+        (7, None),
+        (1, None),
+        (None, None),
+        (0, None),
         (None, 'B: "oops"'),
     ]

@@ -1,3 +1,5 @@
+"""Dates in the ways that systems write them, and how a column's order of day and month is decided."""
+
 from datetime import date
 
 import pytest
@@ -16,31 +18,31 @@ def dates(reader, values, **keys):
 
 def test_spellings_with_one_meaning(reader):
     spellings = [
-        *(
-            "2014-01-13",
-            " 2014/1/13 ",
-            "2014.01.13",
-            "20140113",
-            "20140113.0",
-            "2014年1月13日",
-            "20140113235959",
-        ),
-        *(
-            "2014-01-13T23:59:59.000Z",
-            "2014-01-13 23:30:00-05:00",
-            "2014-01-13 1:05 PM",
-            "2014-01-13 10:00:00 UTC",
-        ),
-        *(
-            "13-Jan-14",
-            "13JAN2014",
-            "13JAN2014:10:00:00",
-            "13 January 2014",
-            "Jan 13, 2014",
-            "13. Januar 2014",
-        ),
-        *("Monday, January 13th, 2014", "13 janv. 2014", "13 de enero de 2014", "13-JAN-14 10.30.00.000 AM"),
-        *("41652", "41652.75", "13/01/2014 08:15", "13012014"),
+        "2014-01-13",
+        " 2014/1/13 ",
+        "2014.01.13",
+        "20140113",
+        "20140113.0",
+        "2014年1月13日",
+        "20140113235959",
+        "2014-01-13T23:59:59.000Z",
+        "2014-01-13 23:30:00-05:00",
+        "2014-01-13 1:05 PM",
+        "2014-01-13 10:00:00 UTC",
+        "13-Jan-14",
+        "13JAN2014",
+        "13JAN2014:10:00:00",
+        "13 January 2014",
+        "Jan 13, 2014",
+        "13. Januar 2014",
+        "Monday, January 13th, 2014",
+        "13 janv. 2014",
+        "13 de enero de 2014",
+        "13-JAN-14 10.30.00.000 AM",
+        "41652",
+        "41652.75",
+        "13/01/2014 08:15",
+        "13012014",
     ]
     assert dict(zip(spellings, dates(reader, spellings), strict=True)) == dict.fromkeys(spellings, "2014-01-13")
 
@@ -96,7 +98,9 @@ def test_impossible_dates_are_rejected_with_their_amounts(reader):
     ]
     bad += ["00:00:00", "2019", "soon", "-41652", "12.50", "infinity"]
     rows = reader.rows(column(bad + ["2020-01-13"] * 2))
-    assert [row[3:] for row in rows[:-2]] == [(None, 5, "unreadable date", f'Date: "{text}"') for text in bad]
+    assert [(row.date, row.amount, row.problem, row.detail) for row in rows[:-2]] == [
+        (None, 5, "unreadable date", f'Date: "{text}"') for text in bad
+    ]
 
 
 def test_bare_years(reader):

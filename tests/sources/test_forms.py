@@ -80,7 +80,10 @@ def parquet(date_type="DATE", amount_type="DOUBLE", rows=CLAIMS):
 
 
 def german():
-    rows = [[i, line, f"{d:%d.%m.%Y}", f"{a or ''}".replace(".", ","), n] for i, line, d, a, n in CLAIMS]
+    rows = [
+        [claim, line, f"{day:%d.%m.%Y}", f"{amount or ''}".replace(".", ","), notes]
+        for claim, line, day, amount, notes in CLAIMS
+    ]
     return text([HEADER, *rows], delimiter=";", lineterminator="\r\n").encode("cp1252")
 
 
@@ -114,9 +117,10 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_claims(reader, form):
     reading, rows = reader.read(FORMS[form](), **KEYS)
-    assert [row[1:6] for row in rows if row.problem not in NOT_CLAIMS] == EXPECTED
+    claims = [row for row in rows if row.problem not in NOT_CLAIMS]
+    assert [(row.claim_id, row.line, row.date, row.amount, row.problem) for row in claims] == EXPECTED
     assert reading.rows == len(rows)
-    assert len(reading.warnings) == (form == "German Excel")
+    assert len(reading.warnings) == (1 if form == "German Excel" else 0)  # its encoding is assumed
     assert not list(reader.scratch.iterdir())
 
 

@@ -1,3 +1,5 @@
+"""The mapping that is guessed for a new file."""
+
 import pytest
 
 from commonshock.errors import DataError

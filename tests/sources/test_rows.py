@@ -28,7 +28,8 @@ def test_each_kind_of_row(reader):
     ]
     reading, rows = reader.read("Claims\n\n" + HEADER + "".join(f"{line}\n" for line, _ in lines), **KEYS)
     assert [(row.number, row.problem) for row in rows] == list(enumerate((kind for _, kind in lines), 4))
-    assert rows[0][1:5] == ("007", "Motor", "2020-01-31", 10)
+    first = rows[0]
+    assert (first.claim_id, first.line, first.date, first.amount) == ("007", "Motor", "2020-01-31", 10)
     assert [row.number for row in rows if row.detail] == [9, 10, 13, 14, 15]
     assert reading.warnings == ()
 

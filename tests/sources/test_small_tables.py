@@ -1,3 +1,5 @@
+"""Tables that are not claims, in which one unreadable row refuses the file."""
+
 import pytest
 
 from commonshock.errors import DataError

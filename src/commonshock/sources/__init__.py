@@ -1,12 +1,21 @@
 """The bytes of a user's file, as typed rows.
 
-A file passes through these layers, and each refuses what it cannot be sure of:
+The ways in are `read_extract` for claims, `read_table` and `read_numbers` for other tables, and `propose`, which
+guesses a mapping for a new file. A file passes through these layers, and each refuses what it cannot be sure of:
 
-    containers           gzip or zip        -> the file inside
-    formats, text        that file          -> plain delimited text, a sheet at a time
-    header, table        that text          -> the wanted columns in DuckDB, still as text
-    dates, amounts       each whole column  -> how it is written
-    claims, review       those columns      -> `extract_rows`
+    files.containers                gzip or zip        -> the file inside
+    files.formats, files.text       that file          -> plain delimited text, a sheet at a time
+    columns.header, columns.table   that text          -> the wanted columns in DuckDB, still as text
+    columns.dates, columns.amounts  each whole column  -> how it is written
+    readers.claims, readers.review  those columns      -> the warehouse's `extract_rows`
+
+To add a file format, write a function that exports its tables as CSV, as `files.parquet` does, and give it an entry
+in `files.formats.FORMATS`. The later layers see only the CSV, and need no change.
+
+To add a kind of source, such as a database, write a class that fits `deliveries.Delivery`: it has a name, and hands
+over its bytes in one of those formats. Return it from `deliveries` in `tasks/claims/inbox.py`, and put any keys that
+it needs in `settings/source.py`. It is then archived, read and dated as a file is. A load is matched to its source by
+name, in `inbox.belongs`, so the source's patterns must match the delivery's name.
 """
 
 from commonshock.sources.columns.currencies import same_currency

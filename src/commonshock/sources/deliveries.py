@@ -23,6 +23,8 @@ class Delivery(Protocol):
 
 @dataclass(frozen=True)
 class FileDelivery:
+    """A file on disk, such as one in the inbox."""
+
     name: str
     path: Path
 

@@ -23,6 +23,6 @@ WORKBOOK_SECONDS = 600
 DATE_SPELLINGS = 500_000
 
 
-def in_words(size: int) -> str:
+def size_in_words(size: int) -> str:
     """A number of bytes, for a message."""
     return f"{size / GB:.3g} GB" if size >= GB else f"{size / MB:.3g} MB"

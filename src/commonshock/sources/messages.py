@@ -20,12 +20,14 @@ def about(name: str) -> Iterator[None]:
 
 def quoted(text: str) -> str:
     """Text from a file, on one line, of bounded length, and unable to steer a terminal."""
-    plain = "".join(c if c.isprintable() else "?" for c in " ".join(text.split())[: LONGEST_QUOTE + 1])
-    return f'"{plain[:LONGEST_QUOTE]}..."' if len(plain) > LONGEST_QUOTE else f'"{plain}"'
+    one_line = " ".join(text.split())
+    shown = "".join(letter if letter.isprintable() else "?" for letter in one_line[:LONGEST_QUOTE])
+    return f'"{shown}..."' if len(one_line) > LONGEST_QUOTE else f'"{shown}"'
 
 
-def listed(names: Iterable[str]) -> str:
-    """Names from a file, quoted, with commas between."""
-    shown = [quoted(name) for name in names]
-    more = len(shown) - LONGEST_LIST
-    return ", ".join(shown[:LONGEST_LIST]) + (f" and {more} more" if more > 0 else "")
+def quoted_list(names: Iterable[str]) -> str:
+    """Names from a file, with commas between. Unlike `names.listed_in_quotes`, it makes each safe to show."""
+    quotes = [quoted(name) for name in names]
+    shown = ", ".join(quotes[:LONGEST_LIST])
+    left_out = len(quotes) - LONGEST_LIST
+    return f"{shown} and {left_out} more" if left_out > 0 else shown

@@ -14,7 +14,8 @@ from commonshock.sources.messages import quoted
 from commonshock.sql import statement
 
 # Values that contradict their column are slips, to be rejected one by one, up to this share.
-SLIPS = 0.02
+SLIP_SHARE = 0.02
+# Those who count in these write a decimal point.
 POINT_CURRENCIES = frozenset({"$", "USD", "GBP"})
 
 
@@ -25,13 +26,13 @@ class NumberSpelling:
     column: str
     fits: str
     """The decimal mark that they need; or "any", "none", or "differs" if each gives another number."""
-    sign: str
+    currency_sign: str
     rows: int
-    row: int
+    first_row: int
     example: str
 
     def __str__(self) -> str:
-        return f"{quoted(self.example)} in row {self.row}"
+        return f"{quoted(self.example)} in row {self.first_row}"
 
 
 @dataclass(frozen=True)
@@ -50,20 +51,21 @@ class NumberStyle:
 def number_style(
     con: duckdb.DuckDBPyConnection, table: Table, columns: Sequence[str], stated: str | None
 ) -> NumberStyle:
-    """The one style of columns that are to be added up."""
-    spellings = [
-        NumberSpelling(column, *found)
-        for column in columns
-        for found in con.execute(statement_on("number_spellings", cell=table.cell(column))).fetchall()
-    ]
+    """The one style of columns that are to be added up.
+
+    The decimal mark is the `stated` one, or else the one that the values prove, as 12,50 does. Where they all read
+    like 1,234, the delimiter, the currency and the file's other columns are asked in turn. Failing those, the file
+    is refused.
+    """
+    spellings = [spelling for column in columns for spelling in _spellings(con, table, column)]
     currency = _one_currency(spellings)
     decimal = stated or _proven_decimal(spellings)
     doubtful = next((spelling for spelling in spellings if spelling.fits == "differs"), None)
     if decimal or not doubtful:
         return NumberStyle(decimal or ".", currency)
     # Those who write a decimal comma do not separate fields with commas, nor count in pounds or dollars.
-    commas = table.header.delimiter == "," and not table.header.sheet.export
-    if "," in doubtful.example and (commas or currency in POINT_CURRENCIES):
+    is_comma_delimited = table.header.delimiter == "," and not table.header.sheet.export
+    if "," in doubtful.example and (is_comma_delimited or currency in POINT_CURRENCIES):
         return NumberStyle(".", currency)
     if decimal := _decimal_of_other_columns(con, table, columns):
         warning = (
@@ -77,22 +79,36 @@ def number_style(
     )
 
 
+def _spellings(con: duckdb.DuckDBPyConnection, table: Table, column: str) -> list[NumberSpelling]:
+    found = con.execute(statement_on("number_spellings", cell=table.cell(column))).fetchall()
+    return [NumberSpelling(column, fits, sign, rows, row, example) for fits, sign, rows, row, example in found]
+
+
 def _proven_decimal(spellings: Sequence[NumberSpelling]) -> str | None:
-    rows = {mark: sum(spelling.rows for spelling in spellings if spelling.fits == mark) for mark in ".,"}
-    rare, usual = sorted(rows, key=rows.__getitem__)
-    if rows[rare] > SLIPS * rows[usual]:
-        point, comma = (next(spelling for spelling in spellings if spelling.fits == mark) for mark in ".,")
+    """The mark that the values need, if enough of them need one. A mixture of both is refused."""
+    with_point = [spelling for spelling in spellings if spelling.fits == "."]
+    with_comma = [spelling for spelling in spellings if spelling.fits == ","]
+    rare, usual = sorted((with_point, with_comma), key=_rows)
+    if _rows(rare) > SLIP_SHARE * _rows(usual):
         raise DataError(
-            f"column {quoted(comma.column)} has a decimal comma ({comma}) beside decimal points ({point}).\n"
+            f"column {quoted(with_comma[0].column)} has a decimal comma ({with_comma[0]}) "
+            f"beside decimal points ({with_point[0]}).\n"
             "Correct the file, or state `decimal` to have the other kind rejected."
         )
     # One slip such as 12,50 must not turn a column of 1,234s into fractions. No slip looks like 1,234,567.
-    doubtful = sum(spelling.rows for spelling in spellings if spelling.fits == "differs")
-    grouped = any(s.fits == usual and s.example.count(".") + s.example.count(",") > 1 for s in spellings)
-    return usual if grouped or rows[usual] > SLIPS * doubtful else None
+    doubtful = [spelling for spelling in spellings if spelling.fits == "differs"]
+    is_grouped = any(spelling.example.count(".") + spelling.example.count(",") > 1 for spelling in usual)
+    if is_grouped or _rows(usual) > SLIP_SHARE * _rows(doubtful):
+        return usual[0].fits
+    return None
+
+
+def _rows(spellings: Sequence[NumberSpelling]) -> int:
+    return sum(spelling.rows for spelling in spellings)
 
 
 def _decimal_of_other_columns(con: duckdb.DuckDBPyConnection, table: Table, columns: Sequence[str]) -> str | None:
+    """The mark that the first rows of the other columns prove, if they prove just one."""
     own = set(map(table.header.position, columns))
     others = {cell for record in table.header.sample for place, cell in enumerate(record) if place not in own}
     cells = json.dumps([cell for cell in others if "." in cell or "," in cell])
@@ -101,7 +117,9 @@ def _decimal_of_other_columns(con: duckdb.DuckDBPyConnection, table: Table, colu
 
 
 def _one_currency(spellings: Sequence[NumberSpelling]) -> str | None:
-    seen = {currency_of(spelling.sign): spelling for spelling in reversed(spellings) if spelling.sign}
+    """The currency that is written with the amounts, if any. A code such as USD is preferred to a sign such as $."""
+    # Backwards, so that each currency is left with its first spelling.
+    seen = {currency_of(spelling.currency_sign): spelling for spelling in reversed(spellings) if spelling.currency_sign}
     for first, second in combinations(seen, 2):
         if not same_currency(first, second):
             raise DataError(

@@ -2,19 +2,31 @@
 
 # A sign that one currency has to itself, as that currency's code.
 CODES = {
-    **{"€": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "₪": "ILS", "円": "JPY", "元": "CNY", "RMB": "CNY"},
-    **{"US$": "USD", "A$": "AUD", "AU$": "AUD", "C$": "CAD", "CA$": "CAD", "NZ$": "NZD", "HK$": "HKD"},
-    **{
-        "S$": "SGD",
-        "R$": "BRL",
-        "R": "ZAR",
-        "FR": "CHF",
-        "SFR": "CHF",
-        "ZŁ": "PLN",
-        "KČ": "CZK",
-        "FT": "HUF",
-    },
+    "€": "EUR",
+    "£": "GBP",
+    "₹": "INR",
+    "₩": "KRW",
+    "₪": "ILS",
+    "円": "JPY",
+    "元": "CNY",
+    "RMB": "CNY",
+    "US$": "USD",
+    "A$": "AUD",
+    "AU$": "AUD",
+    "C$": "CAD",
+    "CA$": "CAD",
+    "NZ$": "NZD",
+    "HK$": "HKD",
+    "S$": "SGD",
+    "R$": "BRL",
+    "R": "ZAR",
+    "FR": "CHF",
+    "SFR": "CHF",
+    "ZŁ": "PLN",
+    "KČ": "CZK",
+    "FT": "HUF",
 }
+# A sign that several currencies use.
 SHARED_SIGNS = {
     "$": {"USD", "AUD", "CAD", "NZD", "HKD", "SGD", "MXN", "ARS", "CLP", "COP", "TWD", "BMD"},
     "KR": {"DKK", "NOK", "SEK", "ISK"},

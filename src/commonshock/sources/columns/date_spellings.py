@@ -14,6 +14,8 @@ Span = Literal["day", "month", "year"]
 FIRST_YEAR = 1000
 CENTURY_PIVOT = 50  # fixed, so that a file reads the same in any year
 EXCEL_EPOCH = date(1899, 12, 30)
+EXCEL_SERIALS = range(10_000, 73_051)  # 1927 to 2099
+CENTURIES = ("19", "20")  # how a year must begin, to be found in a run of eight digits
 
 # English, German, French, Spanish, Italian, Portuguese, Dutch and Scandinavian, without accents.
 MONTH_NAMES = (
@@ -30,6 +32,7 @@ MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro desember",
 )
+# Each name, and each abbreviation of three letters or more.
 MONTHS = {
     name[:length]: number
     for number, names in enumerate(MONTH_NAMES, 1)
@@ -43,7 +46,7 @@ PIECES = re.compile(r"[a-z]+|[0-9]+|[^-\s./,'’]")
 
 
 @dataclass(frozen=True)
-class Period:
+class DateRange:
     """A day, or a month or year that was given without one."""
 
     start: date
@@ -51,9 +54,11 @@ class Period:
 
     @property
     def end(self) -> date:
+        if self.span == "day":
+            return self.start
         month = 12 if self.span == "year" else self.start.month
-        last = self.start.replace(month=month, day=monthrange(self.start.year, month)[1])
-        return self.start if self.span == "day" else last
+        _, last_day = monthrange(self.start.year, month)
+        return date(self.start.year, month, last_day)
 
 
 @dataclass(frozen=True)
@@ -61,8 +66,10 @@ class Meanings:
     """What a spelling means under each order of day, month and year in which it means anything."""
 
     style: str
-    by_order: dict[Order, Period]
+    """What to call this way of writing dates. Empty where the order decides, or the text is no date."""
+    by_order: dict[Order, DateRange]
     needs_order: bool = False
+    """True for 03/04/2024, and false for 3 April 2024, which is the same under every order."""
 
 
 def meanings(text: str) -> Meanings:
@@ -71,20 +78,20 @@ def meanings(text: str) -> Meanings:
         case [digits] if digits.isdecimal():
             return _unbroken(digits)
         case [first, second] if len(first) == 4 and first.isdecimal():
-            return _certain("months", _period(first, second, "1", "month"))
+            return _certain("months", _date_range(first, second, "1", "month"))
         case [first, second] if len(second) == 4:
-            return _certain("months", _period(second, first, "1", "month"))
+            return _certain("months", _date_range(second, first, "1", "month"))
         case [year, month, day] if len(year) == 4 and year.isdecimal():
-            return _certain("year first", _period(year, month, day))
+            return _certain("year first", _date_range(year, month, day))
         case [day, month, year] if month in MONTHS:
-            return _certain("month names", _period(year, month, day))
+            return _certain("month names", _date_range(year, month, day))
         case [month, day, year] if month in MONTHS:
-            return _certain("month names", _period(year, month, day))
+            return _certain("month names", _date_range(year, month, day))
         case [first, second, third]:
             return _by_order(
-                dmy=_period(third, second, first),
-                mdy=_period(third, first, second),
-                ymd=_period(first, second, third),
+                dmy=_date_range(third, second, first),
+                mdy=_date_range(third, first, second),
+                ymd=_date_range(first, second, third),
             )
     return Meanings("", {})
 
@@ -95,24 +102,30 @@ def stated_order(date_format: str) -> Order | None:
     return next((order for order in ORDERS if order == letters), None)
 
 
-def as_stated(text: str, date_format: str) -> Period | None:
+def as_stated(text: str, date_format: str) -> DateRange | None:
     """The date under a `date_format`, with or without the time of day that the format ends in."""
-    for pattern in (re.sub(r"[ T:_]*%[HI].*", "", date_format), date_format):
+    without_time = re.sub(r"[ T:_]*%[HI].*", "", date_format)
+    for pattern in (without_time, date_format):
         try:
             day = datetime.strptime(text, pattern).date()
         except ValueError:
             continue
-        if "%y" in pattern:
-            return _period(f"{day.year % 100:02}", str(day.month), str(day.day), _span(pattern))
-        return Period(day, _span(pattern)) if day.year >= FIRST_YEAR else None
+        if "%y" in pattern:  # the century is by our pivot, and not by Python's
+            return _date_range(f"{day.year % 100:02}", str(day.month), str(day.day), _span(pattern))
+        return DateRange(day, _span(pattern)) if day.year >= FIRST_YEAR else None
     return None
 
 
 def _span(pattern: str) -> Span:
-    return "day" if re.search("%[dj]", pattern) else "month" if re.search("%[mbB]", pattern) else "year"
+    if re.search("%[dj]", pattern):
+        return "day"
+    if re.search("%[mbB]", pattern):
+        return "month"
+    return "year"
 
 
 def _pieces(text: str) -> list[str]:
+    """The numbers and words of a date, without accents, separators, weekday or words such as "of"."""
     text = text.casefold()
     if not text.isascii():
         text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
@@ -122,31 +135,33 @@ def _pieces(text: str) -> list[str]:
 
 
 def _unbroken(digits: str) -> Meanings:
+    """Digits without a separator: a year, an Excel serial, or a date such as 20240331 or 31032024."""
     if len(digits) == 4:
-        return _certain("bare years", _period(digits, "1", "1", "year"))
-    if len(digits) == 5 and "10000" <= digits < "73051":  # 1927 to 2099
-        return _certain("Excel serials", Period(EXCEL_EPOCH + timedelta(int(digits))))
+        return _certain("bare years", _date_range(digits, "1", "1", "year"))
+    if len(digits) == 5 and int(digits) in EXCEL_SERIALS:
+        return _certain("Excel serials", DateRange(EXCEL_EPOCH + timedelta(int(digits))))
     if len(digits) in (7, 8):  # a spreadsheet drops the leading zero
         digits = digits.zfill(8)
-        year_first = _period(digits[:4], digits[4:6], digits[6:])
-        if year_first and digits[:2] in ("19", "20"):
+        year_first = _date_range(digits[:4], digits[4:6], digits[6:])
+        if year_first and digits.startswith(CENTURIES):
             return _certain("YYYYMMDD", year_first)
-        if digits[4:6] in ("19", "20"):
-            first, second, year = digits[:2], digits[2:4], digits[4:]
-            return _by_order(dmy=_period(year, second, first), mdy=_period(year, first, second), ymd=None)
+        first, second, year = digits[:2], digits[2:4], digits[4:]
+        if year.startswith(CENTURIES):
+            return _by_order(dmy=_date_range(year, second, first), mdy=_date_range(year, first, second), ymd=None)
     return Meanings("", {})
 
 
-def _certain(style: str, period: Period | None) -> Meanings:
-    return Meanings(style, dict.fromkeys(ORDERS, period) if period else {})
+def _certain(style: str, meaning: DateRange | None) -> Meanings:
+    return Meanings(style, dict.fromkeys(ORDERS, meaning) if meaning else {})
 
 
-def _by_order(dmy: Period | None, mdy: Period | None, ymd: Period | None) -> Meanings:
-    readings = {order: period for order, period in zip(ORDERS, (dmy, mdy, ymd), strict=True) if period}
+def _by_order(dmy: DateRange | None, mdy: DateRange | None, ymd: DateRange | None) -> Meanings:
+    readings = {order: meaning for order, meaning in zip(ORDERS, (dmy, mdy, ymd), strict=True) if meaning}
     return Meanings("", readings, needs_order=True)
 
 
-def _period(year: str, month: str, day: str, span: Span = "day") -> Period | None:
+def _date_range(year: str, month: str, day: str, span: Span = "day") -> DateRange | None:
+    """None if the pieces make no date. The month may be a name, and the year may have two digits."""
     if len(year) not in (2, 4) or len(day) > 2 or (len(month) > 2 and month not in MONTHS):
         return None
     try:
@@ -156,4 +171,4 @@ def _period(year: str, month: str, day: str, span: Span = "day") -> Period | Non
         start = date(number, MONTHS.get(month) or int(month), int(day))
     except ValueError:
         return None
-    return Period(start, span) if number >= FIRST_YEAR else None
+    return DateRange(start, span) if number >= FIRST_YEAR else None

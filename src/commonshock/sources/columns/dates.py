@@ -14,9 +14,9 @@ from commonshock.errors import DataError
 from commonshock.sources import limits
 from commonshock.sources.columns.date_spellings import (
     ORDERS,
+    DateRange,
     Meanings,
     Order,
-    Period,
     as_stated,
     meanings,
     stated_order,
@@ -25,11 +25,15 @@ from commonshock.sources.columns.table import Table, statement_on
 from commonshock.sources.messages import quoted
 
 # Dates that contradict their column are slips, to be rejected one by one, up to this share.
-SLIPS = 0.02
+SLIP_SHARE = 0.02
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 ORDER_FORMATS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%y/%m/%d"}
 # By chance, this many dates in a row are all on the 12th or earlier once in two thousand times.
 TELLING_RUN = 8
+MONTHS_IN_YEAR = 12  # a later day cannot be taken for a month
+MOST_FOOT_ROWS = 3  # a table without claims may still have a total and a footer
+# SAS counts days from 1960 and Excel from 1900, so SAS dates that are read as serials come out 60 years early.
+EARLIEST_LIKELY_SERIAL_YEAR = 1980
 
 
 @dataclass(frozen=True)
@@ -38,93 +42,148 @@ class DateSpelling:
 
     text: str
     rows: int
-    row: int
+    first_row: int
     meanings: Meanings
 
     def __str__(self) -> str:
-        return f"{quoted(self.text)} in row {self.row}"
+        return f"{quoted(self.text)} in row {self.first_row}"
+
+
+@dataclass(frozen=True)
+class IsoDates:
+    """A summary of the column's dates that are written YYYY-MM-DD."""
+
+    rows: int = 0
+    latest: date | None = None
+    distinct: int = 0
+    highest_day_of_month: int = 0
 
 
 @dataclass(frozen=True)
 class DateColumn:
     """What a column's spellings mean."""
 
-    periods: dict[str, Period]
+    ranges: dict[str, DateRange]
     """For each readable spelling but ISO."""
     latest: date | None
     order: Order | None
     bare_years: bool
+    """Whether the column gives years, and not dates."""
     style: str
+    """The ways in which it is written, for the user to read: the commonest first."""
     warnings: tuple[str, ...]
 
 
 def read_dates(
     con: duckdb.DuckDBPyConnection, table: Table, column: str, stated: str | None, usual: Order | None = None
 ) -> DateColumn:
-    """`usual` is the order of another column of the file. It decides where this column cannot."""
+    """What each spelling in a column means. A column that can be read in two ways is refused.
+
+    `stated` is the user's `date_format`. `usual` is the order of another column of the file, which decides where
+    this column cannot.
+    """
+    iso, spellings = _spellings(con, table, column)
+    ranges = _ranges_as_stated(spellings, stated) if stated else {}
+    rows_as_stated = _rows([spelling for spelling in spellings if spelling.text in ranges])
+    styles = Counter({"ISO": iso.rows, stated or "": rows_as_stated})
+
+    unread = [spelling for spelling in spellings if spelling.text not in ranges and spelling.meanings.by_order]
+    needing_order = [spelling for spelling in unread if spelling.meanings.needs_order]
+    order = stated_order(stated) if stated else None
+    if needing_order and not order:
+        order = _decide_order(column, needing_order, usual)
+    any_order = order or "dmy"  # where no spelling needs an order, all orders agree
+    for spelling in unread:
+        if meaning := spelling.meanings.by_order.get(any_order):
+            ranges[spelling.text] = meaning
+            styles[spelling.meanings.style or ORDER_NAMES[any_order]] += spelling.rows
+    _refuse_half_converted(column, iso, spellings, ranges)
+
+    spans = _rows_by_span(iso, spellings, ranges)
+    if not spans.total():
+        _refuse_unless_only_a_foot(column, spellings)
+    # Among full dates, four digits may as well be a slip or a serial as a year.
+    bare_years = 2 * spans["year"] > spans.total()
+    if not bare_years:
+        ranges = {text: meaning for text, meaning in ranges.items() if meaning.span != "year"}
+        del styles["bare years"]
+    latest = _latest(iso, ranges)
+    style = ", ".join(name for name, rows in styles.most_common() if rows) or "none"
+    return DateColumn(ranges, latest, order, bare_years, style, _warnings(column, spans, styles, latest))
+
+
+def _spellings(con: duckdb.DuckDBPyConnection, table: Table, column: str) -> tuple[IsoDates, list[DateSpelling]]:
+    """The column's ISO dates, and each of its other spellings in the order in which they first appear."""
+    most = limits.DATE_SPELLINGS + 1  # the ISO dates take one more row
     query = statement_on("date_spellings", cell=table.cell(column))
-    found = con.execute(query, {"most": limits.DATE_SPELLINGS + 2}).fetchall()
-    if len(found) > limits.DATE_SPELLINGS + 1:
+    found = con.execute(query, {"most": most + 1}).fetchall()
+    if len(found) > most:
         raise DataError(
             f"column {quoted(column)} has over {limits.DATE_SPELLINGS:,} values other than ISO dates.\n"
             "Check that it is the column of dates. If it is, export them as YYYY-MM-DD."
         )
-    spellings = [DateSpelling(text, rows, row, meanings(text)) for text, rows, row, *_ in found if text is not None]
-    iso_rows, iso_latest, iso_dates, iso_top_day = next(
-        ((rows, *rest) for text, rows, _, *rest in found if text is None), (0, None, 0, 0)
-    )
+    iso = IsoDates()
+    spellings = []
+    for text, rows, first_row, latest, distinct, highest_day_of_month in found:
+        if text is None:
+            iso = IsoDates(rows, latest, distinct, highest_day_of_month)
+        else:
+            spellings.append(DateSpelling(text, rows, first_row, meanings(text)))
+    return iso, spellings
 
-    order = stated_order(stated) if stated else None
-    periods = {s.text: period for s in spellings if stated and (period := as_stated(s.text, stated))}
-    styles = Counter({"ISO": iso_rows, stated or "": sum(s.rows for s in spellings if s.text in periods)})
-    unread = [s for s in spellings if s.text not in periods and s.meanings.by_order]
-    ordered = [s for s in unread if s.meanings.needs_order]
-    if ordered and not order:
-        order = _decide_order(column, ordered, usual)
-    for spelling in unread:
-        if period := spelling.meanings.by_order.get(order or "dmy"):
-            periods[spelling.text] = period
-            styles[spelling.meanings.style or ORDER_NAMES[order or "dmy"]] += spelling.rows
-    if iso_dates >= TELLING_RUN and iso_top_day <= 12:
-        _refuse_half_converted(column, spellings, periods, iso_top_day)
 
-    spans = Counter({"day": iso_rows})
+def _ranges_as_stated(spellings: Sequence[DateSpelling], date_format: str) -> dict[str, DateRange]:
+    ranges = {}
     for spelling in spellings:
-        if spelling.text in periods:
-            spans[periods[spelling.text].span] += spelling.rows
-    # A table without rows may still have a total and a footer.
-    if not spans.total() and (_rows(spellings) > 3 or any(s.text[:1].isdigit() for s in spellings)):
+        if meaning := as_stated(spelling.text, date_format):
+            ranges[spelling.text] = meaning
+    return ranges
+
+
+def _rows_by_span(iso: IsoDates, spellings: Sequence[DateSpelling], ranges: dict[str, DateRange]) -> Counter[str]:
+    """How many of the readable rows give a day, a month and a year."""
+    spans = Counter({"day": iso.rows})
+    for spelling in spellings:
+        if spelling.text in ranges:
+            spans[ranges[spelling.text].span] += spelling.rows
+    return spans
+
+
+def _latest(iso: IsoDates, ranges: dict[str, DateRange]) -> date | None:
+    """31 December 9999 is left out: systems write it where they have no date."""
+    ends = [meaning.end for meaning in ranges.values() if meaning.end != date.max]
+    if iso.latest:
+        ends.append(iso.latest)
+    return max(ends, default=None)
+
+
+def _refuse_unless_only_a_foot(column: str, spellings: Sequence[DateSpelling]) -> None:
+    """For a column without one readable date, which is sound only in a table without claims."""
+    if _rows(spellings) > MOST_FOOT_ROWS or any(spelling.text[:1].isdigit() for spelling in spellings):
         raise DataError(
             f"column {quoted(column)} holds no date that can be read; it begins with {spellings[0]}.\n"
             'Check that it is the column of dates. If it is, state `date_format`, such as "%d%m%y".'
         )
-    # Among full dates, four digits may as well be a slip or a serial as a year.
-    bare_years = 2 * spans["year"] > spans.total()
-    if not bare_years:
-        periods = {text: period for text, period in periods.items() if period.span != "year"}
-        del styles["bare years"]
-    ends = [iso_latest, *(period.end for period in periods.values() if period.end != date.max)]
-    latest = max(filter(None, ends), default=None)
-    style = ", ".join(name for name, _ in (+styles).most_common()) or "none"
-    return DateColumn(periods, latest, order, bare_years, style, _warnings(column, spans, styles, latest))
 
 
 def _decide_order(column: str, spellings: Sequence[DateSpelling], usual: Order | None) -> Order:
+    """The order that reads the most rows. The column is refused if it mixes two orders, or fits two about as well."""
     orders = [order for order in ORDERS if order != "ymd" or _may_be_year_first(spellings)]
-    rows = {order: sum(s.rows for s in spellings if order in s.meanings.by_order) for order in orders}
-    best = max(orders, key=lambda order: (rows[order], order == usual))
+    rows_read = {order: _rows(_readable(spellings, order)) for order in orders}
+    best = max(orders, key=lambda order: (rows_read[order], order == usual))  # the usual order wins a tie
     for rival in orders:
-        only_best = [s for s in spellings if best in s.meanings.by_order and rival not in s.meanings.by_order]
-        only_rival = [s for s in spellings if rival in s.meanings.by_order and best not in s.meanings.by_order]
-        if _rows(only_rival) > SLIPS * _rows(only_best):
+        only_best = _readable(spellings, best, but_not=rival)
+        only_rival = _readable(spellings, rival, but_not=best)
+        if _rows(only_rival) > SLIP_SHARE * _rows(only_best):
             raise DataError(
                 f"column {quoted(column)} has dates written {ORDER_NAMES[best]} ({only_best[0]}) and "
                 f"{ORDER_NAMES[rival]} ({only_rival[0]}).\n"
                 "Correct the file, or state `date_format` to have the other kind rejected."
             )
-        differing = [s for s in spellings if _differs(s.meanings, best, rival)]
-        if differing and best != usual and _rows(only_best) <= SLIPS * _rows(differing):
-            example = differing[0]
+        ambiguous = [spelling for spelling in spellings if _differs(spelling.meanings, best, rival)]
+        proof_may_be_slips = _rows(only_best) <= SLIP_SHARE * _rows(ambiguous)
+        if ambiguous and proof_may_be_slips and best != usual:
+            example = ambiguous[0]
             raise DataError(
                 f"column {quoted(column)} can be read {ORDER_NAMES[best]} or {ORDER_NAMES[rival]}: "
                 f"{example} is "
@@ -134,37 +193,54 @@ def _decide_order(column: str, spellings: Sequence[DateSpelling], usual: Order |
     return best
 
 
+def _readable(spellings: Sequence[DateSpelling], order: Order, but_not: Order | None = None) -> list[DateSpelling]:
+    return [
+        spelling
+        for spelling in spellings
+        if order in spelling.meanings.by_order and but_not not in spelling.meanings.by_order
+    ]
+
+
 def _rows(spellings: Sequence[DateSpelling]) -> int:
     return sum(spelling.rows for spelling in spellings)
 
 
 def _differs(meanings: Meanings, first: Order, second: Order) -> bool:
-    return len({meanings.by_order[order] for order in (first, second) if order in meanings.by_order}) > 1
+    """Whether both orders read the spelling, and as different dates."""
+    by_order = meanings.by_order
+    return first in by_order and second in by_order and by_order[first] != by_order[second]
 
 
 def _may_be_year_first(spellings: Sequence[DateSpelling]) -> bool:
     """Nearly any 14/03/24 also reads year first. Days taken for years give themselves away by scattering."""
-
-    def years(*orders: Order) -> set[int]:
-        return {s.meanings.by_order[o].start.year for s in spellings for o in orders if o in s.meanings.by_order}
-
-    first, last = years("ymd"), years("dmy", "mdy")
-    if not first or not last:
-        return bool(first)
-    if any(s.meanings.by_order.keys() == {"ymd"} for s in spellings) and len(first) <= len(last):
+    years_if_first = _years(spellings, "ymd")
+    years_if_last = _years(spellings, "dmy") | _years(spellings, "mdy")
+    if not years_if_first or not years_if_last:
+        return bool(years_if_first)
+    if len(years_if_first) > len(years_if_last):
+        return False
+    if any(spelling.meanings.by_order.keys() == {"ymd"} for spelling in spellings):
         return True
-    return len(first) <= len(last) and (max(first) <= date.today().year or max(first) <= max(last))
+    latest_believable = max(date.today().year, *years_if_last)
+    return max(years_if_first) <= latest_believable
+
+
+def _years(spellings: Sequence[DateSpelling], order: Order) -> set[int]:
+    return {spelling.meanings.by_order[order].start.year for spelling in _readable(spellings, order)}
 
 
 def _refuse_half_converted(
-    column: str, spellings: Sequence[DateSpelling], periods: dict[str, Period], iso_top_day: int
+    column: str, iso: IsoDates, spellings: Sequence[DateSpelling], ranges: dict[str, DateRange]
 ) -> None:
     """Excel in another locale swaps day and month wherever it can, and leaves the other dates as text."""
-    left = [s for s in spellings if s.meanings.needs_order and s.text in periods]
-    if left and iso_top_day > 1 and all(periods[s.text].start.day > 12 for s in left):
+    may_be_swapped = iso.distinct >= TELLING_RUN and 1 < iso.highest_day_of_month <= MONTHS_IN_YEAR
+    if not may_be_swapped:
+        return
+    as_text = [spelling for spelling in spellings if spelling.meanings.needs_order and spelling.text in ranges]
+    if as_text and all(ranges[spelling.text].start.day > MONTHS_IN_YEAR for spelling in as_text):
         raise DataError(
             f"column {quoted(column)} has true dates up to the 12th of each month and text after it "
-            f"({left[0]}), so a spreadsheet has probably swapped days and months.\n"
+            f"({as_text[0]}), so a spreadsheet has probably swapped days and months.\n"
             "Deliver the file as it was exported, before it was opened and saved."
         )
 
@@ -173,7 +249,7 @@ def _warnings(column: str, spans: Counter[str], styles: Counter[str], latest: da
     warnings = []
     if spans["month"]:
         warnings.append(f"Column {quoted(column)} gives months without a day. Each was read as its first day.")
-    if styles["Excel serials"] and latest and latest.year < 1980:
+    if styles["Excel serials"] and latest and latest.year < EARLIEST_LIKELY_SERIAL_YEAR:
         warnings.append(
             f"Column {quoted(column)} was read as Excel serials, which end in {latest.year}. "
             "If it counts days from another origin, as SAS does, export it as dates."

@@ -13,6 +13,10 @@ from commonshock.sql import statement
 
 FULL_SHEETS = (2**16, 2**20)  # the rows of an xls sheet and of an xlsx sheet
 CENTS = re.compile(r"\d[.,]\d\d$")
+FEWEST_ROWS_WITH_CENTS = 5  # to show that a column always has them
+END_BYTES = 8  # enough to hold a number's cents and a closing quotation mark
+ROWS_COMPARED = 20  # a row above the header is compared with so many under it
+BYTE_ORDER_MARK = "\ufeff"  # a pasted file may bring its own
 
 
 def check_shape(con: duckdb.DuckDBPyConnection, header: Header, names: Sequence[str], rows: int) -> list[str]:
@@ -22,7 +26,8 @@ def check_shape(con: duckdb.DuckDBPyConnection, header: Header, names: Sequence[
         _refuse_short_end(con, header, rows)
         warnings += _clipped_end(header, rows)
     _refuse_second_header(con, header, names)
-    if rows < header.sheet.text.lines and not header.sheet.export:
+    has_rows_of_several_lines = rows < header.sheet.text.lines
+    if has_rows_of_several_lines and not header.sheet.export:
         warnings += _swallowed_rows(con, header)
     if rows in FULL_SHEETS:
         warnings.append(f"The file has {rows:,} rows, just what fills a sheet. Excel may have dropped the rest.")
@@ -39,9 +44,10 @@ def _refuse_short_end(con: duckdb.DuckDBPyConnection, header: Header, rows: int)
 
 def _clipped_end(header: Header, rows: int) -> list[str]:
     """A cut inside the last field leaves the row its width, but may leave a number without its cents."""
-    others = [record[-1] for record in header.sample[:-1]]
-    end = last_bytes(header.sheet.text.path, 8).decode(errors="ignore")
-    if len(others) >= 5 and all(map(CENTS.search, others)) and not CENTS.search(end.rstrip('"')):
+    last_fields = [record[-1] for record in header.sample[:-1]]
+    always_has_cents = len(last_fields) >= FEWEST_ROWS_WITH_CENTS and all(map(CENTS.search, last_fields))
+    end_of_file = last_bytes(header.sheet.text.path, END_BYTES).decode(errors="ignore").rstrip('"')
+    if always_has_cents and not CENTS.search(end_of_file):
         return [f"Row {rows} has no line end and stops short of its last number's cents. It may be cut off."]
     return []
 
@@ -49,11 +55,13 @@ def _clipped_end(header: Header, rows: int) -> list[str]:
 def _refuse_second_header(con: duckdb.DuckDBPyConnection, header: Header, names: Sequence[str]) -> None:
     """Exports pasted together are sound only while the wanted columns keep their places."""
     wanted = {name_key(name): header.position(name) for name in names}
-    word = max(header.names[header.position(names[0])].split(), key=len)
+    first_name = header.names[header.position(names[0])]
+    word = max(first_name.split(), key=len)
     for row, cells in con.execute(statement("sources/later_headers"), {"word": word}).fetchall():
-        keys = [name_key(cell.replace("\ufeff", "")) for cell in cells]
-        moved = any(keys[place : place + 1] != [key] for key, place in wanted.items())
-        if moved and set(wanted) <= set(keys):
+        keys = [name_key(cell.replace(BYTE_ORDER_MARK, "")) for cell in cells]
+        is_header = set(wanted) <= set(keys)
+        keeps_places = all(place < len(keys) and keys[place] == key for key, place in wanted.items())
+        if is_header and not keeps_places:
             raise DataError(
                 f"row {row} is a second header, with the columns in another order.\n"
                 "Deliver each table as a file of its own."
@@ -71,9 +79,14 @@ def _swallowed_rows(con: duckdb.DuckDBPyConnection, header: Header) -> list[str]
 
 
 def _rows_above(header: Header) -> list[str]:
-    def digits(record: Sequence[str]) -> list[bool]:
-        return [any(map(str.isdigit, cell)) for cell in record]
+    """A row above the header looks like data if it has digits in the same cells, two or more, as a row below."""
+    below = [_cells_with_digits(record) for record in header.sample[:ROWS_COMPARED]]
+    data_patterns = [pattern for pattern in below if pattern.count(True) > 1]
+    for row, record in enumerate(header.top[: header.row - 1], 1):
+        if _cells_with_digits(record) in data_patterns:
+            return [f"Row {row} looks like data, but is above the header and was not read."]
+    return []
 
-    shapes = [shape for shape in map(digits, header.sample[:20]) if sum(shape) > 1]
-    above = [row for row, record in enumerate(header.top[: header.row - 1], 1) if digits(record) in shapes]
-    return [f"Row {row} looks like data, but is above the header and was not read." for row in above[:1]]
+
+def _cells_with_digits(record: Sequence[str]) -> list[bool]:
+    return [any(map(str.isdigit, cell)) for cell in record]

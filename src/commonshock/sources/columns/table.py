@@ -11,11 +11,10 @@ The temporary view `extract_cells` has, for the rows under the header:
 
 import glob
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import duckdb
 
@@ -26,10 +25,10 @@ from commonshock.sources.columns.shape import check_shape
 from commonshock.sources.files.containers import first_bytes
 from commonshock.sources.files.records import repair
 from commonshock.sources.files.text import last_bytes
-from commonshock.sources.messages import about
 from commonshock.sql import statement
 
-SPARE_FIELDS = 3
+SPARE_FIELDS = 3  # read past the header's width, so that a row with too many shows as a misfit
+START_BYTES = 64 * 1024  # how much of a file is searched for spaces before a quoted field
 DELIMITER_NAMES = {",": "comma", ";": "semicolon", "\t": "tab"}
 
 
@@ -47,36 +46,21 @@ class Table:
 
     @property
     def detected(self) -> dict[str, str]:
-        sheet, delimiter = self.header.sheet, self.header.delimiter
+        """How the file was found to be laid out, for the user to read."""
+        sheet = self.header.sheet
         found = {"format": sheet.format}
         if sheet.name:
             found["sheet"] = sheet.name
         if not sheet.export:
-            found["encoding"] = sheet.text.encoding + (" (assumed)" if sheet.text.assumed else "")
-            found["delimiter"] = DELIMITER_NAMES.get(delimiter, delimiter)
-        return found | {"header row": str(self.header.row)}
+            found["encoding"] = f"{sheet.text.encoding} (assumed)" if sheet.text.assumed else sheet.text.encoding
+            found["delimiter"] = DELIMITER_NAMES.get(self.header.delimiter, self.header.delimiter)
+        found["header row"] = str(self.header.row)
+        return found
 
 
 def statement_on(name: str, **cells: str) -> str:
-    """A statement of `sql/extracts` with its `{slots}` filled: with our SQL, never a file's text."""
+    """A statement of `sql/sources` with its `{slots}` filled: with our SQL, never a file's text."""
     return statement(f"sources/{name}").format(**cells)
-
-
-@contextmanager
-def workbench(con: duckdb.DuckDBPyConnection, name: str, scratch: Path) -> Iterator[Path]:
-    """A temporary folder and the SQL macros for reading one file. Refusals inside are given its name."""
-    state = "SELECT current_setting('preserve_insertion_order'), getvariable('extract_macros')"
-    [(ordered, has_macros)] = con.execute(state).fetchall()
-    if not has_macros:
-        con.execute(statement("sources/text_macros") + statement("sources/number_macros"))
-        con.execute("SET VARIABLE extract_macros = true")
-    con.execute("SET preserve_insertion_order = true")  # rows are numbered by where they land
-    with about(name), TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
-        try:
-            yield Path(folder)
-        finally:
-            con.execute(statement("sources/clear"))
-            con.execute(f"SET preserve_insertion_order = {bool(ordered)}")
 
 
 def load_table(
@@ -86,70 +70,86 @@ def load_table(
     *,
     names: Sequence[str],
     numbers: Sequence[str],
-    telling: Sequence[str],
+    with_digits: Sequence[str],
     extra: Sequence[str] = (),
 ) -> Table:
     """Fill `extract_cells` with the columns `names`, of which `numbers` hold numbers.
 
-    A row of data is expected to have a digit in each of the `telling` columns; without any, every row is
+    A row of data is expected to have a digit in each of the columns `with_digits`; without any, every row is
     kept whole. A row need not reach the `extra` columns.
     """
     places = sorted({header.position(name) for name in (*names, *extra)})
     warnings = []
-    least = header.width
+    fewest_fields = header.width
     if _drops_empty_ends(header):
-        least = max(map(header.position, names)) + 1
+        fewest_fields = max(map(header.position, names)) + 1
         warnings.append(
             "Some rows are shorter than the header. They were read as leaving out their last, empty fields."
         )
-    like_data = [f"extract_has_digit(field_{header.position(name)})" for name in telling]
-    if like_data:
-        like_data.append("NOT extract_is_total(field_0)")
     slots = {
         "cells": ", ".join(f"field_{place} AS cell_{place}" for place in places),
-        "misfit": _misfit(header, least),
-        "like_data": " AND ".join(like_data) or "false",
+        "misfit": _misfit_condition(header, fewest_fields),
+        "like_data": _data_condition(header, with_digits),
     }
     rows = _stage(con, slots, header, folder)
-    numeric = {header.position(name) for name in numbers}
-    cells = ", ".join(
-        f"extract_unmarked(cell_{place}) AS cell_{place}"
-        if header.sheet.export and place not in numeric
-        else f"cell_{place}"
-        for place in places
-    )
-    con.execute(statement_on("cells", cells=cells, header_row=str(header.row)))
+    con.execute(statement_on("cells", cells=_cells_shown(header, places, numbers), header_row=str(header.row)))
     warnings += check_shape(con, header, names, rows)
     return Table(header, rows - header.row, tuple(warnings))
 
 
 def _drops_empty_ends(header: Header) -> bool:
     """Whether short rows are the writer's habit: there are several, and no row ends in an empty field."""
-    short = sum(len(record) < header.width for record in header.sample)
+    short = sum(1 for record in header.sample if len(record) < header.width)
     return short > 1 and all(record[-1].strip() for record in header.sample)
 
 
-def _misfit(header: Header, least: int) -> str:
-    unnamed = (f"trim(coalesce(field_{place}, '')) <> ''" for place in range(len(header.names), header.width))
-    return " OR ".join([f"field_{least - 1} IS NULL", f"field_{header.width} IS NOT NULL", *unnamed])
+def _misfit_condition(header: Header, fewest_fields: int) -> str:
+    """SQL that is true of a row which ends early, runs on, or has text in a field past the header's last."""
+    too_short = f"field_{fewest_fields - 1} IS NULL"
+    too_long = f"field_{header.width} IS NOT NULL"
+    unnamed = [f"trim(coalesce(field_{place}, '')) <> ''" for place in range(len(header.names), header.width)]
+    return " OR ".join([too_short, too_long, *unnamed])
+
+
+def _data_condition(header: Header, with_digits: Sequence[str]) -> str:
+    """SQL that is true of a row which is plainly data, so that its other cells need not be kept."""
+    if not with_digits:
+        return "false"
+    has_digits = [f"extract_has_digit(field_{header.position(name)})" for name in with_digits]
+    return " AND ".join([*has_digits, "NOT extract_is_total(field_0)"])
+
+
+def _cells_shown(header: Header, places: Sequence[int], numbers: Sequence[str]) -> str:
+    """SQL for the view's cells. An export writes 7.5 as 7.5e0, which only a column of numbers should see."""
+    number_places = {header.position(name) for name in numbers}
+    cells = []
+    for place in places:
+        if header.sheet.export and place not in number_places:
+            cells.append(f"extract_unmarked(cell_{place}) AS cell_{place}")
+        else:
+            cells.append(f"cell_{place}")
+    return ", ".join(cells)
 
 
 def _would_mislead_duckdb(path: Path, delimiter: str) -> bool:
     """It allows just one space before a quoted field, and drops a field that the last line leaves open."""
-    start = b"(?:^|%s)" % re.escape(delimiter.encode())
-    last_line = last_bytes(path, limits.ROW_BYTES).rstrip().rpartition(b"\n")[2]
-    return bool(
-        re.search(start + rb' {2,}"', first_bytes(path, 64 * 1024))
-        or re.search(start + rb' ?"[^"]*$', last_line.replace(b'""', b""))
-    )
+    field_start = b"(?:^|%s)" % re.escape(delimiter.encode())
+    spaces_before_quote = re.search(field_start + rb' {2,}"', first_bytes(path, START_BYTES))
+    _, _, last_line = last_bytes(path, limits.ROW_BYTES).rstrip().rpartition(b"\n")
+    quote_left_open = re.search(field_start + rb' ?"[^"]*$', last_line.replace(b'""', b""))
+    return bool(spaces_before_quote or quote_left_open)
 
 
 def _stage(con: duckdb.DuckDBPyConnection, slots: dict[str, str], header: Header, folder: Path) -> int:
-    """Stage the file by the fastest way that accounts for every line, and count the rows."""
-    text, fields = header.sheet.text, [f"field_{place}" for place in range(header.width + SPARE_FIELDS)]
+    """Fill `extract_staged` by the fastest way that accounts for every line, and count the rows.
+
+    The ways are DuckDB's parallel scanner, its single one, and the single one on a copy with its quoting repaired.
+    """
+    text = header.sheet.text
+    fields = [f"field_{place}" for place in range(header.width + SPARE_FIELDS)]
     every_field = ", ".join(fields)
 
-    def run(path: Path, *, parallel: bool) -> tuple[int, int]:
+    def scan(path: Path, *, parallel: bool) -> tuple[int, int]:
         options = {
             "path": glob.escape(str(path)),
             "delimiter": header.delimiter,
@@ -165,15 +165,17 @@ def _stage(con: duckdb.DuckDBPyConnection, slots: dict[str, str], header: Header
     if header.sheet.export or not _would_mislead_duckdb(text.path, header.delimiter):
         for parallel in (True, False):  # the parallel scanner turns down line breaks inside quotes
             try:
-                rows, lines = run(text.path, parallel=parallel)
+                rows, lines = scan(text.path, parallel=parallel)
             except (duckdb.OperationalError, duckdb.InterruptException):
                 raise  # the machine's trouble, not the file's
             except duckdb.Error:
                 continue
             if lines == text.lines:
                 return rows
-    expected = repair(text.path, folder / "repaired", header.delimiter, len(fields))
+    repaired = folder / "repaired"
+    rows_written = repair(text.path, repaired, header.delimiter, len(fields))
     with suppress(duckdb.InvalidInputException):
-        if run(folder / "repaired", parallel=False)[0] == expected:
-            return expected
+        rows, _ = scan(repaired, parallel=False)
+        if rows == rows_written:
+            return rows
     raise DataError("the rows cannot be told apart.\nExport the file again, or state its `delimiter`.")

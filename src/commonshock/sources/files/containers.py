@@ -9,15 +9,18 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from commonshock.errors import DataError
 from commonshock.sources import limits
 from commonshock.sources.files.discovery import is_litter
-from commonshock.sources.messages import listed
+from commonshock.sources.messages import quoted_list
 
 DEEPEST_NESTING = 3
+ENCRYPTED = 0x1  # a bit of a zip member's flags
+# A workbook is a zip file too. One of these members shows it to be xlsx, xlsb or ods.
 WORKBOOK_PARTS = frozenset({"xl/workbook.xml", "xl/workbook.bin", "content.xml"})
+# What may come in a zip file beside its one table.
 PAPERWORK = re.compile(r"^(read.?me|licen[cs]e)(\.txt)?$|\.(md|pdf|docx?|md5|sha256)$", re.IGNORECASE)
 # zipfile reports damage, and features that it lacks, under many types.
 DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
@@ -30,8 +33,7 @@ def first_bytes(path: Path, count: int = 4096) -> bytes:
 
 def unpack(path: Path, folder: Path) -> tuple[Path, list[str]]:
     """The innermost file, written to `folder` if it was wrapped, and its wrappings from the outside in."""
-    allowed = max(limits.PACKING_ALLOWANCE, limits.PACKING_RATIO * path.stat().st_size)
-    allowed = min(allowed, limits.UNPACKED_BYTES)
+    allowed = min(_most_unpacked(path.stat().st_size), limits.UNPACKED_BYTES)
     wrappings: list[str] = []
     while wrapping := _wrapping(path, allowed):
         if len(wrappings) == DEEPEST_NESTING:
@@ -52,48 +54,62 @@ def _open_only_member(packed: BinaryIO) -> Iterator[Any]:
     with zipfile.ZipFile(packed) as archive:
         members = [member for member in archive.infolist() if _may_be_table(member)]
         if len(members) != 1:
-            names = f": {listed(member.filename for member in members)}" if members else ""
+            names = f": {quoted_list(member.filename for member in members)}" if members else ""
             raise DataError(
                 f"the zip file holds {len(members)} files{names}.\nDeliver each table as a file of its own."
             )
-        if members[0].flag_bits & 1:
+        if members[0].flag_bits & ENCRYPTED:
             raise DataError("the zip file needs a password.\nUnpack it, and deliver the table itself.")
         with archive.open(members[0]) as member:
             yield member
 
 
-WRAPPINGS: dict[str, tuple[bytes, Callable[[BinaryIO], AbstractContextManager[Any]]]] = {
-    "gzip": (rb"\x1f\x8b", gzip.open),
-    "zip": (rb"PK(\x03\x04|\x05\x06)", _open_only_member),
-    "bzip2": (rb"BZh[1-9]1AY&SY", bz2.open),
-    "xz": (rb"\xfd7zXZ\x00", lzma.open),
+class Wrapping(NamedTuple):
+    signature: bytes
+    """A pattern for how such a file begins."""
+    open_stream: Callable[[BinaryIO], AbstractContextManager[Any]]
+
+
+WRAPPINGS = {
+    "gzip": Wrapping(rb"\x1f\x8b", gzip.open),
+    "zip": Wrapping(rb"PK(\x03\x04|\x05\x06)", _open_only_member),
+    "bzip2": Wrapping(rb"BZh[1-9]1AY&SY", bz2.open),
+    "xz": Wrapping(rb"\xfd7zXZ\x00", lzma.open),
 }
 
 
+def _most_unpacked(packed_bytes: int) -> int:
+    """The most that so many bytes of a real table could unpack to."""
+    return max(limits.PACKING_ALLOWANCE, limits.PACKING_RATIO * packed_bytes)
+
+
 def _wrapping(path: Path, allowed: int) -> str | None:
+    """The name of the file's wrapping, or None if it has none. A workbook is left as it is."""
     start = first_bytes(path)
-    wrapping = next((name for name, (signature, _) in WRAPPINGS.items() if re.match(signature, start)), None)
+    wrapping = next((name for name, kind in WRAPPINGS.items() if re.match(kind.signature, start)), None)
     if wrapping != "zip":
         return wrapping
     with _refusing_damage("zip file or workbook"), zipfile.ZipFile(path) as archive:
         members = archive.infolist()
     if sum(member.file_size for member in members) > allowed:
         raise _too_large(allowed)
-    return None if any(member.filename in WORKBOOK_PARTS for member in members) else "zip"
+    is_workbook = any(member.filename in WORKBOOK_PARTS for member in members)
+    return None if is_workbook else "zip"
 
 
 def _may_be_table(member: zipfile.ZipInfo) -> bool:
     path = PurePosixPath(member.filename)
-    return not (member.filename.endswith("/") or any(map(is_litter, path.parts)) or PAPERWORK.search(path.name))
+    is_folder = member.filename.endswith("/")
+    return not (is_folder or any(map(is_litter, path.parts)) or PAPERWORK.search(path.name))
 
 
 def _blocks(path: Path, wrapping: str) -> Iterator[bytes]:
     size = 0
-    _, open_stream = WRAPPINGS[wrapping]
+    open_stream = WRAPPINGS[wrapping].open_stream
     with path.open("rb") as packed, _refusing_damage(f"{wrapping} file"), open_stream(packed) as stream:
         while block := stream.read(limits.MB):
             size += len(block)
-            if size > max(limits.PACKING_ALLOWANCE, limits.PACKING_RATIO * packed.tell()):
+            if size > _most_unpacked(packed.tell()):
                 raise DataError(
                     f"the file unpacks to over {limits.PACKING_RATIO} times its size, which no table does.\n"
                     "Check that it is the extract."
@@ -111,6 +127,6 @@ def _refusing_damage(kind: str) -> Iterator[None]:
 
 def _too_large(allowed: int) -> DataError:
     return DataError(
-        f"the file unpacks to more than {limits.in_words(allowed)}, the limit for a file of its size.\n"
+        f"the file unpacks to more than {limits.size_in_words(allowed)}, the limit for a file of its size.\n"
         "Check that it is the extract. If it is, export fewer columns."
     )

@@ -43,7 +43,7 @@ def _steady_blocks(path: Path) -> Iterator[bytes]:
         before = path.stat()
         if before.st_size > limits.FILE_BYTES:
             raise DataError(
-                f"{path.name}: the file is larger than the limit of {limits.in_words(limits.FILE_BYTES)}.\n"
+                f"{path.name}: the file is larger than the limit of {limits.size_in_words(limits.FILE_BYTES)}.\n"
                 "Compress it with gzip, or export fewer columns."
             )
         size = 0
@@ -66,4 +66,5 @@ def _steady_blocks(path: Path) -> Iterator[bytes]:
 
 
 def _state(status: os.stat_result) -> tuple[int, ...]:
+    """What changes when a file is written to or replaced."""
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns

@@ -9,10 +9,8 @@ from unicodedata import normalize
 from commonshock.errors import CommonshockError
 
 LITTER_PREFIXES = (".", "~$")
-LITTER_SUFFIXES = (
-    *(".crdownload", ".download", ".filepart", ".opdownload", ".part", ".partial"),
-    *(".lock", ".lnk", ".swp", ".tmp", ":zone.identifier", "~"),
-)
+DOWNLOAD_SUFFIXES = (".crdownload", ".download", ".filepart", ".opdownload", ".part", ".partial")
+LITTER_SUFFIXES = (*DOWNLOAD_SUFFIXES, ".lock", ".lnk", ".swp", ".tmp", ":zone.identifier", "~")
 LITTER_NAMES = frozenset({"__macosx", "desktop.ini", "ehthumbs.db", "icon\r", "thumbs.db"})
 
 
@@ -24,30 +22,38 @@ def is_litter(name: str) -> bool:
 
 def find_files(root: Path, patterns: Sequence[str]) -> list[Path]:
     """The files that the patterns name, sorted. Patterns are relative to `root`, or absolute."""
-    found = {path for pattern in patterns for path in _walk(*_split(root, pattern))}
+    found: set[Path] = set()
+    for pattern in patterns:
+        start, parts = _start_and_parts(root, pattern)
+        found.update(_walk(start, parts))
     return sorted(path for path in found if path.is_file() and not is_litter(path.name))
 
 
 def matches(root: Path, path: Path, patterns: Sequence[str]) -> bool:
     """Whether `find_files` would list this path, if it existed."""
     path = _absolute(root / path)
-    return not is_litter(path.name) and any(
-        path.is_relative_to(start) and _fits(path.relative_to(start).parts, parts)
-        for start, parts in (_split(root, pattern) for pattern in patterns)
-    )
+    if is_litter(path.name):
+        return False
+    for pattern in patterns:
+        start, parts = _start_and_parts(root, pattern)
+        if path.is_relative_to(start) and _fits(path.relative_to(start).parts, parts):
+            return True
+    return False
 
 
 def _absolute(path: Path) -> Path:
     return Path(abspath(path))  # noqa: PTH100 - resolve() would replace a link's name with its target's
 
 
-def _split(root: Path, pattern: str) -> tuple[Path, tuple[str, ...]]:
+def _start_and_parts(root: Path, pattern: str) -> tuple[Path, tuple[str, ...]]:
     """The folder that a pattern starts from, which is taken literally, and the parts to match below it."""
     root = _absolute(root)
     whole = _absolute(root / Path(pattern.replace("\\", "/")).expanduser())
     start = next(folder for folder in (root, *root.parents, Path(whole.anchor)) if whole.is_relative_to(folder))
     parts = whole.relative_to(start).parts
-    return start, (*parts, "*") if parts[-1:] == ("**",) else parts
+    if parts and parts[-1] == "**":  # "inbox/**" means every file below the inbox
+        parts = (*parts, "*")
+    return start, parts
 
 
 def _is_literal(part: str) -> bool:
@@ -55,11 +61,14 @@ def _is_literal(part: str) -> bool:
 
 
 def _name_fits(name: str, part: str) -> bool:
-    name, part = normalize("NFC", name).casefold(), normalize("NFC", part).casefold()
+    """Case does not matter. A name such as "c [final].csv" also fits itself, though its brackets are wildcards."""
+    name = normalize("NFC", name).casefold()
+    part = normalize("NFC", part).casefold()
     return name == part or (not is_litter(name) and fnmatchcase(name, part))
 
 
 def _fits(names: Sequence[str], parts: Sequence[str]) -> bool:
+    """Whether the steps of a path fit the parts of a pattern, in which `**` stands for any number of folders."""
     if not names or not parts:
         return not names and not parts
     if parts[0] == "**":
@@ -68,6 +77,7 @@ def _fits(names: Sequence[str], parts: Sequence[str]) -> bool:
 
 
 def _walk(path: Path, parts: Sequence[str]) -> Iterator[Path]:
+    """All that is below `path` and fits the parts of a pattern. `**` follows no links."""
     if not parts:
         yield path
     elif not path.is_dir():

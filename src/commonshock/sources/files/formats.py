@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from commonshock.errors import DataError
 from commonshock.sources.files.containers import first_bytes, unpack
@@ -11,11 +12,20 @@ from commonshock.sources.files.sheet import Export, Sheet
 from commonshock.sources.files.text import plain_text
 from commonshock.sources.files.workbooks import export_workbook
 
-# How a file begins, its format's name, and what writes its tables as CSV. Anything else is delimited text.
-FORMATS: tuple[tuple[bytes, str, Callable[[Path, Path], list[Export]]], ...] = (
-    (rb"PK\x03\x04", "workbook", export_workbook),
-    (rb"\xd0\xcf\x11\xe0", "xls workbook", export_workbook),
-    (rb"PAR1[\x00-\x1f]", "Parquet", export_parquet),
+
+class FileFormat(NamedTuple):
+    name: str
+    signature: bytes
+    """A pattern for how such a file begins."""
+    export: Callable[[Path, Path], list[Export]]
+    """Given the file and a folder, it writes each of the file's tables there as CSV."""
+
+
+# Anything else is delimited text.
+FORMATS = (
+    FileFormat("workbook", rb"PK\x03\x04", export_workbook),
+    FileFormat("xls workbook", rb"\xd0\xcf\x11\xe0", export_workbook),
+    FileFormat("Parquet", rb"PAR1[\x00-\x1f]", export_parquet),
 )
 
 # Files that arrive under the name of a table, and deserve a better message than "no such column".
@@ -32,13 +42,15 @@ def read_sheets(path: Path, folder: Path, encoding: str | None, names: Sequence[
     path, wrappings = unpack(path, folder)
     inside = "".join(f" in {wrapping}" for wrapping in reversed(wrappings))
     start = first_bytes(path)
-    for signature, label, export in FORMATS:
-        if re.match(signature, start):
-            return [
-                Sheet(plain_text(table.path, table.path.with_suffix(".plain"), "utf-8"), label + inside, table)
-                for table in export(path, folder)
-            ]
+    for file_format in FORMATS:
+        if re.match(file_format.signature, start):
+            return [_exported_sheet(export, file_format.name + inside) for export in file_format.export(path, folder)]
     for signature, label in IMPOSTORS.items():
         if re.match(signature, start, re.DOTALL):
             raise DataError(f"the file is {label}, whatever its name says.\nSave the table as CSV or xlsx.")
     return [Sheet(plain_text(path, folder / "plain", encoding, names), "delimited text" + inside)]
+
+
+def _exported_sheet(export: Export, format_name: str) -> Sheet:
+    text = plain_text(export.path, export.path.with_suffix(".plain"), "utf-8")
+    return Sheet(text, format_name, export)

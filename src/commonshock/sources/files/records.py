@@ -15,17 +15,18 @@ Record = list[str]
 def read_records(path: Path, delimiter: str) -> Iterator[Record]:
     """The rows of plain text. A stray quotation mark is forgiven only if its harm ends with its line."""
     csv.field_size_limit(max(csv.field_size_limit(), limits.ROW_BYTES))
-    row, size = 1, 0
-    taken: list[str] = []
+    row = 1
+    row_bytes = 0
+    row_lines: list[str] = []
 
     def lines() -> Iterator[str]:
-        nonlocal size
+        nonlocal row_bytes
         with path.open(encoding="utf-8-sig") as file:
             for line in file:
-                size += len(line.encode())
-                if size >= limits.ROW_BYTES:
+                row_bytes += len(line.encode())
+                if row_bytes >= limits.ROW_BYTES:
                     raise row_too_long(row)
-                taken.append(line)
+                row_lines.append(line)
                 yield line
 
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -33,12 +34,13 @@ def read_records(path: Path, delimiter: str) -> Iterator[Record]:
         try:
             record = next(reader, None)
         except csv.Error:
-            record = _forgive_quotes(taken, delimiter, row)
+            record = _forgive_quotes(row_lines, delimiter, row)
         if record is None:
             return
         yield record
-        row, size = row + 1, 0
-        taken.clear()
+        row += 1
+        row_bytes = 0
+        row_lines.clear()
 
 
 def repair(path: Path, target: Path, delimiter: str, most_fields: int) -> int:
@@ -55,8 +57,9 @@ def repair(path: Path, target: Path, delimiter: str, most_fields: int) -> int:
 
 
 def _forgive_quotes(lines: list[str], delimiter: str, row: int) -> Record:
+    """A row that breaks the rules of quoting, read by looser ones if it is a single line. Any other is refused."""
     if len(lines) == 1:
-        if '\\"' in lines[0]:
+        if '\\"' in lines[0]:  # some systems escape a quotation mark with a backslash
             with suppress(csv.Error):
                 return next(csv.reader(lines, delimiter=delimiter, escapechar="\\", strict=True))
         # A second line stays a row of its own only if the first closes its quotes.

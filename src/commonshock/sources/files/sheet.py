@@ -24,6 +24,7 @@ class Sheet:
 
     text: PlainText
     format: str
+    """For the user to read, such as "workbook in zip"."""
     export: Export | None = None
     """None where the user's file was text itself."""
 

@@ -16,7 +16,12 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+BLOCK_BYTES = 2**22
+OVERLAP_BYTES = 2**14  # so that a cell which straddles two blocks is still found
+LARGEST_WRITTEN_WHOLE = 1e18  # as `limits.AMOUNT`
+
 # The parser shows both of these as empty, which would turn a broken amount into a blank one.
+# Each pattern gives a cell's column letters, its row, and its text.
 ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
 UNCALCULATED_CELL = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>()'
@@ -26,7 +31,7 @@ UNCALCULATED_CELL = re.compile(
 def cell_text(value: object) -> str:
     """A cell's value. A fraction gets an exponent, which marks its point as a point under any `decimal`."""
     if isinstance(value, float):
-        if value.is_integer() and abs(value) < 1e18:
+        if value.is_integer() and abs(value) < LARGEST_WRITTEN_WHOLE:
             return str(int(value))
         text = repr(value)
         return text if "e" in text or "." not in text else f"{text}e0"
@@ -45,18 +50,27 @@ def broken_cells(path: Path, sheet: str) -> dict[int, dict[int, str]]:
             return found
         with archive.open(_sheet_part(archive, sheet)) as part:
             overlap = b""
-            while block := part.read(2**22):
+            while block := part.read(BLOCK_BYTES):
                 block = overlap + block
-                overlap = block[-(2**14) :]
-                if b't="e"' not in block and b"<f" not in block:
+                overlap = block[-OVERLAP_BYTES:]
+                has_error_or_formula = b't="e"' in block or b"<f" in block
+                if not has_error_or_formula:
                     continue
                 for letters, row, text in ERROR_CELL.findall(block) + UNCALCULATED_CELL.findall(block):
-                    column = sum((code - ord("@")) * 26**place for place, code in enumerate(letters[::-1]))
-                    found[int(row) - 1][column - 1] = text.decode() or "#UNCALCULATED"
+                    found[int(row) - 1][_column_number(letters) - 1] = text.decode() or "#UNCALCULATED"
     return found
 
 
+def _column_number(letters: bytes) -> int:
+    """A is 1, Z is 26, and AA is 27."""
+    number = 0
+    for code in letters:
+        number = 26 * number + code - ord("A") + 1
+    return number
+
+
 def _sheet_part(archive: zipfile.ZipFile, sheet: str) -> str:
+    """The member of the xlsx archive that holds a sheet's cells."""
     sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
     entry = next(entry for entry in sheets if entry.get("name") == sheet)
     link = next(value for key, value in entry.items() if key.endswith("}id"))
@@ -68,15 +82,17 @@ def _sheet_part(archive: zipfile.ZipFile, sheet: str) -> str:
 def export_sheet(workbook: CalamineWorkbook, path: Path, name: str, target: Path) -> None:
     sheet = workbook.get_sheet_by_name(name)
     broken = broken_cells(path, name)
-    width = max([sheet.width, *(column + 1 for row in broken.values() for column in row)])
+    broken_columns = [column for row in broken.values() for column in row]
     with target.open("w", encoding="utf-8", newline="") as file:
         if sheet.start is None or sheet.end is None:
             return
-        width = max(width, sheet.end[1] + 1)
+        _, first_column = sheet.start
+        _, last_column = sheet.end
+        width = max(sheet.width, max([last_column, *broken_columns]) + 1)
         writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
         for number, values in enumerate(sheet.iter_rows()):
             # Rows come from the top of the sheet, but cells only from its first used column.
-            cells = [""] * sheet.start[1] + [cell_text(value) for value in values]
+            cells = [""] * first_column + [cell_text(value) for value in values]
             cells += [""] * (width - len(cells))
             for column, text in broken.get(number, {}).items():
                 cells[column] = text
@@ -84,6 +100,7 @@ def export_sheet(workbook: CalamineWorkbook, path: Path, name: str, target: Path
 
 
 def export(path: Path, folder: Path) -> None:
+    """Write `sheet0`, `sheet1` and so on, and `sheets.json` with each one's name and whether it is hidden."""
     with path.open("rb") as file:
         workbook = CalamineWorkbook.from_filelike(file)
     sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]

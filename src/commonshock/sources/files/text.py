@@ -8,20 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from commonshock.errors import DataError
-from commonshock.names import name_key
 from commonshock.sources import limits
+from commonshock.sources.files import text_encodings
 from commonshock.sources.files.containers import first_bytes
 
 BLOCK = limits.MB
-MARKS = {  # the marks of UTF-32 and UTF-16 begin alike, so the longer come first
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac-roman", "cp932", "gbk", "cp949")
-CONTROLS = frozenset(map(chr, range(1, 32))) - frozenset("\t\n\r\f\x1a\x1f")
+START_BYTES = 64 * 1024  # how much of a file is looked at to tell its encoding
+ZERO_RUN = "\0" * 64  # a few zeros are noise, but so many in a row are damage
 END_OF_FILE = "\x1a"  # mainframes and DOS append it
 
 
@@ -40,27 +33,29 @@ class PlainText:
 
 def plain_text(path: Path, target: Path, stated: str | None = None, names: Sequence[str] = ()) -> PlainText:
     """The file itself if it is plain, else a plain copy at `target`. `names` help to tell a code page."""
-    start = first_bytes(path, 64 * 1024)
-    wide = _wide_encoding(start) if stated in (None, "utf-16") else None
-    encoding = _marked_encoding(start) or wide or stated or "utf-8"
-    _refuse_binary(start.decode(encoding, "replace"))
-    assumed = False
-    if encoding != "utf-8" or (lines := _count_plain_lines(path)) is None:
-        try:
-            lines = _rewrite(path, target, encoding, "strict")
-        except UnicodeError as error:
-            if stated or encoding != "utf-8" or not isinstance(error, UnicodeDecodeError):
-                raise DataError(
-                    f"the file is cut off, or is not {encoding} text throughout.\n"
-                    "Export it again, or state its `encoding`."
-                ) from error
-            if not start.startswith(codecs.BOM_UTF8) and not _is_mostly_utf8(error.object):
-                encoding = _code_page(start, names)
-            lines, assumed = _rewrite(path, target, encoding, "replace"), True
-        path = target
+    start = first_bytes(path, START_BYTES)
+    encoding = text_encodings.first_guess(start, stated)
+    text_encodings.refuse_binary(start.decode(encoding, "replace"))
+    plain_lines = _count_plain_lines(path) if encoding == "utf-8" else None
+    if plain_lines is not None:
+        return _described(path, plain_lines, encoding, assumed=False)
+    try:
+        return _described(target, _rewrite(path, target, encoding, "strict"), encoding, assumed=False)
+    except UnicodeError as error:
+        was_only_default = not stated and encoding == "utf-8"
+        if not (was_only_default and isinstance(error, UnicodeDecodeError)):
+            raise DataError(
+                f"the file is cut off, or is not {encoding} text throughout.\nExport it again, or state its `encoding`."
+            ) from error
+        encoding = text_encodings.second_guess(start, error.object, names)
+    return _described(target, _rewrite(path, target, encoding, "replace"), encoding, assumed=True)
+
+
+def _described(path: Path, lines: int, encoding: str, *, assumed: bool) -> PlainText:
     if lines > limits.ROWS:
         raise _too_many_rows()
-    return PlainText(path, lines, last_bytes(path, 1) == b"\n", encoding, assumed)
+    ends_with_line_end = last_bytes(path, 1) == b"\n"
+    return PlainText(path, lines, ends_with_line_end, encoding, assumed)
 
 
 def last_bytes(path: Path, count: int) -> bytes:
@@ -69,63 +64,45 @@ def last_bytes(path: Path, count: int) -> bytes:
         return file.read()
 
 
-def _marked_encoding(start: bytes) -> str | None:
-    return next((encoding for mark, encoding in MARKS.items() if start.startswith(mark)), None)
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    """UTF-16 without a mark: digits and delimiters leave a zero in every other byte."""
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) < len(start) / 8 or min(even, odd) > max(even, odd) / 4:
-        return None
-    return "utf-16-le" if odd > even else "utf-16-be"
-
-
-def _is_mostly_utf8(block: bytes) -> bool:
-    """Systems that cut a description at so many bytes leave a few broken letters in sound UTF-8."""
-    text = block.decode("utf-8", "replace")
-    return sum(not letter.isascii() for letter in text) > 2 * text.count("\ufffd")
-
-
-def _code_page(start: bytes, names: Sequence[str]) -> str:
-    """The first code page in which the wanted columns can be found, else that of western Windows."""
-    telling = [name_key(name) for name in names if not name.isascii()]
-    for page in CODE_PAGES:
-        text = name_key(start.decode(page, "replace"))
-        if all(name in text for name in telling):
-            return page
-    return CODE_PAGES[0]
-
-
-def _refuse_binary(start: str) -> None:
-    if sum(map(start.count, CONTROLS)) > 2 + len(start) / 50:
-        raise DataError(
-            "the file is not delimited text, a workbook or Parquet.\n"
-            "Export it in one of those forms. If it is text, state its `encoding`."
-        )
-
-
 def _count_plain_lines(path: Path) -> int | None:
     """The number of lines, or None if the file is not plain."""
-    feeds = returns = 0
-    last = b"\n"
+    line_ends = 0
+    windows_line_ends = 0
+    last_byte = b"\n"
     with path.open("rb") as file:
-        while block := file.read(BLOCK) + file.readline(limits.ROW_BYTES):
-            if b"\0" in block or END_OF_FILE.encode() in block or not _is_utf8(block):
+        while block := file.read(BLOCK) + file.readline(limits.ROW_BYTES):  # whole lines
+            counts = _count_line_ends(block)
+            if counts is None:
                 return None
-            codes = np.frombuffer(block, np.uint8)
-            ends = np.flatnonzero(codes == ord("\n"))
-            paired = codes[ends - 1] == ord("\r")
-            lengths = np.diff(ends, prepend=-1) - 1 - paired
-            unended = len(block) - 1 - (ends[-1] if len(ends) else -1)
-            if lengths.min(initial=1) < 1 or lengths.max(initial=unended) >= limits.ROW_BYTES:
-                return None
-            if b"\r" in block and np.count_nonzero(codes == ord("\r")) != paired.sum():
-                return None
-            if block.startswith((codecs.BOM_UTF8 + b"\n", codecs.BOM_UTF8 + b"\r")):
-                return None
-            feeds, returns, last = feeds + len(ends), returns + int(paired.sum()), block[-1:]
-    return feeds + (last != b"\n") if returns in (0, feeds) else None
+            in_block, windows_in_block = counts
+            line_ends += in_block
+            windows_line_ends += windows_in_block
+            last_byte = block[-1:]
+    if 0 < windows_line_ends < line_ends:  # two kinds of line end
+        return None
+    return line_ends if last_byte == b"\n" else line_ends + 1
+
+
+def _count_line_ends(block: bytes) -> tuple[int, int] | None:
+    """The line feeds, and how many of them follow a carriage return. None if the block is not plain."""
+    if b"\0" in block or END_OF_FILE.encode() in block or not _is_utf8(block):
+        return None
+    codes = np.frombuffer(block, np.uint8)
+    feeds = np.flatnonzero(codes == ord("\n"))
+    follows_return = codes[feeds - 1] == ord("\r")
+    windows_line_ends = int(np.count_nonzero(follows_return))
+
+    line_end_bytes = np.where(follows_return, 2, 1)
+    line_lengths = np.diff(feeds, prepend=-1) - line_end_bytes
+    last_feed = feeds[-1] if len(feeds) else -1
+    unended_length = len(block) - 1 - last_feed
+    starts_empty = block.startswith((codecs.BOM_UTF8 + b"\n", codecs.BOM_UTF8 + b"\r"))
+    has_empty_line = starts_empty or line_lengths.min(initial=1) < 1
+    has_overlong_line = line_lengths.max(initial=unended_length) >= limits.ROW_BYTES
+    has_lone_return = b"\r" in block and np.count_nonzero(codes == ord("\r")) != windows_line_ends
+    if has_empty_line or has_overlong_line or has_lone_return:
+        return None
+    return len(feeds), windows_line_ends
 
 
 def _is_utf8(block: bytes) -> bool:
@@ -137,10 +114,11 @@ def _is_utf8(block: bytes) -> bool:
 
 def _rewrite(path: Path, target: Path, encoding: str, errors: str) -> int:
     """Write the plain copy and count its lines. An empty line becomes one space."""
-    lines, last = 0, "\n"
+    lines = 0
+    last_letter = "\n"
     with path.open(encoding=encoding, errors=errors) as source, target.open("wb") as copy:
         while block := source.read(BLOCK) + source.readline(limits.ROW_BYTES):
-            if "\0" * 64 in block:
+            if ZERO_RUN in block:
                 raise DataError(
                     "the file holds a run of zero bytes, so it is damaged, unfinished or not a table.\n"
                     "Fetch or export it again."
@@ -149,13 +127,21 @@ def _rewrite(path: Path, target: Path, encoding: str, errors: str) -> int:
                 raise row_too_long(lines + row)
             for noise in ("\0", "\ufeff", END_OF_FILE):
                 block = block.replace(noise, "")
-            # Twice, because replacements do not overlap.
-            block = (last + block).replace("\n\n", "\n \n").replace("\n\n", "\n \n")[1:]
+            block = _without_empty_lines(block, last_letter)
             copy.write(block.encode())
-            lines, last = lines + block.count("\n"), block[-1:] or last
+            lines += block.count("\n")
+            last_letter = block[-1:] or last_letter
             if lines > limits.ROWS:
                 raise _too_many_rows()
-    return lines + (last != "\n")
+    return lines if last_letter == "\n" else lines + 1
+
+
+def _without_empty_lines(block: str, letter_before: str) -> str:
+    """The letter before the block shows whether its first line is empty."""
+    text = letter_before + block
+    for _ in range(2):  # twice, because replacements do not overlap
+        text = text.replace("\n\n", "\n \n")
+    return text[1:]
 
 
 def _overlong_line(block: str) -> int | None:
@@ -171,7 +157,7 @@ def _overlong_line(block: str) -> int | None:
 
 def row_too_long(row: int) -> DataError:
     return DataError(
-        f"row {row} is longer than the limit of {limits.in_words(limits.ROW_BYTES)}.\n"
+        f"row {row} is longer than the limit of {limits.size_in_words(limits.ROW_BYTES)}.\n"
         "Check that the file is a table, and that no quotation mark in that row is left open."
     )
 

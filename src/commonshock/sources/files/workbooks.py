@@ -35,6 +35,7 @@ def export_workbook(path: Path, folder: Path) -> list[Export]:
 
 
 def _watch(process: subprocess.Popen[bytes]) -> None:
+    """Wait for the script to end, and refuse the workbook once it takes too much memory or time."""
     deadline = time.monotonic() + limits.WORKBOOK_SECONDS
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
@@ -48,6 +49,7 @@ def _watch(process: subprocess.Popen[bytes]) -> None:
 
 
 def _refusal(log: str) -> DataError:
+    """Why the script failed, as far as its output shows."""
     if "PasswordError" in log:
         return DataError("the workbook needs a password.\nSave a copy without one.")
     if any(sign in log for sign in ("Cell limit exceeded", "memory allocation", "MemoryError")):
@@ -57,7 +59,7 @@ def _refusal(log: str) -> DataError:
 
 def _too_large() -> DataError:
     return DataError(
-        f"the workbook cannot be read within the limits of {limits.in_words(limits.WORKBOOK_MEMORY)} "
+        f"the workbook cannot be read within the limits of {limits.size_in_words(limits.WORKBOOK_MEMORY)} "
         f"of memory and {limits.WORKBOOK_SECONDS} seconds.\n"
         "Delete any stray cells far from the table, or save it as CSV."
     )

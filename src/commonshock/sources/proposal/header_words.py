@@ -6,6 +6,9 @@ import unicodedata
 # Each pattern adds its weight once, if it matches whole words of the name.
 Weights = dict[str, int]
 
+CLEARLY_LOSS_DATE = 5  # the score of a word such as "loss" or "accident"
+CLEARLY_LINE = 4  # the score of a word such as "class" or "product"
+
 LOSS_DATE: Weights = {
     "loss|accident|incident|occurrence|occurred|occ|event|dol|schaden\\w*|sinistre|survenance": 5,
     "date|dt|\\w*datum|\\w?date|fecha|day": 2,
@@ -14,6 +17,7 @@ LOSS_DATE: Weights = {
     "uw|underwriting|policy|inception|start|expiry|term|close\\w*|settle\\w*|paid|payment|trans\\w*|last": -2,
     "birth|dob|built|valuation|as (of|at)|extract|development|updated?|modified": -9,
 }
+# A name that says that the column holds dates or years of any kind.
 CALENDAR: Weights = {"\\w*date|dt|dol|\\w*datum|fecha|day|\\w*year|yr|ay|\\w*jahr|annee": 1}
 AMOUNT: Weights = {
     "incurred|incur|ultimate|aufwand|charge": 6,
@@ -38,6 +42,7 @@ CLAIM_ID: Weights = {
     "id|ref|reference|claim": 2,
     "policy|customer|client|insured|vehicle|agent|broker|event|trans\\w*|txn|payment|row|type|status": -20,
 }
+# A name that shows the file's rows to be movements on claims.
 MOVEMENT: Weights = {
     "transactions?|trans|txn|movements?|payment|paid date|date paid|posting|booking": 1,
     "last": -1,
@@ -45,10 +50,12 @@ MOVEMENT: Weights = {
 AS_OF: Weights = {"as ?(of|at)|e?valuation|extract|snapshot|stichtag": 1}
 PAID: Weights = {"paid|payments?": 1}
 OUTSTANDING: Weights = {"outstanding|reserves?|os|o s": 1}
+# A name that says that the amount is a total, and not a part.
 WHOLE: Weights = {"incurred|incur|ultimate|total": 1}
 
 
 def score(name: str, weights: Weights) -> int:
+    """The sum of the weights whose words are in the name. "ClaimNo2" and "claim #2" both have "claim" and "no"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name)
     unaccented = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
     words = " ".join(re.findall(r"[^\W_]+", unaccented.casefold().replace("#", " no")))

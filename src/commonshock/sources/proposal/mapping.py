@@ -12,18 +12,21 @@ from commonshock.errors import DataError
 from commonshock.names import name_key
 from commonshock.settings.source import Layout, Mapping
 from commonshock.sources.columns.amounts import number_style
-from commonshock.sources.columns.date_spellings import meanings
 from commonshock.sources.columns.dates import read_dates
 from commonshock.sources.columns.header import Header, candidate_headers
-from commonshock.sources.columns.table import Table, load_table, statement_on, workbench
+from commonshock.sources.columns.table import Table, load_table, statement_on
+from commonshock.sources.columns.workbench import workbench
 from commonshock.sources.files.formats import read_sheets
-from commonshock.sources.messages import listed, quoted
+from commonshock.sources.messages import quoted, quoted_list
 from commonshock.sources.proposal import header_words as words
 from commonshock.sources.proposal.header_words import score
+from commonshock.sources.proposal.profiles import ColumnProfile, profile_columns
 
-MOST = 0.8  # of a column's values must be of a kind, for the column to be
-MOST_LINES = 50
-PROFILED_ROWS = 5_000
+MOSTLY = 0.8  # a column holds dates, say, if this share of its values are dates
+MOST_LINES = 50  # a column with more distinct values is not taken for the line
+ALTERNATIVES_SHOWN = 5
+MOST_DATES_PER_CLAIM = 1.02  # a claim has one loss date, but for a few slips
+MOST_REPEATED_SHARE = 0.005  # of the rows may repeat an id, in a file of one row for each claim
 
 
 @dataclass(frozen=True)
@@ -34,143 +37,151 @@ class Proposal:
     """Alternatives and doubts, a line each."""
 
 
-@dataclass(frozen=True)
-class ColumnProfile:
-    """What a column holds. `filled` is a share of the rows; the other shares are of its filled cells."""
-
-    name: str
-    filled: float
-    distinct: int
-    numbers: float
-    fractions: float
-    dates: float
-    years: float
-
-
 def propose(con: duckdb.DuckDBPyConnection, path: Path, *, scratch: Path, layout: Layout | None = None) -> Proposal:
     """Guess which columns to read. A format that the file leaves open is not guessed, but noted."""
     layout = layout or Layout()
     notes: list[str] = []
     with workbench(con, path.name, scratch) as folder:
         headers = candidate_headers(read_sheets(path, folder, layout.encoding, ()), layout)
-        header = max(headers, key=_promise)
-        spellings = Counter(map(name_key, header.names))
-        names = [name for name in header.names if name and spellings[name_key(name)] == 1]
+        header = max(headers, key=_sheet_merit)
+        names = _unique_names(header)
         if len(names) < 2 or not header.sample:
             raise DataError("no table with a header and rows was found.\nCheck that it is a claim extract.")
-        table = load_table(con, header, folder, names=names, numbers=names, telling=names[:1])
-        columns = _profile(con, table, names)
+        table = load_table(con, header, folder, names=names, numbers=names, with_digits=names[:1])
+
+        # Each role takes its column from those that are left.
+        columns = profile_columns(con, table, names)
         loss_date = _loss_date(columns, notes)
         columns = [column for column in columns if column.name != loss_date]
-        if valuations := [c.name for c in columns if c.dates >= MOST and score(c.name, words.AS_OF)]:
-            notes.append(f"To date each extract by a column, set as_of to {quoted(valuations[0])}.")
+        notes += _as_of_note(columns)
         amount = _amount(columns, notes)
         columns = [column for column in columns if column.name not in amount]
         line = _line(columns, notes)
-        claim_id, moves = _claim_id(con, table, [c for c in columns if c.name != line], loss_date, line, notes)
+        columns = [column for column in columns if column.name != line]
+        claim_id, has_movements = _claim_id(con, table, columns, loss_date, line, notes)
         notes += _open_formats(con, table, layout, loss_date, amount)
     stated = layout.model_dump(include=set(Layout.model_fields))
     if len(headers) > 1:
         stated["sheet"] = header.sheet.name
-        notes.append(f"Other sheets: {listed(h.sheet.name or '' for h in headers if h is not header)}.")
+        other_sheets = [other.sheet.name or "" for other in headers if other is not header]
+        notes.append(f"Other sheets: {quoted_list(other_sheets)}.")
     mapping = Mapping(loss_date=loss_date, amount=amount, line=line, claim_id=claim_id, **stated)
-    return Proposal(mapping, "transactions" if moves else "update", tuple(notes))
+    return Proposal(mapping, "transactions" if has_movements else "update", tuple(notes))
 
 
-def _promise(header: Header) -> tuple[int, int]:
-    roles = sum(any(score(name, role) > 0 for name in header.names) for role in (words.LOSS_DATE, words.AMOUNT))
-    return roles if header.sample else -1, header.sheet.text.lines
+def _sheet_merit(header: Header) -> tuple[bool, int, int]:
+    """The best sheet has rows; then it names both a loss date and an amount; then it is the longest."""
+    if not header.sample:
+        return False, 0, header.sheet.text.lines
+    roles_named = [role for role in (words.LOSS_DATE, words.AMOUNT) if _has_column_for(header, role)]
+    return True, len(roles_named), header.sheet.text.lines
 
 
-def _profile(con: duckdb.DuckDBPyConnection, table: Table, names: Sequence[str]) -> list[ColumnProfile]:
-    query = statement_on("profile", cells=", ".join(map(table.cell, names)))
-    found = con.execute(query, {"columns": len(names), "rows": table.rows, "sample": PROFILED_ROWS}).fetchall()
-    return [_column(name, *facts) for name, facts in zip(names, found, strict=False)]
+def _has_column_for(header: Header, role: words.Weights) -> bool:
+    return any(score(name, role) > 0 for name in header.names)
 
 
-def _column(
-    name: str, rows: int, values: int, distinct: int, numbers: int, fractions: int, examples: list[str] | None
-) -> ColumnProfile:
-    readings = [next(iter(meanings(text or "").by_order.values()), None) for text in examples or [""]]
-    spans = Counter(period.span for period in readings if period and 1900 <= period.start.year < 2100)
-    return ColumnProfile(
-        name,
-        filled=values / max(rows, 1),
-        distinct=distinct,
-        numbers=numbers / max(values, 1),
-        fractions=fractions / max(values, 1),
-        dates=(spans["day"] + spans["month"]) / len(readings),
-        years=spans["year"] / len(readings),
-    )
+def _unique_names(header: Header) -> list[str]:
+    """A name that two columns share could not be put in a mapping."""
+    uses = Counter(map(name_key, header.names))
+    return [name for name in header.names if name and uses[name_key(name)] == 1]
 
 
-def _choose(key: str, ranked: Sequence[ColumnProfile], notes: list[str]) -> str:
-    if len(ranked) > 1:
-        notes.append(f"Other candidates for {key}: {listed(column.name for column in ranked[1:6])}.")
-    return ranked[0].name
+def _alternatives_note(key: str, others: Sequence[ColumnProfile]) -> list[str]:
+    if not others:
+        return []
+    return [f"Other candidates for {key}: {quoted_list(column.name for column in others[:ALTERNATIVES_SHOWN])}."]
+
+
+def _as_of_note(columns: Sequence[ColumnProfile]) -> list[str]:
+    for column in columns:
+        if column.dates >= MOSTLY and score(column.name, words.AS_OF):
+            return [f"To date each extract by a column, set as_of to {quoted(column.name)}."]
+    return []
 
 
 def _loss_date(columns: Sequence[ColumnProfile], notes: list[str]) -> str:
     def merit(column: ColumnProfile) -> float:
         return score(column.name, words.LOSS_DATE) + column.dates + column.filled
 
-    # Plain numbers can pass for years or serials, so they need a name that says so.
-    found = [
-        column
-        for column in columns
-        if max(column.dates, column.years) >= MOST and (column.numbers < MOST or score(column.name, words.CALENDAR))
-    ]
-    if not found:
+    candidates = [column for column in columns if _holds_dates(column)]
+    if not candidates:
         raise DataError(
-            f"no column holds dates or years, among {listed(column.name for column in columns)}.\n"
+            f"no column holds dates or years, among {quoted_list(column.name for column in columns)}.\n"
             "Write the source by hand, with `loss_date` and `date_format`."
         )
-    name = _choose("loss_date", sorted(found, key=merit, reverse=True), notes)
-    if score(name, words.LOSS_DATE) < 5:
-        notes.append(f"Check that {quoted(name)} is when the loss happened: its name does not say so.")
-    return name
+    best, *others = sorted(candidates, key=merit, reverse=True)
+    notes += _alternatives_note("loss_date", others)
+    if score(best.name, words.LOSS_DATE) < words.CLEARLY_LOSS_DATE:
+        notes.append(f"Check that {quoted(best.name)} is when the loss happened: its name does not say so.")
+    return best.name
+
+
+def _holds_dates(column: ColumnProfile) -> bool:
+    """Plain numbers can pass for years or serials, so they need a name that says so."""
+    if max(column.dates, column.years) < MOSTLY:
+        return False
+    return column.numbers < MOSTLY or score(column.name, words.CALENDAR) > 0
 
 
 def _amount(columns: Sequence[ColumnProfile], notes: list[str]) -> tuple[str, ...]:
-    def merit(column: ColumnProfile) -> int:
-        return 2 * score(column.name, words.AMOUNT) or int(column.fractions > 0)
-
-    numeric = [column for column in columns if column.numbers >= MOST]
-    ranked = sorted((column for column in numeric if merit(column) >= 0), key=merit, reverse=True)
-    if not ranked:
+    """The column of the claim's cost, or the columns that add up to it."""
+    candidates = [column for column in columns if column.numbers >= MOSTLY and _amount_merit(column) >= 0]
+    if not candidates:
         raise DataError(
-            f"no column holds amounts, among {listed(column.name for column in columns)}.\n"
+            f"no column holds amounts, among {quoted_list(column.name for column in columns)}.\n"
             "Write the source by hand, with `amount`."
         )
-    ranked = [column for column in ranked if merit(column) > 0] or ranked
-    parts = [ranked[0].name]
-    if not score(parts[0], words.WHOLE):
-        paid = [column.name for column in ranked if score(column.name, words.PAID)]
-        outstanding = [column.name for column in ranked if score(column.name, words.OUTSTANDING)]
-        if parts[0] in paid + outstanding and paid:
-            whole_paid = [name for name in paid if score(name, words.WHOLE)]
-            parts = list(dict.fromkeys((whole_paid[:1] or paid) + outstanding))
-    elif score(parts[0], words.PAID):
-        parts += [c.name for c in ranked[1:] if score(c.name, words.OUTSTANDING)][:1]
+    candidates = [column for column in candidates if _amount_merit(column) > 0] or candidates
+    ranked = sorted(candidates, key=_amount_merit, reverse=True)
+    parts = _amount_parts([column.name for column in ranked])
     if len(parts) > 1:
         notes.append("The amount is a sum of columns. Check that none of them includes another.")
-    if merit(ranked[0]) <= 1:
+    if score(ranked[0].name, words.AMOUNT) == 0:
         notes.append(f"Check that {quoted(parts[0])} is the cost of the claim: its name does not say so.")
-    _choose("amount", [ranked[0], *(column for column in ranked if column.name not in parts)], notes)
+    notes += _alternatives_note("amount", [column for column in ranked if column.name not in parts])
     return tuple(parts)
 
 
+def _amount_merit(column: ColumnProfile) -> float:
+    """The name's score. Where the name says nothing, a column with cents ranks above one without."""
+    by_name = score(column.name, words.AMOUNT)
+    if by_name == 0 and column.fractions > 0:
+        return 0.5
+    return by_name
+
+
+def _amount_parts(ranked: Sequence[str]) -> list[str]:
+    """The likeliest column alone, unless it is only what is paid or outstanding: a claim costs the sum of both."""
+    best = ranked[0]
+    paid = [name for name in ranked if score(name, words.PAID)]
+    outstanding = [name for name in ranked if score(name, words.OUTSTANDING)]
+    if score(best, words.WHOLE):
+        other_outstanding = [name for name in outstanding if name != best]
+        return [best, *other_outstanding[:1]] if best in paid else [best]
+    if paid and best in paid + outstanding:
+        total_paid = [name for name in paid if score(name, words.WHOLE)]
+        parts = (total_paid[:1] or paid) + outstanding
+        return list(dict.fromkeys(parts))  # each once
+    return [best]
+
+
 def _line(columns: Sequence[ColumnProfile], notes: list[str]) -> str | None:
-    found = [
+    """The column of the line of business, if its name is clear. A less clear one is only noted."""
+    candidates = [
         column
         for column in columns
         if score(column.name, words.LINE) > 0 and 0 < column.distinct <= MOST_LINES and not column.fractions
     ]
-    found.sort(key=lambda column: score(column.name, words.LINE), reverse=True)
-    if found and score(found[0].name, words.LINE) >= 4 and found[0].filled >= MOST:
-        return _choose("line", found, notes)
-    if found:
-        notes.append(f"To split the claims into lines, set line to one of {listed(c.name for c in found)}.")
+    if not candidates:
+        return None
+    candidates.sort(key=lambda column: score(column.name, words.LINE), reverse=True)
+    best, *others = candidates
+    if score(best.name, words.LINE) >= words.CLEARLY_LINE and best.filled >= MOSTLY:
+        notes += _alternatives_note("line", others)
+        return best.name
+    names = quoted_list(column.name for column in candidates)
+    notes.append(f"To split the claims into lines, set line to one of {names}.")
     return None
 
 
@@ -183,17 +194,26 @@ def _claim_id(
     notes: list[str],
 ) -> tuple[str | None, bool]:
     """The id column, and whether its rows are movements."""
-    named = [c for c in columns if score(c.name, words.CLAIM_ID) > 0 and c.filled >= MOST and not c.fractions]
-    for column in sorted(named, key=lambda column: score(column.name, words.CLAIM_ID), reverse=True):
-        cells = {"claim_id": table.cell(column.name), "date": table.cell(loss_date)}
-        query = statement_on("repeated_ids", line=table.cell(line) if line else "NULL", **cells)
+    candidates = [
+        column
+        for column in columns
+        if score(column.name, words.CLAIM_ID) > 0 and column.filled >= MOSTLY and not column.fractions
+    ]
+    candidates.sort(key=lambda column: score(column.name, words.CLAIM_ID), reverse=True)
+    for column in candidates:
+        query = statement_on(
+            "repeated_ids",
+            line=table.cell(line) if line else "NULL",
+            claim_id=table.cell(column.name),
+            date=table.cell(loss_date),
+        )
         [(rows, claims, dated_claims)] = con.execute(query).fetchall()
         repeats = rows - claims
-        one_date_each = dated_claims <= 1.02 * claims
-        if repeats and one_date_each and any(score(name, words.MOVEMENT) > 0 for name in table.header.names):
+        one_date_each = dated_claims <= MOST_DATES_PER_CLAIM * claims
+        if repeats and one_date_each and _has_column_for(table.header, words.MOVEMENT):
             notes.append("Claims have several rows each, taken as movements. Check that amounts are not cumulative.")
             return column.name, True
-        if repeats <= 0.005 * rows:
+        if repeats <= MOST_REPEATED_SHARE * rows:
             if repeats:
                 notes.append(f"At least {repeats:,} rows repeat an earlier value of {quoted(column.name)}.")
             return column.name, False

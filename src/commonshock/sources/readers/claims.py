@@ -12,7 +12,8 @@ from commonshock.sources.columns.amounts import NumberStyle, number_style
 from commonshock.sources.columns.as_of import column_date
 from commonshock.sources.columns.dates import DateColumn, read_dates
 from commonshock.sources.columns.header import find_header
-from commonshock.sources.columns.table import Table, load_table, statement_on, workbench
+from commonshock.sources.columns.table import Table, load_table, statement_on
+from commonshock.sources.columns.workbench import workbench
 from commonshock.sources.files.formats import read_sheets
 from commonshock.sources.readers.review import currency_column, named_currency, review
 
@@ -31,6 +32,7 @@ class Reading(BaseModel):
     rows: int
     """All rows under the header, claims or not."""
     bare_years: bool
+    """Whether the loss dates are only years."""
     as_of: date | None
     """The latest date in the `as_of` column, but for strays."""
     currency: str | None
@@ -38,6 +40,7 @@ class Reading(BaseModel):
     named_currency: str | None
     """The code in a currency column, if all rows have the same."""
     detected: dict[str, str]
+    """The format, header row, decimal mark and so on, for the user to read."""
     warnings: tuple[str, ...]
 
 
@@ -58,26 +61,34 @@ def read_extract(
             folder,
             names=names,
             numbers=mapping.amount,
-            telling=names[:2],
+            with_digits=[mapping.loss_date, mapping.amount[0]],
             extra=currency_column(header),
         )
         dates = read_dates(con, table, mapping.loss_date, mapping.date_format)
         numbers = number_style(con, table, mapping.amount, mapping.decimal)
-        as_of, strays = None, list[str]()
+        as_of = None
+        as_of_warnings: list[str] = []
         if mapping.as_of:
             valuations = read_dates(con, table, mapping.as_of, mapping.date_format, dates.order)
-            as_of, strays = column_date(con, table, mapping.as_of, valuations)
+            as_of, as_of_warnings = column_date(con, table, mapping.as_of, valuations)
         _insert(con, table, mapping, dates, numbers, reading_id)
-        doubts = review(con, table, mapping, reading_id)
-        named, several = named_currency(con, table)
+        review_warnings = review(con, table, mapping, reading_id)
+        currency_in_column, currency_warnings = named_currency(con, table)
     return Reading(
         rows=table.rows,
         bare_years=dates.bare_years,
         as_of=as_of,
         currency=numbers.currency,
-        named_currency=named,
+        named_currency=currency_in_column,
         detected=table.detected | {"decimal": numbers.decimal, "date_format": dates.style},
-        warnings=(*table.warnings, *dates.warnings, *numbers.warnings, *doubts, *strays, *several),
+        warnings=(
+            *table.warnings,
+            *dates.warnings,
+            *numbers.warnings,
+            *review_warnings,
+            *as_of_warnings,
+            *currency_warnings,
+        ),
     )
 
 
@@ -89,6 +100,7 @@ def _insert(
     numbers: NumberStyle,
     reading_id: int,
 ) -> None:
+    """Fill in and run `sql/sources/insert_claims.sql`, which types each row and says why any is no claim."""
     cells = [table.cell(column) for column in mapping.amount]
     parts = [f"part_{number}" for number in range(len(cells))]
     query = statement_on(
@@ -102,7 +114,7 @@ def _insert(
         culprit=f"extract_worst([{', '.join(parts)}])",
         total=f"extract_sum([{', '.join(parts)}])" if len(parts) > 1 else parts[0],
     )
-    spelled = [{"spelling": text, "day": period.start.isoformat()} for text, period in dates.periods.items()]
+    spelled = [{"spelling": text, "day": meaning.start.isoformat()} for text, meaning in dates.ranges.items()]
     con.execute(
         query,
         {

@@ -10,11 +10,21 @@ from commonshock.settings.source import Mapping
 from commonshock.sources.columns.currencies import currency_of
 from commonshock.sources.columns.header import Header
 from commonshock.sources.columns.table import Table, statement_on
-from commonshock.sources.messages import listed, quoted
+from commonshock.sources.messages import quoted, quoted_list
 from commonshock.sql import statement
 
 CURRENCY_HEADER = re.compile(r"((claim|loss|payment)[ _]?)?(currency|ccy|curr)([ _]?code)?", re.IGNORECASE)
+FEWEST_AMOUNTS_FOR_TOTAL = 4  # a last claim is suspected of being a total only from so many amounts, itself included
+TOTAL_ROUNDING = 0.51  # totals are often shown to the nearest unit
+TOTAL_RELATIVE_ERROR = 1e-6
+
+# A column of few distinct values on many rows is a code, such as a status, and is no claim id.
 FEW_IDS = 20
+ROWS_PER_CODE = 200  # so many rows for each value prove it
+# Fewer prove it too, if the values also have several loss dates each. A claim with many movements keeps to one.
+FEWEST_ROWS = 20
+FEWEST_ROWS_PER_CODE = 5
+MOST_DATES_PER_ID = 2
 
 
 def currency_column(header: Header) -> list[str]:
@@ -26,18 +36,18 @@ def currency_column(header: Header) -> list[str]:
 def review(con: duckdb.DuckDBPyConnection, table: Table, mapping: Mapping, reading_id: int) -> list[str]:
     """Set aside the table's foot, refuse what cannot be right, and return warnings about the rest."""
     reading = {"reading_id": reading_id}
-    [(last_dated, total, amounts, set_aside, ids, mangled_id)] = con.execute(
-        statement("sources/summary"), reading
-    ).fetchall()
-    warnings = []
-    if last_dated < table.header.row + table.rows:
-        foot = {"last_dated": last_dated, "total": total, "amounts": amounts}
+    [summary] = con.execute(statement("sources/summary"), reading).fetchall()
+    last_dated_row, total, amount_count, total_rows, rough_id_count, mangled_id = summary
+    last_row = table.header.row + table.rows
+    if last_dated_row < last_row:
+        foot = {"last_dated": last_dated_row, "total": total, "amounts": amount_count}
         con.execute(statement("sources/mark_foot"), reading | foot)
-    if set_aside:
+    warnings = []
+    if total_rows:
         warnings += _totals_that_disagree(con, reading_id)
-    if amounts > 3:
-        warnings += _dated_total(con, reading_id, last_dated, total)
-    if mapping.claim_id and 0 < ids <= 2 * FEW_IDS:  # the count is approximate
+    if amount_count >= FEWEST_AMOUNTS_FOR_TOTAL:
+        warnings += _dated_total(con, reading_id, last_dated_row, total)
+    if mapping.claim_id and 0 < rough_id_count <= 2 * FEW_IDS:  # a margin, since the count is approximate
         _refuse_few_ids(con, mapping.claim_id, reading_id)
     if mapping.claim_id and mangled_id:
         warnings.append(
@@ -53,9 +63,10 @@ def _totals_that_disagree(con: duckdb.DuckDBPyConnection, reading_id: int) -> li
     [(rows_sum, totals, last_row)] = con.execute(statement("sources/totals"), {"reading_id": reading_id}).fetchall()
     if not totals:
         return []
-    # One of them is the grand total, or they are subtotals that add up to it. Totals are often shown rounded.
-    if any(math.isclose(total, rows_sum, rel_tol=1e-6, abs_tol=0.51) for total in (*totals, sum(totals))):
-        return []
+    # One of them is the grand total, or they are subtotals that add up to it.
+    for total in (*totals, sum(totals)):
+        if math.isclose(total, rows_sum, rel_tol=TOTAL_RELATIVE_ERROR, abs_tol=TOTAL_ROUNDING):
+            return []
     return [
         f"The total in row {last_row} is {totals[-1]:,.2f}, but the rows add up to {rows_sum:,.2f}. "
         "Rows may be missing or unreadable."
@@ -73,10 +84,15 @@ def _dated_total(con: duckdb.DuckDBPyConnection, reading_id: int, row: int, tota
 
 def _refuse_few_ids(con: duckdb.DuckDBPyConnection, column: str, reading_id: int) -> None:
     [(rows, ids, dated_ids)] = con.execute(statement("sources/count_ids"), {"reading_id": reading_id}).fetchall()
-    # A few claims with many movements each are told from a code by keeping to one loss date each.
-    if 0 < ids <= FEW_IDS and (rows >= 200 * ids or (rows >= max(20, 5 * ids) and dated_ids > 2 * ids)):
+    if not 0 < ids <= FEW_IDS:
+        return
+    has_very_many_rows = rows >= ROWS_PER_CODE * ids
+    has_many_rows = rows >= max(FEWEST_ROWS, FEWEST_ROWS_PER_CODE * ids)
+    has_many_dates = dated_ids > MOST_DATES_PER_ID * ids
+    if has_very_many_rows or (has_many_rows and has_many_dates):
+        values = "value" if ids == 1 else "values"
         raise DataError(
-            f"column {quoted(column)} has only {ids} distinct value{'s' * (ids > 1)} in {rows:,} rows, "
+            f"column {quoted(column)} has only {ids} distinct {values} in {rows:,} rows, "
             "so it is not a claim id.\nRemove `claim_id`, or name the column that identifies a claim."
         )
 
@@ -95,7 +111,7 @@ def named_currency(con: duckdb.DuckDBPyConnection, table: Table) -> tuple[str | 
         codes = [code for (code,) in con.execute(statement_on("currencies", cell=table.cell(column))).fetchall()]
         if len(codes) > 1:
             return None, [
-                f"Column {quoted(column)} names several currencies ({listed(codes)}). "
+                f"Column {quoted(column)} names several currencies ({quoted_list(codes)}). "
                 "The amounts were read as if all were in one."
             ]
         if codes:

@@ -15,11 +15,12 @@ from commonshock.settings.source import Layout
 from commonshock.sources import limits
 from commonshock.sources.columns.amounts import number_style
 from commonshock.sources.columns.header import find_header
-from commonshock.sources.columns.table import load_table, statement_on, workbench
+from commonshock.sources.columns.table import Table, load_table, statement_on
+from commonshock.sources.columns.workbench import workbench
 from commonshock.sources.files.formats import read_sheets
 from commonshock.sources.messages import quoted
 
-Kinds = Mapping[str, Literal["text", "number"]]
+ColumnKinds = Mapping[str, Literal["text", "number"]]
 
 
 class TableRow(NamedTuple):
@@ -33,7 +34,7 @@ def read_table(
     con: duckdb.DuckDBPyConnection,
     path: Path,
     layout: Layout,
-    columns: Kinds,
+    columns: ColumnKinds,
     *,
     name: str,
     scratch: Path,
@@ -41,13 +42,13 @@ def read_table(
     """The rows of a table, less blank rows, totals and notes. One unreadable row refuses the file."""
     with _selected(con, path, layout, columns, name, scratch, limits.SMALL_TABLE_ROWS) as (query, width):
         rows = []
-        for number, misfit, texts, *found in con.execute(query, {"names": list(columns)}).fetchall():
+        for row_number, misfit, texts, *values in con.execute(query, {"names": list(columns)}).fetchall():
             if misfit:
-                raise _misfit(number, width)
-            for column, text, value in zip(columns, texts, found, strict=True):
+                raise _misfit(row_number, width)
+            for column, text, value in zip(columns, texts, values, strict=True):
                 if isinstance(value, float) and math.isnan(value):
-                    raise _not_a_number(number, column, text)
-            rows.append(TableRow(number, dict(zip(columns, found, strict=True))))
+                    raise _not_a_number(row_number, column, text)
+            rows.append(TableRow(row_number, dict(zip(columns, values, strict=True))))
     return rows
 
 
@@ -58,16 +59,26 @@ def read_numbers(
     with _selected(con, path, layout, {column: "number"}, name, scratch, limits.ROWS) as (query, width):
         found = con.execute(statement_on("number_column", rows=query), {"names": [column]}).fetchnumpy()
         numbers = np.asarray(found["number"], dtype=float)
-        if (faults := np.flatnonzero(found["misfit"] | ~(np.abs(numbers) < limits.AMOUNT))).size:
-            (fault,) = con.execute(f"{query} LIMIT 1 OFFSET $at", {"names": [column], "at": int(faults[0])}).fetchall()
-            number, misfit, (text,), _ = fault
-            raise _misfit(number, width) if misfit else _not_a_number(number, column, text)
+        is_readable = np.abs(numbers) < limits.AMOUNT  # false of NaN too
+        faults = np.flatnonzero(found["misfit"] | ~is_readable)
+        if faults.size:
+            first_fault = {"names": [column], "at": int(faults[0])}
+            [(row_number, misfit, [text], _)] = con.execute(f"{query} LIMIT 1 OFFSET $at", first_fault).fetchall()
+            if misfit:
+                raise _misfit(row_number, width)
+            raise _not_a_number(row_number, column, text)
     return numbers
 
 
 @contextmanager
 def _selected(
-    con: duckdb.DuckDBPyConnection, path: Path, layout: Layout, columns: Kinds, name: str, scratch: Path, most: int
+    con: duckdb.DuckDBPyConnection,
+    path: Path,
+    layout: Layout,
+    columns: ColumnKinds,
+    name: str,
+    scratch: Path,
+    most: int,
 ) -> Iterator[tuple[str, int]]:
     """The query for the table's rows, and the number of fields in a sound one."""
     names = list(columns)
@@ -78,17 +89,22 @@ def _selected(
             raise DataError(
                 f"the file has more than the limit of {most:,} rows for such a table.\nCheck that it is the right file."
             )
-        table = load_table(con, header, folder, names=names, numbers=numbers, telling=())
-        values = [
-            number_style(con, table, [column], layout.decimal).value(table.cell(column))
-            if column in numbers
-            else f"extract_text({table.cell(column)})"
-            for column in names
-        ]
-        yield (
-            statement_on("small_table", cells=", ".join(map(table.cell, names)), values=", ".join(values)),
-            header.width,
-        )
+        table = load_table(con, header, folder, names=names, numbers=numbers, with_digits=())
+        yield _query(con, table, columns, layout.decimal), header.width
+
+
+def _query(con: duckdb.DuckDBPyConnection, table: Table, columns: ColumnKinds, decimal: str | None) -> str:
+    """Each column of numbers has a style of its own, since they are not added up."""
+    cells = []
+    values = []
+    for column, kind in columns.items():
+        cell = table.cell(column)
+        cells.append(cell)
+        if kind == "number":
+            values.append(number_style(con, table, [column], decimal).value(cell))
+        else:
+            values.append(f"extract_text({cell})")
+    return statement_on("small_table", cells=", ".join(cells), values=", ".join(values))
 
 
 def _misfit(number: int, width: int) -> DataError:
