@@ -14,6 +14,7 @@ MEMORY_LIMIT = "1400MB"  # DuckDB spills to disk beyond it
 
 
 def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
+    """To a database file, or without a path to a new database in memory."""
     connection = duckdb.connect(
         str(path or ":memory:"),
         read_only=read_only,
@@ -45,13 +46,19 @@ def literal(text: str | Path) -> str:
 
 
 def identifier(name: str) -> str:
+    """The name of a table or column, quoted for SQL."""
     return '"' + name.replace('"', '""') + '"'
 
 
 def fetch(connection: Connection, name: str, **parameters: object) -> list[dict[str, Any]]:
     """Run `sql/<name>.sql`, and give its rows by column name."""
-    rows = connection.execute(statement(name), parameters).fetchall()
-    columns = [column[0] for column in connection.description]
+    return named_rows(connection.execute(statement(name), parameters))
+
+
+def named_rows(result: Connection) -> list[dict[str, Any]]:
+    """The rows of the query that has just run, by column name."""
+    rows = result.fetchall()
+    columns = [name for name, *_ in result.description]
     return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
@@ -59,6 +66,6 @@ def insert(connection: Connection, table: str, rows: Iterable[Iterable[object]])
     """Append rows given in the table's column order; a column at a time, which is far quicker."""
     columns = [list(column) for column in zip(*rows, strict=True)]
     if columns:
-        types = [row[1] for row in connection.execute(f"DESCRIBE {table}").fetchall()]
+        types = [kind for _, kind, *_ in connection.execute(f"DESCRIBE {table}").fetchall()]
         lists = ", ".join(f"unnest(?::{kind}[])" for kind in types)
         connection.execute(f"INSERT INTO {table} SELECT {lists}", columns)

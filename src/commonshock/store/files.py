@@ -4,9 +4,12 @@ import os
 import time
 from pathlib import Path
 
+# On Windows a virus scanner or a reader can hold a file for a moment, so a rename is tried again after these pauses.
+RETRY_SECONDS = (0.05, 0.2, 0.5)
+
 
 def flush(path: Path) -> None:
-    """Onto the disk. Windows has no way to do this for a folder."""
+    """Force a file or folder onto the disk. Windows has no way to do this for a folder."""
     if path.is_dir() and os.name == "nt":
         return
     descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
@@ -19,20 +22,22 @@ def flush(path: Path) -> None:
 def swap_in(finished: Path, target: Path) -> None:
     """Rename a finished file or folder into place."""
     flush(finished)
-    # On Windows a virus scanner or a reader can hold either for a moment.
-    for pause in (0.05, 0.2, 0.5, None):
-        try:
-            finished.replace(target)
-            break
-        except PermissionError:
-            if pause is None:
-                raise
-            time.sleep(pause)
+    _rename(finished, target)
     flush(target.parent)
 
 
+def _rename(finished: Path, target: Path) -> None:
+    for pause in RETRY_SECONDS:
+        try:
+            finished.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    finished.replace(target)
+
+
 def write_whole(target: Path, data: bytes, beside: Path | None = None) -> None:
-    """`beside` is where the draft goes, if readers of the target's folder must not see it."""
+    """Write a draft, and swap it in. `beside` is its folder, if readers of the target's folder must not see it."""
     draft = (beside or target.parent) / f".{target.name}.draft"
     try:
         draft.write_bytes(data)

@@ -16,6 +16,7 @@ PATIENCE_SECONDS = 3600
 
 @contextmanager
 def locked(workspace: Workspace, name: str = "workspace") -> Iterator[None]:
+    """Hold one of the workspace's locks, waiting for it if another process has it."""
     workspace.state.mkdir(exist_ok=True)
     lock = FileLock(workspace.state / f"{name}.lock")
     try:

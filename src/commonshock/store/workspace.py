@@ -13,6 +13,8 @@ CONFIG_NAME = "commonshock.toml"
 
 
 class NewerFormat(CommonshockError):
+    """Something stored is in a format that this release does not know."""
+
     def __init__(self, path: Path, found: int, known: int) -> None:
         super().__init__(
             f"{path} was written by a newer release of commonshock (format {found}; this one knows {known}).\n"
@@ -22,6 +24,8 @@ class NewerFormat(CommonshockError):
 
 @dataclass(frozen=True)
 class Workspace:
+    """A folder with a configuration file, and the places in it that commonshock reads and writes."""
+
     root: Path
 
     @classmethod
@@ -47,6 +51,7 @@ class Workspace:
 
     @property
     def archive(self) -> Path:
+        """A copy of every file loaded, named by its SHA-256."""
         return self.root / "archive"
 
     @property

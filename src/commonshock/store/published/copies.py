@@ -10,10 +10,12 @@ from commonshock.store.database import Connection, connect, for_files, identifie
 from commonshock.store.files import swap_in, write_whole
 from commonshock.store.published.versions import MANIFEST, REPORT, Published, parquet, version_row, write_table
 from commonshock.store.tables import TABLES, Version
+from commonshock.store.tables.rows import Row
 
 RESULTS = "results.duckdb"
 # BI drivers lag behind DuckDB, and clients from 1.0 on read this.
 STORAGE_VERSION = "v1.0.0"
+BLOCK_BYTES = 16384  # the smallest that DuckDB allows; most of the tables are tiny
 
 
 def refresh(published: Published, *, force: bool = False) -> list[str]:
@@ -37,23 +39,26 @@ def refresh(published: Published, *, force: bool = False) -> list[str]:
 
 
 def build_results(published: Published, path: Path) -> None:
-    pointer, versions = published.pointer(), published.versions()
-    files: dict[str, list[Path]] = {name: [] for name in TABLES}
-    for version in versions:
+    """Write a database with every version in schema `history`, and the current one in `main`."""
+    pointer = published.pointer()
+    files_by_table: dict[str, list[Path]] = {name: [] for name in TABLES}
+    for version in published.versions():
         for file in sorted(published.folder(version).glob("*.parquet")):
-            files.setdefault(file.stem, []).append(file)
+            files_by_table.setdefault(file.stem, []).append(file)
     with connect() as connection:
-        connection.execute(f"ATTACH {literal(path)} AS results (STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE 16384)")
+        options = f"STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE {BLOCK_BYTES}"
+        connection.execute(f"ATTACH {literal(path)} AS results ({options})")
         connection.execute("USE results; BEGIN")
         connection.execute(statement("publishing/records"))
-        for name, paths in files.items():
+        for name, paths in files_by_table.items():
             _stack(connection, name, paths, pointer.version)
-        insert(connection, "history.promotions", (p.model_dump().values() for p in pointer.promotions))
+        insert(connection, "history.promotions", (promotion.model_dump().values() for promotion in pointer.promotions))
         insert(connection, "internal.state", [(pointer.format_version, pointer.latest, len(pointer.promotions))])
         connection.execute("COMMIT; CHECKPOINT")
 
 
 def results_are_fresh(published: Published) -> bool:
+    """Whether `results.duckdb` was built since the last version and the last promotion."""
     pointer = published.pointer()
     try:
         with connect() as connection:
@@ -67,7 +72,8 @@ def results_are_fresh(published: Published) -> bool:
 
 def _stack(connection: Connection, name: str, paths: list[Path], current: int | None) -> None:
     """All versions of a table in `history`, with every column that any has; the current one in `main`."""
-    table, quoted = TABLES.get(name), identifier(name)
+    table = TABLES.get(name)  # None for a table that only another release knows
+    quoted = identifier(name)
     parts = [f"FROM {parquet(paths)}"] if paths else []
     if table:
         connection.execute(f"CREATE TABLE main.{quoted} ({table.ddl()})")
@@ -78,17 +84,20 @@ def _stack(connection: Connection, name: str, paths: list[Path], current: int | 
     connection.execute(f"CREATE TABLE history.{quoted} AS {rows}")
     connection.execute(f"CREATE OR REPLACE TABLE main.{quoted} AS FROM history.{quoted} WHERE version = ?", [current])
     if table:
-        for target in (f"main.{quoted}", f"history.{quoted}"):
-            comments = [f"COMMENT ON TABLE {target} IS {literal(table.comment())}"]
-            comments += [
-                f"COMMENT ON COLUMN {target}.{identifier(column.name)} IS {literal(column.comment)}"
-                for column in table.columns()
-            ]
-            connection.execute("; ".join(comments))
+        _add_comments(connection, f"main.{quoted}", table)
+        _add_comments(connection, f"history.{quoted}", table)
+
+
+def _add_comments(connection: Connection, target: str, table: type[Row]) -> None:
+    comments = [f"COMMENT ON TABLE {target} IS {literal(table.comment())}"]
+    for column in table.columns():
+        comments.append(f"COMMENT ON COLUMN {target}.{identifier(column.name)} IS {literal(column.comment)}")
+    connection.execute("; ".join(comments))
 
 
 def _swap_results(published: Published) -> None:
-    target, drafts = published.root / RESULTS, published.root / ".draft"
+    target = published.root / RESULTS
+    drafts = published.root / ".draft"
     shutil.rmtree(drafts, ignore_errors=True)
     drafts.mkdir()
     try:
@@ -101,13 +110,17 @@ def _swap_results(published: Published) -> None:
 
 
 def _current_is_fresh(published: Published) -> bool:
-    version, copy = published.pointer().version, published.root / "current"
+    version = published.pointer().version
+    copy = published.root / "current"
     if version is None:
         return True
     # Every file is compared: a swap cut short and then rolled back leaves the right manifest on mixed tables.
     for original in published.folder(version).iterdir():
         file = copy / original.name
-        if not file.exists() or (original.stem != Version.table and file.read_bytes() != original.read_bytes()):
+        if not file.exists():
+            return False
+        is_plain_copy = original.stem != Version.table  # that one is written anew, and is checked below
+        if is_plain_copy and file.read_bytes() != original.read_bytes():
             return False
     with for_files() as connection:
         try:
@@ -118,7 +131,9 @@ def _current_is_fresh(published: Published) -> bool:
 
 
 def _copy_current(published: Published) -> None:
-    manifest, copy = published.current(), published.root / "current"
+    """Replace the files of `current/` one by one, and the manifest last."""
+    manifest = published.current()
+    copy = published.root / "current"
     if manifest is None:
         return
     copy.mkdir(exist_ok=True)
@@ -126,7 +141,7 @@ def _copy_current(published: Published) -> None:
     for file in sorted(folder.iterdir()):
         if file.stem == Version.table:
             draft = published.root / f".{file.name}.draft"
-            write_table(draft, Version, manifest.version, [version_row(manifest, True)])
+            write_table(draft, Version, manifest.version, [version_row(manifest, is_current=True)])
             swap_in(draft, copy / file.name)
         elif file.name != MANIFEST:
             write_whole(copy / file.name, file.read_bytes(), beside=published.root)

@@ -16,11 +16,13 @@ MIGRATIONS: list[Callable[[dict[str, Any]], dict[str, Any]]] = []
 FORMAT = len(MIGRATIONS) + 1
 
 
-class Value(BaseModel):
+class FrozenRecord(BaseModel):
     model_config = ConfigDict(frozen=True)
 
 
-class StoredRecord(Value):
+class StoredRecord(FrozenRecord):
+    """A JSON file that carries its format, so that an older one can be migrated and a newer one refused."""
+
     format_version: int = FORMAT
 
     @classmethod
@@ -41,7 +43,9 @@ class StoredRecord(Value):
         return (self.model_dump_json(indent=2) + "\n").encode()
 
 
-class Input(Value):
+class Input(FrozenRecord):
+    """An extract that a version used."""
+
     source: int
     load_id: int
     file: str
@@ -50,7 +54,7 @@ class Input(Value):
     superseded: bool
 
 
-class SideFile(Value):
+class SideFile(FrozenRecord):
     """A file that a key of the configuration names, such as the industry's triangles."""
 
     key: str
@@ -74,7 +78,7 @@ class Manifest(StoredRecord):
     input_hash: str
     inputs: tuple[Input, ...]
     side_files: tuple[SideFile, ...] = ()
-    years: dict[str, tuple[int, int]]
+    years: dict[str, tuple[int, int]]  # each line's first and last
     year_end_month: int
     config_hash: str
     config: dict[str, Any]
@@ -82,7 +86,9 @@ class Manifest(StoredRecord):
     tables: dict[str, str] = {}  # the SHA-256 of each Parquet file
 
 
-class Promotion(Value):
+class Promotion(FrozenRecord):
+    """One change of the current version."""
+
     version: int
     previous: int | None
     at: datetime
@@ -93,6 +99,6 @@ class Promotion(Value):
 class Pointer(StoredRecord):
     """`current.json`. A version folder numbered above `latest` is not committed yet."""
 
-    version: int | None = None
-    latest: int = 0
+    version: int | None = None  # the current one
+    latest: int = 0  # the highest, which may be a what-if or may have been rolled back
     promotions: tuple[Promotion, ...] = ()

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import psycopg
 
 TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}  # the others have the same names
+CONNECT_SECONDS = 10
 
 
 class PostgresBehind(CommonshockError):
@@ -44,7 +45,7 @@ def mirror(published: Published, settings: Postgres) -> list[int]:
                 user=settings.user,
                 password=password,
                 sslmode=settings.sslmode,
-                connect_timeout=10,
+                connect_timeout=CONNECT_SECONDS,
             ) as server,
             tempfile.TemporaryDirectory() as folder,
         ):
@@ -53,59 +54,71 @@ def mirror(published: Published, settings: Postgres) -> list[int]:
                 return _Mirror(server, local, settings.schema_name).update(published)
     except (psycopg.Error, duckdb.Error, OSError) as error:
         reason = " ".join(str(error).split())
+        if password:
+            reason = reason.replace(password, "***")
         raise PostgresBehind(
-            f"PostgreSQL at {settings.host}:{settings.port} was not updated: "
-            f"{reason.replace(password, '***') if password else reason}. "
+            f"PostgreSQL at {settings.host}:{settings.port} was not updated: {reason}. "
             "The local version stands, and the next run catches up."
         ) from None
 
 
 class _Mirror:
+    """Copies from `local`, a fresh results database, to the server."""
+
     def __init__(self, server: "psycopg.Connection[Any]", local: Connection, schema: str) -> None:
-        self.server, self.local = server, local
-        self.names = (schema, f"{schema}_history")
-        self.views, self.history = map(identifier, self.names)
+        self.server = server
+        self.local = local
+        self.views_name = schema
+        self.history_name = f"{schema}_history"
+        # The same two schemas, quoted for SQL.
+        self.views = identifier(self.views_name)
+        self.history = identifier(self.history_name)
 
     def update(self, published: Published) -> list[int]:
         # Only a new column has to wait for readers, and then not for long.
         self._run("SET LOCAL lock_timeout = '10s'")
         self.server.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [self.history])
-        for schema in self.names:
+        for schema in (self.views_name, self.history_name):
             if not self.server.execute("SELECT FROM pg_namespace WHERE nspname = %s", [schema]).rowcount:
                 self._run(f"CREATE SCHEMA {identifier(schema)}")
         tables = fetch(self.local, "publishing/columns")
-        for table in sorted(tables, key=lambda table: table["name"] != "versions"):  # the views need it
-            self._shape(table)
-        added = self._missing(published)
+        for table in sorted(tables, key=lambda table: table["name"] != "versions"):  # versions first: the views need it
+            self._create_or_widen(table)
+        added = self._missing_versions(published)
+        # An old version can gain a promotion, so those are all copied afresh.
         self._run(f"DELETE FROM {self.history}.promotions")
         for table in tables:
             self._copy(table, published.versions() if table["name"] == "promotions" else added)
         self._run(f"UPDATE {self.history}.versions SET is_current = (version = {published.pointer().version or 0})")
         return added
 
-    def _missing(self, published: Published) -> list[int]:
+    def _missing_versions(self, published: Published) -> list[int]:
+        """The versions that the server lacks. A server with versions that this workspace never made is refused."""
         identity = "SELECT version, created_at, input_hash, config_hash FROM {}.versions"
         theirs = set(self._run(identity.format(self.history)).fetchall())
         ours = set(self.local.execute(identity.format("history")).fetchall())
-        known = {version for version, *_ in ours}
-        if any(row[0] in known or row[0] > published.pointer().latest for row in theirs - ours):
+        our_versions = {version for version, *_ in ours}
+        latest = published.pointer().latest
+        # An earlier version whose folder was deleted here is no sign of another workspace.
+        if any(version in our_versions or version > latest for version, *_ in theirs - ours):
             raise PostgresBehind(
                 f"PostgreSQL was not updated: schema {self.history} holds another workspace's versions. "
                 "Give each workspace its own [postgres] schema."
             )
         return sorted(version for version, *_ in ours - theirs)
 
-    def _shape(self, table: dict[str, Any]) -> None:
+    def _create_or_widen(self, table: dict[str, Any]) -> None:
         """Create the table, or add the columns that a newer release brought; then its view."""
         found = self.server.execute(
             "SELECT column_name FROM information_schema.columns WHERE table_schema = %s AND table_name = %s",
-            [self.names[1], table["name"]],
+            [self.history_name, table["name"]],
         )
         present = {name for (name,) in found}
         new = [column for column in table["columns"] if column["name"] not in present]
         if not new:
             return
-        stored, view = (f"{schema}.{identifier(table['name'])}" for schema in (self.history, self.views))
+        stored = f"{self.history}.{identifier(table['name'])}"
+        view = f"{self.views}.{identifier(table['name'])}"
         self._run(f"CREATE TABLE IF NOT EXISTS {stored} ()")
         for column in new:
             kind = TYPES.get(column["type"], column["type"])

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from commonshock.errors import CommonshockError, ConfigError
-from commonshock.store.database import for_files, insert, literal
+from commonshock.store.database import for_files, insert, literal, named_rows
 from commonshock.store.files import flush, swap_in, write_whole
 from commonshock.store.published.manifest import Manifest, Pointer, Promotion
 from commonshock.store.tables import TABLES, Version
@@ -20,11 +20,12 @@ from commonshock.store.warehouse.loads import utc_now
 
 MANIFEST = "manifest.json"
 REPORT = "report.html"
+POINTER = "current.json"
 
 
 @dataclass(frozen=True)
 class Published:
-    """Anyone may read. Whoever calls `add`, `promote` or `recover` holds the workspace's lock."""
+    """The folder of versions. Anyone may read. Whoever calls `add`, `promote` or `recover` holds the lock."""
 
     root: Path
     draft: int | None = None  # a version that is not committed yet, for its report to read like any other
@@ -33,15 +34,18 @@ class Published:
         return self.root / (".draft" if version == self.draft else f"v{version:04d}")
 
     def pointer(self) -> Pointer:
-        path = self.root / "current.json"
+        path = self.root / POINTER
         return Pointer.read(path) if path.exists() else Pointer()
 
     def versions(self) -> list[int]:
+        """The committed versions in order, and then the draft if there is one."""
         latest = self.pointer().latest
-        return [version for version in self._folders() if version <= latest] + ([self.draft] if self.draft else [])
+        committed = [version for version in self._folders() if version <= latest]
+        return [*committed, self.draft] if self.draft else committed
 
     def manifest(self, version: int) -> Manifest:
-        if version not in (known := self.versions()):
+        known = self.versions()
+        if version not in known:
             have = f"the versions are {known[0]} to {known[-1]}" if known else "nothing is published yet"
             raise ConfigError(f"There is no version {version} in {self.root}: {have}.")
         return Manifest.read(self.folder(version) / MANIFEST)
@@ -55,14 +59,16 @@ class Published:
         return self.read_many([version], table)
 
     def read_many(self, versions: Sequence[int], table: str) -> list[dict[str, Any]]:
-        paths = [path for version in versions if (path := self.folder(version) / f"{table}.parquet").exists()]
+        """A table's rows from all of these versions that have it."""
+        paths = [self.folder(version) / f"{table}.parquet" for version in versions]
+        paths = [path for path in paths if path.exists()]
         if not paths:
             return []
         with for_files() as connection:
-            rows = connection.execute(f"FROM {parquet(paths)}").fetchall()
-            return [dict(zip((c[0] for c in connection.description), row, strict=True)) for row in rows]
+            return named_rows(connection.execute(f"FROM {parquet(paths)}"))
 
     def verify(self, version: int) -> None:
+        """Refuse a version whose tables no longer have the hashes in its manifest."""
         for table, expected in self.manifest(version).tables.items():
             path = self.folder(version) / f"{table}.parquet"
             if not path.exists() or _sha256(path) != expected:
@@ -74,15 +80,8 @@ class Published:
         draft = with_draft.folder(manifest.version)
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir(parents=True)
-        rows_by_table: dict[type[Row], list[Row]] = {}
-        for row in rows:
-            rows_by_table.setdefault(type(row), []).append(row)
         try:
-            for table in TABLES.values():
-                found = (
-                    [version_row(manifest, manifest.make_current)] if table is Version else rows_by_table.get(table, [])
-                )
-                write_table(draft / f"{table.table}.parquet", table, manifest.version, found)
+            _write_tables(draft, manifest, rows)
             # `current/` gets its own `versions` file, since is_current changes on promotion.
             hashes = {name: _sha256(draft / f"{name}.parquet") for name in TABLES if name != Version.table}
             manifest = manifest.model_copy(update={"tables": hashes})
@@ -106,19 +105,21 @@ class Published:
                 if manifest.make_current:
                     pointer = _promoted(pointer, version, "run", manifest.note)
         if pointer != before:
-            write_whole(self.root / "current.json", pointer.encoded())
+            write_whole(self.root / POINTER, pointer.encoded())
 
     def promote(self, version: int, note: str | None) -> None:
+        """Make a version the current one, and record who did."""
         self.verify(version)
         try:
             user = getpass.getuser()
         except (KeyError, OSError):  # a container's user may have no name
             user = "unknown"
-        write_whole(self.root / "current.json", _promoted(self.pointer(), version, user, note).encoded())
+        pointer = _promoted(self.pointer(), version, user, note)
+        write_whole(self.root / POINTER, pointer.encoded())
 
     def _folders(self) -> list[int]:
         names = [path.name for path in self.root.iterdir()] if self.root.is_dir() else []
-        return sorted(int(name[1:]) for name in names if re.fullmatch(r"v\d{4,}", name))
+        return sorted(int(name.removeprefix("v")) for name in names if re.fullmatch(r"v\d{4,}", name))
 
 
 def version_row(manifest: Manifest, is_current: bool) -> Version:
@@ -130,7 +131,18 @@ def version_row(manifest: Manifest, is_current: bool) -> Version:
     )
 
 
+def _write_tables(folder: Path, manifest: Manifest, rows: Sequence[Row]) -> None:
+    """A file for every table, even one without rows."""
+    rows_by_table: dict[type[Row], list[Row]] = {}
+    for row in rows:
+        rows_by_table.setdefault(type(row), []).append(row)
+    rows_by_table[Version] = [version_row(manifest, is_current=manifest.make_current)]
+    for name, table in TABLES.items():
+        write_table(folder / f"{name}.parquet", table, manifest.version, rows_by_table.get(table, []))
+
+
 def write_table(path: Path, table: type[Row], version: int, rows: Sequence[Row]) -> None:
+    """As a Parquet file, with the version as its first column."""
     with for_files() as connection:
         connection.execute(f"CREATE TEMP TABLE content ({table.ddl()})")
         insert(connection, "content", ((version, *row.model_dump().values()) for row in rows))

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 from pathlib import PurePosixPath
 from typing import Literal
 
@@ -23,6 +24,7 @@ from commonshock.findings.extracts import (
 from commonshock.names import name_key
 from commonshock.settings.source import Source
 from commonshock.sources import Reading, date_in_name
+from commonshock.sources.name_dates import EXTENSIONS
 from commonshock.store.database import Connection, fetch
 from commonshock.store.warehouse.loads import Load
 
@@ -34,24 +36,28 @@ LATER_LOSSES = 10
 
 @dataclass(frozen=True)
 class Extract:
-    """A load as one source reads it. `batch` places an undated one among those of the same day."""
+    """A load as one source reads it."""
 
     source: int
+    """The place of its source in the configuration, from 0."""
     load: Load
     reading_id: int
     reading: Reading
     as_of: date
     dated_by: Literal["column", "name", "run"]
     batch: int
+    """It places an undated extract among those of the same day, and is 0 for a dated one."""
     replaced_by: str | None = None
+    """The file that replaces all of it, as a correction or a later snapshot."""
 
     @classmethod
     def of(cls, source: int, load: Load, reading_id: int, reading: Reading) -> "Extract":
+        """Dated by its `as_of` column, or else by its name, or else by the run that loaded it."""
         if reading.as_of:
-            return cls(source, load, reading_id, reading, reading.as_of, "column", 0)
+            return cls(source, load, reading_id, reading, as_of=reading.as_of, dated_by="column", batch=0)
         if named := date_in_name(PurePosixPath(load.path).name):
-            return cls(source, load, reading_id, reading, named, "name", 0)
-        return cls(source, load, reading_id, reading, load.run_as_of, "run", load.batch)
+            return cls(source, load, reading_id, reading, as_of=named, dated_by="name", batch=0)
+        return cls(source, load, reading_id, reading, as_of=load.run_as_of, dated_by="run", batch=load.batch)
 
     @property
     def file(self) -> str:
@@ -63,39 +69,54 @@ class Extract:
 
     @property
     def order(self) -> tuple[object, ...]:
-        """When a dated file arrived has no part in this, unless it shares its name with another."""
-        parts = re.split(r"(\d+)", re.sub(r"(\.[a-z][a-z0-9]*)+$", "", self.file.casefold()))
-        by_name = [int(part) if index % 2 else part for index, part in enumerate(parts)]  # q2 before q10
-        return (self.as_of, self.batch, by_name, self.file, self.load.load_id)
+        """A key that sorts extracts from first to last.
+
+        When a dated file arrived has no part in this, unless it shares its name with another.
+        """
+        return (self.as_of, self.batch, _natural_order(self.file), self.file, self.load.load_id)
 
 
 Notes = list[tuple[Load, Finding]]
+"""What was decided about loads, each finding with the load that it concerns."""
 
 
 def history(connection: Connection, source: Source, extracts: Iterable[Extract]) -> tuple[list[Extract], Notes]:
     """A source's extracts from first to last, without copies; and what was decided about each load."""
     notes: Notes = []
-    chains: dict[str, list[Extract]] = {}
-    for extract in sorted(_without_copies(extracts, notes), key=lambda extract: extract.load.load_id):
-        _extend(chains.setdefault(extract.file, []), extract, connection, source, notes)
-    ordered = sorted((extract for chain in chains.values() for extract in chain), key=lambda e: e.order)
-    final = _latest_snapshot(ordered, connection, source, notes) if source.mode == "snapshot" else ordered
-    if source.mode == "snapshot" or (source.mode == "update" and source.claim_id):
-        dated = [extract for extract in ordered if extract.is_dated and not extract.replaced_by]
-        for extract in final:
-            if not (extract.is_dated or extract.replaced_by):
-                _doubt_rank(extract, [e for e in dated if e.order < extract.order], connection, source, notes)
-    return final, notes
+    originals = _without_copies(extracts, notes)
+    by_name: dict[str, list[Extract]] = {}
+    for extract in sorted(originals, key=lambda extract: extract.load.load_id):
+        _add_delivery(by_name.setdefault(extract.file, []), extract, connection, source, notes)
+    ordered = sorted(chain.from_iterable(by_name.values()), key=lambda extract: extract.order)
+    # Taken now, while snapshots that a later one replaces still stand.
+    dated = [extract for extract in ordered if extract.is_dated and not extract.replaced_by]
+    if source.mode == "snapshot":
+        ordered = _latest_snapshot(ordered, connection, source, notes)
+    if _later_files_overrule(source):
+        undated = [extract for extract in ordered if not extract.is_dated and not extract.replaced_by]
+        for extract in undated:
+            outranked = [other for other in dated if other.order < extract.order]
+            _check_undated(extract, outranked, connection, source, notes)
+    return ordered, notes
 
 
 def lines_of(connection: Connection, source: Source, extract: Extract) -> set[str]:
     """The keys of the lines that an extract holds."""
     if source.line_name:
         return {name_key(source.line_name)}
-    return {
-        name_key(row["spelling"])
-        for row in fetch(connection, "claims/warehouse/spellings", readings=[extract.reading_id])
-    }
+    spellings = fetch(connection, "claims/warehouse/spellings", readings=[extract.reading_id])
+    return {name_key(row["spelling"]) for row in spellings}
+
+
+def _natural_order(file: str) -> list[str | int]:
+    """A name without its extensions, as text and numbers by turns, so that q2 sorts before q10."""
+    parts = re.split(r"(\d+)", EXTENSIONS.sub("", file.casefold()))
+    return [int(part) if part.isdecimal() else part for part in parts]
+
+
+def _later_files_overrule(source: Source) -> bool:
+    """Whether a claim that comes again in a later file counts once. In the other modes, files add up."""
+    return source.mode == "snapshot" or (source.mode == "update" and bool(source.claim_id))
 
 
 def _without_copies(extracts: Iterable[Extract], notes: Notes) -> list[Extract]:
@@ -121,35 +142,40 @@ def _without_copies(extracts: Iterable[Extract], notes: Notes) -> list[Extract]:
     return kept
 
 
-def _extend(chain: list[Extract], new: Extract, connection: Connection, source: Source, notes: Notes) -> None:
+def _add_delivery(earlier: list[Extract], new: Extract, connection: Connection, source: Source, notes: Notes) -> None:
     """Add a delivery to the earlier ones of its name, as a correction of one of them or as the next."""
-    standing = [extract for extract in chain if not extract.replaced_by]
+    standing = [extract for extract in earlier if not extract.replaced_by]
+    if not standing:
+        earlier.append(new)
+        return
     if any(extract.load.sha256 == new.load.sha256 for extract in standing):
         notes.append((new.load, DuplicateFile(file=new.file, original="an earlier delivery")))
         return
-    old, why = None, f"its date, {new.as_of}, is new"
-    if standing and new.is_dated:
-        old = next((extract for extract in standing if extract.as_of == new.as_of), None)
-        why = f"both are dated {new.as_of}" if old else why
-    elif standing:
-        repeated, later_quarter = _compared(standing[-1], new, connection, source)
-        why = f"it repeats {repeated:.0%} of the earlier rows and {'reaches a' if later_quarter else 'has no'}"
-        why += " later quarter"
+
+    if new.is_dated:
+        corrected = next((extract for extract in standing if extract.as_of == new.as_of), None)
+        evidence = f"both are dated {new.as_of}" if corrected else f"its date, {new.as_of}, is new"
+    else:
+        last = standing[-1]
+        repeated_share, has_later_quarter = _compared(last, new, connection, source)
+        reach = "reaches a later quarter" if has_later_quarter else "has no later quarter"
+        evidence = f"it repeats {repeated_share:.0%} of the earlier rows and {reach}"
         # Where the mode cannot match the repeated rows, keeping both files would count them twice.
-        matched_by_mode = source.mode == "snapshot" or (source.mode == "update" and source.claim_id)
-        if repeated >= REPEATS_FOR_CORRECTION and not (later_quarter and matched_by_mode):
-            old = standing[-1]
-            if not later_quarter:
-                new = replace(new, as_of=old.as_of, batch=old.batch)
-    if old:
-        chain[chain.index(old)] = replace(old, replaced_by=new.file)
-        notes.append((new.load, Correction(file=new.file, evidence=why)))
-    elif standing:
-        notes.append((new.load, ReusedName(file=new.file, evidence=why)))
-    chain.append(new)
+        can_follow = has_later_quarter and _later_files_overrule(source)
+        corrected = last if repeated_share >= REPEATS_FOR_CORRECTION and not can_follow else None
+        if corrected and not has_later_quarter:
+            new = replace(new, as_of=corrected.as_of, batch=corrected.batch)  # it takes the old file's place
+
+    if corrected:
+        earlier[earlier.index(corrected)] = replace(corrected, replaced_by=new.file)
+        notes.append((new.load, Correction(file=new.file, evidence=evidence)))
+    else:
+        notes.append((new.load, ReusedName(file=new.file, evidence=evidence)))
+    earlier.append(new)
 
 
 def _compared(old: Extract, new: Extract, connection: Connection, source: Source) -> tuple[float, bool]:
+    """The share of the old file's rows that the new one repeats, and whether its losses reach a later quarter."""
     if source.mode != "transactions" and source.claim_id:
         match_on = "id"
     else:
@@ -162,26 +188,35 @@ def _compared(old: Extract, new: Extract, connection: Connection, source: Source
 def _latest_snapshot(ordered: list[Extract], connection: Connection, source: Source, notes: Notes) -> list[Extract]:
     """The last file replaces the rest, except files of its own date that hold other lines."""
     standing = [extract for extract in ordered if not extract.replaced_by]
-    taken: set[str] = set()
+    if not standing:
+        return ordered
+    last = standing[-1]
+    lines_taken: set[str] = set()
     replaced = []
     for extract in reversed(standing):
-        if extract.order[:2] != standing[-1].order[:2]:
+        if (extract.as_of, extract.batch) != (last.as_of, last.batch):
             replaced.append(extract)
             continue
         lines = lines_of(connection, source, extract)
-        if lines & taken:
+        if lines & lines_taken:
             replaced.append(extract)
-            notes.append((extract.load, SnapshotsOfSameDate(file=extract.file, later_file=standing[-1].file)))
+            notes.append((extract.load, SnapshotsOfSameDate(file=extract.file, later_file=last.file)))
         else:
-            taken |= lines
-    return [replace(e, replaced_by=standing[-1].file) if e in replaced else e for e in ordered]
+            lines_taken |= lines
+    return [replace(extract, replaced_by=last.file) if extract in replaced else extract for extract in ordered]
 
 
-def _doubt_rank(undated: Extract, dated: list[Extract], connection: Connection, source: Source, notes: Notes) -> None:
-    """A run's date is later than most stated ones, so it can put an old file after those that followed it."""
-    snapshot = source.mode == "snapshot"
-    # In update mode, an undated file that came after the dated ones may well restate their old claims.
-    dated = [extract for extract in dated if snapshot or extract.load.batch >= undated.batch]
+def _check_undated(
+    undated: Extract, dated: list[Extract], connection: Connection, source: Source, notes: Notes
+) -> None:
+    """Warn of an undated file that outranks a `dated` one with later losses, or refuse it if it is plainly older.
+
+    It is dated by its run. That is later than most stated dates, so it can put an old file after its successors.
+    """
+    is_snapshot = source.mode == "snapshot"
+    if not is_snapshot:
+        # In update mode, an undated file that came after the dated ones may well restate their old claims.
+        dated = [extract for extract in dated if extract.load.batch >= undated.batch]
     if not dated:
         return
     rows = fetch(
@@ -190,19 +225,21 @@ def _doubt_rank(undated: Extract, dated: list[Extract], connection: Connection, 
         undated=undated.reading_id,
         as_of=undated.as_of,
         dated=[extract.reading_id for extract in dated],
-        by_id=not snapshot,
+        by_id=not is_snapshot,
     )
-    found = {row["reading_id"]: row for row in rows if snapshot or row["overruled"]}
-    if not (newer := next((extract for extract in reversed(dated) if extract.reading_id in found), None)):
+    evidence = {row["reading_id"]: row for row in rows if is_snapshot or row["overruled"]}
+    seem_newer = [extract for extract in dated if extract.reading_id in evidence]
+    if not seem_newer:
         return
-    row = found[newer.reading_id]
+    newer = seem_newer[-1]
     doubt = UndatedOutranks(
         file=undated.file,
         as_of=undated.as_of,
         load=undated.load.load_id,
         newer_file=newer.file,
-        effect="replaces" if snapshot else "overrules claims of",
+        effect="replaces" if is_snapshot else "overrules claims of",
     )
-    if snapshot and newer.load.batch > undated.batch and row["in_later_quarters"] >= LATER_LOSSES:
+    arrived_later = newer.load.batch > undated.batch
+    if is_snapshot and arrived_later and evidence[newer.reading_id]["in_later_quarters"] >= LATER_LOSSES:
         raise DataError(doubt.as_refusal())
     notes.append((undated.load, doubt))

@@ -18,6 +18,7 @@ MOST_LINES = 1000
 
 @contextmanager
 def open_ledger(scratch: Path, warehouse: Path) -> Iterator[Connection]:
+    """A new database in `scratch`, from which the warehouse's tables can be read too."""
     with connect(scratch / "working.duckdb") as connection:
         connection.execute("SET preserve_insertion_order = false")
         connection.execute(f"ATTACH {literal(warehouse)} AS warehouse (READ_ONLY)")
@@ -29,7 +30,9 @@ def build_ledger(connection: Connection, config: Config, extracts: Sequence[Extr
     """Match rows to lines and to claims. Gives the lines' names; a line's id is its place among them."""
     connection.execute(statement("claims/ledger/tables"))
     insert(connection, "not_claims", ([problem] for problem in NOT_CLAIMS))
-    insert(connection, "extracts", (_extract_row(config, *numbered) for numbered in enumerate(extracts)))
+    insert(
+        connection, "extracts", (_extract_row(config, position, extract) for position, extract in enumerate(extracts))
+    )
     lines, spellings = _lines(connection, config, extracts)
     insert(connection, "spellings", spellings.items())
     for step in ("single_rows", "restated_claims", "transactions"):
@@ -38,6 +41,7 @@ def build_ledger(connection: Connection, config: Config, extracts: Sequence[Extr
 
 
 def _extract_row(config: Config, position: int, extract: Extract) -> tuple[object, ...]:
+    """In the order of the columns of `extracts`, in `sql/claims/ledger/tables.sql`."""
     source = config.source[extract.source]
     return (
         position,
@@ -58,21 +62,39 @@ def _extract_row(config: Config, position: int, extract: Extract) -> tuple[objec
 
 
 def _lines(connection: Connection, config: Config, extracts: Sequence[Extract]) -> tuple[list[str], dict[str, int]]:
-    """A line is shown as the configuration spells it, else as most rows do."""
-    uses: dict[str, Counter[str]] = defaultdict(Counter)
-    found = fetch(connection, "claims/warehouse/spellings", readings=[extract.reading_id for extract in extracts])
-    for row in found:
-        uses[name_key(row["spelling"])][row["spelling"]] = row["rows"]
-    if len(uses) > MOST_LINES:
-        columns = ", ".join(sorted({f'"{source.line}"' for source in config.source if source.line}))
-        raise DataError(
-            f"The line column {columns} has more than {MOST_LINES:,} different values, which is the limit.\n"
-            "Set line to the column that names the line of business, or use line_name."
-        )
-    fixed = [source.line_name for source in config.source if source.line_name]
-    for name in fixed:
-        uses[name_key(name)][name] += 0
-    configured = {name_key(name): name for name in (*fixed, *(config.study.lines or ()), *config.line)}
-    keys = sorted(uses)
-    names = [configured.get(key) or " ".join(max(sorted(uses[key]), key=uses[key].__getitem__).split()) for key in keys]
-    return names, {spelling: line_id for line_id, key in enumerate(keys) for spelling in uses[key]}
+    """The lines' names, and the line id of each spelling. "Motor" and "MOTOR " are one line.
+
+    A line is shown as the configuration spells it, else as most rows do.
+    """
+    rows_by_spelling: dict[str, Counter[str]] = defaultdict(Counter)  # for each line's key
+    readings = [extract.reading_id for extract in extracts]
+    for row in fetch(connection, "claims/warehouse/spellings", readings=readings):
+        rows_by_spelling[name_key(row["spelling"])][row["spelling"]] = row["rows"]
+    if len(rows_by_spelling) > MOST_LINES:
+        raise _too_many_lines(config)
+    stated_by_sources = [source.line_name for source in config.source if source.line_name]
+    for name in stated_by_sources:
+        rows_by_spelling[name_key(name)].setdefault(name, 0)
+    configured = {name_key(name): name for name in (*stated_by_sources, *(config.study.lines or ()), *config.line)}
+
+    names = []
+    line_ids = {}
+    for line_id, key in enumerate(sorted(rows_by_spelling)):
+        names.append(configured.get(key) or _commonest(rows_by_spelling[key]))
+        for spelling in rows_by_spelling[key]:
+            line_ids[spelling] = line_id
+    return names, line_ids
+
+
+def _commonest(rows_by_spelling: Counter[str]) -> str:
+    """With single spaces. Of spellings that tie, it is the first in sorted order."""
+    spelling = max(sorted(rows_by_spelling), key=lambda spelling: rows_by_spelling[spelling])
+    return " ".join(spelling.split())
+
+
+def _too_many_lines(config: Config) -> DataError:
+    columns = ", ".join(sorted({f'"{source.line}"' for source in config.source if source.line}))
+    return DataError(
+        f"The line column {columns} has more than {MOST_LINES:,} different values, which is the limit.\n"
+        "Set line to the column that names the line of business, or use line_name."
+    )

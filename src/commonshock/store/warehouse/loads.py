@@ -15,8 +15,15 @@ from commonshock.store.database import Connection, connect, fetch, insert
 from commonshock.store.files import swap_in
 from commonshock.store.workspace import NewerFormat
 
-MIGRATIONS = sorted(f"migrations/{f.name[:-4]}" for f in (files("commonshock.sql") / "migrations").iterdir())
+# The warehouse's format is the number of these scripts that it has had.
+MIGRATIONS = sorted(
+    f"migrations/{script.name.removesuffix('.sql')}" for script in (files("commonshock.sql") / "migrations").iterdir()
+)
 FORMAT = len(MIGRATIONS)
+
+
+class WarehouseBusy(CommonshockError):
+    """Another program has the warehouse open, which may pass."""
 
 
 @dataclass(frozen=True)
@@ -25,9 +32,11 @@ class Load:
 
     load_id: int
     batch: int
+    """The loads of one run share a batch."""
     path: str
     sha256: str
     run_as_of: date
+    """It dates the extract if neither a column nor the name does."""
     loaded_at: datetime
     withdrawn_at: datetime | None = None
     withdrawal_note: str | None = None
@@ -41,6 +50,7 @@ class StoredReading:
     sha256: str
     mapping_hash: str
     facts: str
+    """The `Reading`, as JSON."""
 
 
 def utc_now() -> datetime:
@@ -85,7 +95,8 @@ def migrate(connection: Connection, migrations: Sequence[str] | None = None) -> 
     """Apply the scripts that this warehouse has not had, each whole or not at all."""
     connection.execute("CREATE TABLE IF NOT EXISTS format_version (version INTEGER, applied_at TIMESTAMP)")
     ((done,),) = connection.execute("SELECT coalesce(max(version), 0) FROM format_version").fetchall()
-    for version, script in list(enumerate(migrations or map(statement, MIGRATIONS), start=1))[done:]:
+    scripts = migrations or [statement(name) for name in MIGRATIONS]
+    for version, script in enumerate(scripts[done:], start=done + 1):
         with transaction(connection):
             connection.execute(script)
             connection.execute("INSERT INTO format_version VALUES (?, ?)", [version, utc_now()])
@@ -118,6 +129,7 @@ def record(connection: Connection, loads: Sequence[Load], readings: Sequence[Sto
 
 
 def sweep(connection: Connection) -> None:
+    """Delete the rows that a refused or killed run read, and never recorded."""
     fetch(connection, "claims/warehouse/sweep")
 
 
@@ -128,7 +140,3 @@ def _unopenable(path: Path, error: duckdb.Error) -> CommonshockError:
             f"{path} is open in another program.\nClose it there. BI tools should read published/ instead."
         )
     return CommonshockError(f"{path} cannot be opened: {reason}\nRestore it from a backup.")
-
-
-class WarehouseBusy(CommonshockError):
-    """Another program has the warehouse open, which may pass."""
