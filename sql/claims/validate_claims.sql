@@ -1,4 +1,5 @@
--- Every claim that has an amount. Dates are checked as numbers, which Great Expectations does far faster.
+-- Every claim that has an amount, as the checks in expectations/claims.json see it.
+-- Dates are given as numbers, which Great Expectations checks far faster.
 SELECT
     position,
     row_number,

@@ -1,4 +1,5 @@
--- One row for each extract in use: its share of rejected rows, and whether the ledger has all of it.
+-- One row for each extract in use, for the checks in expectations/claims.json: its share of rejected rows with the
+-- first of them, and any rows or amount that were read but are not in the ledger. Both of those must be zero.
 WITH entered AS (
     SELECT
         position,

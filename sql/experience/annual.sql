@@ -1,4 +1,5 @@
--- Counts and totals for each year of each line's span. A year without claims is zero.
+-- Each line's number of claims and total loss, for each year that counts. A year without claims is zero.
+-- The loss is given three ways: as read, capped at the limit, and adjusted as the model sees it.
 CREATE OR REPLACE TABLE annual AS
 WITH years AS (
     SELECT line_id, unnest(range(first_year, last_year + 1)) AS year FROM lines

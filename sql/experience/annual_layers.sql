@@ -1,5 +1,5 @@
--- A layer applies to each adjusted claim, and its annual loss is the sum over the year's claims.
--- Layer 0 is ground-up.
+-- Each line's loss to each layer in each year. A layer takes the part of each adjusted claim between its attachment
+-- and its exhaustion, and its annual loss is the sum over the year's claims. Layer 0 is ground-up.
 CREATE OR REPLACE TABLE annual_layers AS
 WITH losses AS (
     SELECT line_id, year, layer, exact_sum(least(adjusted, exhaustion) - attachment) AS loss

@@ -1,6 +1,14 @@
--- What each line and year looked like at each valuation date, in every mode: grouped by the dates between which
--- its claims so stood. Claims are counted and summed as the model sees them, since that is what the factors are
--- applied to: restated, from the restated threshold up, and capped at the limit.
+-- The data of the development triangles: what each line and loss year looked like at each valuation date, in every
+-- mode. A row counts and sums the claims that stood unchanged from the valuation `since` to the valuation `until`,
+-- which is NULL if they still stand. A triangle's cell is the sum of the rows that stood at its date.
+--
+-- `reported` counts all claims. `claims` and `amount` are as the model sees them, since that is what the development
+-- factors are applied to: restated, from the restated threshold up, and capped at the limit.
+--
+--   history      every readable row that was once the latest word on its claim
+--   by_extract   for a claim with several rows, what each file says of it
+--   states       each claim's amount from one valuation to the next
+--   restated     the same at the book's prices, and whether the model keeps it
 WITH snapshot_dates AS (
     SELECT source, as_of, lead(as_of) OVER (PARTITION BY source ORDER BY as_of) AS next_snapshot
     FROM (SELECT DISTINCT source, as_of FROM extracts WHERE mode = 'snapshot')

@@ -1,4 +1,5 @@
--- The claims that the model sees: as read, and restated, developed and capped.
+-- The claims that pass every rule, one row each. `amount` is as read, and `capped` is that up to the limit.
+-- `adjusted` is what the model sees: restated to the book's prices, developed, and then capped.
 CREATE OR REPLACE TABLE kept AS
 SELECT
     line_id,

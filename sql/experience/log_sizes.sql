@@ -1,4 +1,5 @@
--- For a fitted price index: the logarithms of one line's claims by year, before any is restated.
+-- For fitting a trend in claim sizes, before any claim is restated. For each year of one line: the number of claims,
+-- the mean logarithm of their capped amounts, and the sum of the squared deviations from that mean.
 SELECT
     year,
     count(*) AS claims,

@@ -1,4 +1,6 @@
--- Claims by day. One of any amount shows that the source covers its day; only `counted` ones set a line's rate.
+-- The number of claims on each day, by source and line, to tell which years the extracts cover in full.
+-- A claim of any amount shows that the source covers its day; only `counted` ones set a line's rate.
+-- Day 1 is 1 January of the year 1, and line -1 stands for claims without a line.
 SELECT
     source,
     coalesce(line_id, -1) AS line_id,

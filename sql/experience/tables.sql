@@ -1,3 +1,7 @@
+-- The working tables that take a run from its claims to each line's annual figures. The run fills them from the
+-- configuration and from what it finds in the claims. The view `outcomes`, at the end, applies them to every row.
+
+-- The amount below which a line's claims are left out.
 CREATE OR REPLACE TABLE thresholds (line_id INTEGER, threshold DOUBLE);
 
 -- The lines under study, each with the years that count for it.
@@ -6,13 +10,14 @@ CREATE OR REPLACE TABLE lines (
     claim_limit DOUBLE
 );
 
--- For each of those years: the factor to the book's prices, and the development of a claim's size.
+-- For each of those years: the multiplier to the book's prices, and the development of a claim's size.
 CREATE OR REPLACE TABLE adjustments (line_id INTEGER, year INTEGER, price DOUBLE, size DOUBLE, restated_threshold DOUBLE);
 
--- A claim times a factor, between the threshold and the limit. One that was at the limit stays there.
-CREATE OR REPLACE MACRO as_modelled(amount, factor, threshold, claim_limit) AS
-    CASE WHEN amount >= claim_limit THEN claim_limit ELSE least(greatest(amount * factor, threshold), claim_limit) END;
+-- A claim times a multiplier, between the threshold and the limit. One that was at the limit stays there.
+CREATE OR REPLACE MACRO as_modelled(amount, multiplier, threshold, claim_limit) AS
+    CASE WHEN amount >= claim_limit THEN claim_limit ELSE least(greatest(amount * multiplier, threshold), claim_limit) END;
 
+-- Each line's layers, numbered from 1. The bounds apply to each claim.
 CREATE OR REPLACE TABLE layers (line_id INTEGER, layer INTEGER, attachment DOUBLE, exhaustion DOUBLE);
 
 -- Every row read, with the first rule that keeps it out. A row with no reason is kept.

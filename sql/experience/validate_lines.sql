@@ -1,4 +1,6 @@
--- The annual figures against the kept claims, summed afresh and another way.
+-- One row for each line, for the checks in expectations/annual.json. The kept claims are summed afresh and another way,
+-- and the annual figures must leave none of their number or loss unaccounted for. It also gives the share of the loss
+-- that falls in the layers, and, from 30 claims on, the share of the largest claim.
 WITH from_claims AS (
     SELECT line_id, count(*) AS claims, fsum(amount) AS loss, fsum(adjusted) AS adjusted, max(adjusted) AS largest
     FROM kept

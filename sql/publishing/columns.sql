@@ -1,4 +1,4 @@
--- The tables of schema history, each with its columns in order.
+-- The result tables, each with its columns, their types and their comments, so that PostgreSQL can be given the same.
 SELECT
     t.table_name AS name,
     t.comment,

@@ -1,4 +1,5 @@
--- What results.duckdb holds besides the versions' own tables.
+-- The two tables that results.duckdb holds besides the results: the record of which version was made current and when,
+-- and a note of how far the file is up to date.
 CREATE SCHEMA history;
 
 CREATE TABLE history.promotions (

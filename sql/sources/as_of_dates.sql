@@ -1,4 +1,5 @@
--- The rows that have each date of a column. Dates other than ISO come as they are spelt.
+-- The valuation dates in a file's as-of column, each with its number of rows and the first of them.
+-- A date written YYYY-MM-DD comes as a date. Any other comes as it is spelt, to be read afterwards.
 WITH spelled AS (
     SELECT extract_date_text({cell}) AS spelling, count(*) AS row_count, min(row_number) AS first_row
     FROM extract_cells

@@ -1,4 +1,5 @@
--- The last row of a file that has no final line end, if it is short and is not plainly a footer.
+-- Whether a file that stops without a line end was cut off. It gives the last row if that has too few fields, and is
+-- not a blank, a ruled line, a total or a footer.
 SELECT row_number
 FROM extract_cells
 WHERE row_number = $last_row

@@ -1,5 +1,7 @@
--- Each spelling in a column of dates, with its count of rows and its first row.
--- ISO dates need no second look, and come as one row whose spelling is NULL.
+-- Each distinct text in a column of dates, with its number of rows and its first row. From these it is decided whether
+-- the column is written day first or month first.
+-- Dates written YYYY-MM-DD leave no doubt, and come together as one row whose spelling is NULL. That row also has the
+-- latest of them, the number of distinct ones, and their highest day of the month.
 WITH spelled AS (
     SELECT extract_date_text({cell}) AS spelling, count(*) AS row_count, min(row_number) AS first_row
     FROM extract_cells

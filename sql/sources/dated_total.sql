@@ -1,4 +1,5 @@
--- The last claim, if it is the sum of all the others. $total includes it.
+-- The amount of a file's last claim, if it equals the sum of all the others and so may be a total with a date on it.
+-- $total includes that amount, so such a row is half of it.
 SELECT amount
 FROM extract_rows
 WHERE reading_id = $reading_id AND row_number = $row AND problem IS NULL

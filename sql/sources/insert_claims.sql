@@ -1,4 +1,14 @@
--- One row of extract_rows for each row of the file, with the reason if it is not a readable claim.
+-- Turns a file's text into claims: one row of extract_rows for each row under the header, so that none goes missing.
+-- A row that is not a readable claim gets a `problem`, and a faulty one also a `detail` that quotes the cell.
+--
+--   spellings   what each date that is not written YYYY-MM-DD was decided to mean
+--   cleaned     the cells without stray spaces, and each column of amounts as a number
+--   joined      the row's date, and the sum of its amounts
+--   typed       the same, less placeholder dates such as 9999-12-31 and amounts that cannot be real
+--   judged      the first problem that applies, if any
+--   summands, labelled, sums
+--               a dated row that begins with the word "Total" may be a total loss. It is taken as a total only if
+--               its amount is the sum of the file, of its line, of its year, or of the rows since the last such label
 INSERT INTO extract_rows (reading_id, row_number, claim_id, line, loss_date, amount, cause, problem, detail)
 WITH spellings AS (
     SELECT unnest(from_json($dates, '[{{"spelling": "VARCHAR", "day": "DATE"}}]'), recursive := true)

@@ -1,5 +1,6 @@
--- Below the last dated row, a lone remark is a note, and an amount that is the sum of all the others is a total.
--- $total includes that amount, and $amounts counts it.
+-- Sets aside the foot of a table. Below the last dated row, a lone remark is a note, and an amount that is the sum of
+-- all the others, to the cent, is a total.
+-- $total is the sum of the amounts and $amounts is their number, that one included.
 UPDATE extract_rows
 SET problem = if(amount IS NULL, 'note', 'total row'), detail = NULL
 FROM extract_cells

@@ -1,4 +1,5 @@
--- The first line name, id or cause whose letters depend on the encoding.
+-- The first line name, claim id or cause with a letter such as é, which a wrong guess at the file's encoding would
+-- garble. It is shown to the user to check.
 SELECT list_filter([line, claim_id, cause], lambda cell: regexp_matches(cell, '[^\x00-\x7f]'))[1]
 FROM extract_rows
 WHERE reading_id = $reading_id AND problem IS NULL AND regexp_matches(concat(line, claim_id, cause), '[^\x00-\x7f]')

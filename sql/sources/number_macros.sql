@@ -1,5 +1,8 @@
--- Reading numbers. DuckDB's own cast accepts too much ("nan", "1_000"), so a pattern decides what is a number.
+-- The rules for reading an amount, such as $1,234.50, (1.200,00) or 100.- as functions that the other statements use.
+-- DuckDB's own cast accepts too much ("nan", "1_000"), so a pattern decides what is a number.
+-- In the patterns, \d is a digit, \s and \pZ are spaces, and \p{Sc} is a currency sign.
 
+-- A currency's sign, code or usual abbreviation.
 CREATE OR REPLACE TEMP MACRO extract_currency_pattern() AS
     '(?:[A-Z]{0,3}\p{Sc}|(?i:AED|ARS|AUD|BHD|BMD|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR'
     || '|ISK|JPY|KES|KRW|KWD|LKR|MXN|MYR|NGN|NOK|NZD|PHP|PKR|PLN|QAR|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|USD|VND|ZAR'
@@ -32,6 +35,7 @@ CREATE OR REPLACE TEMP MACRO extract_narrow(cell) AS CASE
     ELSE cell
 END;
 
+-- Whether a cell is a number when read with a decimal point; and then, with a decimal comma.
 CREATE OR REPLACE TEMP MACRO extract_fits_point(cell) AS
     regexp_full_match(extract_narrow(cell), extract_number_pattern(extract_digits_pattern('\.', ',')));
 
@@ -52,6 +56,7 @@ CREATE OR REPLACE TEMP MACRO extract_decimal_mark(cell) AS CASE
     ELSE 'any'
 END;
 
+-- The currency that is written with an amount, or ''.
 CREATE OR REPLACE TEMP MACRO extract_currency(cell) AS CASE
     WHEN regexp_full_match(cell, '[-\d.,e ]*') THEN ''
     WHEN regexp_full_match(cell, '-?\$[-\d., ]*') THEN '$'

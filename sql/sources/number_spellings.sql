@@ -1,4 +1,6 @@
--- The ways in which a column writes numbers, each with its count of rows and its first row.
+-- The ways in which a column writes its amounts, to decide its decimal mark and currency. There is one row for each
+-- pair of mark and currency, with its number of rows, the first of them, and that row's text as an example.
+-- The mark is '.' or ','; or 'any' for 1234, 'differs' for 1,234, and 'none' for what is not a number.
 WITH marked AS (
     SELECT row_number, {cell} AS cell, extract_decimal_mark({cell}) AS mark
     FROM extract_cells

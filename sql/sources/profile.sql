@@ -1,4 +1,6 @@
--- What kind of values each column holds, over about $sample rows spread through the file.
+-- What kind of values each column of a new file holds, to guess which are its dates and amounts. Over about $sample
+-- rows spread through the file, it counts for each column: the rows, the filled cells, the distinct values, the
+-- numbers, and the numbers with a fraction. Last come the first 200 values, to be tried as dates.
 WITH cells AS (
     SELECT row_number, unnest(range(1, $columns + 1)) AS place, unnest([{cells}]) AS cell
     FROM extract_cells

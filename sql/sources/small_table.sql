@@ -1,4 +1,5 @@
--- The rows of a small table, as text and as values, less blank rows, totals, repeated headers and footnotes.
+-- The rows of a table that is not claims, such as exposures or a price index, both as text and as values.
+-- Blank rows, totals, repeated headers and the remarks under the last row are left out.
 WITH filled AS (
     SELECT
         *,

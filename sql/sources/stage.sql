@@ -1,5 +1,6 @@
--- Every row of a plain text file, titles and header included, in the file's order.
--- Nothing is left to DuckDB's sniffer. An empty field stays '', so NULL means that the row ended before it.
+-- Copies a file into the database as text: every row, titles and header included, in the file's order.
+-- Nothing is left for DuckDB to guess. An empty field stays '', so NULL means that the row ended before it.
+-- cells.sql says what the columns are.
 CREATE OR REPLACE TEMP TABLE extract_staged AS
 SELECT
     {cells},

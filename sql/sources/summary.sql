@@ -1,4 +1,6 @@
--- One pass over a reading, to see which closer looks it needs.
+-- One pass over a file that has just been read, to see which closer checks it needs. Apart from total rows, it gives
+-- the last dated row, the sum of the amounts, and the number that are not zero. Then come the number of total rows,
+-- roughly how many claim ids there are, and an id such as 2.01308E+12 that a spreadsheet has rounded, if there is one.
 SELECT
     coalesce(max(row_number) FILTER (loss_date IS NOT NULL AND problem IS DISTINCT FROM 'total row'), 0),
     coalesce(sum(amount) FILTER (problem IS DISTINCT FROM 'total row'), 0),

@@ -1,4 +1,5 @@
--- The first row whose cells hold a whole row's worth of delimiters, and some digits, for each line break.
+-- Looks for claims hidden inside one cell, as happens between two stray quotation marks. It gives the first row whose
+-- cells hold a whole row's worth of delimiters, and some digits, for each line break.
 SELECT row_number
 FROM extract_cells
 WHERE line_breaks > 0

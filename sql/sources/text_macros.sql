@@ -1,4 +1,6 @@
--- Reading text and dates. Several macros try a cheap test first that settles nearly every cell of a clean file.
+-- The rules for reading text and dates, and for telling totals, blanks and footers from claims, as functions that the
+-- other statements use. Several try a cheap test first that settles nearly every cell of a clean file.
+-- In the patterns, \d is a digit, \pL a letter, \s and \pZ are spaces, and (?i) ignores case.
 
 -- A cell without white space around it, or the ="..." that shields it from Excel. NULL if nothing is left.
 CREATE OR REPLACE TEMP MACRO extract_text(cell) AS CASE
@@ -8,10 +10,12 @@ CREATE OR REPLACE TEMP MACRO extract_text(cell) AS CASE
         '^="(.*)"$', '\1'), '')
 END;
 
+-- Empty, or one of the ways in which systems write "no value".
 CREATE OR REPLACE TEMP MACRO extract_is_missing(cell) AS
     cell IS NULL OR regexp_full_match(cell,
         '(?i)[\s\pZ]*(?:[-–—]*|\.|n/?a|n\.a\.?|<na>|nan|nat|null|\(null\)|none|nil|\\N|\(blank\))[\s\pZ]*');
 
+-- The cheap test is for a cell that begins with a digit: ':' is the character after '9'.
 CREATE OR REPLACE TEMP MACRO extract_has_digit(cell) AS CASE
     WHEN cell >= '0' AND cell < ':' THEN true
     ELSE coalesce(regexp_matches(cell, '\d'), false)
@@ -37,6 +41,7 @@ CREATE OR REPLACE TEMP MACRO extract_date_text(cell) AS CASE
         || '(?:[\s\pZ]*[ap]\.?m\.?)?(?: ?(?:Z|[A-Z]{3,4}))?(?: ?[+-]\d\d(?::?\d\d)?)?$', ''), 100)
 END;
 
+-- The date, if it is written YYYY-MM-DD and exists.
 CREATE OR REPLACE TEMP MACRO extract_iso_date(spelling) AS CASE
     WHEN regexp_full_match(spelling, '[1-9]\d{3}-\d\d-\d\d') THEN try_cast(spelling AS DATE)
 END;
@@ -52,6 +57,7 @@ CREATE OR REPLACE TEMP MACRO extract_fields(whole_row) AS string_split(whole_row
 CREATE OR REPLACE TEMP MACRO extract_is_blank(whole_row) AS
     regexp_full_match(whole_row, '[\s\pZ\x1f\x{FEFF}=_-]*');
 
+-- The first cell that is not empty.
 CREATE OR REPLACE TEMP MACRO extract_first_cell(whole_row) AS
     extract_text(regexp_extract(whole_row, '[^\s\pZ\x1f][^\x1f]*'));
 
@@ -83,6 +89,7 @@ CREATE OR REPLACE TEMP MACRO extract_same_name(cell, name) AS
     lower(regexp_replace(nfc_normalize(cell), '[\s\pZ\x{FEFF}]+', '', 'g'))
     = lower(regexp_replace(nfc_normalize(name), '[\s\pZ]+', '', 'g'));
 
+-- A cell for a message: in quotation marks, without control characters, and cut at 60 letters.
 CREATE OR REPLACE TEMP MACRO extract_quoted(cell) AS
     '"' || regexp_replace(left(cell, 60), '\pC', ' ', 'g') || if(length(cell) > 60, '..."', '"');
 

@@ -1,5 +1,6 @@
--- Where an id is unique only within its line, a claim whose line was corrected becomes a second claim.
--- For each file: the ids that it brings to a line, and that an earlier file had under another.
+-- A check for double counting. Where an id is unique only within its line, a claim whose line was corrected becomes a
+-- second claim. For each file and line, it counts the ids that the file brings to the line and that an earlier file
+-- had under another.
 WITH arrivals AS (
     SELECT source, claim_id, line_id, min(position) AS position
     FROM rows

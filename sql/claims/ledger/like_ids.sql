@@ -1,5 +1,6 @@
--- Ids that an earlier file has for the same line and date, but in another source, or in another spelling:
--- letter case, leading zeros, or the ".0" of a number. The amounts may differ, as they do in a restatement.
+-- A check for double counting: ids that an earlier file has for the same line and date, but in another source, or in
+-- another spelling (letter case, leading zeros, or the ".0" of a number). The amounts may differ, as they do in a
+-- restatement. For each file, it gives the number of such ids and the first `other` file that has any of them.
 WITH compared AS (
     SELECT position FROM extracts WHERE NOT replaced AND NOT allow_repeats QUALIFY count(*) OVER () > 1
 ), keyed AS NOT MATERIALIZED (

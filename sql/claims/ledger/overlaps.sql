@@ -1,6 +1,6 @@
--- Rows that no id can match (claims without one, and movements) count again each time they are delivered.
--- For each file: its rows that fall in the period which earlier files cover for their line, and those of them
--- that an earlier file has too.
+-- A check for double counting. Rows that no id can match (claims without one, and movements) count again each time
+-- they are delivered. For each file, `overlapping` counts its rows in the period that earlier files cover for their
+-- line, `repeated` counts those of them that an earlier file has too, and `other` is the first such file.
 WITH unmatched AS (
     SELECT source, position, line_id, loss_date, hash(claim_id, line_id, loss_date, amount) AS content
     FROM rows

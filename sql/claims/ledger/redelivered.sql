@@ -1,5 +1,6 @@
--- Files of movements that move the same claims as another of the same as-of date, as a correction would.
--- `alike` counts the claims that both move by nearly the same amount.
+-- A check for double counting: files of movements that move the same claims as another of the same as-of date, as a
+-- correction would. For each such pair, `repeated` counts the claims that both move, `alike` those that both move by
+-- the same amount to within a tenth, and `possible` the claims of the smaller file.
 WITH compared AS (
     SELECT position FROM extracts
     WHERE mode = 'transactions' AND NOT replaced AND NOT allow_repeats

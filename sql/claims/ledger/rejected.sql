@@ -1,4 +1,4 @@
--- The quarantine: every rejected row, with where to find it.
+-- Every row that was rejected, with its file, its row number and what is wrong with it, so that it can be corrected.
 SELECT
     file,
     row_number AS row,

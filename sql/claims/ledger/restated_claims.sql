@@ -1,4 +1,5 @@
--- Outside transactions mode, the latest extract that holds a claim gives its line, date, cause and amount.
+-- The second step that fills the ledger: claims whose id recurs, outside transactions mode.
+-- The latest extract that holds a claim gives its line, date, cause and amount.
 -- Rows of one file that share an id are one claim if they agree, and are all rejected if they do not.
 INSERT INTO ledger BY NAME
 WITH compared AS (

@@ -1,4 +1,6 @@
--- Most rows are a whole claim by themselves. Only those whose id may recur need to be sorted and compared.
+-- The first of three steps that fill the ledger. It enters each row that needs no comparing with others: a claim
+-- whose id occurs once or that has no id, and a row that is unreadable, is no claim, or is in a replaced file.
+-- That is most rows. Those whose id recurs are left in `recurring_rows` for the other two steps.
 CREATE OR REPLACE TABLE recurring AS
 SELECT hash(source, id_line, claim_id) AS key
 FROM rows

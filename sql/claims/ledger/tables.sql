@@ -1,4 +1,12 @@
--- The working tables of one run.
+-- The working tables of one run, which take it from the rows of the files to claims:
+--
+--   extracts   the files in use, in order
+--   rows       every row of those files, with its line
+--   ledger     what became of each row; filled by single_rows.sql, restated_claims.sql and transactions.sql
+--   claims     one row for each claim
+--
+-- A source's `mode` says how its files combine. In 'snapshot' the last file replaces the others. In 'update' a later
+-- file restates the claims that it holds. In 'transactions' the rows are movements, and add up.
 
 -- Sums of doubles depend on the order of the rows, and so on the threads. Sums of decimals do not.
 CREATE OR REPLACE MACRO exact_sum(x) AS coalesce(sum(x::DECIMAL(38, 15)), 0)::DOUBLE;
@@ -24,11 +32,13 @@ CREATE OR REPLACE TABLE extracts (
     allow_repeats BOOLEAN
 );
 
+-- The line that each spelling means: "Motor" and "MOTOR" are one.
 CREATE OR REPLACE TABLE spellings (spelling VARCHAR, line_id INTEGER);
 
 -- The reader's reasons that exclude a row, such as "total row". Its other reasons reject it.
 CREATE OR REPLACE TABLE not_claims (problem VARCHAR);
 
+-- A row `stands` if it is a readable claim or movement, in a file that nothing has replaced.
 CREATE OR REPLACE VIEW rows AS
 SELECT
     extracts.*,
@@ -56,6 +66,7 @@ CREATE OR REPLACE TABLE ledger (
     doubt VARCHAR           -- something about the claim that deserves a finding
 );
 
+-- Each claim once, at its latest amount.
 CREATE OR REPLACE VIEW claims AS
 SELECT position, row_number, line_id, loss_date, claim_amount AS amount
 FROM ledger

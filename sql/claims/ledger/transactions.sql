@@ -1,5 +1,6 @@
--- In transactions mode a claim is the sum of its movements. Its line and date are those in the latest extract
--- that moves it, and the earliest there if they differ. Its cause is that of the last movement that has one.
+-- The third step that fills the ledger: in transactions mode, a claim is the sum of its movements.
+-- Its line and date are those in the latest extract that moves it, and the earliest there if they differ.
+-- Its cause is that of the last movement that has one.
 INSERT INTO ledger BY NAME
 WITH movements AS (
     FROM recurring_rows WHERE mode = 'transactions'
@@ -8,6 +9,7 @@ WITH movements AS (
         source, id_line, claim_id,
         exact_sum(amount) AS net,
         max(abs(amount)) AS largest,
+        -- The movement that stands for the claim. The fields compare in turn, and the minus puts the latest first.
         min({'latest': -position, 'loss_date': loss_date, 'line_id': line_id, 'row_number': row_number})
             FILTER (loss_date IS NOT NULL AND line_id IS NOT NULL) AS lead,
         arg_max(cause, (position, row_number)) FILTER (cause IS NOT NULL) AS last_cause,

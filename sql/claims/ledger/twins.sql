@@ -1,5 +1,6 @@
--- Claims that count once in each of two files, under another id or source, with one line, date and amount.
--- For each file: how many it has, and how many it could have, given the claims of earlier files on the same days.
+-- A check for double counting: claims that count once in each of two files, under another id or source, with the same
+-- line, date and amount. For each file, `repeated` is how many it has, and `possible` how many it could have, given the
+-- claims of earlier files on the same days. `other` is the earlier file that has most of them.
 WITH compared AS (
     SELECT position FROM extracts WHERE NOT replaced AND NOT allow_repeats QUALIFY count(*) OVER () > 1
 ), counted AS NOT MATERIALIZED (

@@ -1,4 +1,5 @@
--- Ids that had an amount in the extracts of the last version, and that no extract in use holds at all.
+-- The number of a source's claims that have disappeared since the last version: ids that had an amount in its
+-- extracts, and that no extract now in use holds at all.
 WITH before AS (
     SELECT DISTINCT r.claim_id, CASE $id_scope WHEN 'line' THEN spellings.line_id END AS id_line
     FROM extract_rows AS r

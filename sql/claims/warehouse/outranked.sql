@@ -1,5 +1,6 @@
--- For each of these dated readings, against an undated one: its losses after all of the other's, those of them
--- in a later quarter, and its ids to which the other gives another date or amount.
+-- Evidence that a file without a date is older than the dated files that it was put after. It gives a row for each
+-- dated file that has losses after the undated one's last. `in_later_quarters` counts those in a later quarter, and
+-- `overruled` counts the claims to which the undated file gives another date or amount.
 WITH undated AS NOT MATERIALIZED (
     FROM extract_rows WHERE reading_id = $undated AND problem IS NULL
 ), reach AS (

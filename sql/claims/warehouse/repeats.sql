@@ -1,5 +1,6 @@
--- New content under an old name: the share of the old rows that it repeats, and whether its losses reach a
--- later quarter. Rows match on their id, on their date and line, or on everything.
+-- Whether a new file under an old name corrects the old one or follows it. It gives the share of the old rows that
+-- the new file repeats, and whether its losses reach a later quarter.
+-- Rows match on their id, on their date and line, or on their id, date and amount, as $match_on says.
 WITH keys AS (
     SELECT
         CASE $match_on

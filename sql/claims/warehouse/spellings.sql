@@ -1,4 +1,5 @@
--- How the rows of these readings spell their lines. The limit keeps a wrongly mapped column from filling memory.
+-- Each way in which these files spell a line of business, with its number of rows, the commonest first.
+-- The limit keeps a wrongly mapped column from filling memory.
 SELECT line AS spelling, count(*) AS rows
 FROM extract_rows
 WHERE reading_id IN (SELECT unnest($readings::INTEGER[])) AND line IS NOT NULL AND problem IS NULL
