@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Literal, NamedTuple
 
-from commonshock.findings.declaration import Finding, Rank
+from commonshock.findings.declaration import MOST_CLAUSES, Finding, Rank
 
 YearKey = Literal["first_year", "last_year"]
 
@@ -59,8 +59,13 @@ class GapInClaims(Finding, code="gap_in_claims", level="warning", rank=Rank.DATA
     """A stretch without claims looks like a missing extract."""
 
     gaps: tuple[Period, ...]
-    wording = "No claims from {gaps:list}, where other years have many."
+    wording = "No claims from {periods}, where other years have many."
     remedy = "If an extract is missing, add it: a year with a gap counts as a low one and inflates c."
+
+    @property
+    def periods(self) -> str:
+        shown = ", or from ".join(map(str, self.gaps[:MOST_CLAUSES]))
+        return f"{shown}, among other gaps" if len(self.gaps) > MOST_CLAUSES else shown
 
 
 class QuietYearStart(Finding, code="quiet_year_start", level="warning", rank=Rank.PRECISION):
