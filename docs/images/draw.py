@@ -13,5 +13,6 @@ from commonshock.store.published.versions import Published
 
 if __name__ == "__main__":
     published = Published(Path(sys.argv[1]) / "published")
-    image = main_chart(Results(published, published.pointer().latest), ["Property"])
+    latest = Results(published, published.pointer().latest)
+    image = main_chart(latest, ["Property"])
     Path(__file__).with_name("demo-cv.svg").write_text(f"{image}\n", encoding="utf-8")

@@ -20,6 +20,7 @@ class Look:
     linetype: str = "solid"
     shape: int = CIRCLE
     size: float = 2.6
+    """Of its shape. A triangle must be larger than a circle to look alike."""
 
 
 @dataclass(frozen=True)
@@ -37,13 +38,28 @@ class Model:
     """Whether each line's histories are simulated and backtested under it."""
     in_book: bool = True
     """Whether it has joint years of its own, and so capital and prices."""
+    in_line_tables: bool = True
+    """Whether it has a column in the tables of layer CVs, and in the terminal's backtest."""
+    where_crowded: bool = True
+    """Whether it is shown where space is short: in the allocation to lines, and the book before and after treaties."""
+    in_changes: bool = True
+    """Whether its capital and prices are followed from version to version. Not so if it is only for comparison."""
 
 
-TRADITIONAL = Model("traditional", "traditional", Look(ORANGE, "dashed", TRIANGLE, 3.6), has_c=False, has_b=False)
-FREQUENCY_CONTAGION = Model("frequency_contagion", "c only", Look(SKY, "dotdash"), has_b=False)
+TRADITIONAL = Model(
+    "traditional", "traditional", Look(ORANGE, "dashed", TRIANGLE, 3.6), has_c=False, has_b=False, in_changes=False
+)
+FREQUENCY_CONTAGION = Model(
+    "frequency_contagion", "c only", Look(SKY, "dotdash"), has_b=False, where_crowded=False, in_changes=False
+)
 CONTAGION = Model("contagion", "c and b", Look(BLUE))
 CONTAGION_UNCERTAIN = Model(
-    "contagion_uncertain", "c and b, uncertain", Look(PURPLE), parameters="uncertain", in_book=False
+    "contagion_uncertain",
+    "c and b, uncertain",
+    Look(PURPLE),
+    parameters="uncertain",
+    in_book=False,
+    in_line_tables=False,
 )
 # Only a label: what the report calls every model where there are portfolios and no lines, and so no shocks.
 INDEPENDENT = Model("independent", "independent", Look(GREY), in_study=False, in_book=False)
@@ -57,6 +73,8 @@ BY_NAME = {model.name: model for model in MODELS}
 STUDY_MODELS = tuple(model for model in MODELS if model.in_study)
 BOOK_MODELS = tuple(model for model in MODELS if model.in_book)
 PAPER_MODELS = (TRADITIONAL, FREQUENCY_CONTAGION, CONTAGION)
+# The two that a chart sets against a line's own years and claims.
+CONTRASTED_MODELS = (TRADITIONAL, CONTAGION)
 
 # The name that the contagion model has in `correlations` and `joint_exceedance`, which compare kinds of dependence.
 COMMON_SHOCK = "common_shock"

@@ -2,13 +2,15 @@
 
 import base64
 
+from commonshock.changes.versions import between
 from commonshock.outcome import Outcome
 from commonshock.report.charts.main import main_chart
-from commonshock.report.formats import View, markdown
 from commonshock.report.results import Results
 from commonshock.report.views import book as book_views
 from commonshock.report.views import changes
 from commonshock.report.views import lines as views
+from commonshock.report.views.table import View
+from commonshock.report.writers import markdown
 from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.runtime.stage import stage
@@ -18,29 +20,25 @@ MOST_LINES_DRAWN = 4
 
 @stage
 def post_artifacts(workspace: Workspace, outcome: Outcome) -> None:
-    from prefect.artifacts import create_image_artifact, create_markdown_artifact
+    from prefect.artifacts import create_markdown_artifact
 
     results = Results(Published(workspace.published), outcome.manifest.version)
-    about = f"Version {results.version}"
     artifacts = {"findings": [views.findings(outcome.findings)]}
     if outcome.is_new:
-        artifacts |= _tables(results, outcome.previous)
-    for key, shown in artifacts.items():
-        if shown:
-            create_markdown_artifact("\n\n".join(map(markdown, shown)), key=key, description=about)
-
-    lines = [row["line"] for row in results.rows("calibration")]
-    if outcome.is_new and (image := main_chart(results, lines[:MOST_LINES_DRAWN])):
-        if len(lines) > MOST_LINES_DRAWN:
-            about += f": the first {MOST_LINES_DRAWN} of {len(lines)} lines. The report has them all."
-        # The image is in the address itself, so the page asks no host for it.
-        address = f"data:image/svg+xml;base64,{base64.b64encode(image.encode()).decode()}"
-        create_image_artifact(address, key="cv-chart", description=about)
+        artifacts |= _tables(results)
+        artifacts["changes"] = _changes(results, outcome.previous)
+    for key, tables in artifacts.items():
+        if tables:
+            text = "\n\n".join(map(markdown, tables))
+            create_markdown_artifact(text, key=key, description=f"Version {results.version}")
+    if outcome.is_new:
+        _post_chart(results)
 
 
-def _tables(results: Results, previous: int | None) -> dict[str, list[View]]:
+def _tables(results: Results) -> dict[str, list[View]]:
+    """By each artifact's key, its tables that have rows."""
     rows = results.rows
-    tables = {
+    artifacts = {
         "calibration": [
             views.calibration(rows("calibration"), rows("estimates")),
             views.backtest(rows("backtest_summary")),
@@ -49,7 +47,25 @@ def _tables(results: Results, previous: int | None) -> dict[str, list[View]]:
         "portfolio": book_views.brief(results),
         "data-quality": [views.reconciliation(rows("reconciliation")), views.data_quality(rows("data_quality"))],
     }
-    differences = (
-        changes.between(results.published, previous, results.version) if previous else [changes.NO_EARLIER_VERSION]
-    )
-    return {key: [view for view in shown if view.rows] for key, shown in tables.items()} | {"changes": differences}
+    return {key: [table for table in tables if table.rows] for key, tables in artifacts.items()}
+
+
+def _changes(results: Results, previous: int | None) -> list[View]:
+    if previous is None:
+        return [changes.NO_EARLIER_VERSION]
+    return changes.tables(between(results.published, previous, results.version))
+
+
+def _post_chart(results: Results) -> None:
+    from prefect.artifacts import create_image_artifact
+
+    lines = [row["line"] for row in results.rows("calibration")]
+    image = main_chart(results, lines[:MOST_LINES_DRAWN])
+    if not image:
+        return
+    description = f"Version {results.version}"
+    if len(lines) > MOST_LINES_DRAWN:
+        description += f": the first {MOST_LINES_DRAWN} of {len(lines)} lines. The report has them all."
+    # The image is in the address itself, so the page asks no host for it.
+    encoded = base64.b64encode(image.encode()).decode()
+    create_image_artifact(f"data:image/svg+xml;base64,{encoded}", key="cv-chart", description=description)

@@ -1,1 +1,6 @@
-"""Differences between versions, as data. Whoever shows them chooses the words."""
+"""Differences between versions, as data. Whoever shows them chooses the words.
+
+`versions.between` compares two published versions, for `diff` and the report. `reproduction.first_mismatch` compares a
+published table with the same table computed again. Both pair their values with `difference.differences`.
+`annual.year_moves` compares a run's annual figures with the current version's, before anything is published.
+"""

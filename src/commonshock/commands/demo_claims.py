@@ -10,6 +10,7 @@ import numpy as np
 
 from commonshock.model import Gamma, LineModel, Lognormal, Lomax, Poisson
 
+# The start of the configuration, by which `demo` knows a workspace of its own.
 NOTICE = "# Synthetic data"
 SEED = 1
 YEARS = range(2000, 2025)
@@ -20,6 +21,13 @@ EXTRACTS = {
     "2025Q1": date(2025, 3, 31),
 }
 COLUMNS = ("Claim No", "LOB", "Loss Date", "Reported Date", "Status", "Paid", "Outstanding")
+# A claim is reported fewer than so many days after its loss, and closed fewer than so many after that.
+DAYS_TO_REPORT = 20
+DAYS_TO_CLOSE = 70
+# While it is open, its reserve is its final amount times a multiplier between these.
+RESERVE_MULTIPLIERS = (0.6, 1.4)
+SMALLEST_AMOUNT = 0.01
+# An impossible date, an amount that is no number, a negative one and a zero, as real extracts have them.
 BAD_ROWS = (
     ("SYN-X1", "Motor", "31/02/2019", "04/03/2019", "Closed", "1,250.00", "0.00"),
     ("SYN-X2", "Property", "14/05/2021", "20/05/2021", "Open", "see file", "0.00"),
@@ -59,7 +67,7 @@ loading = { sd = 0.2 }
 
 
 @dataclass(frozen=True)
-class Claim:
+class SyntheticClaim:
     line: str
     loss: date
     reported: date
@@ -80,32 +88,47 @@ def write_workspace(root: Path) -> None:
             for serial, claim in enumerate(claims, start=1):
                 if since < claim.reported <= as_of or since < claim.closed <= as_of:
                     writer.writerow(_row(serial, claim, as_of))
-            if since == date.min:
+            if since == date.min:  # the first extract
                 writer.writerows(BAD_ROWS)
         since = as_of
     (root / "commonshock.toml").write_text(_configuration(), encoding="utf-8")
 
 
-def _claims(rng: np.random.Generator) -> Iterator[Claim]:
+def _claims(rng: np.random.Generator) -> Iterator[SyntheticClaim]:
     for name, line in BOOK.items():
         model = line.model
         for year in range(YEARS.start, YEARS.stop + 1):  # the last extract reaches into one more year
-            shock, beta = rng.gamma(1 / model.c, model.c), rng.gamma(1 / model.b, model.b)
-            count = rng.poisson(model.frequency.expected * shock)
-            days = (date(year + 1, 1, 1) - date(year, 1, 1)).days
-            for size in beta * model.severity.draw(rng, count):
-                loss = date(year, 1, 1) + timedelta(int(rng.integers(days)))
-                reported = loss + timedelta(int(rng.integers(20)))
-                closed = reported + timedelta(int(rng.integers(70)))
-                yield Claim(name, loss, reported, closed, max(size, 0.01), size * rng.uniform(0.6, 1.4))
+            frequency_shock = rng.gamma(1 / model.c, model.c)
+            severity_shock = rng.gamma(1 / model.b, model.b)
+            count = rng.poisson(model.frequency.expected * frequency_shock)
+            for size in severity_shock * model.severity.draw(rng, count):
+                yield _claim(rng, name, year, size)
 
 
-def _row(serial: int, claim: Claim, as_of: date) -> tuple[str, ...]:
-    status, paid, outstanding = (
-        ("Closed", claim.amount, 0) if claim.closed <= as_of else ("Open", 0, claim.first_estimate)
+def _claim(rng: np.random.Generator, line: str, year: int, size: float) -> SyntheticClaim:
+    new_year = date(year, 1, 1)
+    days_in_year = (date(year + 1, 1, 1) - new_year).days
+    loss = new_year + timedelta(int(rng.integers(days_in_year)))
+    reported = loss + timedelta(int(rng.integers(DAYS_TO_REPORT)))
+    closed = reported + timedelta(int(rng.integers(DAYS_TO_CLOSE)))
+    first_estimate = size * rng.uniform(*RESERVE_MULTIPLIERS)
+    return SyntheticClaim(line, loss, reported, closed, max(size, SMALLEST_AMOUNT), first_estimate)
+
+
+def _row(serial: int, claim: SyntheticClaim, as_of: date) -> tuple[str, ...]:
+    """The claim as it stood on that day, under `COLUMNS`."""
+    is_closed = claim.closed <= as_of
+    paid = claim.amount if is_closed else 0
+    outstanding = 0 if is_closed else claim.first_estimate
+    return (
+        f"SYN-{serial:06d}",
+        claim.line,
+        f"{claim.loss:%d/%m/%Y}",
+        f"{claim.reported:%d/%m/%Y}",
+        "Closed" if is_closed else "Open",
+        f"{paid:,.2f}",
+        f"{outstanding:,.2f}",
     )
-    dates = (f"{day:%d/%m/%Y}" for day in (claim.loss, claim.reported))
-    return f"SYN-{serial:06d}", claim.line, *dates, status, f"{paid:,.2f}", f"{outstanding:,.2f}"
 
 
 def _configuration() -> str:

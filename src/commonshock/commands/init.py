@@ -40,10 +40,13 @@ STUDY = """
 iterations = 100000
 seed = 1
 """
+# Separators at the ends of a file's stem, with the Q or H that a quarter or half-year has left there.
+AROUND_LINE_NAME = re.compile(r"^[-_ ]+|[-_ ]+[QqHh]?$")
+BARE_TOML_KEY = re.compile(r"[A-Za-z0-9_-]+")
 
 
 @dataclass(frozen=True)
-class Family:
+class FileFamily:
     """Files with one layout and, but for their dates, one name."""
 
     proposal: Proposal
@@ -53,22 +56,13 @@ class Family:
 
 def init(folder: str, files: list[str]) -> None:
     workspace = Workspace(Path(folder).expanduser().resolve())
-    if workspace.config_file.exists():
-        raise ConfigError(
-            f"{folder} is a workspace already.\nEdit its {workspace.config_file.name}, or choose another."
-        )
-    if workspace.root.is_file():
-        raise ConfigError(
-            f"{folder} is a file, and a workspace is a folder.\nTry: commonshock init DIR --from {folder}"
-        )
+    _require_unused(workspace, folder)
     paths = _checked(files, workspace)
     families = _families(paths)
-    workspace.inbox.mkdir(parents=True, exist_ok=True)
-    for path in paths:
-        if not (workspace.inbox / path.name).exists():
-            shutil.copyfile(path, workspace.inbox / path.name)
-    sources = "".join(_source(family, families) for family in families) or BLANK_SOURCE
-    workspace.config_file.write_text(HEADING + sources + STUDY, encoding="utf-8")
+    _copy_to_inbox(paths, workspace)
+    source_tables = "".join(_source_table(family, families) for family in families) or BLANK_SOURCE
+    # The lines are found by a trial run, which needs a configuration to read.
+    workspace.config_file.write_text(HEADING + source_tables + STUDY, encoding="utf-8")
     if not paths:
         print(f"Made {folder}. Put extracts in {workspace.inbox}, name their columns in {workspace.config_file},")
         print(f"and then: commonshock check {folder}")
@@ -78,13 +72,33 @@ def init(folder: str, files: list[str]) -> None:
     except DataError as error:
         raise DataError(f"{error}\nThe rest is proposed in {workspace.config_file}: finish it there.") from None
     notes = "".join(_comment(doubt.message) for doubt in doubts)
-    text = HEADING + notes + sources + STUDY + "".join(_line(line) for line in lines if line.boundaries)
+    line_tables = "".join(_line_table(line) for line in lines if line.boundaries)
+    text = HEADING + notes + source_tables + STUDY + line_tables
     workspace.config_file.write_text(text, encoding="utf-8")
     print(printable(f"{text}\nThat is a proposal, saved as {workspace.config_file}."))
     print(f"Read it through, and then: commonshock check {folder}")
 
 
+def _require_unused(workspace: Workspace, folder: str) -> None:
+    if workspace.config_file.exists():
+        raise ConfigError(
+            f"{folder} is a workspace already.\nEdit its {workspace.config_file.name}, or choose another."
+        )
+    if workspace.root.is_file():
+        raise ConfigError(
+            f"{folder} is a file, and a workspace is a folder.\nTry: commonshock init DIR --from {folder}"
+        )
+
+
+def _copy_to_inbox(paths: list[Path], workspace: Workspace) -> None:
+    workspace.inbox.mkdir(parents=True, exist_ok=True)
+    for path in paths:
+        if not (workspace.inbox / path.name).exists():
+            shutil.copyfile(path, workspace.inbox / path.name)
+
+
 def _checked(files: list[str], workspace: Workspace) -> list[Path]:
+    """Each file once. Refuses what is no file, and two different files that would have one name in the inbox."""
     paths = list(dict.fromkeys(Path(file).expanduser().resolve() for file in files))
     for place, path in enumerate(paths):
         if not path.is_file():
@@ -95,8 +109,8 @@ def _checked(files: list[str], workspace: Workspace) -> list[Path]:
     return paths
 
 
-def _families(paths: list[Path]) -> list[Family]:
-    families: dict[tuple[object, ...], Family] = {}
+def _families(paths: list[Path]) -> list[FileFamily]:
+    families: dict[tuple[object, ...], FileFamily] = {}
     with tempfile.TemporaryDirectory(prefix="commonshock-") as scratch:
         for path in paths:
             with connect(Path(scratch) / "proposal.duckdb") as connection:
@@ -105,28 +119,35 @@ def _families(paths: list[Path]) -> list[Family]:
             mapping = proposal.mapping
             # Without a line column, only the name tells one line's files from another's.
             key = (mapping.loss_date.casefold(), str(mapping.amount).casefold(), "" if mapping.line else stem)
-            families.setdefault(key, Family(proposal, stem, [])).files.append(path)
+            families.setdefault(key, FileFamily(proposal, stem, [])).files.append(path)
     return list(families.values())
 
 
-def _source(family: Family, families: list[Family]) -> str:
-    others = [path for other in families if other is not family for path in other.files]
-    start = "" if family.files[0].name.startswith(family.stem) else "*"
-    shared = f"{start}{glob.escape(family.stem)}*"
-    if not others:
-        patterns = ["inbox/*"]
-    elif all(
-        fnmatchcase(path.name.casefold(), shared.casefold()) == (path in family.files) for path in others + family.files
-    ):
-        patterns = [f"inbox/{shared}"]
-    else:
-        patterns = [f"inbox/{glob.escape(path.name)}" for path in family.files]
-    keys = {"files": patterns, **family.proposal.mapping.model_dump(exclude_none=True)}
+def _source_table(family: FileFamily, families: list[FileFamily]) -> str:
+    keys = {"files": _patterns(family, families), **family.proposal.mapping.model_dump(exclude_none=True)}
     if "line" not in keys:
-        keys["line_name"] = re.sub(r"^[-_ ]+|[-_ ]+[QqHh]?$", "", family.stem) or "claims"
+        keys["line_name"] = AROUND_LINE_NAME.sub("", family.stem) or "claims"
     keys["mode"] = family.proposal.mode
     notes = "".join(map(_comment, family.proposal.notes))
-    return f"\n{notes}[[source]]\n" + "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
+    assignments = "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
+    return f"\n{notes}[[source]]\n{assignments}"
+
+
+def _patterns(family: FileFamily, families: list[FileFamily]) -> list[str]:
+    """The widest that tell a family's files from the others': the whole inbox, their stem, or each file's name."""
+    other_files = [path for other in families if other is not family for path in other.files]
+    if not other_files:
+        return ["inbox/*"]
+    by_stem = f"{glob.escape(family.stem)}*"
+    if not family.files[0].name.startswith(family.stem):
+        by_stem = f"*{by_stem}"
+
+    def matches(path: Path) -> bool:
+        return fnmatchcase(path.name.casefold(), by_stem.casefold())
+
+    if all(map(matches, family.files)) and not any(map(matches, other_files)):
+        return [f"inbox/{by_stem}"]
+    return [f"inbox/{glob.escape(path.name)}" for path in family.files]
 
 
 def _comment(note: str) -> str:
@@ -141,14 +162,15 @@ def _lines(workspace: Workspace) -> tuple[tuple[AggregatedLine, ...], tuple[Find
         return aggregate(run, loaded, reconciled).lines, tuple(reconciled.findings)
 
 
-def _line(line: AggregatedLine) -> str:
-    key = line.name if re.fullmatch(r"[A-Za-z0-9_-]+", line.name) else _toml(line.name)
+def _line_table(line: AggregatedLine) -> str:
+    key = line.name if BARE_TOML_KEY.fullmatch(line.name) else _toml(line.name)
     edges = ", ".join(f"{edge:.12g}" for edge in line.boundaries)
     years = f"{line.years[0]}-{line.years[-1]}"
     return f"\n[line.{key}]  # {sum(line.counts):,} claims in {years}\nlayers = [{edges}]\n"
 
 
 def _toml(value: object) -> str:
+    """JSON is TOML here, but that TOML wants the character DEL escaped. A list of one is written as that one."""
     if isinstance(value, list | tuple) and len(value) == 1:
         value = value[0]
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

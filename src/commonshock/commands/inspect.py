@@ -4,12 +4,16 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
+from duckdb import DuckDBPyConnection
+
 from commonshock.errors import ConfigError
 from commonshock.findings import gravest_first
 from commonshock.flows.industry import prepare_triangles
 from commonshock.flows.steps import prepare
-from commonshock.report.formats import View, number, show, write_csv
+from commonshock.report.formats import MISSING, number
 from commonshock.report.views import lines as views
+from commonshock.report.views.table import View
+from commonshock.report.writers import show, write_csv
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.sql import statement
@@ -21,6 +25,7 @@ from commonshock.tasks.industry.triangles import DevelopedTriangles, IndustryLin
 from commonshock.tasks.runtime.run import trial_run
 
 MOST_SHOWN = 50
+ROWS_AT_A_TIME = 10_000
 REJECTED_COLUMNS = ("file", "row", "reason", "detail")
 
 
@@ -37,7 +42,8 @@ def check(folder: str, as_of: date | None) -> None:
     if aggregates.lines or not triangles.lines:
         show(View("Lines", ("line", "years", "claims", "loss"), [_line(line) for line in aggregates.lines]))
     if triangles.lines:
-        show(View("Industry triangles", ("line", "years", "insurers to study"), [*map(_triangles, triangles.lines)]))
+        rows = [_triangles(line) for line in triangles.lines]
+        show(View("Industry triangles", ("line", "years", "insurers to study"), rows))
     show(views.findings(gravest_first([*aggregates.findings, *triangles.findings])))
     print("\nThe checks pass. Nothing was stored or published.")
 
@@ -55,21 +61,21 @@ def rejected(folder: str, output: str | None) -> None:
             build_ledger(connection, run.config, extracts)
             ((count,),) = connection.execute("SELECT count(*) FROM ledger WHERE rejected").fetchall()
             result = connection.execute(statement("claims/ledger/rejected"))
-
-            def rows() -> Iterator[tuple[object, ...]]:
-                while batch := result.fetchmany(10_000):
-                    yield from batch
-
             if output:
-                # With the mark, Excel reads it as UTF-8.
+                # With a byte order mark, Excel reads it as UTF-8.
                 with Path(output).open("w", encoding="utf-8-sig", newline="") as target:
-                    write_csv(target, REJECTED_COLUMNS, rows())
+                    write_csv(target, REJECTED_COLUMNS, _streamed(result))
                 print(f"Wrote {count:,} rejected rows to {output}.")
                 return
             first = [[str(cell or "") for cell in row] for row in result.fetchmany(MOST_SHOWN)]
     show(View("Rejected rows", REJECTED_COLUMNS, first))
     if count > MOST_SHOWN:
         print(f"\nThese are the first {MOST_SHOWN} of {count:,}. For all of them, add --output FILE.")
+
+
+def _streamed(result: DuckDBPyConnection) -> Iterator[tuple[object, ...]]:
+    while batch := result.fetchmany(ROWS_AT_A_TIME):
+        yield from batch
 
 
 def _detected(loaded: LoadedExtracts) -> View:
@@ -86,12 +92,14 @@ def _detected(loaded: LoadedExtracts) -> View:
 
 
 def _triangles(line: IndustryLine) -> tuple[str, ...]:
-    return line.name, f"{line.years[0]}-{line.years[-1]}" if line.years else "none", f"{len(line.insurers):,}"
+    years = f"{line.years[0]}-{line.years[-1]}" if line.years else "none"
+    return line.name, years, f"{len(line.insurers):,}"
 
 
 def _line(line: AggregatedLine) -> tuple[str, ...]:
     if not line.years:
-        return line.name, "none" if line.settings.unstated else "stated", "-", "-"
+        years = "none" if line.settings.unstated else "stated"
+        return line.name, years, MISSING, MISSING
     return (
         line.name,
         f"{line.years[0]}-{line.years[-1]}",

@@ -3,7 +3,10 @@
 from pathlib import PurePosixPath
 
 from commonshock.errors import ConfigError
-from commonshock.report.formats import View, printable, show
+from commonshock.report.formats import printable
+from commonshock.report.views.changes import HASH_DIGITS
+from commonshock.report.views.table import View
+from commonshock.report.writers import show
 from commonshock.sources import date_in_name
 from commonshock.store.database import connect, fetch
 from commonshock.store.lock import locked
@@ -22,7 +25,7 @@ def loads(folder: str) -> None:
             with connect(workspace.warehouse, read_only=True) as connection:
                 stored = warehouse.stored_loads(connection)
     rows = [
-        (str(load.load_id), load.path, f"{load.loaded_at:%Y-%m-%d %H:%M}", load.sha256[:12], _status(load))
+        (str(load.load_id), load.path, f"{load.loaded_at:%Y-%m-%d %H:%M}", load.sha256[:HASH_DIGITS], _withdrawal(load))
         for load in stored
     ]
     show(View("", ("load", "file", "loaded (UTC)", "sha256", "withdrawn"), rows, "Nothing is loaded yet."))
@@ -38,9 +41,12 @@ def withdraw(folder: str, load: str, note: str | None, undo: bool) -> None:
         copies = [other for other in stored if other.sha256 == chosen.sha256]
         # A copy goes with its original, unless its name gives another date: that is how a wrong date is mended.
         changed = [other for other in copies if date_in_name(other.path) in (None, date_in_name(chosen.path))]
-        at = None if undo else warehouse.utc_now()
         fetch(
-            connection, "claims/warehouse/withdraw", loads=[other.load_id for other in changed], at=at, note=at and note
+            connection,
+            "claims/warehouse/withdraw",
+            loads=[other.load_id for other in changed],
+            at=None if undo else warehouse.utc_now(),
+            note=None if undo else note,
         )
     for copy in copies:
         named = f"Load {copy.load_id} ({copy.path})"
@@ -55,9 +61,10 @@ def _chosen(stored: list[Load], wanted: str, folder: str) -> Load:
     found = [load for load in stored if wanted in (str(load.load_id), load.path, PurePosixPath(load.path).name)]
     if len(found) == 1:
         return found[0]
-    problem = f"Loads {', '.join(str(load.load_id) for load in found)} all match" if found else "No load matches"
+    numbers = ", ".join(str(load.load_id) for load in found)
+    problem = f"Loads {numbers} all match" if found else "No load matches"
     raise ConfigError(f'{problem} "{wanted}".\nGive a number from: commonshock loads {folder}')
 
 
-def _status(load: Load) -> str:
+def _withdrawal(load: Load) -> str:
     return f"{load.withdrawn_at:%Y-%m-%d} {load.withdrawal_note or ''}" if load.withdrawn_at else ""

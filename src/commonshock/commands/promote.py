@@ -13,7 +13,7 @@ from commonshock.tasks.runtime.locking import writing
 
 def promote(folder: str, version: int, note: str | None) -> None:
     workspace = Workspace.open(folder)
-    server = _server(workspace)
+    server = _postgres_server(workspace)
     with writing(workspace) as published:
         if published.pointer().version == version:
             print(f"Version {version} is current already.")
@@ -26,7 +26,7 @@ def promote(folder: str, version: int, note: str | None) -> None:
 
 def rebuild(folder: str) -> None:
     workspace = Workspace.open(folder)
-    server = _server(workspace)
+    server = _postgres_server(workspace)
     with writing(workspace) as published:
         if not published.versions():
             raise ConfigError(f"Nothing is published in {folder} yet.\nStart with: commonshock run {folder}")
@@ -37,7 +37,8 @@ def rebuild(folder: str) -> None:
     print("Rebuilt current/ and results.duckdb from the versions.")
 
 
-def _server(workspace: Workspace) -> Postgres | None:
+def _postgres_server(workspace: Workspace) -> Postgres | None:
+    """The server that keeps a copy of the results, if one is configured. Refuses early if its driver is missing."""
     server = load_config(workspace.config_file).postgres
     if server:
         postgres.require_driver()

@@ -16,9 +16,11 @@ def report(folder: str, version: int | None, excel: str | None, no_open: bool) -
     workspace = Workspace.open(folder)
     published = Published(workspace.published)
     pointer = published.pointer()
-    if version is None and not pointer.latest:
-        raise ConfigError(f"Nothing is published in {folder} yet.\nStart with: commonshock run {folder}")
-    version = published.manifest((pointer.version or pointer.latest) if version is None else version).version
+    if version is None:
+        if not pointer.latest:
+            raise ConfigError(f"Nothing is published in {folder} yet.\nStart with: commonshock run {folder}")
+        version = pointer.version or pointer.latest
+    published.manifest(version)  # refuses a version that does not exist
     if excel is not None:
         _write_workbook(workspace, published, version, Path(excel).expanduser().resolve())
         return
@@ -26,7 +28,7 @@ def report(folder: str, version: int | None, excel: str | None, no_open: bool) -
     if not path.exists():
         path = _made_now(published, version)
     print(path, flush=True)
-    if not (no_open or (_has_browser() and webbrowser.open(path.as_uri()))):
+    if not no_open and not _open_in_browser(path):
         print("No browser was found. Open that file in one; it needs no network.", file=sys.stderr)
     print(f"For the tables in Excel: commonshock report {folder} {version} --excel FILE.xlsx", file=sys.stderr)
 
@@ -52,7 +54,8 @@ def _made_now(published: Published, version: int) -> Path:
     return path
 
 
-def _has_browser() -> bool:
-    """Without a display, `webbrowser` would start a text browser and wait for it."""
-    asked_for = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
-    return asked_for or sys.platform in ("win32", "darwin")
+def _open_in_browser(path: Path) -> bool:
+    """Whether that worked. Without a display, `webbrowser` would start a text browser and wait for it."""
+    named_in_environment = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
+    has_browser = named_in_environment or sys.platform in ("win32", "darwin")
+    return has_browser and webbrowser.open(path.as_uri())

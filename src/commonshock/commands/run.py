@@ -6,16 +6,19 @@ from datetime import date
 from commonshock.findings import Rank
 from commonshock.flows.steps import run_pipeline
 from commonshock.outcome import Outcome
-from commonshock.report.formats import View, printable, show
+from commonshock.report.formats import printable
 from commonshock.report.results import Results
 from commonshock.report.views import book as book_views
 from commonshock.report.views import lines as views
+from commonshock.report.views.table import View
+from commonshock.report.writers import show
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.store.published.versions import REPORT, Published
 from commonshock.store.workspace import Workspace
 
-MOST_LINES_IN_FULL = 4
+# With more lines, the terminal shows only the ground-up CV of each.
+MOST_LINES_WITH_LAYERS = 4
 
 
 def run(folder: str, as_of: date | None, note: str | None, force: bool, direct: bool) -> None:
@@ -24,6 +27,7 @@ def run(folder: str, as_of: date | None, note: str | None, force: bool, direct: 
 
 
 def start(workspace: Workspace, request: Request, direct: bool) -> Outcome:
+    """One run: under Prefect, or with no server if it is `direct`."""
     if direct:
         return run_pipeline(workspace, request)
     # Refuse what can be refused before the wait for a server.
@@ -35,13 +39,15 @@ def start(workspace: Workspace, request: Request, direct: bool) -> Outcome:
 
 
 def show_outcome(workspace: Workspace, outcome: Outcome) -> None:
-    published, version = Published(workspace.published), outcome.manifest.version
+    published = Published(workspace.published)
+    version = outcome.manifest.version
     if outcome.is_new:
         show(*_main_results(Results(published, version)))
     notable = [finding for finding in outcome.findings if finding.rank != Rank.ROUTINE]
     if notable:
         show(views.findings(notable))
-    if routine := len(outcome.findings) - len(notable):
+    routine = len(outcome.findings) - len(notable)
+    if routine:
         print(f"\nThe findings table has {routine} more, which are routine.")
     print(f"\n{outcome.headline}")
     if outcome.is_new:
@@ -55,7 +61,7 @@ def _main_results(results: Results) -> list[View]:
     lines = results.rows("calibration")
     found = [
         views.calibration(lines, results.rows("estimates")),
-        views.layer_cvs(results.rows("layer_cv"), ground_up_only=len(lines) > MOST_LINES_IN_FULL),
+        views.layer_cvs(results.rows("layer_cv"), ground_up_only=len(lines) > MOST_LINES_WITH_LAYERS),
         views.backtest(results.rows("backtest_summary")),
     ]
     return [view for view in found if view.rows] + book_views.brief(results)

@@ -9,75 +9,84 @@ from typing import TypeVar
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from commonshock.changes.versions import VersionChanges, between
+from commonshock.model_catalogue import CONTAGION, TRADITIONAL
 from commonshock.report import formats
 from commonshock.report.charts import svg
-from commonshock.report.results import Results
-from commonshock.report.sections import audit as audit_sections
-from commonshock.report.sections import book as book_sections
-from commonshock.report.sections import studies as study_sections
+from commonshock.report.results import CalibrationHistory, Results
+from commonshock.report.sections import audit
 from commonshock.report.sections.blocks import Block
+from commonshock.report.sections.capital import capital_section
+from commonshock.report.sections.dependence import dependence_section
+from commonshock.report.sections.industry import industry_section
 from commonshock.report.sections.line import line_section
+from commonshock.report.sections.risk_factors import risk_factor_section
 from commonshock.report.sections.summary import summarise
-from commonshock.report.views import changes
+from commonshock.report.sections.treaties import treaty_section
 from commonshock.store.published.versions import Published
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 OF_THE_BOOK = {
-    "Capital": book_sections.capital,
-    "Dependence": book_sections.dependence,
-    "Treaties": book_sections.treaties,
-    "Risk factors": study_sections.factors,
-    "Industry study": study_sections.industry,
+    "Capital": capital_section,
+    "Dependence": dependence_section,
+    "Treaties": treaty_section,
+    "Risk factors": risk_factor_section,
+    "Industry study": industry_section,
 }
 FOR_THE_AUDIT = {
-    "Findings": audit_sections.findings,
-    "Data quality": audit_sections.data_quality,
-    "Provenance": audit_sections.provenance,
+    "Findings": audit.findings,
+    "Data quality": audit.data_quality,
+    "Provenance": audit.provenance,
 }
 FAULT = "could not be shown"
 
 
 def render(published: Published, version: int) -> str:
-    results, faults = Results(published, version), list[str]()
+    """The page's HTML. A part that fails is left out, and the top of the page says so."""
+    results = Results(published, version)
+    faults: list[str] = []
 
     def built(title: str, build: Callable[..., T], *more: object) -> T | None:
         """The numbers are validated by now, so a fault in showing them must not cost the version."""
         try:
             return build(results, *more)
         except Exception as error:
-            faults.append(f"{title} {FAULT}: {type(error).__name__}: {error}")
-            log.warning("In the report, %s", formats.printable(faults[-1]))
+            fault = f"{title} {FAULT}: {type(error).__name__}: {error}"
+            faults.append(fault)
+            log.warning("In the report, %s", formats.printable(fault))
             return None
 
     # These two read other versions, which may be damaged.
-    differences, history = built("Changes", _differences), built("Earlier versions", Results.history)
-    summary = built("Summary", summarise, differences or [])
-    book = [built(title, build) for title, build in OF_THE_BOOK.items()]
-    lines = [built(row["line"], line_section, row, history or {}) for row in results.rows("calibration")]
-    audit = [built("Changes", audit_sections.changes, differences or [])]
-    audit += [built(title, build) for title, build in FOR_THE_AUDIT.items()]
-    numbers = itertools.count(1)
-    page = _templates().get_template("report.html")
-    return formats.printable(
-        page.render(
-            workspace=published.root.parent.name,
-            manifest=results.manifest,
-            previous=results.previous,
-            compared=differences is not None,
-            faults=faults,
-            summary=summary,
-            book=list(filter(None, book)),
-            lines=lines,
-            audit=list(filter(None, audit)),
-            draw=lambda block: _drawn(block, f"chart-{next(numbers)}"),
-        )
+    changes = built("Changes", _changes)
+    history = built("Earlier versions", Results.history) or CalibrationHistory()
+
+    summary = built("Summary", summarise, changes)
+    book_sections = [built(title, build) for title, build in OF_THE_BOOK.items()]
+    line_sections = [built(row["line"], line_section, row, history) for row in results.rows("calibration")]
+    audit_sections = [built("Changes", audit.changes, changes)] if changes else []
+    audit_sections += [built(title, build) for title, build in FOR_THE_AUDIT.items()]
+
+    chart_numbers = itertools.count(1)
+    template = _templates().get_template("report.html")
+    html = template.render(
+        workspace=published.root.parent.name,
+        manifest=results.manifest,
+        previous=results.previous,
+        comparison_failed=results.previous is not None and changes is None,
+        faults=faults,
+        summary=summary,
+        book=[section for section in book_sections if section],
+        lines=line_sections,  # with any that failed, since the summary links to a line by its place
+        audit=[section for section in audit_sections if section],
+        draw=lambda block: _drawn(block, f"chart-{next(chart_numbers)}"),
     )
+    return formats.printable(html)
 
 
-def _differences(results: Results) -> list[formats.View]:
-    return changes.between(results.published, results.previous, results.version) if results.previous else []
+def _changes(results: Results) -> VersionChanges | None:
+    return between(results.published, results.previous, results.version) if results.previous else None
 
 
 def _drawn(block: Block, name: str) -> Markup:
@@ -98,5 +107,6 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.globals |= {"amount": formats.amount, "number": formats.number, "percent": formats.percent}
-    templates.filters |= {"heading": formats.heading, "cell": lambda text: "–" if text == "-" else text}
+    templates.globals |= {"TRADITIONAL": TRADITIONAL, "CONTAGION": CONTAGION}
+    templates.filters |= {"heading": formats.heading, "cell": lambda text: "–" if text == formats.MISSING else text}
     return templates

@@ -1,52 +1,81 @@
 """One version's published tables, which are all that the report may know."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from commonshock.report.formats import MODEL_NAMES
+from commonshock.model_catalogue import MODELS, Model
 from commonshock.store.published.versions import Published
 
 Record = Mapping[str, Any]
 Rows = Sequence[Record]
+
 MOST_VERSIONS = 16
+# The ground-up loss, as the column `layer` has it.
+GROUND_UP = 0
+# The whole book, as the column `scope` of risk_measures has it.
+WHOLE_BOOK = "total"
+
+
+@dataclass(frozen=True)
+class CalibrationHistory:
+    """The rows of two tables, from several versions."""
+
+    calibration: Rows = ()
+    estimates: Rows = ()
 
 
 class Results:
+    """Reads each table once, when it is first asked for."""
+
     def __init__(self, published: Published, version: int) -> None:
-        self.published, self.version = published, version
+        self.published = published
+        self.version = version
         self.manifest = published.manifest(version)
-        self._read: dict[tuple[str, tuple[str, ...]], dict[Any, list[Record]]] = {}
+        # For a table and some of its columns, the rows by their values in those columns.
+        self._indexes: dict[tuple[str, tuple[str, ...]], dict[Any, list[Record]]] = {}
 
     def rows(self, table: str, **equal: object) -> Rows:
         """The rows that have these values, in published order."""
-        key = (table, tuple(equal))
-        if key not in self._read:  # indexed once, since each of many lines asks the same
-            every = self.rows(table) if equal else self.published.read(self.version, table)
-            self._read[key] = grouped(every, lambda row: tuple(row[column] for column in equal))
-        return self._read[key].get(tuple(equal.values()), [])
+        columns = tuple(equal)
+        if (table, columns) not in self._indexes:  # indexed once, since each of many lines asks the same
+            every_row = self.rows(table) if columns else self.published.read(self.version, table)
+            self._indexes[table, columns] = grouped(every_row, lambda row: tuple(row[column] for column in columns))
+        return self._indexes[table, columns].get(tuple(equal.values()), [])
 
     def row(self, table: str, **equal: object) -> Record | None:
+        """The first such row; None if there is none."""
         return next(iter(self.rows(table, **equal)), None)
 
     def value(self, table: str, column: str, **equal: object) -> Any:
         """Of the first such row; None if there is none."""
         return (self.row(table, **equal) or {}).get(column)
 
+    @property
+    def has_lines(self) -> bool:
+        """A version may have only portfolios, or only the industry study. Then it has no shocks."""
+        return bool(self.rows("calibration"))
+
     @cached_property
     def previous(self) -> int | None:
         """The version that was current when this one was published."""
-        is_new, created = self.version == self.published.draft, self.manifest.created_at
-        promotions = self.published.pointer().promotions
-        before = [p.version for p in promotions if p.version < self.version and (is_new or p.at <= created)]
-        return next((version for version in reversed(before) if self.published.folder(version).exists()), None)
+        is_being_published = self.version == self.published.draft
+        for promotion in reversed(self.published.pointer().promotions):
+            came_before = is_being_published or promotion.at <= self.manifest.created_at
+            if promotion.version < self.version and came_before and self.published.folder(promotion.version).exists():
+                return promotion.version
+        return None
 
-    def history(self) -> dict[str, Rows]:
-        """The calibrations and estimates of this version and the last few before it, but for earlier what-ifs."""
+    def history(self) -> CalibrationHistory:
+        """Of this version and the last few before it, but for earlier what-ifs."""
         earlier = [version for version in self.published.versions() if version < self.version]
         regular = [row["version"] for row in self.published.read_many(earlier, "versions") if not row["what_if"]]
         versions = [*sorted(regular), self.version][-MOST_VERSIONS:]
-        return {table: self.published.read_many(versions, table) for table in ("calibration", "estimates")}
+        return CalibrationHistory(
+            calibration=self.published.read_many(versions, "calibration"),
+            estimates=self.published.read_many(versions, "estimates"),
+        )
 
 
 def grouped(rows: Iterable[Record], key: str | Callable[[Record], Any]) -> dict[Any, list[Record]]:
@@ -62,7 +91,18 @@ def having(rows: Iterable[Record], *columns: str) -> list[Record]:
     return [row for row in rows if all(row[column] is not None for column in columns)]
 
 
-def models_in(rows: Rows) -> list[str]:
-    """From the simplest to the fullest."""
-    found = {row["model"] for row in rows}
-    return [model for model in MODEL_NAMES if model in found]
+def models_in(rows: Rows) -> list[Model]:
+    """The models that the rows have, in the catalogue's order."""
+    names = {row["model"] for row in rows}
+    return [model for model in MODELS if model.name in names]
+
+
+def under(rows: Rows, models: Iterable[Model]) -> list[Record]:
+    """The rows of these models."""
+    names = {model.name for model in models}
+    return [row for row in rows if row["model"] in names]
+
+
+def by_model(rows: Rows, column: str) -> dict[str, Any]:
+    """A column's value under each model's name, from rows that have one for each model."""
+    return {row["model"]: row[column] for row in rows}

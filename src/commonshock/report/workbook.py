@@ -7,16 +7,23 @@ from typing import Any
 
 import xlsxwriter
 
+from commonshock.report.formats import LARGEST_PLAIN
 from commonshock.store.published.versions import Published
 from commonshock.store.tables import TABLES
 
 MOST_ROWS = 1_048_575  # under the header, of one sheet
 WIDEST = 70  # characters
+NARROWEST_FOR_FLOATS = 10
+# A float of this size or more is shown as an amount: with separators, and two decimals.
+SMALLEST_AMOUNT = 1000
+# As Text ("@"), a cell stays text even after someone has edited it.
+CELL_FORMATS = {str: "@", date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss", float: "#,##0.00"}
 
 
 def workbook(published: Published, version: int) -> bytes:
     """A sheet for each table that has rows, after a list of them and before a description of every column."""
-    tables = {name: rows for name in TABLES if (rows := published.read(version, name))}
+    every_table = {name: published.read(version, name) for name in TABLES}
+    tables = {name: rows for name, rows in every_table.items() if rows}
     target = io.BytesIO()
     with xlsxwriter.Workbook(target, {"in_memory": True}) as book:
         book.set_properties({"title": f"commonshock, version {version}"})
@@ -34,26 +41,37 @@ def workbook(published: Published, version: int) -> bytes:
 def _sheet(book: Any, name: str, headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     sheet = book.add_worksheet(name)
     bold = book.add_format({"bold": True, "bottom": 1})
-    # As Text, a cell stays text even after someone has edited it.
-    patterns = {str: "@", date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss", float: "#,##0.00"}
-    looks = {kind: book.add_format({"num_format": pattern}) for kind, pattern in patterns.items()}
-    for column, (header, values) in enumerate(zip(headers, zip(*rows, strict=True), strict=True)):
+    looks = {kind: book.add_format({"num_format": pattern}) for kind, pattern in CELL_FORMATS.items()}
+    columns = zip(*rows, strict=True)
+    for column, (header, values) in enumerate(zip(headers, columns, strict=True)):
         sheet.write_string(0, column, header, bold)
         sheet.set_column(column, column, _width(header, values))
         for row, value in enumerate(values, start=1):
-            if isinstance(value, str):
-                sheet.write_string(row, column, value, looks[str])
-            elif isinstance(value, bool):
-                sheet.write_boolean(row, column, value)
-            elif isinstance(value, date):
-                sheet.write_datetime(row, column, value, looks[type(value)])
-            elif value is not None:
-                is_amount = isinstance(value, float) and 1000 <= abs(value) < 1e15
-                sheet.write_number(row, column, value, looks[float] if is_amount else None)
+            _write_cell(sheet, row, column, value, looks)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(rows), len(headers) - 1)
 
 
+def _write_cell(sheet: Any, row: int, column: int, value: Any, looks: dict[type, Any]) -> None:
+    if isinstance(value, str):
+        sheet.write_string(row, column, value, looks[str])
+    elif isinstance(value, bool):
+        sheet.write_boolean(row, column, value)
+    elif isinstance(value, date):
+        sheet.write_datetime(row, column, value, looks[type(value)])
+    elif value is not None:
+        is_amount = isinstance(value, float) and SMALLEST_AMOUNT <= abs(value) < LARGEST_PLAIN
+        sheet.write_number(row, column, value, looks[float] if is_amount else None)
+
+
 def _width(header: str, values: Iterable[Any]) -> int:
-    widths = (max(len(f"{value:,.2f}"), 10) if isinstance(value, float) else len(str(value)) for value in values)
-    return min(max(len(header) + 2, *widths) + 2, WIDEST)
+    """Of a column, in characters."""
+    padding = 2
+    widest = max(len(header) + padding, *map(_cell_width, values))
+    return min(widest + padding, WIDEST)
+
+
+def _cell_width(value: Any) -> int:
+    if isinstance(value, float):
+        return max(len(f"{value:,.2f}"), NARROWEST_FOR_FLOATS)
+    return len(str(value))

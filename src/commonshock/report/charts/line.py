@@ -6,23 +6,37 @@ from typing import Any
 import lets_plot as lp
 from lets_plot import aes
 
-from commonshock.report.charts import style
-from commonshock.report.charts.style import BLUE, GREY, MONEY, ORANGE, PALE, PALE_BLUE, by_model, data, key
+from commonshock.model_catalogue import BLUE, CONTAGION, CONTRASTED_MODELS, GREY, TRADITIONAL, Model
+from commonshock.report.charts import axes, style
+from commonshock.report.charts.style import MONEY, PALE_BLUE, PALE_GREY, PALEST_BLUE, data, legend_entry, model_legend
 from commonshock.report.charts.svg import INK
-from commonshock.report.results import Record, Rows, grouped, having
+from commonshock.report.formats import heading
+from commonshock.report.results import Record, Rows, grouped, having, under
 from commonshock.report.views.lines import layer_name
 
 # A year this many times the typical one would flatten all others on a straight scale.
 LOPSIDED = 25
+# On a log scale, the floor is at most this many times below the least year that has a loss.
+FLOOR_BELOW_LEAST_YEAR = 5
+# A survival curve ends this many times below the last observed share, so a far too thin tail leaves by the bottom.
+DEPTH_BELOW_LAST_POINT = 30
+# Of the line that marks an observed CV, as a share of its layer's place.
+OBSERVED_MARK_WIDTH = 0.8
 
 
 def cv_boxes(rows: Rows) -> Any:
     """The figure of "Advancements in Common Shock Modeling", from a line's rows of layer_cv."""
-    boxes, layers = having(rows, "p50"), grouped(rows, "layer")
+    boxes = having(rows, "p50")
     if not boxes:
         return None
-    shift, width = style.side_by_side(boxes, 0.66)
-    place = style.place_of("layer", list(layers), shift)
+    # A layer's bounds and its observed CV are the same in every model's row.
+    layers = [of_layer[0] for of_layer in grouped(rows, "layer").values()]
+    places = axes.places(row["layer"] for row in layers)
+    parts = style.side_by_side(boxes, filled=0.66)
+
+    def place(row: Record) -> float:
+        return places[row["layer"]] + parts.shifts[row["model"]]
+
     chart = (
         style.plot(f"Layer of each claim ({MONEY})", "CV of annual loss")
         + lp.geom_boxplot(
@@ -33,63 +47,77 @@ def cv_boxes(rows: Rows) -> Any:
             alpha=0.5,
             size=0.6,
             fatten=2,
-            width=0.8 * width,
+            width=0.8 * parts.width,
             width_unit="identity",
             whisker_width=0.5,
         )
-        + by_model(boxes, "fill", "color")
-        + style.names_axis("x", [layer_name(found[0], brief=True) for found in layers.values()])
+        + model_legend(boxes, "fill", "color")
+        + axes.names_axis("x", [layer_name(row, brief=True) for row in layers])
         + lp.scale_y_continuous(limits=[0, None])
     )
-    if seen := having([found[0] for found in layers.values()], "empirical_cv"):
-        centre = style.place_of("layer", list(layers))
-        marks = data(seen, y=lambda row: row["empirical_cv"], x=lambda row: centre(row) - 0.4)
-        marks["end"] = marks["x"] + 0.8
+    if observed := having(layers, "empirical_cv"):
+        marks = data(
+            observed, y=lambda row: row["empirical_cv"], x=lambda row: places[row["layer"]] - OBSERVED_MARK_WIDTH / 2
+        )
+        marks["end"] = marks["x"] + OBSERVED_MARK_WIDTH
         line = aes("x", "y", xend="end", yend="y")
         chart += lp.geom_segment(line, data=marks, color=INK, size=0.75, linetype=[2, [2, 1]], manual_key="Observed")
     return chart
 
 
 def annual(observed: Rows, bands: Rows, measure: str) -> Any:
-    """`measure` is count or loss."""
-    models = grouped([row for row in bands if row["measure"] == measure], "model")
-    if not (observed and models):
+    """Each year's "count" or "loss", against the bands of the traditional and contagion models."""
+    bands = [row for row in bands if row["measure"] == measure]
+    if not (observed and bands):
         return None
-    seen = [row[f"adjusted_{measure}"] for row in observed]
-    ends = [row[end] for rows in models.values() for row in rows for end in ("p1", "p99")]
-    low, top, positive = min(seen + ends), max(seen + ends), [value for value in seen if value > 0]
-    name, units = ("Claims", []) if measure == "count" else ("Loss", [MONEY])
-    floor, axis = 0.0, style.amount_axis("y", [top])
-    if positive and top > LOPSIDED * median(positive):
+    years = [row["year"] for row in observed]
+    values = [row[f"adjusted_{measure}"] for row in observed]
+    spanned = values + [row[end] for row in bands for end in ("p1", "p99")]
+    top = max(spanned)
+    positive = [value for value in values if value > 0]
+    in_logs = bool(positive) and top > LOPSIDED * median(positive)
+    if in_logs:
         # Whatever is far below the least year with a loss, zero included, is drawn on the floor.
-        floor = max(low, min(positive) / 5)
-        axis, units = style.log_axis("y", [floor, top]), [*units, "log"]
+        floor = max(min(spanned), min(positive) / FLOOR_BELOW_LEAST_YEAR)
+        y_axis = axes.log_axis("y", [floor, top])
+    else:
+        floor = 0.0
+        y_axis = axes.amount_axis("y", [top])
 
-    def band(model: str, lower: str, upper: str, entry: Any, **look: Any) -> Any:
-        edges = [{**row, "year": row["year"] + half} for row in models[model] for half in (-0.5, 0.5)]
+    def band(model: Model, lower: str, upper: str, entry: Any, **look: Any) -> Any:
+        # A row at the start of each year and one at its end, so that the band goes in steps.
+        edges = [{**row, "year": row["year"] + half} for row in under(bands, [model]) for half in (-0.5, 0.5)]
         columns = data(edges, "year", low=lambda row: max(row[lower], floor), high=lambda row: max(row[upper], floor))
         return lp.geom_ribbon(aes("year", ymin="low", ymax="high"), data=columns, manual_key=entry, **look)
 
-    points = {"year": [row["year"] for row in observed], "y": [max(value, floor) for value in seen]}
+    points = {"year": years, "y": [max(value, floor) for value in values]}
+    traditional_entry = legend_entry(f"{heading(TRADITIONAL.label)} 80%", 1)
+    contagion_entry = legend_entry(f"{heading(CONTAGION.label)} 80%", 2)
     return (
-        style.plot("Loss year", f"{name} ({', '.join(units)})" if units else "Number of claims")
-        + band("contagion", "p1", "p99", key("98%", 3), fill="#e8f2f8", size=0)
-        + band("contagion", "p10", "p90", key("c and b 80%", 2), fill=PALE_BLUE, size=0)
-        + band("traditional", "p10", "p90", key("Traditional 80%", 1), color=ORANGE, fill="transparent", size=0.9)
-        + lp.geom_point(aes("year", "y"), data=points, color=INK, size=2.4, manual_key=key("Observed", 0))
-        + style.year_axis(points["year"])
-        + axis
+        style.plot("Loss year", _annual_title(measure, in_logs))
+        + band(CONTAGION, "p1", "p99", legend_entry("98%", 3), fill=PALEST_BLUE, size=0)
+        + band(CONTAGION, "p10", "p90", contagion_entry, fill=PALE_BLUE, size=0)
+        + band(TRADITIONAL, "p10", "p90", traditional_entry, color=TRADITIONAL.look.color, fill="transparent", size=0.9)
+        + lp.geom_point(aes("year", "y"), data=points, color=INK, size=2.4, manual_key=legend_entry("Observed", 0))
+        + axes.year_axis(years)
+        + y_axis
     )
 
 
+def _annual_title(measure: str, in_logs: bool) -> str:
+    if measure == "count":
+        return "Claims (log)" if in_logs else "Number of claims"
+    return f"Loss ({MONEY}, log)" if in_logs else f"Loss ({MONEY})"
+
+
 def survival(points: Rows) -> Any:
-    seen = grouped(points, "model").get("contagion", [])
-    if len(seen) < 2:
+    """The share of claims above each amount, as observed and under each model."""
+    observed = under(points, [CONTAGION])  # every model's rows have the same observed shares
+    if len(observed) < 2:
         return None
-    # A model whose tail is far too thin leaves by the bottom of the chart.
-    least = seen[-1]["observed_survival"] / 30
-    curves = [row for row in points if row["model_survival"] >= least]
-    shares = [1.0, seen[-1]["observed_survival"], *(row["model_survival"] for row in curves)]
+    last_share = observed[-1]["observed_survival"]
+    curves = [row for row in points if row["model_survival"] >= last_share / DEPTH_BELOW_LAST_POINT]
+    shares = [1.0, last_share, *(row["model_survival"] for row in curves)]
     return (
         style.plot(f"Claim size ({MONEY}, log scale)", "Share of claims above (log)")
         + lp.geom_line(
@@ -99,21 +127,23 @@ def survival(points: Rows) -> Any:
         )
         + lp.geom_point(
             aes("amount", "observed_survival"),
-            data=data(seen, "amount", "observed_survival"),
+            data=data(observed, "amount", "observed_survival"),
             color=INK,
             size=1.9,
             manual_key="Observed",
         )
-        + by_model(points, "color", "linetype")
-        + style.log_axis("x", [row["amount"] for row in seen])
-        + style.log_axis("y", shares, lambda share: f"{100 * share:.3g}%")
+        + model_legend(points, "color", "linetype")
+        + axes.log_axis("x", [row["amount"] for row in observed])
+        + axes.log_axis("y", shares, lambda share: f"{100 * share:.3g}%")
     )
 
 
 def quantiles(points: Rows) -> Any:
-    if len(grouped(points, "amount")) < 2:
+    """Each model's quantiles of the claim size, against the observed ones."""
+    amounts = {row["amount"] for row in points}
+    if len(amounts) < 2:
         return None
-    low, high = min(row["amount"] for row in points), max(row["amount"] for row in points)
+    low, high = min(amounts), max(amounts)
     shown = [row for row in points if row["model_amount"] > 0]
     ends = {"x": [low, high], "y": [low, high]}
     return (
@@ -123,28 +153,28 @@ def quantiles(points: Rows) -> Any:
             aes("amount", "model_amount", color="model", shape="model", size="model"),
             data=data(shown, "amount", "model_amount", "model"),
         )
-        + by_model(points, "color", "shape", "size")
-        + style.log_axis("x", [low, high])
-        + style.log_axis("y", [low, high, *(row["model_amount"] for row in shown)])
+        + model_legend(points, "color", "shape", "size")
+        + axes.log_axis("x", [low, high])
+        + axes.log_axis("y", [low, high, *(row["model_amount"] for row in shown)])
     )
 
 
 def backtest(rows: Rows) -> Any:
-    """From a line's ground-up rows of backtest."""
-    trials = [row for row in rows if row["model"] in ("traditional", "contagion")]
+    """Where each year left out fell among the simulated years, from a line's ground-up rows of backtest."""
+    trials = under(rows, CONTRASTED_MODELS)
     if not trials:
         return None
     years = [row["year"] for row in trials]
     band = {"x": [min(years) - 0.5, max(years) + 0.5], "low": [0.1] * 2, "high": [0.9] * 2}
     return (
         style.plot("Year left out", "Percentile of its loss")
-        + lp.geom_ribbon(aes("x", ymin="low", ymax="high"), data=band, fill=PALE, size=0, manual_key="Central 80%")
+        + lp.geom_ribbon(aes("x", ymin="low", ymax="high"), data=band, fill=PALE_GREY, size=0, manual_key="Central 80%")
         + lp.geom_point(
             aes("year", "percentile", color="model", shape="model", size="model"),
             data=data(trials, "year", "percentile", "model"),
         )
-        + by_model(trials, "color", "shape", "size")
-        + style.year_axis(years)
+        + model_legend(trials, "color", "shape", "size")
+        + axes.year_axis(years)
         + lp.scale_y_continuous(limits=[0, 1], breaks=[0, 0.1, 0.5, 0.9, 1], format=".0%")
     )
 
@@ -156,14 +186,14 @@ def shocks_by_version(calibrations: Rows, estimates: Rows) -> Any:
     intervals = {(row["version"], row["parameter"]): row for row in estimates if row["selected"]}
 
     def point(row: Record, parameter: str) -> Record:
-        interval, value = intervals.get((row["version"], parameter), {}), row[parameter]
+        value = row[parameter]
+        interval = intervals.get((row["version"], parameter), {})
         ends = {end: value if interval.get(end) is None else interval[end] for end in ("lower", "upper")}
         return {"version": row["version"], "parameter": parameter, "value": value, **ends}
 
-    points = [point(row, parameter) for parameter in "cb" for row in calibrations]
-    versions = [row["version"] for row in calibrations]
-    columns = data(points, "parameter", "value", "lower", "upper", x=style.place_of("version", versions))
-    named = list(range(len(versions)))
+    points = [point(row, parameter) for parameter in ("c", "b") for row in calibrations]
+    places = axes.places(row["version"] for row in calibrations)
+    columns = data(points, "parameter", "value", "lower", "upper", x=lambda row: places[row["version"]])
     return (
         style.plot("Version", "Variance")
         + lp.geom_linerange(aes("x", ymin="lower", ymax="upper"), data=columns, color=PALE_BLUE, size=3)
@@ -171,7 +201,7 @@ def shocks_by_version(calibrations: Rows, estimates: Rows) -> Any:
         + lp.geom_point(aes("x", "value"), data=columns, color=BLUE, size=2.8)
         + lp.facet_wrap("parameter", ncol=2, scales="free_y", order=0)
         + lp.scale_x_continuous(
-            breaks=named, labels=[str(versions[place]) for place in named], limits=[-0.5, len(versions) - 0.5]
+            breaks=list(places.values()), labels=list(map(str, places)), limits=[-0.5, len(places) - 0.5]
         )
         + lp.scale_y_continuous(limits=[0, None])
     )

@@ -8,7 +8,9 @@ from commonshock.report.charts import svg
 from commonshock.report.charts.line import cv_boxes
 from commonshock.report.results import Results
 
-WIDTH, HEIGHT_OF_A_LINE = 860, 360
+# In pixels.
+WIDTH = 860
+HEIGHT_OF_A_LINE = 360
 
 
 def main_chart(results: Results, lines: Sequence[str]) -> str | None:
@@ -16,12 +18,15 @@ def main_chart(results: Results, lines: Sequence[str]) -> str | None:
     look = lp.theme(
         plot_title=lp.element_text(size=15, margin=[0, 0, 10, 0]), plot_title_position="plot", plot_margin=12
     )
-    plots = [
-        plot + look + lp.ggtitle(f"{svg.label(line)}: CVs of simulated histories, with whiskers at p10 and p90")
-        for line in lines
-        if (plot := cv_boxes(results.rows("layer_cv", line=line))) is not None
-    ]
+    plots = []
+    for line in lines:
+        boxes = cv_boxes(results.rows("layer_cv", line=line))
+        if boxes is not None:
+            title = lp.ggtitle(f"{svg.label(line)}: CVs of simulated histories, with whiskers at p10 and p90")
+            plots.append(boxes + look + title)
+    if not plots:
+        return None
     try:
-        return svg.drawn(lp.gggrid(plots, ncol=1), WIDTH, HEIGHT_OF_A_LINE * len(plots), "main") if plots else None
+        return svg.drawn(lp.gggrid(plots, ncol=1), WIDTH, HEIGHT_OF_A_LINE * len(plots), "main")
     except svg.CannotDraw:  # the report has met the same, and said so
         return None

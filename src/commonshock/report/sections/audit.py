@@ -2,18 +2,21 @@
 
 from dataclasses import replace
 
-from commonshock.report.formats import View
-from commonshock.report.results import Results, grouped
+from commonshock.changes.versions import VersionChanges
+from commonshock.report.results import Results, Rows, grouped
 from commonshock.report.sections.blocks import ReportSection, section, table
+from commonshock.report.views import changes as change_views
 from commonshock.report.views import lines as views
+from commonshock.report.views.table import View
 
 MOST_CHANGES = 15
+HASH_DIGITS = 16
 OUTCOMES = ("kept", "excluded", "rejected")
 
 
-def changes(results: Results, differences: list[View]) -> ReportSection:
+def changes(results: Results, found: VersionChanges) -> ReportSection:
     lead = f"Since version {results.previous}, with the largest first."
-    return section("Changes", lead, [table(view, most=MOST_CHANGES) for view in differences])
+    return section("Changes", lead, [table(view, most=MOST_CHANGES) for view in change_views.tables(found)])
 
 
 def findings(results: Results) -> ReportSection:
@@ -24,27 +27,48 @@ def findings(results: Results) -> ReportSection:
 
 
 def data_quality(results: Results) -> ReportSection:
-    rows, checks = results.rows("reconciliation"), results.rows("data_quality")
-    passed, failed = (results.rows("data_quality", success=success) for success in (True, False))
-    lead = f"{len(passed)} of {len(checks)} checks passed."
-    if rows:
-        counts = {outcome: sum(row["row_count"] for row in rows if row["outcome"] == outcome) for outcome in OUTCOMES}
-        parts = ", ".join(f"{count:,} {outcome}" for outcome, count in counts.items())
-        lead = f"{sum(counts.values()):,} rows were read: {parts}. {lead}"
-    reasons = grouped(rows, lambda row: (OUTCOMES.index(row["outcome"]), row["reason"] or ""))
-    totals = [(OUTCOMES[outcome], reason, own) for (outcome, reason), own in sorted(reasons.items())]
-    shown = [
-        (outcome, reason, f"{sum(row['row_count'] for row in own):,}", f"{sum(row['amount'] for row in own):,.2f}")
-        for outcome, reason, own in ([*totals, ("all rows", "", rows)] if rows else [])
-    ]
-    by_file = replace(views.reconciliation(rows), title="Reconciliation by file")
+    reconciliation = results.rows("reconciliation")
+    passed = results.rows("data_quality", success=True)
+    failed = results.rows("data_quality", success=False)
+    lead = f"{len(passed)} of {len(results.rows('data_quality'))} checks passed."
+    if reconciliation:
+        lead = f"{_rows_read(reconciliation)} {lead}"
+    by_file = replace(views.reconciliation(reconciliation), title="Reconciliation by file")
+    has_several_files = len(grouped(reconciliation, "load_id")) > 1
     blocks = [
-        table(View("Reconciliation", ("outcome", "reason", "rows", "amount"), shown)),
-        table(by_file, folded=True) if len(grouped(rows, "load_id")) > 1 else None,
+        table(_by_reason(reconciliation)),
+        table(by_file, folded=True) if has_several_files else None,
         table(replace(views.data_quality(failed), title="Checks that did not hold")),
         table(replace(views.data_quality(passed), title="Checks that passed"), folded=True, most=len(passed)),
     ]
     return section("Data quality", lead, blocks)
+
+
+def _row_count(reconciliation: Rows) -> int:
+    return sum(row["row_count"] for row in reconciliation)
+
+
+def _rows_read(reconciliation: Rows) -> str:
+    by_outcome = grouped(reconciliation, "outcome")
+    parts = ", ".join(f"{_row_count(by_outcome.get(outcome, [])):,} {outcome}" for outcome in OUTCOMES)
+    return f"{_row_count(reconciliation):,} rows were read: {parts}."
+
+
+def _by_reason(reconciliation: Rows) -> View:
+    """The rows and amounts of all files together, for each outcome and reason, and in total."""
+
+    def cells(outcome: str, reason: str, rows: Rows) -> tuple[str, ...]:
+        total = sum(row["amount"] for row in rows)
+        return outcome, reason, f"{_row_count(rows):,}", f"{total:,.2f}"
+
+    by_outcome = grouped(reconciliation, "outcome")
+    shown = []
+    for outcome in OUTCOMES:
+        by_reason = grouped(by_outcome.get(outcome, []), lambda row: row["reason"] or "")
+        shown += [cells(outcome, reason, by_reason[reason]) for reason in sorted(by_reason)]
+    if reconciliation:
+        shown.append(cells("all rows", "", reconciliation))
+    return View("Reconciliation", ("outcome", "reason", "rows", "amount"), shown)
 
 
 def provenance(results: Results) -> ReportSection:
@@ -57,10 +81,10 @@ def provenance(results: Results) -> ReportSection:
         ("software", ", ".join(f"{name} {release}" for name, release in manifest.software.items())),
     ]
     files = [
-        (each.file, str(each.as_of), "superseded" if each.superseded else "extract", each.sha256[:16])
+        (each.file, str(each.as_of), "superseded" if each.superseded else "extract", each.sha256[:HASH_DIGITS])
         for each in reversed(manifest.inputs)
     ]
-    files += [(each.file, "", each.key, each.sha256[:16]) for each in manifest.side_files]
+    files += [(each.file, "", each.key, each.sha256[:HASH_DIGITS]) for each in manifest.side_files]
     lead = "The version's manifest has the whole configuration, from which these numbers can be computed again."
     blocks = [
         table(View("This version", ("item", "value"), facts)),

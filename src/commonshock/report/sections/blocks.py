@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from itertools import compress
 from typing import Any
 
-from commonshock.report.formats import View
+from commonshock.report.formats import MISSING
 from commonshock.report.results import Rows
+from commonshock.report.views.table import View
 
-WIDE, HALF = 980, 474  # pixels
+# In pixels: a chart across the page, and one beside another.
+FULL_WIDTH = 980
+HALF_WIDTH = 474
 MOST_ROWS = 60
 
 
@@ -26,11 +29,13 @@ class Block:
 
     @property
     def width(self) -> int:
-        return WIDE if self.wide else HALF
+        return FULL_WIDTH if self.wide else HALF_WIDTH
 
 
 @dataclass(frozen=True)
 class ReportSection:
+    """It is false if it has nothing to show."""
+
     title: str
     lead: str
     blocks: tuple[Block, ...]
@@ -52,8 +57,11 @@ def table(
     view: View, caption: str = "", *, wide: bool = True, most: int = MOST_ROWS, folded: bool = False
 ) -> Block | None:
     """Columns that have no value at all are left out."""
+    if not view.rows:
+        return None
     if len(view.rows) > most:
         caption = f"The first {most} rows of {len(view.rows):,}; the published tables have all. {caption}"
-    kept = [set(cells) != {"-"} for cells in zip(*view.rows, strict=True)]
-    headers, *rows = (list(compress(row, kept)) for row in (view.headers, *view.rows[:most]))
-    return Block(view.title, caption, wide, view=View(view.title, headers, rows), folded=folded) if rows else None
+    has_values = [set(cells) != {MISSING} for cells in view.columns]
+    headers = list(compress(view.headers, has_values))
+    rows = [list(compress(row, has_values)) for row in view.rows[:most]]
+    return Block(view.title, caption, wide, view=View(view.title, headers, rows), folded=folded)

@@ -5,15 +5,22 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from commonshock.changes.versions import VersionChanges
 from commonshock.findings.catalogue import rank_of
+from commonshock.model_catalogue import CONTAGION, RISK_FACTOR, TRADITIONAL, Model
 from commonshock.names import listed
-from commonshock.report.formats import View, amount, number, percent
-from commonshock.report.results import Record, Results, grouped
+from commonshock.report.formats import amount, number, percent
+from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Record, Results, Rows, by_model, grouped
+from commonshock.report.views import changes as change_views
 from commonshock.report.views import lines as views
 from commonshock.report.views.book import headline_level, measure_name
 
-MOST_FINDINGS = 5
-MOST_NAMED = 3
+MOST_KINDS_OF_FINDING = 5
+MOST_LINES_NAMED = 3
+# Two simulated figures that are fewer standard errors apart than this are called the same.
+STANDARD_ERRORS_APART = 2
+# A smaller share would be shown as 0%.
+LEAST_SHARE_MISSED = 0.005
 
 
 @dataclass(frozen=True)
@@ -25,144 +32,178 @@ class Gap:
 
     @property
     def missed(self) -> float | None:
+        """The share of the figure with c and b that the traditional model lacks."""
         if self.traditional is None or self.contagion is None or self.contagion <= 0:
             return None
         return 1 - self.traditional / self.contagion
 
 
 @dataclass(frozen=True)
+class ShockCell:
+    value: str
+    interval: str
+
+
+@dataclass(frozen=True)
 class Headline:
-    """A row of the first table. `shocks` has c and b, each with its interval."""
+    """A line's row of the first table."""
 
     name: str
     data: str
-    shocks: list[tuple[str, str]]
+    c: ShockCell
+    b: ShockCell
     cv: Gap
     capital: Gap
-    cv_is_median: bool = False
+    cv_is_median: bool
+    """Where the exact CV is not finite, the median CV of a simulated history stands in for it."""
+
+
+@dataclass(frozen=True)
+class KindOfFinding:
+    """The findings of one code and level: the first, and a sentence on the others."""
+
+    first: Record
+    others: str
 
 
 @dataclass(frozen=True)
 class FirstScreen:
+    """What `templates/summary.html` shows."""
+
     verdict: str
     evidence: str
     measure: str
     lines: list[Headline]
-    total: Gap | None  # the whole book's capital
-    attention: list[tuple[Record, str]]  # a finding, and a sentence on others of its kind
+    total: Gap | None
+    """The whole book's capital. It has no exact CV, and a simulated one could even exceed all the lines' exact ones."""
+    has_errors: bool
+    attention: list[KindOfFinding]
     not_shown: int
-    changes: list[tuple[str, str]]
+    """The errors and warnings of kinds beyond those."""
+    changes: dict[str, str]
+    """A sentence by each topic's title."""
     what_if: str
 
 
-def summarise(results: Results, differences: list[View]) -> FirstScreen:
+def summarise(results: Results, changes: VersionChanges | None) -> FirstScreen:
     level = headline_level(results.rows("capital"))
-    lines = [_line(results, row, level) for row in results.rows("calibration")]
-    # The book has no exact CV, and a simulated one beside the lines' exact ones could even exceed them all.
-    total = _capital(results, "total", level) if len(lines) > 1 else None
+    lines = [_headline(results, row, level) for row in results.rows("calibration")]
     serious = [row for row in results.rows("findings") if row["level"] != "info"]
-    kinds = sorted(grouped(serious, lambda row: (row["level"], row["code"])).values(), key=_gravity)[:MOST_FINDINGS]
+    kinds = _gravest_kinds(serious)
     overrides = results.manifest.overrides
     return FirstScreen(
-        verdict=" ".join(_verdict(results, level, len(lines))),
+        verdict=" ".join(_verdict(results, level)),
         evidence=_evidence(results),
         measure=measure_name("tvar", level),
         lines=lines,
-        total=total,
-        attention=[(kind[0], _others(kind)) for kind in kinds],
+        total=_capital(results, WHOLE_BOOK, level) if len(lines) > 1 else None,
+        has_errors=any(row["level"] == "error" for row in serious),
+        attention=[_kind_in_words(kind) for kind in kinds],
         not_shown=len(serious) - sum(map(len, kinds)),
-        changes=[(view.title, _change(view, measure_name("tvar", level))) for view in differences if view.rows],
+        changes=change_views.sentences(changes, level) if changes else {},
         what_if="; ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items()),
     )
 
 
-def _verdict(results: Results, level: float | None, lines: int) -> Iterator[str]:
-    measure, gap = measure_name("tvar", level), _capital(results, "total", level)
-    by_factors = results.value("capital", "capital", model="risk_factor", measure="tvar", level=level)
-    if lines and gap.missed is not None:
-        yield f"With common shocks, one year's loss needs {amount(gap.contagion)} of capital at {measure}."
-        yield f"The traditional model gives {amount(gap.traditional)}{_conclusion(results, gap.missed, level)}."
+def _verdict(results: Results, level: float | None) -> Iterator[str]:
+    """The sentences that open the report."""
+    measure = measure_name("tvar", level)
+    capital = _capital(results, WHOLE_BOOK, level)
+    by_factors = results.value("capital", "capital", model=RISK_FACTOR.name, measure="tvar", level=level)
+    if results.has_lines and capital.missed is not None:
+        yield f"With common shocks, one year's loss needs {amount(capital.contagion)} of capital at {measure}."
+        yield f"The traditional model gives {amount(capital.traditional)}{_conclusion(results, capital.missed, level)}."
         if by_factors is not None:
             yield f"With lines joined by risk factors, it needs {amount(by_factors)}."
     elif by_factors is not None:
         yield f"Joined by risk factors, the portfolios need {amount(by_factors)} of capital at {measure}."
-        yield f"If they were independent, they would need {amount(gap.contagion)}."
-    elif lines and level is not None and gap.contagion is None:
+        yield f"If they were independent, they would need {amount(capital.contagion)}."
+    elif results.has_lines and level is not None and capital.contagion is None:
         yield f"The tail is too heavy for capital at {measure} to exist."
-    if not lines and (studied := grouped(results.rows("industry_shock"), "line")):
-        yield f"This version has the industry study of {listed(studied)}, and no line of its own."
+    industry_lines = grouped(results.rows("industry_shock"), "line")
+    if industry_lines and not results.has_lines:
+        yield f"This version has the industry study of {listed(industry_lines)}, and no line of its own."
 
 
 def _conclusion(results: Results, missed: float, level: float | None) -> str:
-    totals = {
-        row["model"]: row for row in results.rows("risk_measures", scope="total", layer=0, measure="tvar", level=level)
-    }
-    plain, full = totals["traditional"], totals["contagion"]
-    noise = math.hypot(plain["standard_error"] or 0, full["standard_error"] or 0)
-    if 0 < abs(full["value"] - plain["value"]) < 2 * noise:
+    """The end of the sentence on the traditional model's capital."""
+    rows = results.rows("risk_measures", scope=WHOLE_BOOK, layer=GROUND_UP, measure="tvar", level=level)
+    tvars = by_model(rows, "value")
+    errors = by_model(rows, "standard_error")
+    difference = abs(tvars[CONTAGION.name] - tvars[TRADITIONAL.name])
+    standard_error = math.hypot(errors[TRADITIONAL.name] or 0, errors[CONTAGION.name] or 0)
+    if 0 < difference < STANDARD_ERRORS_APART * standard_error:
         return ", which is the same to within the simulation's error"
-    return f", and so misses {percent(missed)} of it" if missed >= 0.005 else ""
+    return f", and so misses {percent(missed)} of it" if missed >= LEAST_SHARE_MISSED else ""
 
 
 def _evidence(results: Results) -> str:
-    full, plain = (views.inside_whiskers(results.rows("layer_cv", model=m)) for m in ("contagion", "traditional"))
-    return bool(full) * (
-        f"The observed volatility is inside the 80% range of the model with shocks in {sum(full)} of {len(full)} "
-        f"layers, and inside that of the traditional model in {sum(plain) or 'none'}."
+    with_shocks = views.inside_whiskers(results.rows("layer_cv", model=CONTAGION.name))
+    traditional = views.inside_whiskers(results.rows("layer_cv", model=TRADITIONAL.name))
+    if not with_shocks:
+        return ""
+    return (
+        f"The observed volatility is inside the 80% range of the model with shocks in {sum(with_shocks)} of "
+        f"{len(with_shocks)} layers, and inside that of the traditional model in {sum(traditional) or 'none'}."
     )
 
 
-def _line(results: Results, row: Record, level: float | None) -> Headline:
+def _headline(results: Results, row: Record, level: float | None) -> Headline:
     line = row["line"]
-    shocks = []
-    for name in "cb":
-        estimate = results.row("estimates", line=line, parameter=name, selected=True)
-        shocks.append((number(row[name]), views.interval(estimate) if estimate else "stated"))
 
-    def cvs(column: str) -> Gap:
-        models = ("traditional", "contagion")
-        return Gap(*(results.value("layer_cv", column, line=line, layer=0, model=model) for model in models))
+    def shock(parameter: str) -> ShockCell:
+        estimate = results.row("estimates", line=line, parameter=parameter, selected=True)
+        return ShockCell(number(row[parameter]), views.interval(estimate) if estimate else "stated")
 
-    is_median = cvs("analytic_cv").missed is None
+    def ground_up_cv(column: str) -> Gap:
+        cvs = by_model(results.rows("layer_cv", line=line, layer=GROUND_UP), column)
+        return Gap(traditional=cvs.get(TRADITIONAL.name), contagion=cvs.get(CONTAGION.name))
+
     data = "stated" if row["claims"] is None else f"{row['first_year']}–{row['last_year']}, {row['claims']:,} claims"
     if results.row("lines", line=line, in_book=False):
         data += "; not in the book"
-    capital = _capital(results, "total (line)" if line == "total" else line, level)
-    return Headline(line, data, shocks, cvs("p50" if is_median else "analytic_cv"), capital, is_median)
-
-
-def _measure(results: Results, scope: str, model: str, measure: str, level: float | None = None) -> float | None:
-    return results.value("risk_measures", "value", scope=scope, model=model, layer=0, measure=measure, level=level)
+    cv_is_median = ground_up_cv("analytic_cv").missed is None
+    # risk_measures renames a line that is called as the whole book is.
+    scope = f"{line} (line)" if line == WHOLE_BOOK else line
+    return Headline(
+        name=line,
+        data=data,
+        c=shock("c"),
+        b=shock("b"),
+        cv=ground_up_cv("p50" if cv_is_median else "analytic_cv"),
+        capital=_capital(results, scope, level),
+        cv_is_median=cv_is_median,
+    )
 
 
 def _capital(results: Results, scope: str, level: float | None) -> Gap:
-    def under(model: str) -> float | None:
-        tvar, mean = _measure(results, scope, model, "tvar", level), _measure(results, scope, model, "mean")
+    """TVaR less the mean, of the ground-up loss of a line or the whole book."""
+
+    def under(model: Model) -> float | None:
+        of_loss = {"scope": scope, "model": model.name, "layer": GROUND_UP}
+        tvar = results.value("risk_measures", "value", **of_loss, measure="tvar", level=level)
+        mean = results.value("risk_measures", "value", **of_loss, measure="mean", level=None)
         return None if tvar is None or mean is None else tvar - mean
 
-    return Gap(under("traditional"), under("contagion"))
+    return Gap(traditional=under(TRADITIONAL), contagion=under(CONTAGION))
 
 
-def _gravity(kind: list[Record]) -> tuple[bool, int]:
-    code = kind[0]["code"]
-    return kind[0]["level"] != "error", rank_of(code)
+def _gravest_kinds(findings: Rows) -> list[list[Record]]:
+    """The findings of each of the first few codes: errors before warnings, and then by the code's rank."""
+    by_kind = grouped(findings, lambda row: (row["level"], row["code"]))
+
+    def order(kind: tuple[str, str]) -> tuple[bool, int]:
+        level, code = kind
+        return level != "error", rank_of(code)
+
+    return [by_kind[kind] for kind in sorted(by_kind, key=order)[:MOST_KINDS_OF_FINDING]]
 
 
-def _others(kind: list[Record]) -> str:
-    first, *rest = kind
-    lines = [line for line in grouped(rest, "line") if line not in (None, first["line"])]
-    if lines:
-        return f"Likewise for {listed(lines) if len(lines) <= MOST_NAMED else f'{len(lines)} other lines'}."
-    return f"And {len(rest)} more like it." if rest else ""
-
-
-def _change(view: View, measure: str) -> str:
-    """One row of a table of changes, in words: that of the headline's measure, or else the first."""
-    row = next((row for row in view.rows if measure in row), view.rows[0])
-    more = f", and {len(view.rows) - 1:,} more" * (len(view.rows) > 1)
-    if view.headers[0] == "change":
-        return f"{row[1]} was {row[0]}{more}."
-    *labels, was, now = row[:-1] if view.headers[-1] == "change" else row
-    by = f" ({row[-1]})" * (was == now)  # too small a change for the digits shown
-    was, now = ("none" if value == "-" else value if len(value) < 40 else f"{value[:36]}…" for value in (was, now))
-    return f"{', '.join(labels)}: {was} → {now}{by}{more}."
+def _kind_in_words(findings: Rows) -> KindOfFinding:
+    first, *rest = findings
+    other_lines = [line for line in grouped(rest, "line") if line not in (None, first["line"])]
+    if len(other_lines) > MOST_LINES_NAMED:
+        return KindOfFinding(first, f"Likewise for {len(other_lines)} other lines.")
+    if other_lines:
+        return KindOfFinding(first, f"Likewise for {listed(other_lines)}.")
+    return KindOfFinding(first, f"And {len(rest)} more like it." if rest else "")

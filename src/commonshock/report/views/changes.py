@@ -1,133 +1,139 @@
-"""What differs between two versions: inputs, settings, shocks, layer CVs, capital and prices, largest changes first."""
+"""The changes between two versions in words: as tables, and as a sentence on each topic."""
 
-import json
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from commonshock.names import name_key
-from commonshock.report.formats import MODEL_NAMES, View, amount, number
-from commonshock.report.views.book import PRICES, measure_name
-from commonshock.report.views.lines import layer_name, words
-from commonshock.store.published.manifest import Manifest
-from commonshock.store.published.versions import Published
+from commonshock.changes.difference import Difference
+from commonshock.changes.versions import CapitalFigure, InputFile, LayerFigure, VersionChanges
+from commonshock.report.formats import MISSING, amount, number, words
+from commonshock.report.views.book import measure_name
+from commonshock.report.views.lines import GROUND_UP_NAME, bounds_name
+from commonshock.report.views.table import View
 
-SAME = "No change."
-IN_FULL = ("contagion", "risk_factor")  # the other models are only for comparison
+INPUTS = "Inputs"
+CONFIGURATION = "Configuration"
+NO_CHANGE = "No change."
 NO_EARLIER_VERSION = View("Changes", (), (), "There is no earlier current version to compare with.")
-# Each value under the labels that identify it, which come twice: to match on, and to show.
-Values = dict[tuple[object, ...], tuple[tuple[str, ...], float | None]]
+HASH_DIGITS = 12
+# In a sentence, a value of this many characters is cut to the second length.
+TOO_LONG = 40
+CUT_TO = 36
 
 
-def between(published: Published, old: int, new: int) -> list[View]:
-    before, after = published.manifest(old), published.manifest(new)
-    names = (f"version {old}", f"version {new}")
-    shocks = _moves(_shocks(published, old), _shocks(published, new))
-    layers = _moves(_layers(published, old), _layers(published, new))
-    of_the_book = []
-    for title, labels, values, show in (
-        ("Shared shocks", ("shared by", "parameter"), _shared, _figure),
-        ("Capital", ("model", "measure"), _capital, amount),
-        ("Treaty prices", ("treaty", "model", "metric"), _prices, amount),
-    ):
-        was, now = values(published, old), values(published, new)
-        if was or now:
-            of_the_book.append(View(title, (*labels, *names, "change"), _moves(was, now, show), SAME))
-    return [
-        View("Inputs", ("change", "file", "as of", "sha256"), _inputs(before, after), SAME),
-        View("Configuration", ("key", *names), _settings(before, after), SAME),
-        View("c and b", ("line", "parameter", *names, "change"), shocks, SAME),
-        View("Median CV under the contagion model", ("line", "layer", *names, "change"), layers, SAME),
-        *of_the_book,
-    ]
-
-
-def _inputs(before: Manifest, after: Manifest) -> list[tuple[str, ...]]:
-    old, new = (
-        {(each.file, each.sha256): "" for each in manifest.side_files}
-        | {(each.file, each.sha256): str(each.as_of) for each in manifest.inputs if not each.superseded}
-        for manifest in (before, after)
-    )
-    return [
-        (change, file, as_of, sha256[:12])
-        for change, these, others in (("added", new, old), ("removed", old, new))
-        for (file, sha256), as_of in these.items()
-        if (file, sha256) not in others
-    ]
-
-
-def _settings(before: Manifest, after: Manifest) -> list[tuple[str, ...]]:
-    from commonshock.settings.line import LineSettings  # slow to import, and `versions` has no use for it
-
-    # A line without a table has the defaults, so a table that is new shows only what it states.
-    default = LineSettings().model_dump(mode="json", exclude_none=True)
-    lines = dict.fromkeys((*before.config["line"], *after.config["line"]), default)
-    old, new = (
-        dict(
-            _flattened(m.config | {"line": lines | m.config["line"], "years of data": m.years, "software": m.software})
-        )
-        for m in (before, after)
-    )
-    return [(key, old.get(key, "-"), new.get(key, "-")) for key in old | new if old.get(key) != new.get(key)]
-
-
-def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for key, value in values.items():
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            for place, item in enumerate(value, start=1):
-                yield from _flattened(item, f"{prefix}{key}[{place}].")
-        elif isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", json.dumps(value, ensure_ascii=False)
-
-
-def _shocks(published: Published, version: int) -> Values:
-    rows = published.read(version, "calibration")
-    return _by_labels(((row["line"], name), row[name]) for row in rows for name in "cb")
-
-
-def _layers(published: Published, version: int) -> Values:
-    """Layers match on their bounds: the third of one version need not be the third of another."""
-    rows = [row for row in published.read(version, "layer_cv") if row["model"] == "contagion"]
-    return _by_labels(((row["line"], layer_name(row)), row["p50"]) for row in rows)
-
-
-def _shared(published: Published, version: int) -> Values:
-    rows = published.read(version, "shared_shocks")
-    return _by_labels(((row["group_name"], row["parameter"]), row["value"]) for row in rows)
-
-
-def _capital(published: Published, version: int) -> Values:
-    rows = [row for row in published.read(version, "capital") if row["model"] in IN_FULL]
-    return _by_labels(
-        ((MODEL_NAMES[row["model"]], measure_name(row["measure"], row["level"])), row["capital"]) for row in rows
-    )
-
-
-def _prices(published: Published, version: int) -> Values:
-    rows = [row for row in published.read(version, "treaty_results") if row["model"] in IN_FULL]
-    prices = (row for row in rows if row["metric"] in PRICES)
-    return _by_labels(
-        ((row["treaty"], MODEL_NAMES[row["model"]], words(row["metric"])), row["value"]) for row in prices
-    )
-
-
-def _by_labels(values: Iterable[tuple[tuple[str, ...], float | None]]) -> Values:
-    return {tuple(map(name_key, labels)): (labels, value) for labels, value in values}
-
-
-def _figure(value: float | None) -> str:
+def _four_digits(value: float | None) -> str:
     return number(value, 4)
 
 
-def _moves(old: Values, new: Values, show: Callable[[float | None], str] = _figure) -> list[tuple[str, ...]]:
-    moves = []
-    for key, (labels, _) in (old | new).items():
-        was, now = (values[key][1] if key in values else None for values in (old, new))
-        if was is not None and now is not None and was != now:
-            change = "+" * (now > was) + show(now - was)
-            moves.append((abs(now - was), (*labels, show(was), show(now), change)))
-        elif was != now:
-            moves.append((-math.inf, (*labels, show(was), show(now), "gone" if now is None else "new")))
-    return [row for _, row in sorted(moves, key=lambda move: -move[0])]
+@dataclass(frozen=True)
+class FigureTopic:
+    """The moves of one kind of figure, and how to word them."""
+
+    title: str
+    moves: Sequence[Difference[Any, float]]
+    headers: tuple[str, ...]
+    labels: Callable[[Any], tuple[str, ...]]
+    """From a move's subject to a cell under each of `headers`."""
+    show: Callable[[float | None], str] = _four_digits
+
+    def change(self, move: Difference[Any, float]) -> str:
+        if move.before is None:
+            return "new"
+        if move.after is None:
+            return "gone"
+        sign = "+" if move.after > move.before else ""
+        return sign + self.show(move.after - move.before)
+
+    def cells(self, move: Difference[Any, float]) -> tuple[str, ...]:
+        return *self.labels(move.subject), self.show(move.before), self.show(move.after), self.change(move)
+
+    def phrase(self, move: Difference[Any, float]) -> str:
+        before = None if move.before is None else self.show(move.before)
+        after = None if move.after is None else self.show(move.after)
+        text = _from_to(", ".join(self.labels(move.subject)), before, after)
+        too_small_to_see = before == after
+        return f"{text} ({self.change(move)})" if too_small_to_see else text
+
+
+def tables(changes: VersionChanges) -> list[View]:
+    versions = (f"version {changes.old}", f"version {changes.new}")
+    inputs = [
+        (change, file.file, str(file.as_of or ""), file.sha256[:HASH_DIGITS]) for change, file in _inputs(changes)
+    ]
+    settings = [(each.subject, each.before or MISSING, each.after or MISSING) for each in changes.settings]
+    views = [
+        View(INPUTS, ("change", "file", "as of", "sha256"), inputs, NO_CHANGE),
+        View(CONFIGURATION, ("key", *versions), settings, NO_CHANGE),
+    ]
+    for topic in _topics(changes):
+        rows = [topic.cells(move) for move in topic.moves]
+        views.append(View(topic.title, (*topic.headers, *versions, "change"), rows, NO_CHANGE))
+    return views
+
+
+def sentences(changes: VersionChanges, level: float | None) -> dict[str, str]:
+    """By the title of each topic that has changes: the first, or that of TVaR at `level`, and how many more."""
+    found = {}
+    if inputs := _inputs(changes):
+        change, file = inputs[0]
+        found[INPUTS] = _one_of(len(inputs), f"{file.file} was {change}")
+    if changes.settings:
+        first = changes.settings[0]
+        found[CONFIGURATION] = _one_of(len(changes.settings), _from_to(first.subject, first.before, first.after))
+    for topic in _topics(changes):
+        if topic.moves:
+            told = next((move for move in topic.moves if _is_tvar_at(level, move.subject)), topic.moves[0])
+            found[topic.title] = _one_of(len(topic.moves), topic.phrase(told))
+    return found
+
+
+def _inputs(changes: VersionChanges) -> list[tuple[str, InputFile]]:
+    return [("added", file) for file in changes.added] + [("removed", file) for file in changes.removed]
+
+
+def _topics(changes: VersionChanges) -> Iterator[FigureTopic]:
+    """Those of the lines always, and those of the book if either version has such figures."""
+    yield FigureTopic("c and b", changes.shocks or [], ("line", "parameter"), lambda of: (of.owner, of.parameter))
+    yield FigureTopic("Median CV under the contagion model", changes.layer_cvs or [], ("line", "layer"), _layer_labels)
+    if changes.shared_shocks is not None:
+        yield FigureTopic(
+            "Shared shocks", changes.shared_shocks, ("shared by", "parameter"), lambda of: (of.owner, of.parameter)
+        )
+    if changes.capital is not None:
+        yield FigureTopic(
+            "Capital",
+            changes.capital,
+            ("model", "measure"),
+            lambda of: (of.model.label, measure_name(of.measure, of.level)),
+            show=amount,
+        )
+    if changes.prices is not None:
+        yield FigureTopic(
+            "Treaty prices",
+            changes.prices,
+            ("treaty", "model", "metric"),
+            lambda of: (of.treaty, of.model.label, words(of.metric)),
+            show=amount,
+        )
+
+
+def _layer_labels(layer: LayerFigure) -> tuple[str, str]:
+    return layer.line, bounds_name(*layer.bounds) if layer.bounds else GROUND_UP_NAME
+
+
+def _is_tvar_at(level: float | None, subject: object) -> bool:
+    return isinstance(subject, CapitalFigure) and subject.measure == "tvar" and subject.level == level
+
+
+def _from_to(subject: str, before: str | None, after: str | None) -> str:
+    return f"{subject}: {_in_a_sentence(before)} → {_in_a_sentence(after)}"
+
+
+def _in_a_sentence(value: str | None) -> str:
+    if value is None:
+        return "none"
+    return value if len(value) < TOO_LONG else f"{value[:CUT_TO]}…"
+
+
+def _one_of(count: int, phrase: str) -> str:
+    return f"{phrase}, and {count - 1:,} more." if count > 1 else f"{phrase}."

@@ -1,69 +1,72 @@
-"""The published tables, cut down to what a person reads in a terminal or on a run's page."""
+"""The tables of the lines and their data, cut down to what a person reads in a terminal or on a run's page."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from commonshock.findings import Finding
-from commonshock.report.formats import MODEL_NAMES, View, amount, number
-from commonshock.report.results import Record, Rows, having
+from commonshock.model_catalogue import CONTAGION, Model
+from commonshock.report.formats import MISSING, amount, fixed, number
+from commonshock.report.results import GROUND_UP, Record, Rows, by_model, grouped, having, models_in
+from commonshock.report.views.table import View
 
-COMPARED = ("traditional", "frequency_contagion", "contagion")
+GROUND_UP_NAME = "ground-up"
 
 
-def words(name: str) -> str:
-    """A name of ours, such as a family's or a metric's, as it is said."""
-    return name.replace("_", " ")
+def tabled_models(rows: Rows) -> list[Model]:
+    """Those of the rows' models that get a column."""
+    return [model for model in models_in(rows) if model.in_line_tables]
 
 
 def interval(row: Record | None) -> str:
     if not row or row["lower"] is None:
-        return "-"
-    return f"{number(row['lower'])} to {'any' if row['upper'] is None else number(row['upper'])}"
+        return MISSING
+    upper = "any" if row["upper"] is None else number(row["upper"])
+    return f"{number(row['lower'])} to {upper}"
 
 
 def calibration(rows: Rows, estimates: Rows = ()) -> View:
     simulated = {(row["line"], row["parameter"]): row for row in estimates if row["selected"]}
-
-    def years(row: Record) -> str:
-        return f"{row['first_year']}-{row['last_year']}" if row["first_year"] else "stated"
-
-    def shock(row: Record, name: str) -> tuple[str, str]:
-        return number(row[name]), interval(simulated.get((row["line"], name)))
-
-    return View(
-        "Calibration",
-        ("line", "years", "claims", "c", "90% interval", "b", "90% interval", "severity"),
-        [
-            (
-                row["line"],
-                years(row),
-                number(row["claims"], 1),
-                *shock(row, "c"),
-                *shock(row, "b"),
-                row["severity_family"],
-            )
-            for row in rows
-        ],
-    )
+    shown = [
+        (
+            row["line"],
+            f"{row['first_year']}-{row['last_year']}" if row["first_year"] else "stated",
+            number(row["claims"], 1),
+            number(row["c"]),
+            interval(simulated.get((row["line"], "c"))),
+            number(row["b"]),
+            interval(simulated.get((row["line"], "b"))),
+            row["severity_family"],
+        )
+        for row in rows
+    ]
+    return View("Calibration", ("line", "years", "claims", "c", "90% interval", "b", "90% interval", "severity"), shown)
 
 
 def backtest(rows: Rows) -> View:
-    cells: dict[str, dict[str, str]] = {}
-    for row in rows:
-        score = "-" if row["score"] is None else f"{row['score']:.3f}"
-        cells.setdefault(row["line"], {})[row["model"]] = f"{row['inside_80']:.0%}, {score}"
+    models = tabled_models(rows)
+    shown = []
+    for line, of_line in grouped(rows, "line").items():
+        cells = {row["model"]: f"{row['inside_80']:.0%}, {fixed(row['score'], 3)}" for row in of_line}
+        shown.append((line, *(cells.get(model.name, MISSING) for model in models)))
     return View(
         "Backtest: losses of a year left out that are inside the 80% band, and the score (lower is better)",
-        ("line", *(MODEL_NAMES[model] for model in COMPARED)),
-        [(line, *(found[model] for model in COMPARED)) for line, found in cells.items()],
+        ("line", *(model.label for model in models)),
+        shown,
     )
 
 
 def layer_name(row: Record, *, brief: bool = False) -> str:
-    if row["layer"] == 0:
-        return "ground-up"
-    edges = (row["attachment"], row["exhaustion"] or 0)
-    low, high = (amount(edge, exact=True) if brief else f"{edge:,.10g}" for edge in edges)
-    return f"over {low}" if row["exhaustion"] is None else f"{low} to {high}"
+    if row["layer"] == GROUND_UP:
+        return GROUND_UP_NAME
+    return bounds_name(row["attachment"], row["exhaustion"], brief=brief)
+
+
+def bounds_name(attachment: float, exhaustion: float | None, *, brief: bool = False) -> str:
+    """As in "5,000 to 25,000" or "over 25,000". In `brief`, as in "5k to 25k"."""
+
+    def edge(value: float) -> str:
+        return amount(value, exact=True) if brief else f"{value:,.10g}"
+
+    return f"over {edge(attachment)}" if exhaustion is None else f"{edge(attachment)} to {edge(exhaustion)}"
 
 
 def inside_whiskers(rows: Rows) -> list[bool]:
@@ -71,58 +74,65 @@ def inside_whiskers(rows: Rows) -> list[bool]:
     return [row["p10"] <= row["empirical_cv"] <= row["p90"] for row in having(rows, "empirical_cv", "p10")]
 
 
+def contagion_row(rows: Rows) -> Record:
+    """From rows that have one for each model."""
+    (row,) = (row for row in rows if row["model"] == CONTAGION.name)
+    return row
+
+
+def median_cvs(of_layer: Rows, models: Sequence[Model]) -> list[str]:
+    """A cell for each model, from one layer's rows of layer_cv."""
+    medians = by_model(of_layer, "p50")
+    return [fixed(medians.get(model.name), 3) for model in models]
+
+
 def layer_cvs(rows: Rows, *, ground_up_only: bool = False) -> View:
-    by_layer: dict[tuple[str, int], dict[str, Record]] = {}
-    for row in rows:
-        if row["layer"] == 0 or not ground_up_only:
-            by_layer.setdefault((row["line"], row["layer"]), {})[row["model"]] = row
+    if ground_up_only:
+        rows = [row for row in rows if row["layer"] == GROUND_UP]
+    models = tabled_models(rows)
     shown = []
-    for (line, _), models in by_layer.items():
-        full = models["contagion"]
-        medians = (models[name]["p50"] for name in COMPARED)
-        cvs = (full["empirical_cv"], *medians, full["p10"], full["p90"])
-        shown.append((line, layer_name(full), *("-" if cv is None else f"{cv:.3f}" for cv in cvs)))
+    for of_layer in grouped(rows, lambda row: (row["line"], row["layer"])).values():
+        contagion = contagion_row(of_layer)
+        shown.append(
+            (
+                contagion["line"],
+                layer_name(contagion),
+                fixed(contagion["empirical_cv"], 3),
+                *median_cvs(of_layer, models),
+                fixed(contagion["p10"], 3),
+                fixed(contagion["p90"], 3),
+            )
+        )
     return View(
-        "CV of annual loss: observed, each model's median, and the range with c and b",
-        ("line", "layer", "observed", *(MODEL_NAMES[model] for model in COMPARED), "p10", "p90"),
+        f"CV of annual loss: observed, each model's median, and the range with {CONTAGION.label}",
+        ("line", "layer", "observed", *(model.label for model in models), "p10", "p90"),
         shown,
     )
 
 
 def reconciliation(rows: Rows) -> View:
-    return View(
-        "Rows read",
-        ("file", "outcome", "reason", "rows", "amount"),
-        [
-            (
-                row["file"],
-                row["outcome"],
-                row["reason"] or "",
-                f"{row['row_count']:,}",
-                f"{row['amount']:,.2f}",
-            )
-            for row in rows
-        ],
-    )
+    shown = [
+        (row["file"], row["outcome"], row["reason"] or "", f"{row['row_count']:,}", f"{row['amount']:,.2f}")
+        for row in rows
+    ]
+    return View("Rows read", ("file", "outcome", "reason", "rows", "amount"), shown)
 
 
 def data_quality(rows: Rows) -> View:
-    return View(
-        "Expectations",
-        ("suite", "expectation", "result", "failing", "checked"),
-        [
-            (
-                row["suite"],
-                row["description"],
-                "passed" if row["success"] else row["severity"],
-                f"{row['unexpected_count']:,}",
-                f"{row['checked_count']:,}",
-            )
-            for row in sorted(rows, key=lambda row: row["success"])
-        ],
-    )
+    failures_first = sorted(rows, key=lambda row: row["success"])
+    shown = [
+        (
+            row["suite"],
+            row["description"],
+            "passed" if row["success"] else row["severity"],
+            f"{row['unexpected_count']:,}",
+            f"{row['checked_count']:,}",
+        )
+        for row in failures_first
+    ]
+    return View("Expectations", ("suite", "expectation", "result", "failing", "checked"), shown)
 
 
 def findings(found: Iterable[Finding]) -> View:
-    rows = [("ERROR" if f.level == "error" else f.level, f.line or "", f.message) for f in found]
+    rows = [("ERROR" if each.level == "error" else each.level, each.line or "", each.message) for each in found]
     return View("Findings", ("level", "line", "finding"), rows)

@@ -1,0 +1,47 @@
+"""Where a published table differs from the same table computed again."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from commonshock.changes.difference import Difference, differences
+
+# Relative. Another processor rounds the last digits differently.
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class RowCountMismatch:
+    before: int
+    after: int
+
+
+@dataclass(frozen=True)
+class CellMismatch:
+    row: int
+    """Counted from 1."""
+    difference: Difference[str, Any]
+    """Its subject is the column."""
+
+
+TableMismatch = RowCountMismatch | CellMismatch
+
+
+def first_mismatch(published: Sequence[Mapping[str, Any]], again: Sequence[Mapping[str, Any]]) -> TableMismatch | None:
+    """None if the tables agree. Rows are paired by their order, and compared in the columns that both have."""
+    if len(published) != len(again):
+        return RowCountMismatch(len(published), len(again))
+    for row, (old_row, new_row) in enumerate(zip(published, again, strict=True), start=1):
+        columns = [column for column in new_row if column in old_row]
+        before = {column: old_row[column] for column in columns}
+        after = {column: new_row[column] for column in columns}
+        if found := differences(before, after, same=_same_but_for_rounding):
+            return CellMismatch(row, found[0])
+    return None
+
+
+def _same_but_for_rounding(before: object, after: object) -> bool:
+    if isinstance(before, float) and isinstance(after, float):
+        return math.isclose(before, after, rel_tol=TOLERANCE)
+    return before == after

@@ -1,0 +1,66 @@
+"""The report's section on dependence: the shocks that lines share, and their correlations."""
+
+from collections.abc import Sequence
+
+from commonshock.model_catalogue import COMMON_SHOCK, RISK_FACTOR
+from commonshock.report.charts import book as charts
+from commonshock.report.charts.svg import LONGEST_LABEL
+from commonshock.report.formats import fixed
+from commonshock.report.results import Results, Rows, grouped, having
+from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
+from commonshock.report.views import book as views
+from commonshock.report.views.table import View
+
+# By the model and the measure, as the table `correlations` has them.
+TITLES = {
+    (COMMON_SHOCK, "loss"): "Correlation of annual losses",
+    (COMMON_SHOCK, "count"): "Correlation of annual counts",
+    (RISK_FACTOR.name, "loss"): f"Correlation of annual losses, by {RISK_FACTOR.label}",
+}
+# In characters: the least that a column of the matrix takes, and the names that fit along half a page and a whole one.
+NARROWEST_COLUMN = 9
+ALONG_HALF_A_PAGE = 45
+ALONG_A_PAGE = 100
+# In pixels.
+HEIGHT_AROUND_MATRIX = 60
+HEIGHT_OF_A_ROW = 40
+TALLEST_MATRIX = 760
+HEIGHT_OF_A_TURNED_CHARACTER = 6
+
+
+def dependence_section(results: Results) -> ReportSection:
+    shared_shocks = results.rows("shared_shocks")
+    lead = "Lines move together through the parts of their shocks that they share. These are carved out of c and b."
+    blocks = [table(views.shared_shocks(shared_shocks)), *_correlations(results)]
+    return section("Dependence", lead if shared_shocks else "", blocks)
+
+
+def _correlations(results: Results) -> list[Block | None]:
+    """A table for two lines, and for more a matrix of each kind of correlation."""
+    rows = results.rows("correlations") if results.has_lines else results.rows("correlations", model=RISK_FACTOR.name)
+    names = {row["line_a"] for row in rows} | {row["line_b"] for row in rows}
+    lines = sorted(names, key=lambda name: (name.casefold(), name))
+    if len(lines) == 2:
+        return [table(_of_two_lines(rows, *lines))]
+    by_kind = grouped(rows, lambda row: (row["model"], row["measure"]))
+    return [_matrix(title, by_kind.get(kind, []), lines) for kind, title in TITLES.items()]
+
+
+def _of_two_lines(rows: Rows, one: str, other: str) -> View:
+    shown = [
+        (TITLES[row["model"], row["measure"]], fixed(row["empirical"], 2), fixed(charts.modelled(row), 2))
+        for row in rows
+        if (row["model"], row["measure"]) in TITLES
+    ]
+    return View(f"Between {one} and {other}", ("measure", "observed", "model"), shown)
+
+
+def _matrix(title: str, rows: Rows, lines: Sequence[str]) -> Block | None:
+    longest_name = min(max(map(len, lines), default=0), LONGEST_LABEL)
+    wide = len(lines) * max(longest_name, NARROWEST_COLUMN) > ALONG_HALF_A_PAGE
+    height = min(HEIGHT_AROUND_MATRIX + HEIGHT_OF_A_ROW * len(lines), TALLEST_MATRIX)
+    if len(lines) * longest_name > ALONG_A_PAGE:
+        height += HEIGHT_OF_A_TURNED_CHARACTER * longest_name
+    caption = "The model's is below the diagonal"
+    caption += ", and the observed one above it." if having(rows, "empirical") else "."
+    return chart(title, charts.correlations(rows, lines), caption, wide=wide, height=height)

@@ -1,0 +1,25 @@
+"""A small table of text, ready to be shown."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+# A number, an amount such as 1.25m, or an interval such as "0.1 to any".
+FIGURE = re.compile(r"[-+\d,.%e ]*(k|m|bn|tn)?( to (any|[-\d,.%]+))?")
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    when_empty: str = "None."
+
+    @property
+    def columns(self) -> list[Sequence[str]]:
+        return list(zip(*self.rows, strict=True))
+
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds figures, which are set to the right."""
+        return [all(FIGURE.fullmatch(cell) for cell in cells) for cells in self.columns]

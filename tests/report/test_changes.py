@@ -1,0 +1,67 @@
+"""The changes between versions as data, and the words that are made of it."""
+
+from dataclasses import replace
+
+import pytest
+
+from commonshock.changes.difference import Difference, differences
+from commonshock.changes.reproduction import CellMismatch, RowCountMismatch, first_mismatch
+from commonshock.changes.versions import CapitalFigure, InputFile, ShockFigure, VersionChanges, between
+from commonshock.model_catalogue import CONTAGION
+from commonshock.report.views.changes import sentences, tables
+from commonshock.store.published.versions import Published
+
+NOTHING = VersionChanges(1, 2, [], [], [], shocks=[], layer_cvs=[], shared_shocks=None, capital=None, prices=None)
+
+
+def test_values_are_paired_by_their_subjects_identity():
+    before = {"Motor": 1, "same": 2, "gone": 3, "never": None}
+    after = {"new": 0, "same": 2, "MOTOR": 4}
+    assert differences(before, after, identity=str.casefold) == [
+        Difference("MOTOR", 1, 4),
+        Difference("gone", 3, None),
+        Difference("new", None, 0),
+    ]
+
+
+def test_a_reproduction_allows_for_rounding_and_new_columns_and_nothing_else():
+    published = [{"version": 1, "x": 1.0}, {"version": 1, "x": None}]
+    assert first_mismatch(published, [{"x": 1 + 1e-12, "y": 5}, {"x": None, "y": 5}]) is None
+    assert first_mismatch(published, [{"x": 1.001}, {"x": 2.0}]) == CellMismatch(1, Difference("x", 1.0, 1.001))
+    assert first_mismatch(published, [{"x": 1.0}, {"x": 0.0}]) == CellMismatch(2, Difference("x", None, 0.0))
+    assert first_mismatch(published, []) == RowCountMismatch(2, 0)
+
+
+def test_two_versions_differ_in_numbers_with_the_largest_move_first(book):
+    changes = between(Published(book.root / "published"), 1, 2)
+    assert changes.added == changes.removed == []
+    assert Difference("treaty[1].limit", "1000.0", "2000.0") in changes.settings
+    (shared,) = changes.shared_shocks
+    assert (shared.subject.parameter, shared.before, shared.after) == ("g", pytest.approx(0.001), pytest.approx(0.002))
+    sizes = [abs(move.after - move.before) for move in changes.prices]
+    assert sizes == sorted(sizes, reverse=True)
+    assert {move.subject.model.name for move in changes.prices} == {"contagion", "risk_factor"}
+
+
+def test_each_topic_gets_a_sentence_and_capital_that_of_the_headlines_measure():
+    changes = replace(
+        NOTHING,
+        removed=[InputFile("a.csv", "0" * 64, None)],
+        settings=[Difference("note", None, "x" * 40)],
+        shocks=[Difference(ShockFigure("motor", "c"), 0.1, 0.100001)],
+        capital=[
+            Difference(CapitalFigure(CONTAGION, "tvar", 0.995), 1000.0, 9000.0),
+            Difference(CapitalFigure(CONTAGION, "tvar", 0.99), 2000.0, None),
+        ],
+    )
+    assert sentences(changes, 0.99) == {
+        "Inputs": "a.csv was removed.",
+        "Configuration": f"note: none → {'x' * 36}….",
+        "c and b": "motor, c: 0.1000 → 0.1000 (+1e-06).",
+        "Capital": "c and b, TVaR 99%: 2.00k → none, and 1 more.",
+    }
+    assert tables(changes)[-1].rows == [
+        ("c and b", "TVaR 99.5%", "1.00k", "9.00k", "+8.00k"),
+        ("c and b", "TVaR 99%", "2.00k", "-", "gone"),
+    ]
+    assert sentences(NOTHING, 0.99) == {}
