@@ -17,6 +17,7 @@ from commonshock.errors import CommonshockError
 from commonshock.failures import explained
 from commonshock.flows.schedule import scheduled_date
 from commonshock.flows.steps import run_pipeline
+from commonshock.outcome import Outcome
 from commonshock.report.formats import printable
 from commonshock.request import Request
 from commonshock.settings.study import Iterations, Seed
@@ -24,6 +25,12 @@ from commonshock.store.workspace import Workspace
 from commonshock.tasks.publishing.artifacts import post_artifacts
 
 log = logging.getLogger("commonshock")
+
+MAKE_CURRENT = {"auto": None, "yes": True, "no": False}
+# Keeps a record out of the terminal, where the command prints the same itself.
+ONLY_ON_RUN_PAGE = {"terminal": False}
+# How Prefect's own records start when all is well.
+ROUTINE_MESSAGES = ("Finished in state Completed", "Running hook", "Hook ")
 
 
 class ShockOverride(BaseModel):
@@ -70,15 +77,16 @@ def pipeline(
     with _logs_to_prefect():
         try:
             with explained():
-                place = Workspace.open(workspace)
-                due = scheduled_date(context.flow_run, place)
+                opened = Workspace.open(workspace)
+                due = scheduled_date(context.flow_run, opened)
                 deployed = context.flow_run.deployment_id is not None
-                asked_for = make_current != "auto" or (deployed and bool(note))
+                # Whoever decides what is current, or writes a note in the form, expects a version.
+                expects_version = make_current != "auto" or (deployed and bool(note))
                 request = Request(
                     as_of=as_of or due,
                     note=note or None,
-                    force=force or asked_for,
-                    make_current={"auto": None, "yes": True, "no": False}[make_current],
+                    force=force or expects_version,
+                    make_current=MAKE_CURRENT[make_current],
                     lines=tuple(lines),
                     iterations=iterations,
                     seed=seed,
@@ -87,15 +95,23 @@ def pipeline(
                     deployed=deployed,
                     scheduled=due is not None,
                 )
-                outcome = run_pipeline(place, request)
+                outcome = run_pipeline(opened, request)
         except CommonshockError as error:
-            log.error("%s", error, extra={"terminal": False})
+            log.error("%s", error, extra=ONLY_ON_RUN_PAGE)
             return Failed(message=str(error), data=error)
-        for finding in outcome.findings:
-            if finding.level != "info":
-                log.log(getattr(logging, finding.level.upper()), finding.with_line, extra={"terminal": False})
-        post_artifacts(place, outcome)
+        _log_findings(outcome)
+        post_artifacts(opened, outcome)
+    return _final_state(outcome)
 
+
+def _log_findings(outcome: Outcome) -> None:
+    for finding in outcome.findings:
+        if finding.level != "info":
+            level = logging.ERROR if finding.level == "error" else logging.WARNING
+            log.log(level, finding.with_line, extra=ONLY_ON_RUN_PAGE)
+
+
+def _final_state(outcome: Outcome) -> State[Any]:
     message = " ".join([*outcome.missing, outcome.headline, *outcome.copies_behind])
     if outcome.missing and not outcome.is_new:
         return Failed(name="ExtractMissing", message=message, data=CommonshockError(message))
@@ -119,5 +135,5 @@ def _logs_to_prefect() -> Iterator[None]:
 
 def _worth_reading(record: logging.LogRecord) -> bool:
     """A refusal has its own message and needs no traceback; nor does each task's success need a line."""
-    refusal = record.exc_info and isinstance(record.exc_info[1], CommonshockError)
-    return not (refusal or record.getMessage().startswith(("Finished in state Completed", "Running hook", "Hook ")))
+    is_refusal = record.exc_info and isinstance(record.exc_info[1], CommonshockError)
+    return not (is_refusal or record.getMessage().startswith(ROUTINE_MESSAGES))

@@ -7,6 +7,7 @@ import re
 import socket
 import threading
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any, cast
 from uuid import UUID
 
@@ -25,16 +26,23 @@ from commonshock.tasks.claims.inbox import inbox_files
 
 log = logging.getLogger(__name__)
 
+# How often the runner asks the server for runs that are due.
 POLL_SECONDS = 2
+
+FileStamps = dict[Path, tuple[int, int]]
+"""Each file's size, and the time of its last change."""
 
 
 def deployment_name(workspace: Workspace) -> str:
     """The folder's name, made unique for a server that several workspaces share."""
-    place = hashlib.sha256(f"{socket.gethostname()} {workspace.root}".encode()).hexdigest()[:6]
-    return f"{re.sub(r'[^A-Za-z0-9_]+', '-', workspace.root.name).strip('-') or 'workspace'}-{place}"
+    readable = re.sub(r"[^A-Za-z0-9_]+", "-", workspace.root.name).strip("-") or "workspace"
+    location = f"{socket.gethostname()} {workspace.root}"
+    digest = hashlib.sha256(location.encode()).hexdigest()
+    return f"{readable}-{digest[:6]}"
 
 
 def register(workspace: Workspace, config: Config) -> tuple[Runner, UUID]:
+    """Create or update the deployment, and catch up on a missed run. Gives its runner, not yet started, and its id."""
     # The workspace's own lock orders the runs. Prefect's limit would hold a killed run's slot for minutes.
     # A schedule that paused on shutdown would lose its next run.
     runner = Runner(query_seconds=POLL_SECONDS, prefetch_seconds=0, limit=1, pause_on_shutdown=False)
@@ -58,20 +66,27 @@ def carry_out_runs(runner: Runner) -> None:
 
 def watch(workspace: Workspace, deployment_id: UUID, seconds: float, stop: threading.Event) -> None:
     """Ask for a run whenever the extracts have changed, and have then stayed the same for `seconds`."""
-    asked_for: object = {}
-    seen: object = None
+    at_last_request: FileStamps = {}
+    at_last_look: FileStamps = {}
     while not stop.is_set():
         try:
-            config = load_config(workspace.config_file)
-            paths = [path for source in config.source for path in inbox_files(workspace, source)]
-            found = {path: path.stat() for path in (*paths, *find_files(workspace.root, [*config.files.values()]))}
-            state = {path: (status.st_size, status.st_mtime_ns) for path, status in found.items()}
-            if state and state == seen and state != asked_for:
+            stamps = _input_stamps(workspace)
+            have_settled = stamps == at_last_look
+            if stamps and have_settled and stamps != at_last_request:
                 with get_client(sync_client=True) as client:
                     client.create_flow_run_from_deployment(deployment_id, tags=["new-extract"])
-                asked_for = state
-            seen = state
+                at_last_request = stamps
+            at_last_look = stamps
         except Exception as error:  # the watch must outlive a half-saved configuration or a server's hiccup
             reason = str(error) if isinstance(error, CommonshockError) else repr(error)
             log.warning("Could not look for new extracts, and will try again: %s", reason)
         stop.wait(seconds)
+
+
+def _input_stamps(workspace: Workspace) -> FileStamps:
+    """Of the extracts, and of the auxiliary files that the configuration names."""
+    config = load_config(workspace.config_file)
+    extracts = [path for source in config.source for path in inbox_files(workspace, source)]
+    auxiliary = find_files(workspace.root, list(config.files.values()))
+    statuses = {path: path.stat() for path in (*extracts, *auxiliary)}
+    return {path: (status.st_size, status.st_mtime_ns) for path, status in statuses.items()}

@@ -19,14 +19,21 @@ from commonshock.settings.config import load_config
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.runtime.stage import TASKS_STARTED
 
+# The longest wait for the server to record a run, and the pause between looks.
 RECORDING_SECONDS = 30
+RETRY_SECONDS = 0.1
+FINAL_STATES = ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]
 
 
 def run_flow(workspace: Workspace, request: Request) -> Outcome:
     with prefect_server(workspace, meanwhile=lambda: _get_ready(workspace)) as server:
         try:
             state = pipeline(
-                str(workspace.root), request.as_of, request.note or "", force=request.force, return_state=True
+                str(workspace.root),
+                as_of=request.as_of,
+                note=request.note or "",
+                force=request.force,
+                return_state=True,
             )
         finally:
             # Also after Ctrl-C: whatever is unsent when the server stops is retried for a minute at exit.
@@ -48,10 +55,13 @@ def _await_task_records(flow_run_id: UUID) -> None:
     """Task runs reach the server as events, and it writes them down a moment later."""
     deadline = time.monotonic() + RECORDING_SECONDS
     of_run = FlowRunFilter.model_validate({"id": {"any_": [flow_run_id]}})
+    finished_tasks = {
+        "flow_runs": of_run.model_dump(mode="json"),
+        "task_runs": {"state": {"type": {"any_": FINAL_STATES}}},
+    }
     with get_client(sync_client=True) as client:
         while time.monotonic() < deadline:
-            finished = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]}}}
-            wanted = {"flow_runs": of_run.model_dump(mode="json"), "task_runs": finished}
-            if client.request("POST", "/task_runs/count", json=wanted).json() >= TASKS_STARTED[flow_run_id]:
+            recorded = client.request("POST", "/task_runs/count", json=finished_tasks).json()
+            if recorded >= TASKS_STARTED[flow_run_id]:
                 return
-            time.sleep(0.1)
+            time.sleep(RETRY_SECONDS)

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import httpx
@@ -21,7 +22,10 @@ from commonshock.store.workspace import Workspace
 
 log = logging.getLogger(__name__)
 
+# The longest wait for a server to start, and the pauses between tries at its health and at its lock.
 START_SECONDS = 180
+HEALTH_RETRY_SECONDS = 0.2
+LOCK_RETRY_SECONDS = 0.3
 AUTH_VARIABLE = "PREFECT_SERVER_API_AUTH_STRING"
 
 
@@ -33,10 +37,19 @@ class Listen:
     port: int
 
 
+# Where a server listens that is started for one run. Port 0 is any free one.
+PRIVATE = Listen("127.0.0.1", 0)
+
+
 @dataclass(frozen=True)
 class Server:
     address: str  # of its UI
     process: "subprocess.Popen[bytes] | None" = None  # if this command started it
+
+    @property
+    def has_exited(self) -> bool:
+        """Known only of a server that this command started."""
+        return self.process is not None and self.process.poll() is not None
 
 
 @contextmanager
@@ -44,23 +57,18 @@ def prefect_server(
     workspace: Workspace, listen: Listen | None = None, meanwhile: Callable[[], object] = lambda: None
 ) -> Iterator[Server]:
     """Inside, Prefect's client talks to that server. `meanwhile` is work to do while a new one starts."""
-    if listen and not _is_loopback(listen.host) and ":" not in os.environ.get(AUTH_VARIABLE, "").strip(":"):
+    if listen and not _is_loopback(listen.host) and not _has_password():
         raise ConfigError(
             f"Anyone who reaches {listen.host} could run code through the Prefect server, so it needs a password.\n"
             f'Set {AUTH_VARIABLE}="user:password" in the environment.'
         )
     current = prefect_settings.get_current_settings()
     if current.api.url:
-        with get_client(sync_client=True) as client:
-            if error := client.api_healthcheck():
-                raise CommonshockError(
-                    f"The Prefect server that is configured, {current.api.url}, does not answer: {error}\n"
-                    "Start it, unset PREFECT_API_URL, or run with --direct."
-                )
+        _require_answer(current.api.url)
         yield Server(current.ui_url or current.api.url)
         return
 
-    os.environ["NO_PROXY"] = ",".join(filter(None, [os.environ.get("NO_PROXY"), "127.0.0.1", "localhost", "::1"]))
+    _exempt_loopback_from_proxy()
     with ExitStack() as stack:
         server = _joined_or_started(workspace, listen, stack)
         meanwhile()
@@ -75,77 +83,119 @@ def prefect_server(
             yield Server(f"{server.address}/v2", server.process)
 
 
+def _has_password() -> bool:
+    """Whether the variable has the form user:password, with something on both sides."""
+    return ":" in os.environ.get(AUTH_VARIABLE, "").strip(":")
+
+
+def _require_answer(configured_url: str) -> None:
+    with get_client(sync_client=True) as client:
+        if error := client.api_healthcheck():
+            raise CommonshockError(
+                f"The Prefect server that is configured, {configured_url}, does not answer: {error}\n"
+                "Start it, unset PREFECT_API_URL, or run with --direct."
+            )
+
+
+def _exempt_loopback_from_proxy() -> None:
+    loopback = "127.0.0.1,localhost,::1"
+    already = os.environ.get("NO_PROXY")
+    os.environ["NO_PROXY"] = f"{already},{loopback}" if already else loopback
+
+
+def _home(workspace: Workspace) -> Path:
+    """The folder of the workspace's own server."""
+    return workspace.state / "prefect"
+
+
 def _joined_or_started(workspace: Workspace, listen: Listen | None, stack: ExitStack) -> Server:
-    """Two servers must not share one database, so the one that runs holds a lock."""
-    home = workspace.state / "prefect"
+    """Two servers must not share one database, so the one that runs holds a lock.
+
+    `serve` leaves its address in a file, so that a run can join its server and need not wait for the lock.
+    """
+    home = _home(workspace)
     home.mkdir(parents=True, exist_ok=True)
-    lock, offered = FileLock(home / "server.lock"), home / "address"
+    lock = FileLock(home / "server.lock")
+    address_file = home / "address"
     waiting = False
     while True:
         try:
-            stack.enter_context(lock.acquire(timeout=0.3 if waiting else 0))
+            stack.enter_context(lock.acquire(timeout=LOCK_RETRY_SECONDS if waiting else 0))
             break
         except Timeout:
-            if not listen and offered.exists() and (address := offered.read_text()):
+            can_join = not listen and address_file.exists()
+            address = address_file.read_text() if can_join else ""
+            if address:
                 return Server(address)
             if not waiting:
                 log.info("Another run is using %s; waiting for it to finish.", workspace.root)
             waiting = True
-    offered.unlink(missing_ok=True)
+    address_file.unlink(missing_ok=True)
     server = stack.enter_context(_started(workspace, listen))
     if listen:
-        offered.write_text(server.address)
-        stack.callback(offered.unlink, missing_ok=True)
+        address_file.write_text(server.address)
+        stack.callback(address_file.unlink, missing_ok=True)
     return server
 
 
-@contextmanager
-def _started(workspace: Workspace, listen: Listen | None) -> Iterator[Server]:
-    home = workspace.state / "prefect"
-    host, port = (listen.host, listen.port) if listen else ("127.0.0.1", 0)
-    environment = os.environ | {
+def _server_environment(home: Path, *, serving: bool) -> dict[str, str]:
+    return os.environ | {
         "PREFECT_HOME": str(home),
-        "PREFECT_SERVER_UI_ENABLED": str(bool(listen)),
+        "PREFECT_SERVER_UI_ENABLED": str(serving),
         "PREFECT_SERVER_UI_API_URL": "/api",
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
         # Only `serve` carries out scheduled runs, and only its UI has a use for notification blocks.
-        "PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED": str(bool(listen)),
-        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": str(bool(listen)),
+        "PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED": str(serving),
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": str(serving),
         # Prefect rounds this down, and at 0 the server spins.
         "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     }
+
+
+@contextmanager
+def _started(workspace: Workspace, listen: Listen | None) -> Iterator[Server]:
+    home = _home(workspace)
+    where = listen or PRIVATE
     log.info("Starting a Prefect server.")
     with (home / "server.log").open("wb") as server_log:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "commonshock.flows.serving.server_process", host, str(port)],
+            [sys.executable, "-P", "-m", "commonshock.flows.serving.server_process", where.host, str(where.port)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=server_log,
-            env=environment,
+            env=_server_environment(home, serving=listen is not None),
             start_new_session=True,  # Ctrl-C is ours to handle: the server has to record the run's end first
         )
     assert process.stdout
     try:
-        answer = process.stdout.readline().decode().strip()
-        if not answer.isdigit():
-            raise ConfigError(f"Cannot listen on {host}, port {port}: {answer}.\nChoose another with --port.")
-        reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-        yield Server(f"http://{f'[{reachable}]' if ':' in reachable else reachable}:{answer}", process)
+        port_or_reason = process.stdout.readline().decode().strip()
+        if not port_or_reason.isdigit():
+            raise ConfigError(
+                f"Cannot listen on {where.host}, port {where.port}: {port_or_reason}.\nChoose another with --port."
+            )
+        yield Server(_address(where.host, int(port_or_reason)), process)
     finally:
         process.communicate()  # closes its input, which tells it to stop, and waits
 
 
+def _address(host: str, port: int) -> str:
+    """Where this machine reaches a server. One that listens on every interface is reached by loopback."""
+    reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    is_ipv6 = ":" in reachable
+    return f"http://[{reachable}]:{port}" if is_ipv6 else f"http://{reachable}:{port}"
+
+
 def _await_health(workspace: Workspace, server: Server) -> None:
     deadline = time.monotonic() + START_SECONDS
-    while time.monotonic() < deadline and not (server.process and server.process.poll() is not None):
+    while time.monotonic() < deadline and not server.has_exited:
         try:
             if httpx.get(f"{server.address}/api/health", timeout=2, trust_env=False).is_success:
                 return
         except httpx.TransportError:
             pass
-        time.sleep(0.2)
-    home = workspace.state / "prefect"
+        time.sleep(HEALTH_RETRY_SECONDS)
+    home = _home(workspace)
     raise CommonshockError(
         f"The Prefect server did not start; {home / 'server.log'} says why.\n"
         f"Run with --direct, or delete {home}, which holds only the history of runs."

@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 
+# How long the server may take to stop by itself once its parent has gone.
 GRACE_SECONDS = 5
 
 
@@ -17,7 +18,7 @@ def main(host: str, port: int) -> None:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
-        print(os.strerror(error.errno) if error.errno and error.errno > 0 else error, flush=True)
+        print(_reason(error), flush=True)
         return
     port = listener.getsockname()[1]
     print(port, flush=True)
@@ -25,7 +26,7 @@ def main(host: str, port: int) -> None:
     # Prefect's default lets any web page that the user opens call the server.
     os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = f"http://127.0.0.1:{port}"
     parent_gone = threading.Event()
-    threading.Thread(target=_outlive_nobody, args=(parent_gone,), daemon=True).start()
+    threading.Thread(target=_exit_after_parent, args=(parent_gone,), daemon=True).start()
 
     import uvicorn
     from prefect.server.api.server import create_app
@@ -41,7 +42,14 @@ def main(host: str, port: int) -> None:
     os._exit(0)  # Prefect's background threads can hold up a normal exit
 
 
-def _outlive_nobody(parent_gone: threading.Event) -> None:
+def _reason(error: OSError) -> str:
+    """In the system's words. A host that cannot be looked up has a negative number, for which it has none."""
+    if error.errno and error.errno > 0:
+        return os.strerror(error.errno)
+    return str(error)
+
+
+def _exit_after_parent(parent_gone: threading.Event) -> None:
     # The parent holds the other end of our input, which closes however it dies.
     os.read(sys.stdin.fileno(), 1)
     parent_gone.set()

@@ -8,13 +8,18 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from commonshock import __version__
 from commonshock.errors import CommonshockError
 
+# As shells report a process that Ctrl-C ended.
 INTERRUPTED = 130
+HIGHEST_PORT = 65_535
+SHOW_DEFAULT = "default: %(default)s"
+
+AddCommand = Callable[..., argparse.ArgumentParser]
 
 
 def parser() -> argparse.ArgumentParser:
@@ -26,76 +31,117 @@ def parser() -> argparse.ArgumentParser:
     root.add_argument("--version", action="version", version=f"commonshock {__version__}")
     commands = root.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
 
-    def command(name: str, module: str, summary: str, default_folder: str | None = None) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
-        added.set_defaults(module=module)
+    def add_command(
+        name: str, summary: str, *, module: str | None = None, default_folder: str | None = None
+    ) -> argparse.ArgumentParser:
+        """Its work is the function `name` in `commands/`, in the module of that name unless `module` gives another."""
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        command.set_defaults(module=module or name)
         if default_folder:
-            added.add_argument("folder", metavar="DIR", nargs="?", default=default_folder, help="default: %(default)s")
+            command.add_argument("folder", metavar="DIR", nargs="?", default=default_folder, help=SHOW_DEFAULT)
         else:
-            added.add_argument("folder", metavar="DIR", help="the workspace")
-        return added
+            command.add_argument("folder", metavar="DIR", help="the workspace")
+        return command
 
-    demo = command("demo", "demo", "run synthetic extracts with known c and b", "commonshock-demo")
-    init = command("init", "init", "make a workspace")
+    _add_commands_for_runs(add_command)
+    _add_commands_for_records(add_command)
+    return root
+
+
+def _add_commands_for_runs(add_command: AddCommand) -> None:
+    """From making a workspace to reading a run's report."""
+    demo = add_command("demo", "run synthetic extracts with known c and b", default_folder="commonshock-demo")
+    _add_direct(demo)
+
+    init = add_command("init", "make a workspace")
     init.add_argument(
         "--from", dest="files", metavar="FILE", nargs="+", action="extend", default=[],
         help="extracts to copy into it and propose a configuration for",
     )  # fmt: skip
-    check = command("check", "inspect", "read and validate the extracts, and store nothing")
-    rejected = command("rejected", "inspect", "list the rejected rows, with file, row and reason")
+
+    check = add_command("check", "read and validate the extracts, and store nothing", module="inspect")
+    _add_as_of(check)
+
+    rejected = add_command("rejected", "list the rejected rows, with file, row and reason", module="inspect")
     rejected.add_argument("--output", metavar="FILE", help="write all of them to a CSV file")
-    run = command("run", "run", "ingest, calibrate, simulate and publish a version")
+
+    run = add_command("run", "ingest, calibrate, simulate and publish a version")
     run.add_argument("--note", metavar="TEXT", help="kept with the version")
     run.add_argument("--force", action="store_true", help="publish even if nothing is new")
-    for dated in (check, run):
-        dated.add_argument("--as-of", metavar="DATE", type=_day, help="use only extracts dated up to YYYY-MM-DD")
-    for flow in (demo, run):
-        flow.add_argument("--direct", action="store_true", help="run the same steps with no Prefect server")
-    report = command("report", "report", "open a version's report, or write its tables as an Excel workbook")
+    _add_as_of(run)
+    _add_direct(run)
+
+    report = add_command("report", "open a version's report, or write its tables as an Excel workbook")
     report.add_argument("version", metavar="N", nargs="?", type=_version, help="default: the current version")
     report.add_argument("--excel", metavar="FILE", help="write the workbook to this .xlsx file, and open nothing")
     report.add_argument("--no-open", action="store_true", help="only print the report's path")
-    serve = command("serve", "serve", "run the schedule, and offer the Prefect UI for reruns")
-    serve.add_argument("--port", metavar="N", type=_port, default=4200, help="default: %(default)s; 0 for any")
-    serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s; beyond loopback needs a password")
 
-    command("loads", "loads", "list every file that was loaded")
-    withdraw = command("withdraw", "loads", "stop using a load; its record and its copy stay")
+    serve = add_command("serve", "run the schedule, and offer the Prefect UI for reruns")
+    serve.add_argument("--port", metavar="N", type=_port, default=4200, help=f"{SHOW_DEFAULT}; 0 for any")
+    serve.add_argument("--host", default="127.0.0.1", help=f"{SHOW_DEFAULT}; beyond loopback needs a password")
+
+
+def _add_commands_for_records(add_command: AddCommand) -> None:
+    """For the loads and the versions that runs have left."""
+    add_command("loads", "list every file that was loaded")
+
+    withdraw = add_command("withdraw", "stop using a load; its record and its copy stay", module="loads")
     withdraw.add_argument("load", metavar="LOAD", help="its number in `loads`, or its file's name")
     withdraw.add_argument("--undo", action="store_true", help="use it again")
-    command("versions", "versions", "list the versions, and the record of promotions")
-    diff = command("diff", "versions", "compare two versions")
+    _add_reason(withdraw)
+
+    add_command("versions", "list the versions, and the record of promotions")
+
+    diff = add_command("diff", "compare two versions", module="versions")
     diff.add_argument("old", metavar="A", type=_version, help="the earlier version")
     diff.add_argument("new", metavar="B", type=_version, help="the later version")
-    promote = command("promote", "promote", "make a version current; also to roll back")
-    reproduce = command("reproduce", "reproduce", "compute a version again, and confirm that it is the same")
-    for single in (promote, reproduce):
-        single.add_argument("version", metavar="N", type=_version, help="the version")
-    for recorded in (withdraw, promote):
-        recorded.add_argument("--note", metavar="TEXT", help="the reason, for the record")
-    command("rebuild", "promote", "rebuild current/ and results.duckdb from the versions")
-    query = command("query", "query", "run read-only SQL on the published results")
+
+    promote = add_command("promote", "make a version current; also to roll back")
+    promote.add_argument("version", metavar="N", type=_version, help="the version")
+    _add_reason(promote)
+
+    reproduce = add_command("reproduce", "compute a version again, and confirm that it is the same")
+    reproduce.add_argument("version", metavar="N", type=_version, help="the version")
+
+    add_command("rebuild", "rebuild current/ and results.duckdb from the versions", module="promote")
+
+    query = add_command("query", "run read-only SQL on the published results")
     query.add_argument("sql", metavar="SQL", help="schema main has the current version, and history has all")
-    query.add_argument("--format", choices=("table", "csv", "json"), default="table", help="default: %(default)s")
-    return root
+    query.add_argument("--format", choices=("table", "csv", "json"), default="table", help=SHOW_DEFAULT)
+
+
+def _add_as_of(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--as-of", metavar="DATE", type=_day, help="use only extracts dated up to YYYY-MM-DD")
+
+
+def _add_direct(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--direct", action="store_true", help="run the same steps with no Prefect server")
+
+
+def _add_reason(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--note", metavar="TEXT", help="the reason, for the record")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Carry out one command, and give its exit status."""
     arguments = vars(parser().parse_args(argv))
-    module, name = arguments.pop("module"), arguments.pop("command")
+    module_name = arguments.pop("module")
+    function_name = arguments.pop("command")
     _prepare_terminal()
     try:
         from commonshock.failures import explained
 
         with explained():
-            getattr(importlib.import_module(f"commonshock.commands.{module}"), name)(**arguments)
+            module = importlib.import_module(f"commonshock.commands.{module_name}")
+            getattr(module, function_name)(**arguments)
         sys.stdout.flush()
     except CommonshockError as error:
         from commonshock.report.formats import printable
 
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return error.exit_status
-    except BrokenPipeError:  # as when piped into `head`
+    except BrokenPipeError:
+        # As when piped into `head`. Python flushes the output once more at exit, so it must lead somewhere.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except BaseException as error:
         if not _was_interrupted(error):
@@ -106,10 +152,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _was_interrupted(error: BaseException | None) -> bool:
-    """DuckDB and Prefect raise errors of their own for a signal."""
-    while error and not isinstance(error, KeyboardInterrupt) and type(error).__name__ != "TerminationSignal":
+    """DuckDB and Prefect raise errors of their own for a signal, so the whole chain of causes is searched."""
+    while error is not None:
+        # Prefect's class is known by its name, which saves importing Prefect.
+        if isinstance(error, KeyboardInterrupt) or type(error).__name__ == "TerminationSignal":
+            return True
         error = error.__cause__ or error.__context__
-    return error is not None
+    return False
 
 
 def _prepare_terminal() -> None:
@@ -121,9 +170,11 @@ def _prepare_terminal() -> None:
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
     progress = logging.StreamHandler()
+    # A record with `terminal` false is only for the run's page in Prefect.
     progress.addFilter(lambda record: getattr(record, "terminal", True))
     log = logging.getLogger("commonshock")
-    log.handlers, log.propagate = [progress], False
+    log.handlers = [progress]
+    log.propagate = False
     log.setLevel(logging.INFO)
 
 
@@ -141,6 +192,6 @@ def _version(text: str) -> int:
 
 
 def _port(text: str) -> int:
-    if not (text.isdecimal() and int(text) < 65_536):
-        raise argparse.ArgumentTypeError(f"{text!r} is no port; give a number up to 65535")
+    if not (text.isdecimal() and int(text) <= HIGHEST_PORT):
+        raise argparse.ArgumentTypeError(f"{text!r} is no port; give a number up to {HIGHEST_PORT}")
     return int(text)

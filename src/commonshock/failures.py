@@ -9,22 +9,31 @@ import duckdb
 
 from commonshock.errors import CommonshockError
 
-NO_ROOM = (*map(os.strerror, (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)), "not enough space on the disk")
+# What the system says of a full disk. DuckDB's errors carry those words, and not the error's number.
+DISK_FULL_MESSAGES = (
+    os.strerror(errno.ENOSPC),
+    os.strerror(errno.EFBIG),
+    os.strerror(errno.EDQUOT),
+    "not enough space on the disk",
+)
 
 
 @contextmanager
 def explained() -> Iterator[None]:
+    """Inside, a fault of the disk or a want of memory becomes a `CommonshockError`."""
     try:
         yield
     except BrokenPipeError:
         raise
     except (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
-        reason = str(error).splitlines()[0]
-        # DuckDB's errors carry the system's words, and not its number.
-        if full := next((words for words in NO_ROOM if words in str(error)), None):
-            raise CommonshockError(f"The disk is full ({full}).\nFree some space, and run again.") from None
-        raise CommonshockError(
-            f"A file could not be read or written: {reason}\nCheck its folder, and run again."
-        ) from None
+        raise _file_error(str(error)) from None
     except (MemoryError, duckdb.OutOfMemoryException):
         raise CommonshockError("The run needs more memory than it may use.\nUse fewer iterations or lines.") from None
+
+
+def _file_error(message: str) -> CommonshockError:
+    for words in DISK_FULL_MESSAGES:
+        if words in message:
+            return CommonshockError(f"The disk is full ({words}).\nFree some space, and run again.")
+    reason = message.splitlines()[0]
+    return CommonshockError(f"A file could not be read or written: {reason}\nCheck its folder, and run again.")

@@ -14,8 +14,10 @@ class Outcome:
     manifest: Manifest
     is_new: bool
     previous: int | None
+    """The version that was current before the run."""
     findings: list[Finding]
     copies_behind: list[str]
+    """A message for each copy of the results, such as results.duckdb, that could not be brought up to date."""
     way_back: str | None = None
     """Where a backdated version has become current: the command that makes the newer one current again."""
 
@@ -36,6 +38,7 @@ class Outcome:
 
     @property
     def missing(self) -> list[str]:
+        """A message for each extract that was due and has not come."""
         return [finding.message for finding in self.findings if isinstance(finding, ExtractMissing)]
 
     @property
