@@ -10,7 +10,7 @@ from commonshock.model.assessment.chart_data import (
     observed_survival,
 )
 from commonshock.model.experience.yearly import Experience
-from commonshock.model_catalogue import CONTAGION, TRADITIONAL
+from commonshock.model_catalogue import CONTRASTED_MODELS
 from commonshock.names import name_key
 from commonshock.settings.study import StudySettings
 from commonshock.store.tables import AnnualBand, SeverityPoint
@@ -18,8 +18,6 @@ from commonshock.store.tables.rows import Row
 from commonshock.tasks.lines.record import CalibratedLine, simulating
 from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.stage import stage
-
-DRAWN = (TRADITIONAL, CONTAGION)
 
 
 @stage
@@ -35,7 +33,7 @@ def chart_data(line: CalibratedLine, settings: StudySettings) -> StageResult:
 
 def _bands(line: CalibratedLine, settings: StudySettings) -> Iterator[AnnualBand]:
     columns = [f"p{percentile}" for percentile in BAND_PERCENTILES]
-    for model in DRAWN:
+    for model in CONTRASTED_MODELS:
         bands = annual_bands(
             line.calibration.under(model),
             line.exposures,
@@ -55,7 +53,7 @@ def _severity_points(line: CalibratedLine, experience: Experience) -> Iterator[S
     amounts, observed = observed_survival(experience.yearly.threshold + excesses, counts)
     if not len(amounts):
         return
-    for model in DRAWN:
+    for model in CONTRASTED_MODELS:
         line_model = line.calibration.under(model)
         model_survival = claim_survival(line_model, amounts)
         model_amounts = claim_quantiles(line_model, observed)

@@ -16,7 +16,7 @@ from pydantic_core import ErrorDetails
 
 from commonshock.errors import ConfigError
 from commonshock.model.distributions.mixing import GammaMixing
-from commonshock.names import name_key, suggestion
+from commonshock.names import listed, name_key, suggestion
 from commonshock.settings.industry import Industry
 from commonshock.settings.line import LineSettings
 from commonshock.settings.operations import Dask, Postgres, Schedule
@@ -61,7 +61,7 @@ class Config(Section):
                 raise ValueError(f'study.lines names "{name}", which is no line.{suggestion(name, self.line)}')
             if missing := self.for_line(name).unstated:
                 raise ValueError(
-                    f"line.{name} has no [[source]] to be fitted from, so state in full: {', '.join(missing)}"
+                    f"line.{name} has no [[source]] to be fitted from, so state in full: {listed(missing)}"
                 )
         return self
 

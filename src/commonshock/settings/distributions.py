@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 from commonshock.model.calibration.stated import BEST_BY_AIC
 from commonshock.model.distributions.frequency import FREQUENCIES, NegativeBinomial
 from commonshock.model.distributions.severity import FROM_CLAIMS, SEVERITIES
-from commonshock.names import suggestion
+from commonshock.names import listed, suggestion
 from commonshock.settings.section import Section
 
 
@@ -30,14 +30,14 @@ class Distribution(Section):
     @model_validator(mode="after")
     def _parameters_belong(self) -> Self:
         if self.family not in self.families:
-            known = ", ".join(self.families)
+            known = listed(self.families, most=len(self.families))
             raise ValueError(f'the family is "{self.family}"; use one of {known}.')
         for name in self.parameters:
             if name not in self.names:
-                has = " and ".join(self.names) or "no parameters"
+                has = listed(self.names) or "no parameters"
                 raise ValueError(f'unknown key "{name}": {self.family} has {has}.{suggestion(name, self.names)}')
         if self.parameters and not self.is_full and not self.may_be_partial:
-            raise ValueError(f"state all of {', '.join(self.names)}, or none of them to have them fitted")
+            raise ValueError(f"state all of {listed(self.names)}, or none of them to have them fitted")
         self.stated()  # the family refuses parameters that are out of range
         return self
 

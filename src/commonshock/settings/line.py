@@ -10,7 +10,7 @@ from commonshock.model.calibration.estimators import EstimatorOfB, EstimatorOfC
 from commonshock.model.calibration.stated import Stated
 from commonshock.model.distributions.frequency import Binomial, Frequency
 from commonshock.model.distributions.severity import Severity
-from commonshock.names import suggestion
+from commonshock.names import listed, suggestion
 from commonshock.settings.adjustments import CHAIN_LADDER, TREND, ByYear, Development
 from commonshock.settings.distributions import FrequencyChoice, SeverityChoice
 from commonshock.settings.limited_information import HISTORY_YEARS, LimitedInformation
@@ -34,7 +34,7 @@ class Estimators(Section):
             return value
         parameter_of = dict.fromkeys(get_args(EstimatorOfB), "b") | dict.fromkeys(get_args(EstimatorOfC), "c")
         if value not in parameter_of:
-            known = ", ".join(parameter_of)
+            known = listed(parameter_of)
             raise ValueError(f'the estimator is "{value}"; use one of {known}.{suggestion(value, parameter_of)}')
         return {parameter_of[value]: value}
 

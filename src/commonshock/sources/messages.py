@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from commonshock.errors import DataError
+from commonshock.names import listed
 
 LONGEST_QUOTE = 60
 LONGEST_LIST = 30
@@ -26,8 +27,5 @@ def quoted(text: str) -> str:
 
 
 def quoted_list(names: Iterable[str]) -> str:
-    """Names from a file, with commas between. Unlike `names.listed_in_quotes`, it makes each safe to show."""
-    quotes = [quoted(name) for name in names]
-    shown = ", ".join(quotes[:LONGEST_LIST])
-    left_out = len(quotes) - LONGEST_LIST
-    return f"{shown} and {left_out} more" if left_out > 0 else shown
+    """A list of names from a file, each made safe to show."""
+    return listed(map(quoted, names), most=LONGEST_LIST)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import duckdb
 
 from commonshock.errors import DataError
-from commonshock.names import name_key
+from commonshock.names import listed, name_key
 from commonshock.settings.industry import TriangleColumns
 from commonshock.sources.columns.header import candidate_headers, nearest_header
 from commonshock.sources.columns.workbench import workbench
@@ -58,7 +58,9 @@ def read_triangles(
         rows = read_table(con, path, settings, kinds, name=name, scratch=scratch)
     except DataError as error:
         if "there is no column" in str(error):
-            error.args = (f"{error}\n[industry] names its columns with the keys {', '.join(CAS_NAMES)}.",)
+            error.args = (
+                f"{error}\n[industry] names its columns with the keys {listed(CAS_NAMES, most=len(CAS_NAMES))}.",
+            )
         raise
     if not rows:
         raise DataError(f"{name}: the file is empty below its header.\nExport it again.")
@@ -96,7 +98,7 @@ def _refuse_shared_column(columns: dict[str, str]) -> None:
     names = [name_key(column) for key, column in columns.items() if key != "insurer_name"]
     sharing = [key for key, column in columns.items() if names.count(name_key(column)) > 1]
     if sharing:
-        raise DataError(f"{' and '.join(sharing)} are the same column.\nCorrect one of them in [industry].")
+        raise DataError(f"{listed(sharing)} are the same column.\nCorrect one of them in [industry].")
 
 
 def _in_header(key: str, header: Sequence[str]) -> str | None:

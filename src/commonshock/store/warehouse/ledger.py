@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from commonshock.errors import DataError
-from commonshock.names import name_key
+from commonshock.names import listed_in_quotes, name_key
 from commonshock.settings.config import Config
 from commonshock.sources import NOT_CLAIMS
 from commonshock.sql import statement
@@ -93,7 +93,7 @@ def _commonest(rows_by_spelling: Counter[str]) -> str:
 
 
 def _too_many_lines(config: Config) -> DataError:
-    columns = ", ".join(sorted({f'"{source.line}"' for source in config.source if source.line}))
+    columns = listed_in_quotes(sorted({source.line for source in config.source if source.line}))
     return DataError(
         f"The line column {columns} has more than {MOST_LINES:,} different values, which is the limit.\n"
         "Set line to the column that names the line of business, or use line_name."
