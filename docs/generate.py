@@ -119,7 +119,7 @@ def finding_row(declared):
     wordings = dict.fromkeys(case.wording for case in cases)
     remedies = dict.fromkeys(f"**{case.remedy}**" for case in cases if case.remedy)
     text = " ".join(["<br>".join(wordings), "<br>".join(remedies)])
-    with_brackets = re.sub(r"{(\w+)[^}]*}", lambda field: f"‹{field[1].replace('_', ' ')}›", text)
+    with_brackets = re.sub(r"{([\w.]+)[^}]*}", lambda field: f"‹{re.sub('[_.]', ' ', field[1])}›", text)
     return f"`{declared.code}`", f"{levels}, {declared.rank.name.lower()}", inspect.getdoc(declared), with_brackets
 
 

@@ -1,7 +1,7 @@
 """A line's adjustments as its settings give them, and as they are published."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -31,7 +31,7 @@ class AdjustedLine:
     name: str
     settings: LineSettings
     adjustments: Adjustments
-    trend_failure: str | None = None
+    trend_failures: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def years(self) -> range:
@@ -49,12 +49,14 @@ class AdjustedLine:
     def method(self, key: str) -> str | None:
         return method_of(self.settings, key)
 
-    def with_trend(self, fitted: Callable[[Adjustments], Adjustments]) -> Self:
+    def with_trend(self, key: str, fitted: Callable[[Adjustments], Adjustments]) -> Self:
         """A trend that cannot be fitted costs the line its calibration, and not the run."""
         try:
             return replace(self, adjustments=fitted(self.adjustments))
         except CannotFit as reason:
-            return replace(self, trend_failure=str(reason))
+            # A multiple of a volume that was not found is not applied.
+            unscaled = replace(self.adjustments, priced_exposure=1.0) if key == EXPOSURE else self.adjustments
+            return replace(self, adjustments=unscaled, trend_failures={**self.trend_failures, key: str(reason)})
 
 
 def method_of(settings: LineSettings, key: str) -> str | None:
@@ -114,8 +116,7 @@ def adjustment_rows(line: AdjustedLine) -> Iterator[Adjustment]:
     if COUNTS in given and AMOUNTS not in given:  # the totals then grow as the counts do
         given = given | {AMOUNTS: given[COUNTS]}
     for key, adjustment in given.items():
-        was_not_fitted = line.trend_failure and adjustment.method == TREND and (values[key] == 1).all()
-        if was_not_fitted:
+        if key in line.trend_failures:
             continue
         for year, value, factor in zip(line.years, values[key], applied[key], strict=True):
             yield Adjustment(

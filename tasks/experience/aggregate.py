@@ -56,7 +56,7 @@ def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggre
                 in_book=line_id not in members.outside,
                 end_month=complete.calendar.end_month,
                 adjustments=adjusted.adjustments,
-                trend_failure=adjusted.trend_failure,
+                trend_failures=adjusted.trend_failures,
             )
         lines |= {line.name: line for line in with_annual_figures(connection, by_id).values()}
         reconciliation = tuple(reconciliation_rows(connection, loaded.extracts))

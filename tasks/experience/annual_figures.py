@@ -15,7 +15,7 @@ from commonshock.store.database import Connection, fetch, insert
 from commonshock.store.tables import Annual, AnnualLayer, ExtractUsed, Reconciliation
 from commonshock.store.tables.rows import Row
 from commonshock.store.warehouse.history import Extract
-from commonshock.tasks.experience.adjust import AdjustedLine, adjustment_rows, fitted_trends
+from commonshock.tasks.experience.adjust import EXPOSURE, AdjustedLine, adjustment_rows, fitted_trends
 from commonshock.tasks.experience.line import AggregatedLine
 
 
@@ -54,7 +54,7 @@ def _with_figures(line: AggregatedLine, rows: list[dict[str, Any]]) -> Aggregate
     counts = tuple(row["claim_count"] for row in rows)
     adjusted = _as_adjusted(line)
     if fitted_trends(line.settings).counts:  # the last adjustment, since it needs these counts
-        adjusted = adjusted.with_trend(partial(Adjustments.with_fitted_exposure, counts=counts))
+        adjusted = adjusted.with_trend(EXPOSURE, partial(Adjustments.with_fitted_exposure, counts=counts))
     layer_losses = np.array([row["losses"] for row in rows]).T / adjusted.adjustments.relative_exposures
     return replace(
         line,
@@ -64,13 +64,13 @@ def _with_figures(line: AggregatedLine, rows: list[dict[str, Any]]) -> Aggregate
         capped_totals=tuple(row["capped_loss"] for row in rows),
         layer_losses=tuple(map(tuple, layer_losses.tolist())),
         adjustments=adjusted.adjustments,
-        trend_failure=adjusted.trend_failure,
+        trend_failures=adjusted.trend_failures,
     )
 
 
 def _as_adjusted(line: AggregatedLine) -> AdjustedLine:
     assert line.adjustments
-    return AdjustedLine(line.name, line.settings, line.adjustments, line.trend_failure)
+    return AdjustedLine(line.name, line.settings, line.adjustments, line.trend_failures)
 
 
 def annual_rows(line: AggregatedLine) -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """The record of one line, as aggregation leaves it. Later stages extend it: see `tasks.lines.record`."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from commonshock.model.calibration.stated import Stated
 from commonshock.model.experience.adjustments import Adjustments
@@ -28,8 +29,8 @@ class AggregatedLine(AboutLine):
     layer_losses: tuple[tuple[float, ...], ...] = ()
     """For each layer, ground-up first, each year's adjusted loss."""
     adjustments: Adjustments | None = None
-    trend_failure: str | None = None
-    """Why a trend that was asked for cannot be fitted."""
+    trend_failures: Mapping[str, str] = field(default_factory=dict)
+    """By an adjustment's key, why the trend that it asks for cannot be fitted."""
 
     @property
     def has_claims(self) -> bool:

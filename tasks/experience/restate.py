@@ -20,7 +20,7 @@ from commonshock.settings.adjustments import CHAIN_LADDER
 from commonshock.sql import statement
 from commonshock.store.database import Connection, fetch, insert
 from commonshock.store.warehouse.history import Extract
-from commonshock.tasks.experience.adjust import AMOUNTS, COUNTS, AdjustedLine, fitted_trends
+from commonshock.tasks.experience.adjust import AMOUNTS, COUNTS, INDEX, AdjustedLine, fitted_trends
 from commonshock.tasks.experience.development import observed_development
 
 
@@ -39,7 +39,7 @@ def restate(connection: Connection, extracts: Sequence[Extract], stated: Mapping
     for line_id in trending:
         line = restated.lines[line_id]
         log_sizes = _log_sizes(connection, line_id, line.years)
-        restated.lines[line_id] = line.with_trend(partial(Adjustments.with_fitted_index, log_sizes=log_sizes))
+        restated.lines[line_id] = line.with_trend(INDEX, partial(Adjustments.with_fitted_index, log_sizes=log_sizes))
     if any(line_id in restated.development for line_id in trending):
         restated = _developed(connection, extracts, restated.lines)
     _write_adjustments(connection, restated.lines)

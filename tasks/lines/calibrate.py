@@ -21,7 +21,7 @@ from commonshock.model.errors import CannotFit, ShockOutOfRange
 from commonshock.model.portfolio.sharing import with_dispersion_as_shock
 from commonshock.store.tables import CalibrationRow, Parameter, StudiedLine
 from commonshock.store.tables.rows import finite
-from commonshock.tasks.experience.adjust import year_reached
+from commonshock.tasks.experience.adjust import EXPOSURE, year_reached
 from commonshock.tasks.lines.fit import published_fits
 from commonshock.tasks.lines.record import CalibratedLine, FittedLine, LineResult
 from commonshock.tasks.runtime.results import StageResult
@@ -58,6 +58,7 @@ def calibrated(line: FittedLine) -> CalibratedLine:
     return CalibratedLine(
         **vars(replace(line, boundaries=boundaries)),
         calibration=calibration,
+        year_weights=tuple(line.experience.yearly.loss_weights.tolist()) if line.experience else None,
         shareable=with_dispersion_as_shock(before_override) if stated.dispersion_is_fitted else before_override,
     )
 
@@ -102,7 +103,7 @@ def _line_row(line: CalibratedLine) -> StudiedLine:
 def _calibration_row(line: CalibratedLine) -> CalibrationRow:
     model, summary = line.calibration.line, line.calibration.summary
     claim = Moments(summary.claim_mean, summary.claim_variance) if summary else claim_moments(model)
-    has_exposure = line.settings.exposure and not line.trend_failure
+    has_exposure = line.settings.exposure and EXPOSURE not in line.trend_failures
     return CalibrationRow(
         line=line.name,
         years=len(line.years) if line.has_claims else line.history_years,
@@ -144,7 +145,8 @@ def _findings(line: CalibratedLine) -> Iterator[Finding]:
         yield LittleData(line=line.name, years=summary.years, claims=sum(line.counts))
     if summary and math.isinf(line.calibration.line.severity.variance):
         yield InfiniteUnderlyingVariance(line=line.name)
-    if shocks := [f"{shock} = {variance:g}" for shock, variance in line.override if variance is not None]:
-        yield ShockOverridden(line=line.name, shocks=tuple(shocks))
+    if line.settings.override:
+        shocks = [f"{shock} = {variance:g}" for shock, variance in line.override if variance is not None]
+        yield ShockOverridden(line=line.name, shocks=tuple(shocks or ["no other shock"]))
     if not line.settings.layers:
         yield DefaultLayers(line=line.name, boundaries=line.boundaries)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.settings.operations import Dask
@@ -18,7 +19,12 @@ SECONDS_FOR_A_WORKER = 60
 
 def simulate_all(lines: Sequence[CalibratedLine], settings: StudySettings, dask: Dask | None) -> list[LineResult]:
     if dask and in_flow_run():
-        return _on_cluster(lines, settings, dask)
+        # The claims' sizes are not needed there, and so are not sent.
+        results = _on_cluster([replace(line, experience=None) for line in lines], settings, dask)
+        return [
+            replace(result, line=replace(result.line, experience=line.experience))
+            for line, result in zip(lines, results, strict=True)
+        ]
     if dask:
         log.info("Without Prefect the simulation runs here, and not on the Dask cluster.")
     return [simulate(line, settings) for line in lines]

@@ -32,8 +32,9 @@ def fit(run: Run, line: AggregatedLine) -> FittedLine:
     """The fits are published later, by `published_fits`, once it is known which of them are simulated."""
     if not (line.adjustments and line.has_claims):
         return FittedLine(**vars(line), why_no_experience="it has no claim that counts in a complete year")
-    if line.trend_failure:
-        return FittedLine(**vars(line), why_no_experience=line.trend_failure)
+    if line.trend_failures:
+        *_, reason_for_last = line.trend_failures.values()
+        return FittedLine(**vars(line), why_no_experience=reason_for_last)
     with run.ledger() as connection:
         claims = connection.execute(statement("experience/amounts"), {"line_id": line.line_id}).fetchnumpy()
         moved_heaps = _moved_heaps(connection, line) if line.adjustments.moves_claims else ()

@@ -1,6 +1,6 @@
 """The record of one line. It starts as an `AggregatedLine`, and fitting and calibration each add their fields to it.
 
-It is small, and needs nothing from the warehouse, so it can be sent to a cluster.
+It needs nothing from the warehouse, so it can be sent to a cluster.
 """
 
 from collections.abc import Iterable, Iterator
@@ -38,6 +38,8 @@ class CalibratedLine(FittedLine):
     calibration: Calibration
     shareable: LineModel
     """The line before any override, and with a fitted dispersion as part of its c. Shared shocks are fitted on it."""
+    year_weights: tuple[float, ...] | None
+    """The credibility of each observed year's loss."""
     layers_off: tuple[Bounds, ...] = ()
     """The layers whose mean the model misses, once the line is simulated."""
 
@@ -61,11 +63,6 @@ class CalibratedLine(FittedLine):
     def observed(self) -> tuple[tuple[float, ...], ...]:
         """Each layer's annual losses, if there are enough to have a CV."""
         return self.layer_losses if self.has_claims and len(self.years) > 1 else ()
-
-    @property
-    def year_weights(self) -> list[float] | None:
-        """The credibility of each observed year's loss."""
-        return self.experience.yearly.loss_weights.tolist() if self.experience else None
 
     @property
     def fitted_c(self) -> float:

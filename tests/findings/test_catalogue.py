@@ -41,7 +41,7 @@ def test_every_code_has_a_meaning_and_a_wording():
 
 def test_every_message_asks_only_for_what_its_class_has():
     for case in CASES:
-        wanted = {name for _, name, _, _ in Formatter().parse(case.wording + case.remedy) if name}
+        wanted = {name.split(".")[0] for _, name, _, _ in Formatter().parse(case.wording + case.remedy) if name}
         assert wanted <= {field.name for field in fields(case)} | set(dir(case)), case
 
 

@@ -126,7 +126,7 @@ def test_currencies(reader):
 
 def test_a_column_of_several_currencies_is_a_warning(reader):
     reading, _ = reader.read("Date,Amount,Currency\n2020-01-31,5,EUR\n2020-01-31,6,GBP\n")
-    assert '"EUR", "GBP"' in reading.warnings[0]
+    assert '"EUR" and "GBP"' in reading.warnings[0]
 
 
 def test_a_sum_of_columns(reader):

@@ -201,7 +201,7 @@ def test_a_cut_off_file_is_refused(reader, form):
         (b"Date,Amount\n2020-01-01,5\n" + bytes(500), "zero bytes"),
         (b"<html><table><tr><td>Date", "web page"),
         (bytes(range(256)), "not delimited text"),
-        (zipped({"a.csv": text(), "b.csv": text()}), '"a.csv", "b.csv"'),
+        (zipped({"a.csv": text(), "b.csv": text()}), '"a.csv" and "b.csv"'),
         ("Title\nDate,Amount Paid\n2020-01-01,5\n", 'no column "Amount". Did you mean "Amount Paid"?\nRow 2'),
         ("Date,Amount,AMOUNT\n2020-01-01,5,6\n", '2 columns named "Amount"'),
         ("Date:Amount\n2020-01-01:5\n", "`delimiter`"),

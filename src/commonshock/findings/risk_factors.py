@@ -1,6 +1,7 @@
 """Risk factors."""
 
 from commonshock.findings.declaration import Finding
+from commonshock.names import listed
 
 
 class NoFactorWeights(Finding, code="no_factor_weights", level="warning"):
@@ -27,7 +28,11 @@ class UnsharedFactors(Finding, code="unshared_factors", level="info"):
     """Some factors are of one line alone, as a misspelt one would be."""
 
     factors: tuple[str, ...]
-    wording = "No two lines share these factors, which so make no dependence: {factors:list}."
+    wording = "No two lines share these factors, which so make no dependence: {every_factor}."
+
+    @property
+    def every_factor(self) -> str:
+        return listed(self.factors, most=len(self.factors))
 
 
 class YearsResampled(Finding, code="years_resampled", level="warning"):

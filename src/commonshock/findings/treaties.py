@@ -66,7 +66,7 @@ class BurningCostYears(AboutTreaty, code="burning_cost_years", level="info"):
     """A burning cost uses fewer years than some of the treaty's lines have."""
 
     years: Period
-    wording = 'The burning cost of treaty "{treaty}" is from {years}, which all its lines have.'
+    wording = 'The burning cost of treaty "{treaty}" is from {years.first} to {years.last}, which all its lines have.'
 
 
 class TreatyWithoutObservedLoss(AboutTreaty, code="treaty_without_observed_loss", level="warning"):
