@@ -4,12 +4,20 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint requirements.txt
 # The editable install links each file, so it is made again when a folder gains or loses one.
 LAYOUT := pyproject.toml requirements.txt $(shell find src/commonshock flows tasks sql expectations -type d ! -name __pycache__)
-PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+# tests/conftest.py makes the groups. On two cores, the third worker uses the time in which a test waits for a server.
+WORKERS ?= 3
+PYTEST = $(BIN)/pytest --numprocesses $(WORKERS) --dist loadgroup --no-loadscope-reorder
+# The subjects whose tests need no run of the pipeline, and one file of whole runs.
+QUICK := tests/end_to_end/test_results.py tests/model tests/sources tests/findings tests/test_layout.py
 
-.PHONY: demo test test-all lint docs bench wheel-check pins install
+.PHONY: demo quick test test-all lint docs bench wheel-check pins install
 
 demo: .venv/runtime
 	$(BIN)/commonshock demo demo
+
+quick: WORKERS = 2
+quick: .venv/development
+	$(PYTEST) --first-cases $(QUICK) $(ARGS)
 
 test: .venv/development
 	$(PYTEST) -m "not slow" $(ARGS)
