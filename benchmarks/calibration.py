@@ -23,8 +23,9 @@ from calibration_runs import Tables, Target, show, studied, timed
 
 from commonshock.model import Stated, calibrate
 from commonshock.model.assessment.intervals import estimates
-from commonshock.model.assessment.uncertainty import UNCERTAIN_MODEL
 from commonshock.model.calibration.line_calibration import calibrate_experience, experience_of
+from commonshock.model_catalogue import CONTAGION, CONTAGION_UNCERTAIN
+from commonshock.settings.study import StudySettings
 
 # Each is a run of every line, with these keys in the line's table.
 VARIANTS = {
@@ -77,27 +78,29 @@ def figures(tables: Tables, model: str, line: str | None = None) -> Figures:
     return Figures(inside, error, *bands, score)
 
 
-def public_lines(folder: Path) -> Iterator[Target]:
-    results = {name: studied(public_config(folder, LINES, keys)) for name, keys in VARIANTS.items()}
+def public_lines(folder: Path, lines: Sequence[PublicLine] = LINES) -> Iterator[Target]:
+    results = {name: studied(public_config(folder, lines, keys)) for name, keys in VARIANTS.items()}
     rows = []
     for name, tables in results.items():
         models = dict.fromkeys(row["model"] for row in tables["layer_cv"])
-        for model in ["contagion"] if "anova" in name else models:  # the others have no b
+        for model in [CONTAGION.name] if "anova" in name else models:  # the others have no b
             rows.append((name, model, *figures(tables, model).cells))
     show("Eleven public lines. The first two figures are in-sample.", ("run", "model", *FIGURES), rows)
 
     tables, rows = results["default"], []
     for line in tables["calibration"]:
-        own = figures(tables, "contagion", line["line"]).cells
+        own = figures(tables, CONTAGION.name, line["line"]).cells
         rows.append((line["line"], f"{line['c']:.3g}", f"{line['b']:.3g}", *own))
     show("The default contagion model, by line", ("line", "c", "b", *FIGURES), rows)
 
-    found = figures(tables, "contagion")
+    found = figures(tables, CONTAGION.name)
     yield Target("Observed CVs between p10 and p90, in-sample", found.inside, least=0.75)
     yield Target("Mean error of the layers, in-sample", found.error, most=0.1, form=".3f")
     yield Target("Years left out, inside the 80% band", found.in_80, least=0.75, most=0.85)
     yield Target("Years left out, inside the 98% band", found.in_98, least=0.93)
-    yield Target("The same with parameter uncertainty", figures(tables, UNCERTAIN_MODEL).in_98, 0.97, is_an_aim=True)
+    yield Target(
+        "The same with parameter uncertainty", figures(tables, CONTAGION_UNCERTAIN.name).in_98, 0.97, is_an_aim=True
+    )
 
 
 def coverage(histories: int = 1000, years: int = 10) -> Iterator[Target]:
@@ -147,8 +150,8 @@ def growth(books: int = 1000) -> Iterator[Target]:
     show("A growing book without shocks", ("given", "c", "b"), rows)
 
 
-def added_time() -> Iterator[Target]:
-    """The growing book in five quarterly snapshots, at the default number of iterations."""
+def added_time(iterations: int = StudySettings().iterations) -> Iterator[Target]:
+    """The growing book in five quarterly snapshots, by default at a run's default number of iterations."""
     rng = np.random.default_rng(2)
     place, amounts = growing_book(rng)
     amounts *= rng.gamma(20, 1 / 20, len(GROWTH_YEARS))[place]
@@ -162,14 +165,14 @@ def added_time() -> Iterator[Target]:
         '[[source]]\nfiles = "*.csv"\nloss_date = "year"\namount = "amount"\nline_name = "book"\nmode = "snapshot"\n'
     )
     everything = (
-        f'[study]\nparameter_uncertainty = true\n[line.book]\nexposure = {by_year(EXPOSURE)}\nindex = "trend"\n'
+        f'parameter_uncertainty = true\n[line.book]\nexposure = {by_year(EXPOSURE)}\nindex = "trend"\n'
         'development = "chain_ladder"\nthreshold = 200\nlimit = 100000\n'
     )
     # So that neither run pays for imports or compiling.
-    timed(config + everything.replace("[study]", '[study]\niterations = 100\nengine = "banded"'), files)
+    timed(f'{config}[study]\niterations = 100\nengine = "banded"\n{everything}', files)
     rows = []
     for name, keys in {"default": "", "everything on": everything}.items():
-        steps, seconds = timed(config + keys, files)
+        steps, seconds = timed(f"{config}[study]\niterations = {iterations}\n{keys}", files)
         added = sum(steps[step] for step in ("aggregate", "fit", "calibrate", "assess", "backtest"))
         added += steps["simulate"] / 4 if keys else 0.0  # the fourth model
         rest = seconds - added

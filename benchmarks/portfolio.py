@@ -56,16 +56,17 @@ def portfolio_seconds(config):
             return time.perf_counter() - start
 
 
-def _measure(configs):
+def measure_here(configs):
+    """The seconds of these books together, and the peak GB of this process."""
     portfolio_seconds(book(range(6), 1000))  # so that the engines are loaded
     seconds = sum(map(portfolio_seconds, configs))
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
 def measure(configs):
-    """The seconds of these books together, and the peak GB, in a process of their own."""
+    """In a process of their own, so that the peak is that of these books alone."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as elsewhere:
-        return elsewhere.submit(_measure, configs).result()
+        return elsewhere.submit(measure_here, configs).result()
 
 
 def main():
