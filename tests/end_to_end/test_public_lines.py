@@ -50,8 +50,8 @@ def test_the_gas_example_and_the_claim_that_decides_b_without_its_mileage(tmp_pa
 
     alone = config[: config.index("[line.gas_distribution.exposure]")].replace(', "gas_transmission_gathering"]', "]")
     space.configure(alone)
-    space.run()
-    found = space.pairs("SELECT left_out, b FROM influence WHERE line = 'gas_distribution' AND year IS NULL")
+    results = space.study()
+    found = results.pairs("SELECT left_out, b FROM influence WHERE line = 'gas_distribution' AND year IS NULL")
     assert found["nothing"] > 2
     assert found["largest_claim"] == pytest.approx(0)
-    assert space.query("FROM findings WHERE line = 'gas_distribution' AND code = 'decisive_claim'")
+    assert results.query("FROM findings WHERE line = 'gas_distribution' AND code = 'decisive_claim'")

@@ -38,14 +38,14 @@ layers = {line["layers"]}
 threshold = {line.get("threshold", 0)}
 """,
     )
-    space.run()
-    (found,) = space.query("FROM calibration")
+    results = space.study()
+    (found,) = results.query("FROM calibration")
     assert found["claims"] == expected["claims"]
     for statistic in ("claim_mean", "claim_sd", "c_raw", "b_raw"):
         assert float(f"{found[statistic]:.8g}") == expected[statistic]
-    cvs = space.pairs("SELECT layer, empirical_cv FROM layer_cv WHERE model = 'contagion' ORDER BY layer")
+    cvs = results.pairs("SELECT layer, empirical_cv FROM layer_cv WHERE model = 'contagion' ORDER BY layer")
     assert [float(f"{cv:.6g}") for cv in cvs.values()] == expected["empirical_cv"]
-    (kept,) = space.query("SELECT sum(row_count) n, sum(amount) loss FROM reconciliation WHERE outcome = 'kept'")
+    (kept,) = results.query("SELECT sum(row_count) n, sum(amount) loss FROM reconciliation WHERE outcome = 'kept'")
     assert (kept["n"], round(kept["loss"], 2)) == (expected["claims"], expected["total_loss"])
 
 
@@ -53,17 +53,17 @@ def test_the_pipeline_file_needs_no_years_stated(tmp_path):
     gas = reference("gas_distribution")
     lines = "".join(f'[line.{name}]\nthreshold = 50000\nseverity = "parametric"\n' for name in NAMES[:3])
     space = Space(tmp_path, source(gas["source"]) + QUICK + lines)
-    space.run()
-    assert space.pairs("SELECT line, [first_year, last_year] FROM calibration") == {
+    results = space.study()
+    assert results.pairs("SELECT line, [first_year, last_year] FROM calibration") == {
         "gas_distribution": [1986, 2021],
         "gas_transmission_gathering": [1986, 2021],
         "hazardous_liquid": [1986, 2009],
     }
-    assert sum(space.outcomes().values()) == 14_517
-    assert "2022" in space.findings("part_year")[0]
-    assert "2010 to 2021" in space.findings("absent_years")[0]
-    assert space.findings("layer_mean_off")
-    assert space.findings("dominant_claim")
+    assert sum(results.outcomes().values()) == 14_517
+    assert "2022" in results.findings("part_year")[0]
+    assert "2010 to 2021" in results.findings("absent_years")[0]
+    assert results.findings("layer_mean_off")
+    assert results.findings("dominant_claim")
 
 
 def test_the_danish_example_needs_no_years_stated(tmp_path):

@@ -1,10 +1,11 @@
 """Bad input gets one clear message and its exit status, and leaves the workspace as it was."""
 
 import codecs
+import shutil
 
 import duckdb
 import pytest
-from support.workspaces import QUICK, SOURCE, STATED, WITH_IDS, claims, command
+from support.workspaces import QUICK, SOURCE, STATED, WITH_IDS, Space, claims, command
 
 from commonshock.errors import DataError
 from commonshock.settings.config import load_config
@@ -86,6 +87,14 @@ def test_a_missing_column_gets_the_nearest(space):
     assert sorted(space.files()) == ["commonshock.toml", "inbox/claims.csv"]
 
 
+@pytest.fixture(scope="module")
+def one_version(tmp_path_factory):
+    space = Space(tmp_path_factory.mktemp("refusals"))
+    space.deliver("a_2023Q4.csv", claims())
+    space.run()
+    return space
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
@@ -94,9 +103,8 @@ def test_a_missing_column_gets_the_nearest(space):
         (b"Claim No,LOB,Loss Date,Incurred\nA,motor,2020-01-05,10\nB,motor,2020-01-06,lots\n", "max_rejected"),
     ],
 )
-def test_a_refused_file_stores_nothing_and_is_forgotten_once_removed(space, content, words):
-    space.deliver("a_2023Q4.csv", claims())
-    space.run()
+def test_a_refused_file_stores_nothing_and_is_forgotten_once_removed(one_version, space, content, words):
+    shutil.copytree(one_version.root, space.root, dirs_exist_ok=True)
     published = {name: data for name, data in space.files().items() if name.startswith(("published", "archive"))}
     good = space.deliver("b_2024Q1.csv", claims([2024], prefix="N")[:10])
     bad = space.root / "inbox/c_2024Q2.csv"
@@ -155,9 +163,7 @@ def test_a_fitted_variance_that_the_chosen_shock_cannot_have(space):
 
 
 @pytest.mark.parametrize(("column", "value", "words"), [("cv", float("nan"), "NaN"), ("p10", 99.0, "p25 is below p10")])
-def test_unsound_results_fail_their_suite(space, column, value, words):
-    space.configure(QUICK + STATED)
-    space.run()
-    rows = [LayerCv(**row) for row in space.query("SELECT * EXCLUDE (version) FROM layer_cv")]
+def test_unsound_results_fail_their_suite(one_version, column, value, words):
+    rows = [LayerCv(**row) for row in one_version.query("SELECT * EXCLUDE (version) FROM layer_cv")]
     with pytest.raises(DataError, match=words):
         validate_results(StageResult(rows=[rows[0].model_copy(update={column: value}), *rows[1:]]))

@@ -6,6 +6,7 @@ import random
 from collections import Counter
 from datetime import date
 
+import duckdb
 import numpy as np
 import pytest
 from support.public_data import ROOT
@@ -129,8 +130,9 @@ def test_the_manifest_says_where_the_numbers_came_from(book):
 
 def test_nothing_published_holds_a_claims_id_or_amount(book):
     secrets = {row[0] for row in MOTOR} | {row[3] for row in MOTOR}
-    for table in book.pairs("SELECT name, 1 FROM (SHOW TABLES)"):
-        assert not secrets & {value for row in book.query(f"FROM {table}") for value in row.values()}
+    with duckdb.connect(str(book.root / "published/results.duckdb"), read_only=True) as results:
+        for (table,) in results.sql("SHOW TABLES").fetchall():
+            assert not secrets & {value for row in results.sql(f"FROM {table}").fetchall() for value in row}
 
 
 def test_a_note_stays_text(book):
@@ -172,8 +174,7 @@ def test_the_numbers_depend_on_the_claims_and_seed_and_on_nothing_else(book, tmp
     for table in ("annual_layers", "severity_fits", "calibration", "layer_cv"):
         assert other.query(f"FROM {table}") == book.query(f"FROM {table}")
     other.configure(CONFIG.replace("iterations", "seed = 2\niterations"))
-    other.run()
-    assert other.query("SELECT p50 FROM layer_cv") != book.query("SELECT p50 FROM layer_cv")
+    assert other.study().query("SELECT p50 FROM layer_cv") != book.query("SELECT p50 FROM layer_cv")
 
 
 def test_moments_that_do_not_exist_are_null_with_a_finding(space):

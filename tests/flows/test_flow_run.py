@@ -84,11 +84,16 @@ def test_a_configured_server_that_is_down(space):
     assert (result.status, "--direct" in result.err, "Traceback" in result.err) == (1, True, False)
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["versions", "DIR"], ["query", "DIR", "SELECT 1"]])
-def test_light_commands_import_no_heavy_library(space, arguments):
-    space.configure('[study]\niterations = 10\nengine = "reference"' + STATED)
+@pytest.fixture(scope="module")
+def one_version(tmp_path_factory):
+    space = Space(tmp_path_factory.mktemp("light"), '[study]\niterations = 10\nengine = "reference"' + STATED)
     space.run()
+    return space
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["versions", "DIR"], ["query", "DIR", "SELECT 1"]])
+def test_light_commands_import_no_heavy_library(one_version, arguments):
     command = [sys.executable, "-X", "importtime", "-m", "commonshock"]
-    command += [str(space.root) if argument == "DIR" else argument for argument in arguments]
+    command += [str(one_version.root) if argument == "DIR" else argument for argument in arguments]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert not {"prefect", "great_expectations", "scipy", "numba"} & {line.split()[-1] for line in imports.splitlines()}

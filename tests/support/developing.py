@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 from support.workspaces import WITH_IDS, Space
 
-SNAPSHOTS = WITH_IDS + 'mode = "snapshot"\n[study]\niterations = 200\nengine = "reference"\n'
+SNAPSHOTS = WITH_IDS + 'mode = "snapshot"\n[study]\niterations = 200\n'
 AGES = (12, 24, 36)  # months; in between, development is steady
 
 

@@ -1,4 +1,9 @@
-"""Small synthetic workspaces, and the real command line run on them."""
+"""Small synthetic workspaces, and the real command line run on them.
+
+A test takes as much of a run as it is about. `Space.run` is all of it. `Space.study` leaves out publishing, which is a
+third of a small run's time. `Space.aggregate` stops at the annual figures. The last two store their loads as a run
+does, but they make no version, so a test of what a later run does with an earlier one needs `run`.
+"""
 
 import contextlib
 import csv
@@ -12,8 +17,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support.tables import Tables, Unpublished
 
 from commonshock import cli
+from commonshock.flows import steps
+from commonshock.request import Request
+from commonshock.settings.config import load_config
+from commonshock.store.workspace import Workspace
+from commonshock.tasks.claims.ingest import ingest, store_loads
+from commonshock.tasks.runtime.run import real_run
 
 HEADER = ("Claim No", "LOB", "Loss Date", "Incurred")
 SOURCE = """
@@ -26,6 +38,8 @@ line = "LOB"
 WITH_IDS = SOURCE + 'claim_id = "Claim No"\n'
 # The NumPy engine needs no compiling, and these tests are about everything around it.
 QUICK = '\n[study]\niterations = 100\nengine = "reference"\n'
+# For lines of hundreds of claims a year or more, on which the NumPy engine is slow.
+COMPILED = "\n[study]\niterations = 100\n"
 STATED = """
 [line.storm]
 frequency = { family = "poisson", mean = 20 }
@@ -81,7 +95,9 @@ def process(*arguments, **options):
     return Result(done.returncode, done.stdout, done.stderr)
 
 
-class Space:
+class Space(Tables):
+    """A workspace. Its tables are those that are published."""
+
     def __init__(self, root: Path, config=WITH_IDS + QUICK):
         self.root = root
         (root / "inbox").mkdir(parents=True, exist_ok=True)
@@ -104,27 +120,27 @@ class Space:
     def run(self, *arguments, status=0):
         return self("run", "--direct", *arguments, status=status)
 
+    def study(self):
+        """The validated results of a run, without publishing them."""
+        with self._prepared() as (run, aggregates):
+            return Unpublished(steps.study(run, aggregates))
+
+    def aggregate(self):
+        """A run's tables and findings as far as its validated annual figures."""
+        with self._prepared() as (_, aggregates):
+            return Unpublished(aggregates)
+
+    @contextlib.contextmanager
+    def _prepared(self):
+        workspace = Workspace.open(self.root)
+        with real_run(workspace, load_config(workspace.config_file), Request()) as run:
+            loaded = ingest(run)
+            aggregates = steps.prepare(run, loaded)
+            store_loads(run, loaded)
+            yield run, aggregates
+
     def query(self, sql):
         return json.loads(self("query", sql, "--format", "json").out)
-
-    def pairs(self, sql):
-        """The first column of a query's rows, mapped to the second."""
-        return dict(tuple(row.values()) for row in self.query(sql))
-
-    def counts(self, line="motor"):
-        return self.pairs(f"SELECT year, claim_count FROM annual WHERE line = '{line}' ORDER BY year")
-
-    def findings(self, code):
-        return [row["message"] for row in self.query(f"SELECT message FROM findings WHERE code = '{code}'")]
-
-    def warnings(self, line=None):
-        """The codes of the findings that are not mere information, of one line or of all."""
-        rows = self.query("SELECT line, code FROM findings WHERE level <> 'info'")
-        return {row["code"] for row in rows if line in (None, row["line"])}
-
-    def outcomes(self):
-        """Rows by the reason that they are not kept, or under "kept"."""
-        return self.pairs("SELECT coalesce(reason, outcome), sum(row_count) FROM reconciliation GROUP BY ALL")
 
     def pointer(self):
         return json.loads((self.root / "published" / "current.json").read_text())

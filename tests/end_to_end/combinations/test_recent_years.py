@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.workspaces import QUICK, WITH_IDS, Space, table
+from support.workspaces import COMPILED, WITH_IDS, Space, table
 
 from commonshock.model.assessment.recent_years import compare_with_recent
 
@@ -30,10 +30,10 @@ def test_gaps_are_named_and_the_remedies_close_them(tmp_path):
     space.deliver("claims.csv", [row for claims, _, _ in faults.values() for row in claims])
     for place, named in ((1, set(faults)), (2, set())):
         space.configure(
-            WITH_IDS + QUICK + "".join(f'[line."{name}"]\n{keys[place]}\n' for name, keys in faults.items())
+            WITH_IDS + COMPILED + "".join(f'[line."{name}"]\n{keys[place]}\n' for name, keys in faults.items())
         )
-        space.run()
-        assert {row["line"] for row in space.query("FROM findings WHERE code = 'unlike_recent_years'")} == named
+        results = space.study()
+        assert {row["line"] for row in results.query("FROM findings WHERE code = 'unlike_recent_years'")} == named
 
 
 @pytest.mark.parametrize(("years", "mean_count", "c"), [(10, 300, 0), (10, 300, 0.05), (5, 50, 0.1), (20, 2, 0.1)])

@@ -24,31 +24,31 @@ def together(folder, keys=""):
         amounts = np.repeat(sizes, number) * rng.lognormal(8, 0.8, number.sum())
         rows += [(len(rows) + n, line, year, amounts[n]) for n, year in enumerate(np.repeat(YEARS, number))]
     space.deliver("claims.csv", rows)
-    space.run()
     return space
 
 
 def test_the_shared_shock_is_carved_out_of_a_fitted_dispersion(tmp_path):
-    space = together(tmp_path, "".join(f'[line.{name}]\nfrequency = "negative_binomial"\n' for name in "ab"))
-    observed = np.corrcoef(*(list(space.counts(line).values()) for line in "ab"))[0, 1]
-    (found,) = space.query("FROM correlations WHERE measure = 'count'")
+    results = together(tmp_path, "".join(f'[line.{name}]\nfrequency = "negative_binomial"\n' for name in "ab")).study()
+    observed = np.corrcoef(*(list(results.counts(line).values()) for line in "ab"))[0, 1]
+    (found,) = results.query("FROM correlations WHERE measure = 'count'")
     # All of the smaller dispersion is shared, and Cov(N₁, N₂) = gλ₁λ₂.
-    counts = np.array([list(space.counts(line).values()) for line in "ab"])
+    counts = np.array([list(results.counts(line).values()) for line in "ab"])
     squared_cvs = counts.var(axis=1, ddof=1) / counts.mean(axis=1) ** 2
     most = min(squared_cvs - 1 / counts.mean(axis=1)) / np.sqrt(squared_cvs.prod())
     assert min(observed, most) > 0.85
     assert (found["analytic"], found["simulated"]) == pytest.approx((most, most), abs=0.01)
     for model in ("traditional", "contagion"):
-        (alone,) = space.query(f"FROM layer_cv WHERE line = 'a' AND layer = 0 AND model = '{model}'")
-        in_book = space.pairs(
+        (alone,) = results.query(f"FROM layer_cv WHERE line = 'a' AND layer = 0 AND model = '{model}'")
+        in_book = results.pairs(
             f"SELECT measure, value FROM risk_measures WHERE scope = 'a' AND layer = 0 AND model = '{model}'"
         )
         assert in_book["sd"] / in_book["mean"] == pytest.approx(alone["analytic_cv"], rel=0.03)
-    assert space.pairs("SELECT line, c FROM calibration") == {"a": 0, "b": 0}
+    assert results.pairs("SELECT line, c FROM calibration") == {"a": 0, "b": 0}
 
 
 def test_an_override_holds_all_else_and_a_stated_c_does_not(tmp_path):
     space = together(tmp_path)
+    space.run()
 
     def figures(version):
         where = f"version = {version}"
@@ -67,8 +67,7 @@ def test_an_override_holds_all_else_and_a_stated_c_does_not(tmp_path):
         assert what_if == base | {shock: 0.2, "capital": what_if["capital"]}
     assert "is reproduced" in space("reproduce", 2).out
     space.configure(STUDY + "[line.a]\nc = 0.2")
-    space.run()
-    assert figures(4)["b"] < base["b"] / 2
+    assert space.study().pairs("SELECT line, b FROM calibration")["a"] < base["b"] / 2
 
 
 def test_an_override_gives_steady_counts_a_shock_of_its_variance(tmp_path):

@@ -63,12 +63,12 @@ def test_one_large_claim_in_the_first_year_does_not_set_the_capital(tmp_path):
     amounts[0] = 60_000  # one in 700, but scaled up a hundredfold
     space = Space(tmp_path, f"{WITH_IDS}[study]\niterations = 20000\n[line.new]\nexposure = {table(EXPOSURE)}")
     space.deliver("claims.csv", [(n, "new", years[n], amount) for n, amount in enumerate(amounts)])
-    space.run()
+    results = space.study()
     rng = np.random.default_rng(4)
     simulated = np.sort([rng.lognormal(8, 1, count).sum() for count in rng.poisson(500, 20000)])
-    capital = space.pairs("SELECT model, capital FROM capital WHERE measure = 'tvar' AND level = 0.99")["contagion"]
+    capital = results.pairs("SELECT model, capital FROM capital WHERE measure = 'tvar' AND level = 0.99")["contagion"]
     assert capital < 1.7 * (simulated[-200:].mean() - simulated.mean())
-    assert "small in 2015" in space.findings("thin_years")[0]
+    assert "small in 2015" in results.findings("thin_years")[0]
 
 
 @pytest.mark.parametrize(

@@ -20,8 +20,8 @@ def changed(**by_year):
     return {year: count + by_year.get(f"y{year}", 0) for year, count in COUNTS.items()}
 
 
-def total(space):
-    return space.query("SELECT sum(total_loss) AS loss FROM annual")[0]["loss"]
+def total(results):
+    return results.query("SELECT sum(total_loss) AS loss FROM annual")[0]["loss"]
 
 
 def test_update_restates_zeroes_and_moves_claims(space):
@@ -30,10 +30,10 @@ def test_update_restates_zeroes_and_moves_claims(space):
     space.deliver(
         "c_2024Q1.csv", [(*zeroed[:3], 0), (*moved[:2], "2021-06-01", moved[3]), (*raised[:3], raised[3] + 50)]
     )
-    space.run()
-    assert space.counts() == changed(y2018=-2, y2021=1)
-    assert total(space) == pytest.approx(sum(row[3] for row in BASE) - zeroed[3] + 50)
-    assert space.outcomes() == {"kept": len(BASE) - 1, "superseded by a later extract": 3, "zero amount": 1}
+    results = space.aggregate()
+    assert results.counts() == changed(y2018=-2, y2021=1)
+    assert total(results) == pytest.approx(sum(row[3] for row in BASE) - zeroed[3] + 50)
+    assert results.outcomes() == {"kept": len(BASE) - 1, "superseded by a later extract": 3, "zero amount": 1}
 
 
 @pytest.mark.parametrize(("scope", "motor_loses"), [("source", 1), ("line", 0)])
@@ -41,17 +41,17 @@ def test_a_corrected_line_moves_the_claim_or_raises_a_finding(space, scope, moto
     space.configure(f'{WITH_IDS}id_scope = "{scope}"\n{QUICK}')
     space.deliver("c_2023Q4.csv", BASE + claims(line="fire", prefix="F"))
     space.deliver("c_2024Q1.csv", [(FIRST[0], "fire", *FIRST[2:])])
-    space.run()
-    assert space.counts() == changed(y2018=-motor_loses)
-    assert space.counts("fire") == changed(y2018=1)
-    assert bool(space.findings("id_under_new_line")) == (scope == "line")
+    results = space.aggregate()
+    assert results.counts() == changed(y2018=-motor_loses)
+    assert results.counts("fire") == changed(y2018=1)
+    assert bool(results.findings("id_under_new_line")) == (scope == "line")
 
 
 def test_identical_rows_are_one_claim_with_an_id_and_two_without(space):
     space.deliver("c.csv", [*BASE, FIRST, ("", *FIRST[1:]), ("", *FIRST[1:])])
-    space.run()
-    assert space.counts() == changed(y2018=2)
-    assert space.findings("repeated_rows")
+    results = space.aggregate()
+    assert results.counts() == changed(y2018=2)
+    assert results.findings("repeated_rows")
 
 
 def test_snapshot_uses_the_latest_file_and_reports_what_vanished(space):
@@ -74,8 +74,8 @@ def test_a_snapshot_may_come_as_a_file_for_each_line(space):
     space.deliver("motor_2023Q3.csv", BASE[:50])
     space.deliver("motor_2023Q4.csv", BASE)
     space.deliver("fire_2023Q4.csv", claims(line="fire"))
-    space.run()
-    assert space.counts() == space.counts("fire") == COUNTS
+    results = space.aggregate()
+    assert results.counts() == results.counts("fire") == COUNTS
 
 
 def test_transactions_are_summed_by_claim(space):
@@ -85,28 +85,28 @@ def test_transactions_are_summed_by_claim(space):
     small_parts = [("S", "motor", "2020-05-05", 15)]
     space.deliver("m_2023Q4.csv", halves * 2 + reversed_out[:2] + small_parts)
     space.deliver("m_2024Q1.csv", [reversed_out[2], ("S", "motor", "2020-05-05", 10)])
-    space.run()
-    assert space.counts() == changed(y2020=1)
-    assert total(space) == pytest.approx(sum(row[3] for row in BASE) + 25)
-    assert space.outcomes() == {"kept": 2 * len(BASE) + 2, "zero amount": 3}
+    results = space.aggregate()
+    assert results.counts() == changed(y2020=1)
+    assert total(results) == pytest.approx(sum(row[3] for row in BASE) + 25)
+    assert results.outcomes() == {"kept": 2 * len(BASE) + 2, "zero amount": 3}
 
 
 def test_a_late_file_takes_its_proper_place(space):
     space.deliver("c_2023Q4.csv", BASE)
     space.deliver("c_2024Q2.csv", [(*FIRST[:3], FIRST[3] + 2)])
-    space.run()
+    space.aggregate()
     space.deliver("c_2024Q1.csv", [(*FIRST[:3], FIRST[3] + 1)])
-    space.run()
-    assert total(space) == pytest.approx(sum(row[3] for row in BASE) + 2)
+    results = space.aggregate()
+    assert total(results) == pytest.approx(sum(row[3] for row in BASE) + 2)
 
 
 def test_a_column_dates_an_extract_before_its_name_does(space):
     space.configure(f'{WITH_IDS}as_of = "Valued"\n{QUICK}')
     space.deliver("a_2025Q4.csv", [(*row, "2023-12-31") for row in BASE], (*HEADER, "Valued"))
     space.deliver("b_2020Q1.csv", [(*FIRST[:3], 0, "2024-03-31")], (*HEADER, "Valued"))
-    space.run()
-    assert space.counts() == changed(y2018=-1)
-    assert space.pairs("SELECT as_of, dated_by FROM extracts") == {"2023-12-31": "column", "2024-03-31": "column"}
+    results = space.aggregate()
+    assert results.counts() == changed(y2018=-1)
+    assert results.pairs("SELECT as_of, dated_by FROM extracts") == {"2023-12-31": "column", "2024-03-31": "column"}
 
 
 def test_as_of_uses_only_the_extracts_up_to_then(space):
@@ -149,23 +149,23 @@ def test_an_undated_name_is_reused_for_a_correction_and_then_for_the_next_quarte
     space.configure(source + QUICK)
     early = up_to("2023-09-30", BASE)
     space.deliver("claims.csv", [(*row[:3], row[3] * 100) for row in early] + [("X", "motor", "2020-01-05", 1)])
-    space.run()
+    space.aggregate()
     space.deliver("claims.csv", early)
-    space.run()
-    assert space.findings("correction")
+    results = space.aggregate()
+    assert results.findings("correction")
     space.deliver("claims.csv", BASE[len(early) :])
-    space.run()
-    assert space.findings("reused_name")
-    assert space.counts() == COUNTS
-    assert total(space) == pytest.approx(sum(row[3] for row in BASE))
+    results = space.aggregate()
+    assert results.findings("reused_name")
+    assert results.counts() == COUNTS
+    assert total(results) == pytest.approx(sum(row[3] for row in BASE))
 
 
 def test_undated_files_that_disagree_go_by_name_with_a_warning(space):
     space.deliver("part2.csv", BASE)
     space.deliver("part10.csv", [(*FIRST[:3], 0)])
-    space.run()
-    assert space.counts() == changed(y2018=-1)
-    assert space.findings("same_date")
+    results = space.aggregate()
+    assert results.counts() == changed(y2018=-1)
+    assert results.findings("same_date")
 
 
 def test_clearing_the_inbox_loses_nothing_and_a_new_mapping_reads_the_archive(space):
@@ -198,16 +198,16 @@ def test_cumulative_extracts_without_ids_are_refused_and_the_mode_is_named(space
     space.deliver("c_2023Q4.csv", BASE)
     assert 'mode = "snapshot"' in space.run(status=1).err
     space.configure(f'{SOURCE}mode = "snapshot"\n{QUICK}')
-    space.run()
-    assert space.counts() == COUNTS
+    results = space.aggregate()
+    assert results.counts() == COUNTS
 
 
 def test_extracts_without_ids_that_only_overlap_in_time_get_a_warning(space):
     space.configure(SOURCE + QUICK)
     space.deliver("c_2023Q4.csv", BASE)
     space.deliver("c_2024Q1.csv", [("", "motor", "2023-11-11", 123)])
-    space.run()
-    assert "snapshot" in space.findings("extracts_overlap")[0]
+    results = space.aggregate()
+    assert "snapshot" in results.findings("extracts_overlap")[0]
 
 
 def test_years_roll_with_the_latest_quarter(space):

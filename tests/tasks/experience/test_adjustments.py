@@ -29,15 +29,15 @@ def test_a_growing_inflating_book_shows_no_contagion_once_adjusted(tmp_path):
     tables = "".join(f"[line.{name}]\n{keys}\n" for name, keys in lines.items())
     space = Space(tmp_path, f"{WITH_IDS}[study]\niterations = 100\n{tables}")
     space.deliver("claims.csv", [(n, name, y, amounts[n]) for name in lines for n, y in enumerate(year)])
-    space.run()
-    found = {row["line"]: row for row in space.query("FROM calibration")}
+    results = space.study()
+    found = {row["line"]: row for row in results.query("FROM calibration")}
     assert min(found["raw"]["c"], found["raw"]["b"]) > 0.1
     for line in (found["given"], found["fitted"]):
         assert max(line["c"], line["b"]) < 0.004
         assert (line["mean_count"], line["claim_mean"]) == pytest.approx((2000, index[2024] * np.exp(8.5)), 0.04)
     trends = "SELECT line, count(*) FROM findings WHERE code IN ('count_trend', 'size_trend') GROUP BY line"
-    assert space.pairs(trends) == {"raw": 2}
-    factors = space.pairs("SELECT adjustment, factor FROM adjustments WHERE year = 2007 AND basis = 'trend'")
+    assert results.pairs(trends) == {"raw": 2}
+    factors = results.pairs("SELECT adjustment, factor FROM adjustments WHERE year = 2007 AND basis = 'trend'")
     assert factors == pytest.approx({"exposure": 5, "index": index[2024]}, rel=0.06)
 
 
@@ -147,22 +147,22 @@ def test_one_fit_is_selected_and_no_parameter_is_a_claim(tmp_path):
     lines = "".join(f'[line.{name}]\nseverity = "{name}"\n{estimator}\n' for name in severities)
     space = Space(tmp_path, WITH_IDS + QUICK + lines)
     space.deliver("claims.csv", [row for name in severities for row in claims(line=name)])
-    space.run()
-    found = {row["line"]: row for row in space.query("FROM calibration")}
+    results = space.study()
+    found = {row["line"]: row for row in results.query("FROM calibration")}
     for name in severities:
         line, own = found[name], f"WHERE selected AND line = '{name}'"
         assert line["severity_family"] == ("lognormal" if name == "parametric" else name)
-        assert space.query(f"SELECT family FROM severity_fits {own}") == [{"family": line["severity_family"]}]
-        simulated = space.pairs(f"SELECT estimator, estimate FROM estimates {own}")
+        assert results.query(f"SELECT family FROM severity_fits {own}") == [{"family": line["severity_family"]}]
+        simulated = results.pairs(f"SELECT estimator, estimate FROM estimates {own}")
         assert simulated == {"likelihood": line["c"], "log_anova": line["b"]}
-    published = space.query("SELECT value FROM parameters UNION ALL SELECT value FROM fit_parameters")
+    published = results.query("SELECT value FROM parameters UNION ALL SELECT value FROM fit_parameters")
     assert not np.isclose([[row["value"]] for row in published], [row[3] for row in ROWS], rtol=1e-9).any()
 
 
 def test_a_stated_line_takes_a_limit(tmp_path):
     stated = 'frequency = { family = "poisson", mean = 10 }\nc = 0\nb = 0\nyears = 5\nlimit = 1000\n'
     space = Space(tmp_path, f'{QUICK}[line.x]\n{stated}severity = {{ family = "lomax", shape = 1, scale = 1000 }}')
-    space.run()
-    assert space.pairs("SELECT line, claim_mean FROM calibration") == {"x": pytest.approx(693.147, abs=1e-3)}
-    means = space.pairs("SELECT model, analytic_mean_loss FROM layer_cv WHERE layer = 0")
+    results = space.study()
+    assert results.pairs("SELECT line, claim_mean FROM calibration") == {"x": pytest.approx(693.147, abs=1e-3)}
+    means = results.pairs("SELECT model, analytic_mean_loss FROM layer_cv WHERE layer = 0")
     assert means["contagion"] == pytest.approx(6931.47, abs=0.01)

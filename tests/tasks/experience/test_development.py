@@ -39,8 +39,8 @@ def history(folder, mode, keys=LADDER, valuations=VALUATIONS):
     return space
 
 
-def factors(space, year):
-    return space.pairs(f"SELECT adjustment, factor FROM adjustments WHERE year = {year}")
+def factors(results, year):
+    return results.pairs(f"SELECT adjustment, factor FROM adjustments WHERE year = {year}")
 
 
 @pytest.mark.parametrize(
@@ -49,12 +49,12 @@ def factors(space, year):
 )
 def test_every_mode_gives_the_true_factors(tmp_path, mode, quarters_apart):
     space = history(tmp_path, mode, valuations=VALUATIONS[::quarters_apart])
-    space.run()
+    results = space.aggregate()
     ultimate = sum(range(100, 150)) + (0 if mode == "appended" else 2 * sum(range(100, 110)))
     expected = {"development.counts": 50 / 40, "development.amounts": ultimate / sum(range(100, 140))}
-    assert factors(space, 2023) == pytest.approx(expected)
-    assert factors(space, 2022) == pytest.approx(dict.fromkeys(expected, 1))
-    assert space.pairs("SELECT year, [adjusted_count, adjusted_loss] FROM annual")[2023] == pytest.approx(
+    assert factors(results, 2023) == pytest.approx(expected)
+    assert factors(results, 2022) == pytest.approx(dict.fromkeys(expected, 1))
+    assert results.pairs("SELECT year, [adjusted_count, adjusted_loss] FROM annual")[2023] == pytest.approx(
         [50, ultimate]
     )
 
@@ -93,8 +93,8 @@ def test_less_than_a_year_of_extracts_is_refused(tmp_path):
 
 def test_the_history_of_extracts_shows_an_immature_year(tmp_path):
     space = history(tmp_path, "update", keys="[line.motor]\nfirst_year = 2018\nlast_year = 2023\n")
-    space.run()
-    assert any("its count will still change by +25%" in message for message in space.findings("immature_years"))
+    results = space.study()
+    assert any("its count will still change by +25%" in message for message in results.findings("immature_years"))
 
 
 def test_one_extract_shows_it_by_a_shortfall(tmp_path):
@@ -102,5 +102,5 @@ def test_one_extract_shows_it_by_a_shortfall(tmp_path):
     for line, last_year in {"short": 25, "whole": 100}.items():
         rows += claims(range(2014, 2023), line, per_year=100) + claims([2023], line, per_year=last_year, prefix="D")
     space.deliver("a.csv", rows)
-    space.run()
-    assert space.query("SELECT line FROM findings WHERE code = 'immature_years'") == [{"line": "short"}]
+    results = space.study()
+    assert results.query("SELECT line FROM findings WHERE code = 'immature_years'") == [{"line": "short"}]

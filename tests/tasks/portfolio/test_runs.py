@@ -1,4 +1,4 @@
-"""The portfolio's tables, through the command line."""
+"""The portfolio's tables, from a workspace."""
 
 import json
 import math
@@ -32,13 +32,11 @@ BOOK = (
 
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
-    space = Space(tmp_path_factory.mktemp("book"), BOOK)
-    space.run()
-    return space
+    return Space(tmp_path_factory.mktemp("book"), BOOK).study()
 
 
-def measures(space, scope, model="contagion", layer=0):
-    rows = space.query(f"FROM risk_measures WHERE scope = '{scope}' AND model = '{model}' AND layer = {layer}")
+def measures(results, scope, model="contagion", layer=0):
+    rows = results.query(f"FROM risk_measures WHERE scope = '{scope}' AND model = '{model}' AND layer = {layer}")
     return {(row["measure"], row["level"]): row["value"] for row in rows}
 
 
@@ -131,10 +129,10 @@ def test_a_group_shares_what_the_book_does_not(tmp_path):
     group = '[portfolio.groups.cars]\nlines = ["MOTOR", "storm"]\ng = 0.001\n'
     space = Space(tmp_path, WITH_IDS + QUICK + STATED + group)
     space.deliver("a.csv", claims() + claims(range(2020, 2024), "fire", seed=1))
-    space.run()
-    rows = space.query("SELECT group_name, parameter, value, basis FROM shared_shocks WHERE parameter = 'g'")
+    results = space.study()
+    rows = results.query("SELECT group_name, parameter, value, basis FROM shared_shocks WHERE parameter = 'g'")
     assert [list(row.values()) for row in rows] == [["all lines", "g", 0, "none"], ["cars", "g", 0.001, "stated"]]
-    shared = space.pairs("SELECT line_a || line_b, analytic > 0 FROM correlations WHERE measure = 'count'")
+    shared = results.pairs("SELECT line_a || line_b, analytic > 0 FROM correlations WHERE measure = 'count'")
     assert shared == {"firemotor": False, "firestorm": False, "motorstorm": True}
 
     space.configure(WITH_IDS + QUICK + STATED + group.replace("MOTOR", "moter"))
@@ -172,16 +170,16 @@ def test_the_three_pipeline_lines_run_as_one_portfolio(tmp_path):
         iterations = 10000
     """
     space = Space(tmp_path, config + "".join(f"[line.{name}]\nthreshold = 50000\n" for name in names))
-    space.run()
+    results = space.study()
 
     rows = pd.read_csv(path, parse_dates=["IDATE"])
     rows = rows[(rows.TOTAL_COST_IN84 >= 50_000) & rows.IDATE.dt.year.between(1986, 2009)]
     annual = rows.groupby([rows.IDATE.dt.year, "LINE"]).TOTAL_COST_IN84
     observed = {"count": annual.count().unstack().corr(), "loss": annual.sum().unstack().corr()}
-    found = space.query("FROM correlations")
+    found = results.query("FROM correlations")
     assert len(found) == 6
     for row in found:
         assert row["empirical"] == pytest.approx(observed[row["measure"]].loc[row["line_a"], row["line_b"]])
         assert row["simulated"] == pytest.approx(row["analytic"], abs=0.02 if row["measure"] == "count" else 0.1)
-    assert space.pairs("SELECT basis, count(*) FROM shared_shocks GROUP BY ALL") == {"fitted": 2}
-    assert not space.findings("tail_disagrees")
+    assert results.pairs("SELECT basis, count(*) FROM shared_shocks GROUP BY ALL") == {"fitted": 2}
+    assert not results.findings("tail_disagrees")
