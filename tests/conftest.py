@@ -29,7 +29,7 @@ def pytest_addoption(parser):
     parser.addoption("--first-cases", action="store_true", help="run only the first case of each test that is not slow")
 
 
-@pytest.hookimpl(tryfirst=True)  # before pytest-xdist reads the groups
+@pytest.hookimpl(tryfirst=True)  # older versions of pytest-xdist read the groups in this hook
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--first-cases"):
         _keep_first_cases(config, items)

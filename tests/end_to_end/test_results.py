@@ -183,7 +183,7 @@ def test_moments_that_do_not_exist_are_null_with_a_finding(space):
     means = space.pairs("SELECT layer, mean_loss FROM layer_cv WHERE model = 'contagion'")
     assert (means[0], means[2]) == (None, None)
     assert 0 < means[1] < 20 * 1000
-    assert "layers 0, 2" in space.findings("infinite_mean")[0]
+    assert "layers 0 and 2" in space.findings("infinite_mean")[0]
     assert not (space.root / "warehouse.duckdb").exists()
 
 

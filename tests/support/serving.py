@@ -60,9 +60,13 @@ class Serving:
         return children
 
     def post(self, path, **body):
-        return (
-            httpx.post(f"{self.address}/api/{path}", json=body, timeout=30, trust_env=False).raise_for_status().json()
-        )
+        """The server answers 503 while its SQLite is locked. Like Prefect's own client, this tries again."""
+
+        def answer_unless_busy():
+            answer = httpx.post(f"{self.address}/api/{path}", json=body, timeout=30, trust_env=False)
+            return None if answer.status_code == httpx.codes.SERVICE_UNAVAILABLE else answer
+
+        return until(answer_unless_busy, 30).raise_for_status().json()
 
     def runs(self, *types):
         found = self.post("flow_runs/filter", sort="EXPECTED_START_TIME_ASC")

@@ -11,13 +11,14 @@ from commonshock.flows.steps import run_pipeline
 from commonshock.request import Request
 from commonshock.store.workspace import Workspace
 
-STUDY = WITH_IDS + "[study]\niterations = 20000\n"
+STUDY = WITH_IDS + "[study]\niterations = 1000\n"
+PRECISE_STUDY = WITH_IDS + "[study]\niterations = 20000\n"
 YEARS = np.arange(2005, 2025)
 
 
-def together(folder, keys=""):
+def together(folder, config):
     """Two synthetic lines that share all of both shocks."""
-    rng, space, rows = np.random.default_rng(0), Space(folder, STUDY + keys), []
+    rng, space, rows = np.random.default_rng(0), Space(folder, config), []
     counts, sizes = rng.gamma(1 / 0.08, 0.08, (2, len(YEARS)))
     for line in ("a", "b"):
         number = rng.poisson(300 * counts)
@@ -28,7 +29,8 @@ def together(folder, keys=""):
 
 
 def test_the_shared_shock_is_carved_out_of_a_fitted_dispersion(tmp_path):
-    results = together(tmp_path, "".join(f'[line.{name}]\nfrequency = "negative_binomial"\n' for name in "ab")).study()
+    dispersed = "".join(f'[line.{name}]\nfrequency = "negative_binomial"\n' for name in "ab")
+    results = together(tmp_path, PRECISE_STUDY + dispersed).study()
     observed = np.corrcoef(*(list(results.counts(line).values()) for line in "ab"))[0, 1]
     (found,) = results.query("FROM correlations WHERE measure = 'count'")
     # All of the smaller dispersion is shared, and Cov(N₁, N₂) = gλ₁λ₂.
@@ -47,7 +49,7 @@ def test_the_shared_shock_is_carved_out_of_a_fitted_dispersion(tmp_path):
 
 
 def test_an_override_holds_all_else_and_a_stated_c_does_not(tmp_path):
-    space = together(tmp_path)
+    space = together(tmp_path, STUDY)
     space.run()
 
     def figures(version):
