@@ -1,6 +1,6 @@
-"""Eleven lines of public claims: where each is, its years, its threshold and its layers."""
+"""Lines of public claims: where each is, its years, its threshold and its layers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -10,6 +10,12 @@ class PublicLine:
     years: tuple[int, int]
     boundaries: tuple[float, ...]
     threshold: float = 0.0
+
+    @property
+    def first_forecast(self) -> int:
+        """The last 15 years are forecast at most, each from five earlier years or more; or else only the last."""
+        first, last = self.years
+        return min(max(first + 5, last - 14), last)
 
 
 def _source(file: str, loss_date: str, amount: str, **others: str) -> dict[str, str]:
@@ -79,5 +85,44 @@ LINES = (
         _source("nfip_nyc_claims.csv.gz", "dateOfLoss", "amountPaidOnBuildingClaim", claim_id="id", line_name="flood"),
         (1978, 2024),
         (0, 13_000, 48_000, 94_000, 140_000, 250_000, 7_400_000),
+    ),
+)
+
+FORECAST_LINES = (
+    *LINES,
+    PublicLine(
+        "fremotor2",
+        _source("fremotor2sev9907.csv.gz", "Year", "ClaimAmount", line_name="fremotor2"),
+        (1999, 2007),
+        (0, 650, 1_300, 2_900, 4_700, 14_000, 3_400_000),
+    ),
+    PublicLine(
+        "auscat",
+        _source("auscathist.csv", "Year", "NormCost2014", line_name="auscat"),
+        (1967, 2013),
+        (0, 82, 220, 680, 1_400, 3_500, 4_600),
+    ),
+    PublicLine(
+        "frebiloss",
+        _source("frebiloss.csv", "Year", "ClaimCost2007", line_name="frebiloss"),
+        (1985, 2000),
+        (0, 76, 170, 400, 710, 2_200, 30_000),
+    ),
+)
+
+# Later years of the two gas lines, and the flood claims' other coverage. No choice in the forecast was made on these.
+OTHER_FORECAST_LINES = (
+    *(replace(line, years=(2005, 2021)) for line in LINES[:2]),
+    PublicLine(
+        "flood contents",
+        _source(
+            "nfip_nyc_claims.csv.gz",
+            "dateOfLoss",
+            "amountPaidOnContentsClaim",
+            claim_id="id",
+            line_name="flood contents",
+        ),
+        (1978, 2009),
+        (0, 1_000, 3_000, 8_000, 15_000, 50_000, 500_000),
     ),
 )

@@ -11,9 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from commonshock.flows.steps import prepare, run_pipeline, study_lines
 from commonshock.request import Request
 from commonshock.settings.config import load_config
+from commonshock.sql import statement
 from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
@@ -68,6 +71,16 @@ def studied(config: str, files: Files | None = None) -> Tables:
     for row in results.rows:
         tables[row.table].append(vars(row))
     return tables
+
+
+def claims_as_read(config: str) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """The years and amounts of each line's kept claims, through a run's own readers."""
+    with _workspace(config, None) as space, trial_run(space, load_config(space.config_file), Request()) as run:
+        lines = prepare(run, ingest(run)).lines
+        with run.ledger() as ledger:
+            query = statement("experience/amounts")
+            kept = {line.name: ledger.execute(query, {"line_id": line.line_id}).fetchnumpy() for line in lines}
+    return {name: (np.asarray(claims["year"]), np.asarray(claims["amount"])) for name, claims in kept.items()}
 
 
 def timed(config: str, files: Files) -> tuple[dict[str, float], float]:

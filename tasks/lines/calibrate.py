@@ -18,6 +18,7 @@ from commonshock.model.analytic.exact_moments import Moments, claim_moments
 from commonshock.model.calibration.default_layers import boundaries_without_claims
 from commonshock.model.calibration.line_calibration import Calibration, as_stated, calibrate_experience, overridden
 from commonshock.model.errors import CannotFit, ShockOutOfRange
+from commonshock.model.experience.summary import COMFORTABLE_CLAIMS, COMFORTABLE_YEARS
 from commonshock.model.portfolio.sharing import with_dispersion_as_shock
 from commonshock.store.tables import CalibrationRow, Parameter, StudiedLine
 from commonshock.store.tables.rows import finite
@@ -26,10 +27,6 @@ from commonshock.tasks.lines.fit import published_fits
 from commonshock.tasks.lines.record import CalibratedLine, FittedLine, LineResult
 from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.stage import stage
-
-# With less than this, c and b are mostly noise.
-COMFORTABLE_YEARS = 5
-COMFORTABLE_CLAIMS = 30
 
 
 @stage

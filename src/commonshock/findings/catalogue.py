@@ -8,6 +8,7 @@ from commonshock.findings import (
     calibration,
     claims,
     extracts,
+    forecast,
     industry,
     portfolio,
     risk_factors,
@@ -32,6 +33,7 @@ SUBJECTS = (
     treaties,
     risk_factors,
     industry,
+    forecast,
 )
 
 

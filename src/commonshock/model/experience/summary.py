@@ -13,6 +13,9 @@ from commonshock.model.errors import CannotFit
 
 FEWEST_YEARS = 3
 FEWEST_CLAIMS = 10
+# With less than this, c and b are mostly noise.
+COMFORTABLE_YEARS = 5
+COMFORTABLE_CLAIMS = 30
 # Fewer pairs of claims than this for each claim are rounding error.
 _NO_PAIRS = 1e-12
 

@@ -1,0 +1,40 @@
+"""The library's forecast."""
+
+from commonshock.findings.declaration import Finding, Rank
+
+
+class SeriesExtended(Finding, code="series_extended", level="info"):
+    """An exposure or an index stops short of the plan year."""
+
+    latest_year: int
+    plan_year: int
+    remedy = "To choose another value, give one for {plan_year}."
+
+
+class ExposureHeld(SeriesExtended):
+    wording = "The exposure ends in {latest_year}, and is taken to stay the same up to {plan_year}."
+
+
+class IndexExtended(SeriesExtended):
+    inflation: float
+    wording = "The index ends in {latest_year}, and goes on to {plan_year} at its recent {inflation:+.1%} a year."
+
+
+class ThresholdRestated(Finding, code="threshold_restated", level="info"):
+    """The index lifts the threshold, since the early years do not show the smallest claims of the plan year."""
+
+    stated: float
+    restated: float
+    wording = (
+        "At the plan year's prices the threshold of {stated:,.10g} is up to {restated:,.6g}, and only claims from "
+        "there up are forecast."
+    )
+
+
+class ExtremeShock(Finding, code="extreme_shock", level="warning", rank=Rank.FRAGILE):
+    """The forecast's fitted c or b is above 1."""
+
+    parameter: str
+    variance: float
+    wording = "The forecast's {parameter} is {variance:.3g}, so a few years decide its mean and its tail."
+    remedy = "Check those years for a catastrophe or for missing claims, and do not rely on the forecast as it is."

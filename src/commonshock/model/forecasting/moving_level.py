@@ -1,0 +1,179 @@
+"""A yearly figure that is a level which may move, times that year's shock. In logarithms,
+
+    level(t + 1) = level(t) + slope(t) + step(t),    slope(t + 1) = 0.9 slope(t) + turn(t).
+
+The step and the slope are normal, and the shock is gamma. Their three standard deviations are not known: each has a
+half-Cauchy prior, and every point of a grid of them is weighted by how well it explains the years. So a steady line
+comes out nearly level, and a line that has moved is expected to move again. At each point the likeliest levels are
+found by Newton's method, and are taken as jointly normal around that peak, which is Laplace's approximation.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from commonshock.model.errors import CannotFit
+from commonshock.model.forecasting.likelihoods import Likelihood
+from commonshock.model.numerics.arrays import Floats
+
+# The share of a slope that is left a year later, so that a trend fades and does not run away.
+SLOPE_KEPT = 0.9
+# Of the first level's logarithm around the plain average. It is so wide that the years alone decide the level.
+LEVEL_VARIANCE = 25.0
+# The grids, as multiples of each prior's scale. The shock's is the finest, since the years tell most about it.
+SHOCK_GRID = np.geomspace(0.08, 24, 23)
+STEP_GRID = np.geomspace(0.08, 8, 7)
+SLOPE_GRID = np.geomspace(0.08, 5, 5)
+# With few years, the prior's far tail would decide the variance of the plan year. This much of the posterior, with
+# the widest forecasts, is left out.
+WIDEST_LEFT_OUT = 0.01
+# Newton's method stops at the first of these changes in any level, and never takes a longer step than the second.
+SETTLED, LONGEST_STEP = 1e-5, 0.5
+MOST_STEPS = 80
+
+
+@dataclass(frozen=True)
+class PriorScales:
+    """The medians of the three standard deviations. A scale of 0 holds that part at 0."""
+
+    shock: float
+    step: float
+    slope: float
+    stated_variance: float | None = None
+    """Of the shock, where it is known."""
+
+
+@dataclass(frozen=True, eq=False)
+class LevelForecast:
+    """What the years say of the plan year. Each array has a value or a row for each point of the grid that is kept."""
+
+    weights: Floats
+    shock_variances: Floats
+    past_levels: Floats
+    plan_levels: Floats
+    plan_variances: Floats
+    """These three are in logarithms: the likeliest levels, and what is not known of the plan year's."""
+    slope: float
+    """The level's expected change from the last year to the next, in logarithms."""
+
+
+def forecast_level(likelihood: Likelihood, years_ahead: int, scales: PriorScales) -> LevelForecast:
+    """For the year that is `years_ahead` after the last of the likelihood's."""
+    years = likelihood.years
+    last_year, next_year, plan_year = years - 1, years, years + 1
+    grid = _Grid.of(scales, times=np.array([*range(years + 1), last_year + years_ahead], dtype=float))
+    centre = math.log(likelihood.average)
+    peak = _peak(likelihood, grid, centre)
+
+    with_the_past = grid.covariances[:, :, :years]
+    levels = centre + np.einsum("pst,pt->ps", with_the_past, peak.pulls)
+    explained = np.einsum("py,py->p", with_the_past[:, plan_year], peak.seen.solved(with_the_past[:, plan_year]))
+    plan_variances = np.maximum(grid.covariances[:, plan_year, plan_year] - explained, 0.0)
+
+    posterior = special.softmax(grid.log_priors + peak.log_evidence)
+    weights = _without_the_widest(posterior, plan_variances + np.log1p(grid.shock_variances))
+    kept = weights > 0
+    return LevelForecast(
+        weights[kept],
+        grid.shock_variances[kept],
+        past_levels=levels[kept, :years],
+        plan_levels=levels[kept, plan_year],
+        plan_variances=plan_variances[kept],
+        slope=float(weights @ (levels[:, next_year] - levels[:, last_year])),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    """For each point: its prior, and the covariances of the past years' levels, the next year's and the plan year's."""
+
+    log_priors: Floats
+    shock_variances: Floats
+    covariances: Floats
+
+    @classmethod
+    def of(cls, scales: PriorScales, times: Floats) -> "_Grid":
+        shocks, shock_priors = _half_cauchy(scales.shock, SHOCK_GRID)
+        if scales.stated_variance is not None:
+            shocks, shock_priors = np.sqrt([scales.stated_variance]), np.ones(1)
+        steps, step_priors = _half_cauchy(scales.step, STEP_GRID)
+        slopes, slope_priors = _half_cauchy(scales.slope, SLOPE_GRID)
+        shock, step, slope = (each.ravel() for each in np.meshgrid(shocks, steps, slopes, indexing="ij"))
+        priors = np.einsum("i,j,k->ijk", shock_priors, step_priors, slope_priors).ravel()
+
+        from_steps = np.multiply.outer(step**2, np.minimum.outer(times, times))
+        from_slopes = np.multiply.outer(slope**2, _summed_slope_covariance(times))
+        return cls(np.log(priors), shock**2, LEVEL_VARIANCE + from_steps + from_slopes)
+
+
+class _SeenWithNoise:
+    """The covariance of the past levels plus normal noise of these precisions, for each point of the grid."""
+
+    def __init__(self, covariances: Floats, precisions: Floats) -> None:
+        # Scaling by the precisions' roots keeps the matrix well conditioned, and lets a precision be 0.
+        self._roots = np.sqrt(precisions)
+        self._scaled = covariances * self._roots[:, :, None] * self._roots[:, None, :] + np.eye(precisions.shape[1])
+
+    def solved(self, vectors: Floats) -> Floats:
+        """Each vector times the inverse of that covariance."""
+        return self._roots * np.linalg.solve(self._scaled, (self._roots * vectors)[:, :, None])[:, :, 0]
+
+    @property
+    def log_determinants(self) -> Floats:
+        """Of that covariance, over the noise's alone."""
+        return np.linalg.slogdet(self._scaled).logabsdet
+
+
+@dataclass(frozen=True, eq=False)
+class _Peak:
+    pulls: Floats
+    """Any level's gap from the centre is its covariances with the past levels, times these."""
+    seen: _SeenWithNoise
+    log_evidence: Floats
+
+
+def _peak(likelihood: Likelihood, grid: _Grid, centre: float) -> _Peak:
+    """Near a level, each year acts as that level's logarithm seen with normal noise, and so gives a better level."""
+    covariances = grid.covariances[:, : likelihood.years, : likelihood.years]
+    gaps = np.zeros(covariances.shape[:2])
+    for _ in range(MOST_STEPS):
+        shape = likelihood.at(centre + gaps, grid.shock_variances)
+        seen = _SeenWithNoise(covariances, shape.curvatures)
+        own_steps = np.divide(shape.gradients, shape.curvatures, out=np.zeros_like(gaps), where=shape.curvatures > 0)
+        pulls = seen.solved(gaps + own_steps)
+        change = np.einsum("pst,pt->ps", covariances, pulls) - gaps
+        largest_change = np.abs(change).max(axis=1, keepdims=True)
+        if largest_change.max() < SETTLED:
+            break
+        gaps += change * LONGEST_STEP / np.maximum(largest_change, LONGEST_STEP)
+    else:
+        raise CannotFit("the years are too unlike each other for a level to be found")
+    prior_misfit = np.einsum("py,py->p", pulls, gaps)
+    return _Peak(pulls, seen, shape.log_likelihoods.sum(axis=1) - (prior_misfit + seen.log_determinants) / 2)
+
+
+def _without_the_widest(weights: Floats, variances: Floats) -> Floats:
+    narrowest_first = np.argsort(variances, kind="stable")
+    cumulative = np.minimum(np.cumsum(weights[narrowest_first]), 1 - WIDEST_LEFT_OUT)
+    trimmed = np.empty_like(weights)
+    trimmed[narrowest_first] = np.diff(cumulative, prepend=0.0)
+    return trimmed / trimmed.sum()
+
+
+def _summed_slope_covariance(times: Floats) -> Floats:
+    """Of the sums of the slopes up to each two times, for a slope of standard deviation 1."""
+    years = np.arange(int(times.max()))
+    between_slopes = SLOPE_KEPT ** np.abs(np.subtract.outer(years, years))
+    is_summed = np.greater.outer(times, years).astype(float)
+    return is_summed @ between_slopes @ is_summed.T
+
+
+def _half_cauchy(scale: float, multiples: Floats) -> tuple[Floats, Floats]:
+    """The grid's values, and the prior chance that the standard deviation is nearer to each than to the others."""
+    if scale == 0:
+        return np.zeros(1), np.ones(1)
+    edges = np.sqrt(multiples[1:] * multiples[:-1])
+    below = 2 / math.pi * np.arctan(edges)
+    return scale * multiples, np.diff(below, prepend=0.0, append=1.0)

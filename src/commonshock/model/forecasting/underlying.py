@@ -1,0 +1,98 @@
+"""The underlying claim Z: what is left of the claims once each year's effect is divided out.
+
+Its body is the claims themselves, by Kaplan and Meier's estimate where limits have stopped some. Its tail is a
+generalised Pareto whose parameters are not known, so there are several, all equally likely.
+"""
+
+import numpy as np
+from scipy import special
+
+from commonshock.model.distributions.sample import pool_starts, pooled
+from commonshock.model.distributions.severity import GeneralisedPareto, Spliced
+from commonshock.model.errors import CannotFit
+from commonshock.model.numerics.arrays import Flags, Floats
+
+# The tail is fitted to this share of the claims, within these bounds, and never to more than half of them.
+TAIL_SHARE = 0.02
+FEWEST_IN_TAIL, MOST_IN_TAIL = 8, 200
+# The prior of its shape is normal. It is cut off where Z would soon lose its variance, and at an exponential tail.
+SHAPE_MEAN, SHAPE_SD = 0.25, 0.15
+SHAPES = np.linspace(0.0125, 0.4375, 18)
+# The scales that are tried, in standard errors either side of the rough estimate for each shape.
+SCALE_ERRORS = np.linspace(-5, 5, 41)
+POSSIBLE_TAILS = 5
+MOST_TAIL_POINTS = 300
+
+
+def possible_severities(sizes: Floats, is_censored: Flags) -> tuple[Spliced, ...]:
+    """Equally likely severities, with one body, from the lightest tail to the heaviest."""
+    order = np.lexsort((is_censored, sizes))
+    sizes, is_censored = sizes[order], is_censored[order]
+    known = sizes[~is_censored]
+    wanted = max(float(np.clip(TAIL_SHARE * len(sizes), FEWEST_IN_TAIL, MOST_IN_TAIL)), is_censored.sum() / 2)
+    in_tail = int(min(wanted, len(known) // 2))
+    # Equal claims stay together, on the tail's side.
+    below = known[(known < known[-in_tail]) & (known > 0)] if in_tail else known[:0]
+    if not len(below):
+        raise CannotFit("the claims have too few different amounts to part into a body and a tail")
+    start = float(below[-1])
+
+    weights = _kaplan_meier_weights(is_censored)
+    in_body = (sizes <= start) & ~is_censored
+    body, places = np.unique(sizes[in_body], return_inverse=True)
+    body_weights = np.bincount(places, weights[in_body]).astype(float)
+    beyond = sizes > start
+    tails = _possible_tails(sizes[beyond] - start, is_censored[beyond])
+    return tuple(Spliced.joined(body, body_weights, start, tail, 1 - float(body_weights.sum())) for tail in tails)
+
+
+def _kaplan_meier_weights(is_censored: Flags) -> Floats:
+    """For claims in rising order. A censored claim passes its weight on to the larger ones."""
+    at_risk = np.arange(len(is_censored), 0, -1)
+    survival = np.cumprod(np.where(is_censored, 1.0, 1 - 1 / at_risk))
+    return -np.diff(survival, prepend=1.0)
+
+
+def _possible_tails(excesses: Floats, is_censored: Flags) -> list[GeneralisedPareto]:
+    """The posterior is ranked by the tail's mean and cut into equal parts. Each tail has its part's shape and mean."""
+    shapes, scales, weights = _tail_posterior(excesses, is_censored)
+    means = scales / (1 - shapes)
+    order = np.argsort(means, kind="stable")
+    cumulative = np.cumsum(weights[order])
+    tails = []
+    for part in range(POSSIBLE_TAILS):
+        low, high = part / POSSIBLE_TAILS, (part + 1) / POSSIBLE_TAILS
+        inside = np.diff(np.clip(cumulative, low, high), prepend=low)
+        shape = float(np.average(shapes[order], weights=inside))
+        mean = float(np.average(means[order], weights=inside))
+        tails.append(GeneralisedPareto(shape, mean * (1 - shape)))
+    return tails
+
+
+def _tail_posterior(excesses: Floats, is_censored: Flags) -> tuple[Floats, Floats, Floats]:
+    """The points of a grid of shapes and scales, and their weights. The scale's logarithm has a flat prior."""
+    known, known_counts = _pooled_points(excesses[~is_censored])
+    every, every_counts = _pooled_points(excesses)
+    claims = known_counts.sum()
+
+    # The likeliest scale for each shape, by fixed-point steps on the score equation.
+    rough = np.full(len(SHAPES), every @ every_counts / claims)
+    for _ in range(30):
+        of_every = (every / (rough[:, None] + np.outer(SHAPES, every))) @ every_counts
+        of_known = (known / (rough[:, None] + np.outer(SHAPES, known))) @ known_counts
+        rough *= (of_every + SHAPES * of_known) / claims
+    errors = np.sqrt((1 + 2 * SHAPES) / claims)
+    scales = (rough[:, None] * np.exp(np.outer(errors, SCALE_ERRORS))).ravel()
+    shapes = np.repeat(SHAPES, len(SCALE_ERRORS))
+
+    # Every claim has survived to its size, and the known ones also stop there.
+    log_survival = -(np.log1p(np.outer(shapes / scales, every)) @ every_counts) / shapes
+    log_hazard = -np.log(scales[:, None] + np.outer(shapes, known)) @ known_counts
+    log_prior = -(((shapes - SHAPE_MEAN) / SHAPE_SD) ** 2) / 2 + np.log(np.repeat(errors, len(SCALE_ERRORS)))
+    return shapes, scales, special.softmax(log_survival + log_hazard + log_prior)
+
+
+def _pooled_points(rising: Floats) -> tuple[Floats, Floats]:
+    values, counts = np.unique(rising, return_counts=True)
+    weights = counts.astype(float)
+    return pooled(values, weights, pool_starts(values, weights, MOST_TAIL_POINTS))
