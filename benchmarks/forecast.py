@@ -108,7 +108,7 @@ def fourteen_lines(folder: Path) -> Iterator[Target]:
 
 
 def other_lines(folder: Path) -> Iterator[Target]:
-    scored(folder, OTHER_FORECAST_LINES, "Lines and years on which nothing was chosen")
+    scored(folder, OTHER_FORECAST_LINES, "Other lines and years")
     yield from ()
 
 

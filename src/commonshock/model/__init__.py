@@ -18,6 +18,7 @@ The map, from the ground up. A part imports only parts that are listed before it
     assessment/     how far a calibration can be trusted: intervals, backtests and influence
     simulation/     the paper's study of CVs by layer, and the conditional aggregate
     portfolio/      several lines together: shared shocks, joint years, risk measures and capital
+    forecasting/    the plan year, with a level and a trend that may move
     treaties/       reinsurance terms, and their prices
     risk_factors/   dependence between lines through common risk factors
     industry/       the shock that insurers share, from their loss ratios

@@ -157,10 +157,11 @@ def test_a_strong_shock_is_no_reason_for_a_higher_mean_and_is_a_warning():
     assert all("extreme_shock" in [finding.code for finding in each.findings] for each in found)
 
 
-def test_neither_a_stated_shock_nor_a_far_plan_year_moves_the_mean_of_a_steady_book():
+def test_neither_a_stated_shock_nor_a_far_plan_year_moves_a_steady_mean_far():
     claims = book(years=range(2022, 2025))
     plain = forecast(*claims).expected_loss
-    assert forecast(*claims, Stated(c=2, b=5)).expected_loss == pytest.approx(plain, rel=0.1)
+    burning_cost = claims[1].sum() / 3
+    assert forecast(*claims, Stated(c=2, b=5)).expected_loss == pytest.approx(1.05**2 * burning_cost, rel=0.05)
     assert forecast(*claims, plan_year=2034).expected_loss == pytest.approx(plain, rel=0.15)
 
 

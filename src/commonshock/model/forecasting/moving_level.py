@@ -54,7 +54,8 @@ class LevelForecast:
     past_levels: Floats
     plan_levels: Floats
     plan_variances: Floats
-    """These three are in logarithms: the likeliest levels, and what is not known of the plan year's."""
+    next_variances: Floats
+    """These four are in logarithms: the likeliest levels, and what is not known of the plan year's and the next's."""
     slope: float
     """The level's expected change from the last year to the next, in logarithms."""
 
@@ -69,9 +70,12 @@ def forecast_level(likelihood: Likelihood, years_ahead: int, scales: PriorScales
 
     with_the_past = grid.covariances[:, :, :years]
     levels = centre + np.einsum("pst,pt->ps", with_the_past, peak.pulls)
-    explained = np.einsum("py,py->p", with_the_past[:, plan_year], peak.seen.solved(with_the_past[:, plan_year]))
-    plan_variances = np.maximum(grid.covariances[:, plan_year, plan_year] - explained, 0.0)
 
+    def variances_in(year: int) -> Floats:
+        explained = np.einsum("py,py->p", with_the_past[:, year], peak.seen.solved(with_the_past[:, year]))
+        return np.maximum(grid.covariances[:, year, year] - explained, 0.0)
+
+    plan_variances = variances_in(plan_year)
     posterior = special.softmax(grid.log_priors + peak.log_evidence)
     weights = _without_the_widest(posterior, plan_variances + np.log1p(grid.shock_variances))
     kept = weights > 0
@@ -81,6 +85,7 @@ def forecast_level(likelihood: Likelihood, years_ahead: int, scales: PriorScales
         past_levels=levels[kept, :years],
         plan_levels=levels[kept, plan_year],
         plan_variances=plan_variances[kept],
+        next_variances=variances_in(next_year)[kept],
         slope=float(weights @ (levels[:, next_year] - levels[:, last_year])),
     )
 

@@ -15,6 +15,8 @@ from commonshock.model.numerics.arrays import Flags, Floats
 # For integrating: Gauss and Hermite's points over a level, and the spacing in normal scores of all other nodes.
 LEVEL_POINTS = 15
 NODE_STEP = 1 / 8
+# Without this bound, a thin or wild line would cost a multiple of its experience, for no reason but ignorance.
+MOST_UPLIFT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +33,15 @@ class Multiplier:
 
     @classmethod
     def of(cls, found: LevelForecast, stated_variance: float | None, mixing: Mixing) -> Self:
-        """Each level has its likeliest value as its mean. So what is not known widens the year, and adds no cost."""
+        """What is not known of a level raises its mean, by half the variance in logarithms.
+
+        That counts up to `MOST_UPLIFT`, and only as far as next year. The rest widens the plan year at the same mean.
+        """
         fitted = np.minimum(found.shock_variances, mixing.most_variance)
         variances = fitted if stated_variance is None else np.full(len(fitted), stated_variance)
-        return cls(found.weights, found.plan_levels - found.plan_variances / 2, found.plan_variances, variances, mixing)
+        uplifts = np.minimum(found.next_variances / 2, math.log1p(MOST_UPLIFT))
+        level_means = found.plan_levels + uplifts - found.plan_variances / 2
+        return cls(found.weights, level_means, found.plan_variances, variances, mixing)
 
     @classmethod
     def of_known_shock(cls, mixing: Mixing, variance: float) -> Self:
