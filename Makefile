@@ -34,13 +34,14 @@ lint: .venv/development
 docs: .venv/development
 	$(BIN)/python docs/generate.py
 
-# With DATA set to a folder of the public files, it also measures the calibration on them.
+# With DATA set to a folder of the public files, it also measures the calibration and the forecast on them.
 bench: .venv/development
 	status=0; \
 	for name in engines scale portfolio treaties factors shared_shocks demo; do \
 		$(BIN)/python benchmarks/$$name.py || status=1; \
 	done; \
 	$(if $(DATA),$(BIN)/python benchmarks/calibration.py "$(DATA)" || status=1;) \
+	$(BIN)/python benchmarks/forecast.py $(if $(DATA),"$(DATA)",--only steady) || status=1; \
 	exit $$status
 
 wheel-check: $(BIN)/uv

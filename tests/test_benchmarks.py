@@ -5,6 +5,7 @@ import sys
 import calibration
 import calibration_books
 import factors
+import forecast
 import numpy as np
 import portfolio
 import pytest
@@ -30,11 +31,12 @@ def test_a_benchmark_of_the_book_prints_its_table(benchmark, arguments, last_row
     assert last_row in capsys.readouterr().out.splitlines()[-1]
 
 
-def test_the_calibration_benchmark_of_public_lines_runs_on_a_synthetic_one(tmp_path):
+def test_the_benchmarks_of_public_lines_run_on_a_synthetic_one(tmp_path):
     Space(tmp_path).deliver("claims.csv", claims(range(2020, 2024), per_year=10))
     source = {"files": "inbox/claims.csv", "loss_date": "Loss Date", "amount": "Incurred", "line": "LOB"}
     line = PublicLine("motor", source, years=(2020, 2023), boundaries=(0, 1000, 5000))
     assert list(calibration.public_lines(tmp_path, [line]))
+    assert forecast.scored(tmp_path, [line], "A synthetic line")["score"] > 0
 
 
 @pytest.mark.parametrize(
