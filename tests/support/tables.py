@@ -5,7 +5,7 @@ import json
 import re
 
 from commonshock.findings import gravest_first
-from commonshock.report.formats import write_json
+from commonshock.report.writers import write_json
 from commonshock.store.database import for_files, insert
 from commonshock.store.tables import TABLES, FindingRow
 
