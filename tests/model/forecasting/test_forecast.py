@@ -73,6 +73,8 @@ def test_pandas_columns_and_dates_are_taken():
     years, amounts = book(20)
     frame = pd.DataFrame({"day": pd.to_datetime([f"{year}-07-01" for year in years]), "amount": amounts})
     assert forecast(frame["day"], frame["amount"]).expected_loss == forecast(years, amounts).expected_loss
+    with pytest.raises(ValueError, match="some are missing"):
+        forecast(frame["day"].astype("string").mask(frame.index == 3), frame["amount"])
 
 
 @pytest.mark.parametrize("severity", [None, "empirical", "parametric"])

@@ -42,7 +42,10 @@ def _year_of(value: object) -> float:
             raise ValueError(f'"{value}" is not a year, or a date such as 2024-01-31') from None
     if isinstance(value, np.datetime64):
         return float(loss_years(np.array([value]))[0])
-    return float(np.asarray(getattr(value, "year", value), dtype=float))
+    try:
+        return float(np.asarray(getattr(value, "year", value), dtype=float))
+    except TypeError:  # as for pandas' missing value
+        return np.nan
 
 
 def _require_plausible(years: Floats) -> None:
