@@ -27,7 +27,7 @@ from commonshock.tasks.runtime.results import StageResult
         (STATED.replace("c = 0.1", 'c = 0.5\nfrequency_shock = "uniform"'), "c = 0.5 is out of range"),
         (STATED.replace("years = 5", ""), "state in full: years"),
         (STATED.replace("scale = 4000", "scael = 4000"), 'Did you mean "scale"?'),
-        (STATED.replace(", scale = 4000", ""), "state all of shape, scale"),
+        (STATED.replace(", scale = 4000", ""), "state all of shape and scale"),
         (STATED.replace("shape = 5", "shape = 0"), "must be a positive"),
         (STATED.replace('"lomax"', '"lomacs"'), "use one of lognormal, lomax"),
         (STATED + STATED.replace("storm", "Storm"), "name one line"),
