@@ -1,11 +1,9 @@
 """Heaps of claims at policy limits stay where they are."""
 
-from datetime import date
-
 import numpy as np
 import pytest
 from scipy import stats
-from support.workspaces import SOURCE, Space, table
+from support.heaps import LAYER, NONE_UNLIMITED, ONE_HEAP, TWO_HEAPS, burn, history
 
 from commonshock.model import LineModel, Lognormal, Poisson, Stated, aggregate_distribution, calibrate
 from commonshock.model.analytic.exact_moments import exact_moments
@@ -17,41 +15,6 @@ from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import PolicyLimit
 from commonshock.model.portfolio.covariance import mean_claim
 from commonshock.model.simulation.check import layer_checks
-
-LAYER = (100_000.0, 500_000.0)
-# 6.5% of claims would exceed 100,000, and one policy in 13 lets them.
-ONE_HEAP = {100_000: 12 / 13, np.inf: 1 / 13}
-TWO_HEAPS = {100_000: 0.6, 250_000: 0.3, np.inf: 0.1}
-NONE_UNLIMITED = {100_000: 0.7, 250_000: 0.3}
-
-
-def history(limits=ONE_HEAP, b=0.0, years=10, per_year=800, seed=0):
-    """Lognormal claims that are shocked, and then capped at their policy's limit. `limits` has each one's share."""
-    rng = np.random.default_rng(seed)
-    year = np.repeat(np.arange(years), rng.poisson(per_year, years))
-    shocks = rng.gamma(1 / b, b, years) if b else np.ones(years)
-    uncapped = shocks[year] * rng.lognormal(10, 1, len(year))
-    return year, np.minimum(uncapped, rng.choice(list(limits), len(year), p=list(limits.values()))).round(2)
-
-
-def burn(years, amounts, layer=LAYER):
-    return (amounts.clip(*layer) - layer[0]).sum() / (years.max() + 1)
-
-
-def test_a_treaty_that_attaches_at_a_heap_costs_its_burn(tmp_path):
-    years, amounts = history(b=0.004, per_year=400)
-    treaty = '[[treaty]]\nname = "xl"\nlines = ["motor"]\nattachment = 100000\nlimit = 400000\n'
-    space = Space(tmp_path, f"{SOURCE}[study]\niterations = 4000\nfirst_year = 2010\nlast_year = 2019\n{treaty}")
-    days = [date(2010 + year, 1 + row % 12, 1 + row % 28) for row, year in enumerate(years)]
-    space.deliver("claims.csv", [(row, "motor", day, amounts[row]) for row, day in enumerate(days)])
-    space.run()
-    prices = space.pairs("SELECT model, value FROM treaty_results WHERE metric = 'expected_loss'")
-    for model in ("traditional", "frequency_contagion", "contagion"):
-        assert prices[model] == pytest.approx(burn(years, amounts), rel=0.1)
-    (finding,) = space.findings("heap_held")
-    assert f"{(amounts == 100_000).sum()} claims" in finding
-    assert "100,000" in finding
-    assert not space.query("FROM findings WHERE level = 'error' OR code = 'treaty_layer_fits_badly'")
 
 
 def price(line, layer=LAYER):
@@ -198,31 +161,3 @@ def test_the_charts_and_the_mean_claim_keep_to_policy_limits(drawn):
 def test_impossible_policy_limits_are_refused(policy_limit):
     with pytest.raises(ValueError, match="policy limit"):
         LineModel(Poisson(5), Lognormal(1, 1), limit=100, policy_limits=(policy_limit,))
-
-
-def test_an_index_that_moves_a_heap_is_named_and_a_line_with_that_limit_holds_it(tmp_path):
-    rng = np.random.default_rng(3)
-    years = np.repeat(np.arange(2015, 2023), 600)
-    prices = {year: 1.08 ** (year - 2022) for year in range(2015, 2023)}
-    at_latest_prices = rng.lognormal(10, 1, len(years))
-    is_limited = rng.random(len(years)) < 0.9
-    amounts = np.minimum(at_latest_prices * 1.08 ** (years - 2022), np.where(is_limited, 100_000, np.inf)).round(2)
-    days = [date(year, 1 + row % 12, 1 + row % 28) for row, year in enumerate(years)]
-    study = "[study]\niterations = 100\nlast_year = 2022\n"
-    settings = f"index = {table(prices)}\nlayers = [0, 100000, 500000]\n"
-
-    together = Space(tmp_path / "together", f"{SOURCE}{study}[line.motor]\n{settings}")
-    together.deliver("claims.csv", [(row, "motor", day, amounts[row]) for row, day in enumerate(days)])
-    together.run()
-    (message,) = together.findings("heap_restated")
-    assert "limit = 100000" in message
-
-    apart = Space(tmp_path / "apart", f"{SOURCE}{study}[line.motor]\n{settings}[line.low]\n{settings}limit = 100000")
-    lines = np.where(is_limited, "low", "motor")
-    apart.deliver("claims.csv", [(row, lines[row], day, amounts[row]) for row, day in enumerate(days)])
-    apart.run()
-    assert not apart.findings("heap_restated")
-    (found,) = apart.query(
-        "SELECT sum(analytic_mean_loss) AS mean FROM layer_cv WHERE layer = 2 AND model = 'contagion'"
-    )
-    assert found["mean"] == pytest.approx(burn(years - 2015, at_latest_prices * ~is_limited), rel=0.1)
