@@ -18,7 +18,7 @@ from commonshock.model.analytic.exact_moments import Moments, claim_moments
 from commonshock.model.calibration.default_layers import boundaries_without_claims
 from commonshock.model.calibration.line_calibration import Calibration, as_stated, calibrate_experience, overridden
 from commonshock.model.errors import CannotFit, ShockOutOfRange
-from commonshock.model.experience.summary import COMFORTABLE_CLAIMS, COMFORTABLE_YEARS
+from commonshock.model.experience.summary import is_little_data
 from commonshock.model.portfolio.sharing import with_dispersion_as_shock
 from commonshock.store.tables import CalibrationRow, Parameter, StudiedLine
 from commonshock.store.tables.rows import finite
@@ -138,7 +138,7 @@ def _findings(line: CalibratedLine) -> Iterator[Finding]:
     summary = line.calibration.summary
     if not summary:
         yield StatedLine(line=line.name)
-    elif summary.years < COMFORTABLE_YEARS or sum(line.counts) < COMFORTABLE_CLAIMS:
+    elif is_little_data(summary.years, sum(line.counts)):
         yield LittleData(line=line.name, years=summary.years, claims=sum(line.counts))
     if summary and math.isinf(line.calibration.line.severity.variance):
         yield InfiniteUnderlyingVariance(line=line.name)

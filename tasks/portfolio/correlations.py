@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from commonshock.findings.portfolio import NoCorrelation
+from commonshock.model.experience.calendar import common_years
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.book import Book, correlation_matrix
 from commonshock.model.portfolio.covariance import exact_correlations
-from commonshock.model.portfolio.histories import LineHistory, common_years, observed_correlation
+from commonshock.model.portfolio.histories import LineHistory, observed_correlation
 from commonshock.model.portfolio.sharing import Sharing
 from commonshock.names import name_key
 from commonshock.store.tables.portfolio import CorrelationRow
@@ -50,7 +51,7 @@ def correlations(dependence: str, book: Book, histories: Mapping[str, LineHistor
             empirical, years = None, 0
             if first in histories and second in histories:
                 empirical = observed_correlation(histories[first], histories[second], OBSERVED_FIGURES[measure])
-                years = len(common_years(histories[first], histories[second]))
+                years = len(common_years(histories[first].years, histories[second].years))
             yield CorrelationRow(
                 model=dependence,
                 line_a=first,

@@ -13,6 +13,7 @@ from commonshock.store.published import copies, postgres
 from commonshock.store.published.manifest import Input, Manifest
 from commonshock.store.published.versions import Published
 from commonshock.store.tables import FindingRow
+from commonshock.store.tables.rows import Row
 from commonshock.store.warehouse.loads import utc_now
 from commonshock.tasks.claims.ingest import LoadedExtracts
 from commonshock.tasks.experience.aggregate import Aggregates
@@ -95,17 +96,22 @@ def way_back(run: Run, manifest: Manifest) -> str | None:
     return None
 
 
+def rows_to_publish(results: StageResult) -> list[Row]:
+    """The results' rows, and their findings as rows too."""
+    findings = [
+        FindingRow(line=finding.line, level=finding.level, code=finding.code, message=finding.message)
+        for finding in gravest_first(results.findings)
+    ]
+    return [*results.rows, *findings]
+
+
 @stage
 def publish(run: Run, manifest: Manifest, results: StageResult) -> Manifest:
     published = run.published
     published.recover()
     if manifest.version in published.versions():  # an earlier try got as far as the rename
         return published.manifest(manifest.version)
-    findings = [
-        FindingRow(line=finding.line, level=finding.level, code=finding.code, message=finding.message)
-        for finding in gravest_first(results.findings)
-    ]
-    rows = [*results.rows, *findings, *run.timings]
+    rows = [*rows_to_publish(results), *run.timings]
     return published.add(manifest.model_copy(update={"created_at": utc_now()}), rows, page.render)
 
 

@@ -4,10 +4,10 @@ import io
 import json
 import re
 
-from commonshock.findings import gravest_first
 from commonshock.report.writers import write_json
 from commonshock.store.database import for_files, insert
-from commonshock.store.tables import TABLES, FindingRow
+from commonshock.store.tables import TABLES
+from commonshock.tasks.publishing.publish import rows_to_publish
 
 
 class Tables:
@@ -39,11 +39,7 @@ class Unpublished(Tables):
     """The rows and findings of some steps of a run, in the tables that publishing would give them."""
 
     def __init__(self, results):
-        findings = [
-            FindingRow(line=finding.line, level=finding.level, code=finding.code, message=finding.message)
-            for finding in gravest_first(results.findings)
-        ]
-        self.rows = [*results.rows, *findings]
+        self.rows = rows_to_publish(results)
 
     def query(self, sql):
         named_tables = TABLES.keys() & re.findall(r"\w+", sql)

@@ -139,3 +139,8 @@ class LossDays:
         # A seasonal peril, or dates rounded to the month, leave a like gap every year.
         usual_gap = float(np.median(other_gaps)) if len(other_gaps) >= 2 else 0.0
         return gap <= usual_gap + max(GRACE_DAYS, IMPLAUSIBLE / self.rate)
+
+
+def common_years(*spans: range) -> range:
+    """The years that all these spans have. It is empty if there are none."""
+    return range(max(span.start for span in spans), min(span.stop for span in spans))

@@ -87,6 +87,11 @@ def require_enough(years: int, claims: int, fewest_years: int = FEWEST_YEARS) ->
         )
 
 
+def is_little_data(years: int, claims: int) -> bool:
+    """Whether a line that can be fitted has so little that c and b are mostly noise."""
+    return years < COMFORTABLE_YEARS or claims < COMFORTABLE_CLAIMS
+
+
 def raw_c(summary: Summary) -> float:
     """c = (Var(N) - λh)/λ², which is (6.1) for h = 1. Negative where the counts vary less than a Poisson's."""
     return (summary.count_variance - summary.poisson_variance) / summary.mean_count**2

@@ -14,7 +14,7 @@ from commonshock.model.distributions.severity import Severity
 from commonshock.model.errors import CannotFit
 from commonshock.model.experience.adjustments import Adjustments
 from commonshock.model.experience.heaps import find_heaps
-from commonshock.model.experience.summary import COMFORTABLE_CLAIMS, COMFORTABLE_YEARS
+from commonshock.model.experience.summary import is_little_data
 from commonshock.model.numerics.arrays import Counts, Floats
 
 
@@ -53,7 +53,7 @@ class PlanHistory:
         findings: list[Finding] = []
         if threshold > stated.threshold:
             findings.append(ThresholdRestated(stated=stated.threshold, restated=threshold))
-        if len(span) < COMFORTABLE_YEARS or kept.sum() < COMFORTABLE_CLAIMS:
+        if is_little_data(len(span), int(kept.sum())):
             findings.append(LittleData(years=len(span), claims=int(kept.sum())))
         if adjustments.moves_claims:
             distinct, ties = np.unique(as_read[kept], return_counts=True)

@@ -13,6 +13,7 @@ from commonshock.model.calibration.stated import Stated
 from commonshock.model.engines import EngineName, Shocks, make_engine
 from commonshock.model.errors import CannotFit
 from commonshock.model.experience.loss_years import loss_years
+from commonshock.model.experience.summary import FEWEST_YEARS
 from commonshock.model.forecasting.claims import forecast_claims
 from commonshock.model.forecasting.counts import forecast_counts
 from commonshock.model.forecasting.history import PlanHistory
@@ -24,7 +25,6 @@ from commonshock.model.numerics.arrays import Floats
 from commonshock.model.numerics.streams import stream
 from commonshock.model.portfolio.covariance import mean_claim
 
-FEWEST_YEARS = 3
 # The work grows with the cube of the years, and older ones say nothing of a level that moves.
 MOST_YEARS = 100
 # A shock whose standard deviation exceeds its mean is an event, and no ordinary bad year.

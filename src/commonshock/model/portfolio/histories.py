@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from commonshock.model.experience.calendar import common_years
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.sharing import Kind
 
@@ -26,16 +27,12 @@ class LineHistory:
     """The years' credibilities. By default they are equal."""
 
 
-def common_years(first: LineHistory, second: LineHistory) -> range:
-    return range(max(first.years.start, second.years.start), min(first.years.stop, second.years.stop))
-
-
 def observed_correlation(first: LineHistory, second: LineHistory, figures: str) -> float | None:
     """Pearson's correlation of two lines' "counts" or "losses" in their common years.
 
     None if there are too few of those, or if either line's figures do not vary.
     """
-    years = common_years(first, second)
+    years = common_years(first.years, second.years)
     if len(years) < FEWEST_FOR_A_CORRELATION:
         return None
     series = []

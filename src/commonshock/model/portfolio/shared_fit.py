@@ -13,6 +13,7 @@ import numpy as np
 from scipy import optimize
 
 from commonshock.model.assessment.intervals import LEVEL
+from commonshock.model.experience.calendar import common_years
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.numerics.roots import rising_root
@@ -23,7 +24,6 @@ from commonshock.model.portfolio.histories import (
     HistoryTable,
     LineHistory,
     ObservedCovariances,
-    common_years,
 )
 from commonshock.model.portfolio.sharing import Kind, SharedShock, Sharing
 
@@ -93,7 +93,7 @@ def fit_shared(
 def _have_enough_years(first: LineHistory | None, second: LineHistory | None) -> bool:
     if first is None or second is None:
         return False
-    return len(common_years(first, second)) >= FEWEST_COMMON_YEARS
+    return len(common_years(first.years, second.years)) >= FEWEST_COMMON_YEARS
 
 
 class _Candidate:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from commonshock.model.experience.calendar import common_years
 from commonshock.model.layers import Bounds
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.risk import Estimate
@@ -37,9 +38,7 @@ class BurningCost:
 
 def burning_cost(cession: Cession, lines: Mapping[str, ObservedLayers]) -> BurningCost | None:
     """Over the years that all these lines have. None if they have no year in common."""
-    start = max(line.years.start for line in lines.values())
-    stop = min(line.years.stop for line in lines.values())
-    years = range(start, stop)
+    years = common_years(*(line.years for line in lines.values()))
     if not years:
         return None
     totals = Totals([cession.loss], len(years))
