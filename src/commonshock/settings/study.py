@@ -34,6 +34,11 @@ class StudySettings(YearBounds):
     """The lines to study. By default, all."""
     year_end_month: int | str = 12
     """The month with which years end, 1 to 12, or `"latest_quarter"` to roll it with the data."""
+    plan_year: Year | None = None
+    """The year for which every model's capital and prices are, up to ten after the book's last. Without it, the
+    forecast is for the year after the book's last, and the other models stay at that last year's level."""
+    headline: Literal["forecast", "contagion"] = "forecast"
+    """The model whose capital the report and the terminal lead with."""
     iterations: Annotated[Iterations, Field(strict=True)] = 100_000
     """The number of simulated histories for each line and model."""
     seed: Annotated[Seed, Field(strict=True)] = 1
