@@ -1,7 +1,7 @@
 """The order of the steps. The Prefect flow, `--direct`, `check` and `reproduce` all run these.
 
-Ingest, reconcile, validate and aggregate the claims; fit, calibrate, assess and simulate each line; join the lines
-into a book and simulate that; validate the results, and publish them.
+Ingest, reconcile, validate and aggregate the claims; fit, calibrate, assess, simulate, forecast and judge each line;
+join the lines into a book and simulate that; validate the results, and publish them.
 """
 
 from collections.abc import Sequence
@@ -28,8 +28,11 @@ from commonshock.tasks.lines.calibrate import calibrate
 from commonshock.tasks.lines.chart_data import chart_data
 from commonshock.tasks.lines.cluster import simulate_all
 from commonshock.tasks.lines.fit import fit
+from commonshock.tasks.lines.forecast import forecast
+from commonshock.tasks.lines.forecast_test import forecast_test
+from commonshock.tasks.lines.judge import judge
 from commonshock.tasks.lines.nothing_to_study import nothing_to_study
-from commonshock.tasks.lines.record import CalibratedLine, lines_of
+from commonshock.tasks.lines.record import BookLine, CalibratedLine, lines_of
 from commonshock.tasks.portfolio.share import share
 from commonshock.tasks.portfolio.simulate import PortfolioPlan, simulate_portfolio
 from commonshock.tasks.publishing.publish import already_published, describe, publish, update_copies, way_back
@@ -43,6 +46,8 @@ from commonshock.tasks.treaties.plan import plan_treaties
 @dataclass(frozen=True)
 class StudiedLines(StageResult):
     lines: Sequence[CalibratedLine] = ()
+    book: Sequence[BookLine] = ()
+    """Those of them that are in the book, each with its forecast."""
 
 
 def run_pipeline(workspace: Workspace, request: Request) -> Outcome:
@@ -81,7 +86,7 @@ def study(run: Run, aggregates: Aggregates) -> StageResult:
     """From the annual figures to all of a version's results, validated."""
     industry = industry_study(run)
     studied = study_lines(run, aggregates)
-    book = study_book(run, aggregates, studied.lines)
+    book = study_book(run, aggregates, studied)
     results = together(aggregates, industry, studied, book)
     with run.step("validate results"):
         return together(results, validate_results(results))
@@ -107,18 +112,25 @@ def study_lines(run: Run, aggregates: Aggregates) -> StudiedLines:
         backtests = [backtest(line, settings) for line in lines]
     with run.step("chart data"):
         charts = [chart_data(line, settings) for line in lines]
-    return StudiedLines(lines).publishing(*calibrated, *assessed, *simulated, *backtests, *charts)
+    with run.step("forecast"):
+        forecasts = [forecast(line, aggregates.plan_year, settings) for line in lines if line.in_book]
+    with run.step("forecast test"):
+        tests = [forecast_test(line, settings) for line in lines]
+    results = together(*calibrated, *assessed, *simulated, *backtests, *charts, *forecasts, *tests)
+    findings = together(aggregates, results).findings
+    with run.step("judge"):
+        verdicts = [judge(line, test.percentiles, findings) for line, test in zip(lines, tests, strict=True)]
+    return StudiedLines(lines, [each.line for each in forecasts]).publishing(results, *verdicts)
 
 
-def study_book(run: Run, aggregates: Aggregates, lines: Sequence[CalibratedLine]) -> StageResult:
+def study_book(run: Run, aggregates: Aggregates, studied: StudiedLines) -> StageResult:
     """From the calibrated lines to the book's capital and the treaties' prices."""
     config = run.config
-    in_book = [line for line in lines if line.in_book]
     has_other_portfolios = config.factors and config.factors.runs_alone
-    if not (in_book or has_other_portfolios):
-        return StageResult(findings=[BookEmpty()] if lines else [])
+    if not (studied.book or has_other_portfolios):
+        return StageResult(findings=[BookEmpty()] if studied.lines else [])
     with run.step("share"):
-        book = share(in_book, config.portfolio)
+        book = share(studied.book, config.portfolio)
     with run.step("portfolio"):
         treaties = plan_treaties(run, aggregates.lines, book.lines)
         risk_factors = weigh_factors(run, config.factors, aggregates.lines, book.lines) if config.factors else None

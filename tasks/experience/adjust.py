@@ -76,6 +76,11 @@ def year_reached(adjustment: ByYear | None, book_year: int) -> int | None:
     return max(year for year in adjustment.values or [book_year] if year <= book_year)
 
 
+def last_stated_year(adjustment: ByYear | None) -> int:
+    """0 where no values are stated."""
+    return max(adjustment.values) if adjustment and adjustment.values else 0
+
+
 def is_plausible_multiple(multiple: float) -> bool:
     return 1 / LARGEST_MULTIPLE <= multiple <= LARGEST_MULTIPLE
 

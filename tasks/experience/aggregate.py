@@ -24,6 +24,7 @@ from commonshock.tasks.experience.complete_years import CompleteYears, find_comp
 from commonshock.tasks.experience.development_checks import development_findings
 from commonshock.tasks.experience.line import AggregatedLine
 from commonshock.tasks.experience.membership import Membership, basis_findings, membership
+from commonshock.tasks.experience.plan_year import plan
 from commonshock.tasks.experience.restate import Restated, restate
 from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.run import Run
@@ -35,13 +36,15 @@ class Aggregates(StageResult):
     lines: tuple[AggregatedLine, ...]
     end_month: int = 12
     reconciliation: tuple[Reconciliation, ...] = ()
+    plan_year: int | None = None
 
 
 @stage
 def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggregates:
     lines = {name: _bare_line(run, name) for name in lines_to_study(run, reconciled.lines)}
     if not loaded.extracts:
-        return Aggregates(tuple(lines.values()), findings=list(_unused_adjustments(lines.values())))
+        unused = list(_unused_adjustments(lines.values()))
+        return Aggregates(tuple(lines.values()), plan_year=run.config.study.plan_year, findings=unused)
 
     by_id = {line_id: lines[name] for line_id, name in enumerate(reconciled.lines) if name in lines}
     with run.ledger() as connection:
@@ -61,6 +64,8 @@ def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggre
         lines |= {line.name: line for line in with_annual_figures(connection, by_id).values()}
         reconciliation = tuple(reconciliation_rows(connection, loaded.extracts))
 
+    planned = plan(lines, members.book_year, run.config.study)
+
     rows: list[Row] = [*extract_rows(loaded.extracts), *reconciliation]
     for line in lines.values():
         rows += annual_rows(line)
@@ -68,10 +73,14 @@ def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggre
         *complete.findings,
         *members.findings,
         *_adjustment_findings(run, restated, complete, members),
+        *planned.findings,
         *_unused_adjustments(lines.values()),
         *tables_without_line(run, reconciled.lines),
     ]
-    return Aggregates(tuple(lines.values()), complete.calendar.end_month, reconciliation, rows=rows, findings=findings)
+    end_month = complete.calendar.end_month
+    return Aggregates(
+        tuple(planned.lines.values()), end_month, reconciliation, planned.year, rows=rows, findings=findings
+    )
 
 
 def _bare_line(run: Run, name: str) -> AggregatedLine:
@@ -118,7 +127,7 @@ def _adjustment_findings(
         valuation = complete.valuations[line_id]
         yield from development_findings(line, restated.development.get(line_id), valuation, versions)
         if line_id not in members.outside:
-            yield from basis_findings(line, valuation)
+            yield from basis_findings(line, valuation, has_plan_year=bool(run.config.study.plan_year))
 
 
 def _unused_adjustments(lines: Iterable[AggregatedLine]) -> Iterator[Finding]:

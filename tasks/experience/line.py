@@ -2,11 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from commonshock.model.calibration.stated import Stated
 from commonshock.model.experience.adjustments import Adjustments
 from commonshock.settings.line import LineSettings
 from commonshock.tasks.runtime.stage import AboutLine
+
+
+class Rescaling(NamedTuple):
+    """Multiples of the exposure and the prices at which a line is calibrated, which are those of the book's year."""
+
+    exposure: float = 1.0
+    prices: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +39,8 @@ class AggregatedLine(AboutLine):
     adjustments: Adjustments | None = None
     trend_failures: Mapping[str, str] = field(default_factory=dict)
     """By an adjustment's key, why the trend that it asks for cannot be fitted."""
+    plan: Adjustments | None = None
+    """For a line in the book that has years, the same adjustments taken on to the plan year."""
 
     @property
     def has_claims(self) -> bool:
@@ -43,6 +53,15 @@ class AggregatedLine(AboutLine):
         if not self.adjustments:
             return stated
         return replace(stated, threshold=self.adjustments.restated_threshold(self.settings.threshold))
+
+    @property
+    def to_plan_year(self) -> Rescaling:
+        if not (self.plan and self.adjustments):
+            return Rescaling()
+        return Rescaling(
+            exposure=self.plan.priced_exposure / self.adjustments.priced_exposure,
+            prices=self.plan.priced_index / self.adjustments.priced_index,
+        )
 
     @property
     def exposures(self) -> tuple[float, ...]:

@@ -4,14 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from commonshock.findings import Finding
-from commonshock.findings.adjustments import (
-    ExposureBeyondTheBook,
-    ImplausiblePricedExposure,
-    IndexBeyondTheBook,
-    LineBehindBook,
-)
+from commonshock.findings.adjustments import ImplausiblePricedExposure, LineBehindBook
 from commonshock.findings.years import LineMayHaveStopped, LineStopped, Period
-from commonshock.settings.adjustments import ByYear
 from commonshock.settings.line import LineSettings
 from commonshock.tasks.experience.adjust import (
     EXPOSURE,
@@ -19,6 +13,7 @@ from commonshock.tasks.experience.adjust import (
     AdjustedLine,
     fitted_trends,
     is_plausible_multiple,
+    last_stated_year,
     year_reached,
 )
 from commonshock.tasks.experience.complete_years import CompleteYears, Valuation
@@ -52,10 +47,10 @@ def membership(complete: CompleteYears, lines: Mapping[int, AggregatedLine]) -> 
 
 def _is_said_to_go_on(settings: LineSettings, latest_year: int) -> bool:
     has_stated_count = "frequency" not in settings.unstated
-    return bool(settings.priced_exposure) or has_stated_count or _last_stated_year(settings.exposure) >= latest_year
+    return bool(settings.priced_exposure) or has_stated_count or last_stated_year(settings.exposure) >= latest_year
 
 
-def basis_findings(line: AdjustedLine, valuation: Valuation) -> Iterator[Finding]:
+def basis_findings(line: AdjustedLine, valuation: Valuation, has_plan_year: bool) -> Iterator[Finding]:
     """For a line in the book: where its prices or its exposure may not be those of the book's year."""
     settings, book_year = line.settings, line.adjustments.book_year
     if settings.priced_exposure and not fitted_trends(settings).counts:
@@ -63,15 +58,11 @@ def basis_findings(line: AdjustedLine, valuation: Valuation) -> Iterator[Finding
         if not is_plausible_multiple(multiple):
             yield ImplausiblePricedExposure(line=line.name, multiple=multiple, year=line.years[-1])
 
-    yield from _behind_the_book(line, INDEX, "prices")
+    if not (has_plan_year and settings.index):  # or its index is extended to that year, under every model
+        yield from _behind_the_book(line, INDEX, "prices")
     data_ends_early = valuation.last_complete_year < book_year - 1
     if not settings.priced_exposure and (settings.exposure or data_ends_early):
         yield from _behind_the_book(line, EXPOSURE, "exposure")
-
-    if (latest := _last_stated_year(settings.index)) > book_year:
-        yield IndexBeyondTheBook(line=line.name, latest_year=latest, book_year=book_year)
-    if (latest := _last_stated_year(settings.exposure)) > book_year and not settings.priced_exposure:
-        yield ExposureBeyondTheBook(line=line.name, latest_year=latest, book_year=book_year)
 
 
 def _behind_the_book(line: AdjustedLine, key: str, quantity: str) -> Iterator[Finding]:
@@ -80,8 +71,3 @@ def _behind_the_book(line: AdjustedLine, key: str, quantity: str) -> Iterator[Fi
     if line.years[-1] < book_year and reached != book_year:
         years = Period(reached, reached) if reached else Period(line.years[0], line.years[-1])
         yield LineBehindBook(line=line.name, book_year=book_year, quantity=quantity, years=years, key=key)
-
-
-def _last_stated_year(adjustment: ByYear | None) -> int:
-    """0 where no values are stated."""
-    return max(adjustment.values) if adjustment and adjustment.values else 0

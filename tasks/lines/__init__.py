@@ -2,5 +2,6 @@
 
 `fit` tries every family, `calibrate` finds c, b and Z, and `assess` says how sure they are. `simulate` then gives each
 layer's CV under each model, here or on a `cluster`; `backtest` tries the models on years left out; and `chart_data` has
-what the report draws. One `record` of the line passes through them all.
+what the report draws. `forecast` gives the plan year, `forecast_test` tries every model on years that it has not seen,
+and `judge` gives the verdict. One `record` of the line passes through them all.
 """

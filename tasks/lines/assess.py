@@ -122,8 +122,8 @@ def _influence(line: CalibratedLine, experience: Experience) -> StageResult:
     if moves := decisive_moves(found.without_largest_claim):
         findings.append(DecisiveClaim(line=line.name, moves=tuple(moves)))
     moves_by_year = {year: decisive_moves(without) for year, without in by_year.items()}
-    if years := [f"without {year}, {listed(moves)}" for year, moves in moves_by_year.items() if moves]:
-        findings.append(DecisiveYear(line=line.name, moves=tuple(years)))
+    if decisive := {year: f"without {year}, {listed(moves)}" for year, moves in moves_by_year.items() if moves}:
+        findings.append(DecisiveYear(line=line.name, years=tuple(decisive), moves=tuple(decisive.values())))
     if any(without.c is None for without in (found.without_largest_claim, *found.without_year)):
         findings.append(InfluenceIncomplete(line=line.name))
     return StageResult(rows=rows, findings=findings)

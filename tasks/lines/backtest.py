@@ -34,7 +34,7 @@ def backtest(line: CalibratedLine, settings: StudySettings) -> StageResult:
         seed=settings.seed,
         name=name_key(line.name),
         engine=settings.engine,
-        with_uncertainty=settings.parameter_uncertainty,
+        has_uncertain_model=settings.parameter_uncertainty,
         c=line.override.c,
         b=line.override.b,
     )

@@ -13,6 +13,7 @@ from commonshock.model.distributions.severity import FROM_CLAIMS, Pareto
 from commonshock.model.errors import CannotFit, RunsToBoundary
 from commonshock.model.experience.heaps import find_heaps
 from commonshock.model.experience.yearly import Experience
+from commonshock.model.forecasting.past_claims import PastClaims
 from commonshock.sql import statement
 from commonshock.store.database import Connection
 from commonshock.store.tables import FitParameter, FrequencyFitRow, SeverityFitRow
@@ -36,6 +37,7 @@ def fit(run: Run, line: AggregatedLine) -> FittedLine:
         *_, reason_for_last = line.trend_failures.values()
         return FittedLine(**vars(line), why_no_experience=reason_for_last)
     with run.ledger() as connection:
+        past_claims = _past_claims(connection, line)
         claims = connection.execute(statement("experience/amounts"), {"line_id": line.line_id}).fetchnumpy()
         moved_heaps = _moved_heaps(connection, line) if line.adjustments.moves_claims else ()
     year_places = np.asarray(claims["year"]) - line.years[0]
@@ -49,9 +51,15 @@ def fit(run: Run, line: AggregatedLine) -> FittedLine:
             severity_fits=fit_severities(amounts, stated.threshold, stated.limit),
             frequency_fits=fit_frequencies(line.counts, line.exposures),
             moved_heaps=moved_heaps,
+            past_claims=past_claims,
         )
     except CannotFit as reason:
         return FittedLine(**vars(line), why_no_experience=str(reason))
+
+
+def _past_claims(connection: Connection, line: AggregatedLine) -> PastClaims:
+    claims = connection.execute(statement("experience/past_claims"), {"line_id": line.line_id}).fetchnumpy()
+    return PastClaims.of(np.asarray(claims["year"]), np.asarray(claims["amount"]))
 
 
 def _moved_heaps(connection: Connection, line: AggregatedLine) -> tuple[float, ...]:

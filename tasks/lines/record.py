@@ -1,4 +1,4 @@
-"""The record of one line. It starts as an `AggregatedLine`, and fitting and calibration each add their fields to it.
+"""The record of one line. It starts as an `AggregatedLine`, and fitting, calibration and the forecast add to it.
 
 It needs nothing from the warehouse, so it can be sent to a cluster.
 """
@@ -12,10 +12,13 @@ from commonshock.model.calibration.frequency_fits import FrequencyFit
 from commonshock.model.calibration.line_calibration import Calibration
 from commonshock.model.calibration.severity_fits import SeverityFit
 from commonshock.model.experience.yearly import Experience
+from commonshock.model.forecasting.line_forecast import LineForecast
+from commonshock.model.forecasting.past_claims import PastClaims
 from commonshock.model.layers import Bounds, Layers
 from commonshock.model.line import LineModel
+from commonshock.model_catalogue import FORECAST, FORECAST_AS_KNOWN, Model
 from commonshock.settings.line import Override
-from commonshock.tasks.experience.line import AggregatedLine
+from commonshock.tasks.experience.line import AggregatedLine, Rescaling
 from commonshock.tasks.runtime.results import StageResult
 
 
@@ -27,6 +30,8 @@ class FittedLine(AggregatedLine):
     severity_fits: tuple[SeverityFit, ...] = ()
     moved_heaps: tuple[float, ...] = ()
     """The amounts at which the claims as read are heaped, where an index or development has moved them."""
+    past_claims: PastClaims | None = None
+    """As they were read, for a line that has `experience`."""
 
     @property
     def override(self) -> Override:
@@ -42,6 +47,8 @@ class CalibratedLine(FittedLine):
     """The credibility of each observed year's loss."""
     layers_off: tuple[Bounds, ...] = ()
     """The layers whose mean the model misses, once the line is simulated."""
+    layers_fit: tuple[bool, ...] = ()
+    """Likewise, for each layer that has an observed CV, whether that is in the contagion model's 80% range."""
 
     @property
     def layers(self) -> list[Bounds]:
@@ -65,10 +72,47 @@ class CalibratedLine(FittedLine):
         return self.layer_losses if self.has_claims and len(self.years) > 1 else ()
 
     @property
+    def is_stated_in_full(self) -> bool:
+        return set(self.settings.unstated) <= {"years"}
+
+    def at_plan_year(self, calibrated: LineModel) -> LineModel:
+        """One of the line's calibrated models, at the plan year's exposure and prices."""
+        try:
+            return calibrated.rescaled(*self.to_plan_year)
+        except ValueError as error:
+            raise ConfigError(
+                f"line.{self.name} cannot be taken to the plan year's prices: {error}.\n"
+                "Set a later first_year or an earlier plan_year, or check the index."
+            ) from None
+
+    @property
     def fitted_c(self) -> float:
         """The variance of the frequency shock, if the mean count was fitted to the years that it shocked; else 0."""
         _, variance = self.calibration.line.count_shock
         return variance if "frequency" in self.settings.unstated else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class BookLine(CalibratedLine):
+    """A line in the book, which has a plan year under every model."""
+
+    forecast: LineForecast
+    shareable_forecast: LineModel
+    """To the forecast what `shareable` is to the calibration."""
+    is_plan_year_stated: bool
+
+    def under(self, model: Model) -> LineModel:
+        """The line as the book simulates it."""
+        if model == FORECAST:
+            return self.forecast.line
+        if model == FORECAST_AS_KNOWN:
+            return self.forecast.line.with_known_parameters()
+        calibrated = self.calibration.under(model)
+        return self.at_plan_year(calibrated) if self.is_plan_year_stated else calibrated
+
+    def rescaling_under(self, model: Model) -> Rescaling:
+        """Without a stated plan year, the calibrated models stay at the book's exposure and prices."""
+        return self.to_plan_year if model.is_forecast or self.is_plan_year_stated else Rescaling()
 
 
 @dataclass(frozen=True)

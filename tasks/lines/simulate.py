@@ -32,7 +32,7 @@ NOTABLE_SHARE_WITHOUT_LOSS = 0.05
 
 @stage
 def simulate(line: CalibratedLine, settings: StudySettings) -> LineResult:
-    """The line's record gains the layers whose mean the contagion model misses."""
+    """The line's record gains the layers whose mean the contagion model misses, and whose CV it fits."""
     with simulating(f"line.{line.name}"):
         by_model = studies(
             line.calibration.models,
@@ -45,8 +45,9 @@ def simulate(line: CalibratedLine, settings: StudySettings) -> LineResult:
             exposures=line.history_exposures,
         )
     means_off = list(_means_off(line, by_model[CONTAGION.name]))
+    layers_off = tuple(line.layers[finding.layer] for finding in means_off)
     return LineResult(
-        replace(line, layers_off=tuple(line.layers[finding.layer] for finding in means_off)),
+        replace(line, layers_off=layers_off, layers_fit=tuple(_layers_fit(line, by_model[CONTAGION.name]))),
         rows=[_row(line, model, study.engine, layer) for model, study in by_model.items() for layer in study.layers],
         findings=[*_disagreements(line, by_model), *_missing_values(line, by_model), *means_off],
     )
@@ -88,6 +89,13 @@ def _missing_values(line: CalibratedLine, by_model: Mapping[str, Study]) -> Iter
     for finding, numbers in affected.items():
         if numbers:
             yield finding(line=line.name, numbers=tuple(sorted(numbers)))
+
+
+def _layers_fit(line: CalibratedLine, study: Study) -> Iterator[bool]:
+    for observed, layer in zip(line.observed, study.layers, strict=False):
+        cv = observed_cv(observed)
+        if cv is not None and layer.p10 is not None and layer.p90 is not None:
+            yield layer.p10 <= cv <= layer.p90
 
 
 def _means_off(line: CalibratedLine, study: Study) -> Iterator[LayerMeanOff]:

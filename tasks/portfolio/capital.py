@@ -9,13 +9,16 @@ from commonshock.model.portfolio.capital import (
     COMFORTABLY_BEYOND,
     MEAN,
     BookRisk,
+    RiskFigures,
+    capital_of,
+    difference,
     exceedance_curve,
     has_few_years_beyond,
 )
 from commonshock.model.portfolio.risk import FEWEST_BEYOND, Measure
-from commonshock.model_catalogue import TRADITIONAL, Model
+from commonshock.model_catalogue import CAPITAL_STEPS, TRADITIONAL, Model
 from commonshock.settings.portfolio import Portfolio
-from commonshock.store.tables.portfolio import AllocationRow, Capital, Exceedance, RiskMeasure
+from commonshock.store.tables.portfolio import AllocationRow, Capital, CapitalStep, Exceedance, RiskMeasure
 from commonshock.store.tables.rows import Row
 
 TOTAL = "total"
@@ -23,8 +26,8 @@ TOTAL = "total"
 
 def measures_of(settings: Portfolio) -> list[Measure]:
     levels = {
-        "var": settings.levels,
-        "tvar": settings.levels,
+        "var": settings.tail_levels,
+        "tvar": settings.tail_levels,
         "wang": settings.wang,
         "proportional_hazards": settings.proportional_hazards,
     }
@@ -78,9 +81,31 @@ def capital_rows(risks: Mapping[Model, BookRisk]) -> Iterator[Capital]:
                 )
 
 
+def step_rows(totals: Mapping[Model, RiskFigures]) -> Iterator[CapitalStep]:
+    """`totals` has the measures of the book's ground-up loss, under the model of each step."""
+    for measure in totals[TRADITIONAL]:
+        if not measure.level:
+            continue
+        so_far: float | None = 0.0
+        for step, (adds, model) in enumerate(CAPITAL_STEPS.items(), start=1):
+            risk = totals[model]
+            capital = capital_of(risk, measure)
+            yield CapitalStep(
+                step=step,
+                adds=adds,
+                measure=measure.name,
+                level=measure.level,
+                expected_loss=risk[MEAN].value,
+                capital=capital,
+                change=difference(capital, so_far),
+                standard_error=risk[measure].standard_error,
+            )
+            so_far = capital
+
+
 def missing_values(risks: Mapping[Model, BookRisk], settings: Portfolio, years: int) -> Iterator[Finding]:
     """A finding for each reason that leaves a value NULL, or not to be relied on."""
-    thin_levels = [level for level in settings.levels if has_few_years_beyond(level, years)]
+    thin_levels = [level for level in settings.tail_levels if has_few_years_beyond(level, years)]
     if thin_levels:
         yield FewTailYears(years=years, tail_level=thin_levels[0], wanted=COMFORTABLY_BEYOND, fewest=FEWEST_BEYOND)
     explained = {Measure(name, level) for name in ("var", "tvar") for level in thin_levels}

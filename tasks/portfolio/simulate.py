@@ -7,11 +7,20 @@ from itertools import chain
 from commonshock.model.layers import GROUND_UP, Bounds
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.book import Book
-from commonshock.model.portfolio.capital import BookRisk, LineRisks
+from commonshock.model.portfolio.capital import BookRisk, LineRisks, total_risk
 from commonshock.model.portfolio.joint import LineYears, Reordering, YearsConsumer, hand_out, joint_years
 from commonshock.model.treaties.programme import TreatyAccumulator
-from commonshock.model_catalogue import BOOK_MODELS, COMMON_SHOCK, CONTAGION, RISK_FACTOR, Model
+from commonshock.model_catalogue import (
+    BOOK_MODELS,
+    COMMON_SHOCK,
+    CONTAGION,
+    FORECAST,
+    FORECAST_AS_KNOWN,
+    RISK_FACTOR,
+    Model,
+)
 from commonshock.settings.config import Config
+from commonshock.store.tables.rows import Row
 from commonshock.tasks.lines.record import simulating
 from commonshock.tasks.portfolio import capital
 from commonshock.tasks.portfolio.correlations import by_shared_shocks, correlations
@@ -34,7 +43,7 @@ class PortfolioPlan:
     risk_factors: RiskFactorPlan | None
 
     def lines_under(self, model: Model) -> dict[str, LineModel]:
-        return {line.name: line.calibration.under(model) for line in self.book.lines}
+        return {line.name: line.under(model) for line in self.book.lines}
 
     @property
     def layers(self) -> dict[str, list[Bounds]]:
@@ -81,7 +90,7 @@ def simulate_portfolio(plan: PortfolioPlan) -> StageResult:
     risks = {model: risk for each in simulated for model, risk in each.risks.items()}
 
     of_capital = StageResult(
-        rows=list(capital.capital_rows(risks)),
+        rows=[*capital.capital_rows(risks), *_capital_steps(plan, risks)],
         findings=list(capital.missing_values(risks, config.portfolio, years)),
     )
     lines = plan.lines_under(CONTAGION)
@@ -90,6 +99,19 @@ def simulate_portfolio(plan: PortfolioPlan) -> StageResult:
         for name, marginal in sharing.marginals(lines).items()
     ]
     return together(*simulated, of_capital, *checks, sensitivity(plan.treaties, lines, sharing, config))
+
+
+def _capital_steps(plan: PortfolioPlan, risks: Mapping[Model, BookRisk]) -> Iterator[Row]:
+    """The one step that is no published model needs only the total of its years."""
+    if not plan.book.lines:
+        return
+    totals = {model: risk.ground_up for model, risk in risks.items()}
+    totals[FORECAST_AS_KNOWN] = totals[FORECAST]
+    if plan.lines_under(FORECAST_AS_KNOWN) != plan.lines_under(FORECAST):
+        book = Book(plan.config.study.iterations)
+        hand_out(chain(_joint_years(plan, FORECAST_AS_KNOWN), plan.other_portfolios), [book])
+        (totals[FORECAST_AS_KNOWN],) = total_risk(book, capital.measures_of(plan.config.portfolio))
+    yield from capital.step_rows(totals)
 
 
 def _simulate(plan: PortfolioPlan, model: Model) -> _Simulated:
@@ -115,7 +137,7 @@ def _joint_years(plan: PortfolioPlan, model: Model) -> Iterator[LineYears]:
         yield from joint_years(
             plan.lines_under(model),
             layers,
-            plan.book.sharing.for_model(model),
+            plan.book.sharing_under(model),
             years=study.iterations,
             seed=study.seed,
             engine=study.engine,
@@ -124,7 +146,7 @@ def _joint_years(plan: PortfolioPlan, model: Model) -> Iterator[LineYears]:
 
 def _results(plan: PortfolioPlan, simulated: _BookUnderModel, risk: BookRisk) -> Iterator[StageResult]:
     model, book = simulated.model, simulated.book
-    levels = plan.config.portfolio.levels
+    levels = plan.config.portfolio.tail_levels
     yield StageResult(rows=list(capital.book_rows(model, book, risk)))
     if simulated.treaties:
         yield treaty_results(plan.treaties, simulated.treaties, model, levels)

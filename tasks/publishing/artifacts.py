@@ -8,6 +8,7 @@ from commonshock.report.charts.main import main_chart
 from commonshock.report.results import Results
 from commonshock.report.views import book as book_views
 from commonshock.report.views import changes
+from commonshock.report.views import forecast as forecast_views
 from commonshock.report.views import lines as views
 from commonshock.report.views.table import View
 from commonshock.report.writers import markdown
@@ -44,6 +45,7 @@ def _tables(results: Results) -> dict[str, list[View]]:
             views.backtest(rows("backtest_summary")),
         ],
         "layer-cvs": [views.layer_cvs(rows("layer_cv"))],
+        "forecast": forecast_views.brief(results),
         "portfolio": book_views.brief(results),
         "data-quality": [views.reconciliation(rows("reconciliation")), views.data_quality(rows("data_quality"))],
     }

@@ -4,12 +4,13 @@ import math
 from collections import Counter
 
 from commonshock.store.tables import BacktestRow, CalibrationRow, EstimateRow, LayerCv
+from commonshock.store.tables.forecast import ForecastRow, ForecastTestRow
 from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.stage import stage
 from commonshock.tasks.runtime.suites import run_suite
 
 # Every table is checked for NaN and infinity. These have expectations of their own as well.
-CHECKED_IN_FULL = (CalibrationRow, LayerCv, EstimateRow, BacktestRow)
+CHECKED_IN_FULL = (CalibrationRow, LayerCv, EstimateRow, BacktestRow, ForecastRow, ForecastTestRow)
 
 
 @stage

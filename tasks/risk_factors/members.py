@@ -14,9 +14,10 @@ from commonshock.model.layers import GROUND_UP
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.risk_factors.portfolios import gamma_years, given_years
 from commonshock.model.risk_factors.profiles import Place
+from commonshock.model_catalogue import CONTAGION
 from commonshock.settings.line import LineSettings
 from commonshock.settings.risk_factors import OtherPortfolio, file_key
-from commonshock.tasks.lines.record import CalibratedLine
+from commonshock.tasks.lines.record import BookLine
 from commonshock.tasks.runtime.auxiliary_files import AuxiliaryFile
 from commonshock.tasks.runtime.run import Run
 
@@ -34,8 +35,8 @@ class Member:
     findings: tuple[Finding, ...] = ()
 
 
-def of_line(line: CalibratedLine) -> Member:
-    (moments,) = exact_moments(line.calibration.line, [GROUND_UP])
+def of_line(line: BookLine) -> Member:
+    (moments,) = exact_moments(line.under(CONTAGION), [GROUND_UP])
     return Member(line.name, "line", _place(line.name, line.settings), moments)
 
 

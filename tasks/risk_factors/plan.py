@@ -17,7 +17,7 @@ from commonshock.settings.risk_factors import RiskFactors, named
 from commonshock.store.tables.risk_factors import FactorLine
 from commonshock.store.tables.rows import Row, finite
 from commonshock.tasks.experience.line import AggregatedLine
-from commonshock.tasks.lines.record import CalibratedLine
+from commonshock.tasks.lines.record import BookLine
 from commonshock.tasks.risk_factors.claims import observe_causes
 from commonshock.tasks.risk_factors.members import Member, of_line, of_portfolio
 from commonshock.tasks.risk_factors.priors import LossDates, weight_priors
@@ -57,7 +57,7 @@ class RiskFactorPlan(StageResult):
 
 @stage
 def weigh_factors(
-    run: Run, settings: RiskFactors, studied: Sequence[AggregatedLine], book: Sequence[CalibratedLine]
+    run: Run, settings: RiskFactors, studied: Sequence[AggregatedLine], book: Sequence[BookLine]
 ) -> RiskFactorPlan:
     """`studied` has every line of the run, and `book` those that are calibrated and in the book."""
     for name in (*run.config.line, *(line.name for line in studied)):

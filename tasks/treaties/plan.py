@@ -11,27 +11,26 @@ from commonshock.findings.treaties import (
     TreatyOutsideTheBook,
     TreatyOverlaps,
 )
-from commonshock.model.portfolio.risk import Estimate
 from commonshock.model.treaties.covers import ceded
 from commonshock.model.treaties.overlaps import Held, held_together
 from commonshock.model.treaties.programme import Contract, Programme
 from commonshock.names import name_key
 from commonshock.settings.treaty import Treaty, cessions_of
 from commonshock.tasks.experience.line import AggregatedLine
-from commonshock.tasks.lines.record import CalibratedLine
+from commonshock.tasks.lines.record import BookLine
 from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.run import Run
-from commonshock.tasks.treaties.history import treaty_history
+from commonshock.tasks.treaties.history import BurningCosts, treaty_history
 
 
 @dataclass(frozen=True)
 class TreatyPlan(StageResult):
     programme: Programme
-    burning_costs: Mapping[str, Estimate] = field(default_factory=dict)
+    burning_costs: Mapping[str, BurningCosts] = field(default_factory=dict)
     """By name, for the treaties that have one."""
 
 
-def plan_treaties(run: Run, studied: Sequence[AggregatedLine], book: Sequence[CalibratedLine]) -> TreatyPlan:
+def plan_treaties(run: Run, studied: Sequence[AggregatedLine], book: Sequence[BookLine]) -> TreatyPlan:
     """`studied` has every line of the run, and `book` those that are calibrated and in the book."""
     outside = {name_key(line.name) for line in studied if not line.in_book}
     plan = from_terms(run.config.treaty, {name_key(line.name) for line in book}, outside)

@@ -37,7 +37,8 @@ def treaty_results(plan: TreatyPlan, years: TreatyAccumulator, model: Model, lev
 
 def _price_rows(plan: TreatyPlan, price: TreatyPrice, model: Model) -> Iterator[Row]:
     treaty = price.contract.name
-    burning_cost = Metric("burning_cost", plan.burning_costs.get(treaty, NONE))
+    costs = plan.burning_costs.get(treaty)
+    burning_cost = Metric("burning_cost", costs.under(model) if costs else NONE)
     for metric in (*price.metrics, burning_cost):
         yield TreatyResult(
             treaty=treaty, model=model.name, metric=metric.name, level=metric.level, **metric.estimate._asdict()

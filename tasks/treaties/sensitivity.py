@@ -62,7 +62,7 @@ def _under_family(
     layers = {name: programme.layers_of(name) for name in changed}
     with simulating(f"The treaties under a {family} shock"):
         years = joint_years(changed, layers, sharing, years=study.iterations, seed=study.seed, engine=study.engine)
-        prices = price_programme(programme, years, study.iterations, config.portfolio.levels)
+        prices = price_programme(programme, years, study.iterations, config.portfolio.tail_levels)
     rows = [
         TreatySensitivity(
             treaty=price.contract.name,

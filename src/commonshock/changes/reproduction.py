@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from commonshock.changes.difference import Difference, differences
+from commonshock.model_catalogue import FORECAST
 
 # Relative. Another processor rounds the last digits differently.
 TOLERANCE = 1e-9
@@ -39,6 +40,12 @@ def first_mismatch(published: Sequence[Mapping[str, Any]], again: Sequence[Mappi
         if found := differences(before, after, same=_same_but_for_rounding):
             return CellMismatch(row, found[0])
     return None
+
+
+def without_the_forecast(table: str, rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The rows that a release before the model `forecast` would have published. It did not allocate VaR either."""
+    kept = [row for row in rows if row.get("model") != FORECAST.name]
+    return [row for row in kept if row["measure"] != "var"] if table == "allocation" else kept
 
 
 def _same_but_for_rounding(before: object, after: object) -> bool:

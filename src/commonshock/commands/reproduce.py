@@ -5,7 +5,7 @@ from dataclasses import astuple
 from pathlib import Path
 
 from commonshock.changes.difference import differences
-from commonshock.changes.reproduction import RowCountMismatch, TableMismatch, first_mismatch
+from commonshock.changes.reproduction import RowCountMismatch, TableMismatch, first_mismatch, without_the_forecast
 from commonshock.errors import CommonshockError
 from commonshock.flows.steps import prepare, study
 from commonshock.report.views.table import View
@@ -41,6 +41,8 @@ def reproduce(folder: str, version: int) -> None:
     for table in manifest.tables:
         if table in TABLES and table not in ABOUT_THE_RUN:
             new_rows = [vars(row) for row in again.table(TABLES[table])]
+            if "forecasts" not in manifest.tables:
+                new_rows = without_the_forecast(table, new_rows)
             mismatches[table] = first_mismatch(published.read(version, table), new_rows)
     show(View("", ("table", "result"), [(table, _in_words(mismatch)) for table, mismatch in mismatches.items()]))
     if any(mismatches.values()):

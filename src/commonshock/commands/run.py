@@ -9,7 +9,9 @@ from commonshock.outcome import Outcome
 from commonshock.report.formats import printable
 from commonshock.report.results import Results
 from commonshock.report.views import book as book_views
+from commonshock.report.views import forecast as forecast_views
 from commonshock.report.views import lines as views
+from commonshock.report.views.headline import in_sentences
 from commonshock.report.views.table import View
 from commonshock.report.writers import show
 from commonshock.request import Request
@@ -42,13 +44,16 @@ def show_outcome(workspace: Workspace, outcome: Outcome) -> None:
     published = Published(workspace.published)
     version = outcome.manifest.version
     if outcome.is_new:
-        show(*_main_results(Results(published, version)))
+        results = Results(published, version)
+        show(*_main_results(results))
     notable = [finding for finding in outcome.findings if finding.rank != Rank.ROUTINE]
     if notable:
         show(views.findings(notable))
     routine = len(outcome.findings) - len(notable)
     if routine:
         print(f"\nThe findings table has {routine} more, which are routine.")
+    if outcome.is_new and (sentences := in_sentences(results)):
+        print(f"\n{printable(sentences)}")
     print(f"\n{outcome.headline}")
     if outcome.is_new:
         print(f"`commonshock report` opens {published.folder(version) / REPORT}")
@@ -64,4 +69,4 @@ def _main_results(results: Results) -> list[View]:
         views.layer_cvs(results.rows("layer_cv"), ground_up_only=len(lines) > MOST_LINES_WITH_LAYERS),
         views.backtest(results.rows("backtest_summary")),
     ]
-    return [view for view in found if view.rows] + book_views.brief(results)
+    return [view for view in found if view.rows] + forecast_views.brief(results) + book_views.brief(results)

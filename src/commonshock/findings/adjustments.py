@@ -17,23 +17,22 @@ class NoClaimsToAdjust(AdjustmentUnused):
     wording = "The line has no claims to adjust, so {keys:list} has no effect."
 
 
-class IndexBeyondTheBook(AdjustmentUnused):
+class SeriesBeyondThePlan(AdjustmentUnused):
+    key: str
     latest_year: int
-    book_year: int
-    wording = (
-        "The index goes on to {latest_year}, and its values after {book_year} are not used: the book is that of "
-        "{book_year}. Later inflation is left out."
-    )
+    last_year_used: int
+    wording = "The {key} goes on to {latest_year}, and its values after {last_year_used} are not used in the headline."
+    remedy = "To price a later year, state it as plan_year."
 
 
-class ExposureBeyondTheBook(AdjustmentUnused):
-    latest_year: int
+class SeriesOverruled(AdjustmentUnused):
+    key: str
     book_year: int
+    distribution: str
     wording = (
-        "The exposure goes on to {latest_year}, and its values after {book_year} are not used: the book is that of "
-        "{book_year}."
+        "The {key} after {book_year} is not used, since the {distribution} is stated in full, and so is taken as the "
+        "plan year's."
     )
-    remedy = "To price one, state it as priced_exposure."
 
 
 class LineBehindBook(Finding, code="line_behind_book", level="warning", rank=Rank.BASIS):
@@ -204,7 +203,7 @@ class UnlikeRecentYears(Finding, code="unlike_recent_years", level="warning", ra
     years: Period
     gaps: tuple[str, ...]
     """As in "a count of 120 against 60"."""
-    wording = "The model expects {direction} than the line had a year in {years}: {gaps:list}."
+    wording = "The calibrated model expects {direction} than the line had a year in {years}: {gaps:list}."
     remedy = (
         "If the line has changed, state its exposure, index or development, or set a later first_year. "
         "Else check what is stated."
@@ -214,6 +213,6 @@ class UnlikeRecentYears(Finding, code="unlike_recent_years", level="warning", ra
 class UnlikeAdjustedRecentYears(UnlikeRecentYears):
     keys: tuple[str, ...]
     wording = (
-        "The model expects {direction} than the line had a year in {years}, after allowing for its {keys:list}: "
-        "{gaps:list}."
+        "The calibrated model expects {direction} than the line had a year in {years}, after allowing for its "
+        "{keys:list}: {gaps:list}."
     )

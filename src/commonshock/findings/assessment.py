@@ -50,6 +50,7 @@ class DecisiveClaim(Finding, code="decisive_claim", level="warning", rank=Rank.F
 class DecisiveYear(Finding, code="decisive_year", level="warning", rank=Rank.FRAGILE):
     """Without one year, c or b would be far lower or higher."""
 
+    years: tuple[int, ...]
     moves: tuple[str, ...]
     """As in "without 2012, b goes from 0.3 to 0"."""
     wording = "One year decides the result: {moves:clauses}."

@@ -1,4 +1,4 @@
-"""The library's forecast."""
+"""The plan year, the forecast test and the verdicts."""
 
 from commonshock.findings.declaration import Finding, Rank
 
@@ -38,3 +38,28 @@ class ExtremeShock(Finding, code="extreme_shock", level="warning", rank=Rank.FRA
     variance: float
     wording = "The forecast's {parameter} is {variance:.3g}, so a few years decide its mean and its tail."
     remedy = "Check those years for a catastrophe or for missing claims, and do not rely on the forecast as it is."
+
+
+class NotForecast(Finding, code="not_forecast", level="warning", rank=Rank.BASIS):
+    """No level or trend can be fitted to the line, so the calibrated model stands in for its forecast."""
+
+    reason: str
+    wording = (
+        "The line has no forecast of its own, since {reason}. The model with c and b stands in, with no trend and with "
+        "its parameters taken as known."
+    )
+
+
+class YearsNotForecast(Finding, code="forecast_test_incomplete", level="info", rank=Rank.ROUTINE):
+    """Some years are not in the forecast test."""
+
+    years: tuple[int, ...]
+    reason: str
+    wording = "The forecast test leaves out {years:list}. Before the first of them, {reason}."
+
+
+class LineUnreliable(Finding, code="line_unreliable", level="warning", rank=Rank.MISSING):
+    """The line's verdict is `unreliable`."""
+
+    reason: str
+    wording = "The line's figures are unreliable. {reason}"

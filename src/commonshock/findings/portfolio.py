@@ -69,6 +69,13 @@ class SharedWithoutOwnShock(SharedAboveTotal):
     )
 
 
+class SharedAboveForecast(SharedAboveTotal):
+    wording = (
+        "Under the forecast, the line's {parameter} of {total:.3g} is less than the stated shared {shared_parameter}. "
+        "It keeps its {parameter}, and has its bad years when the others do."
+    )
+
+
 class SharedFromDispersion(Finding, code="shared_from_dispersion", level="info"):
     """A part of a negative binomial's fitted dispersion is the shared frequency shock."""
 

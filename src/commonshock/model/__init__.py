@@ -44,7 +44,7 @@ from commonshock.model.distributions.severity import (
 )
 from commonshock.model.errors import CannotFit, GridError
 from commonshock.model.experience.summary import Summary
-from commonshock.model.forecasting.line_forecast import forecast
+from commonshock.model.forecasting.library import forecast
 from commonshock.model.layers import Layers
 from commonshock.model.line import LineModel, three_models
 from commonshock.model.simulation.conditional import ConditionalAggregate

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from commonshock.model.distributions.frequency import Binomial, Frequency
+from commonshock.model.distributions.frequency import Binomial, Frequency, Poisson
 from commonshock.model.distributions.mixing import BetaMixing, GammaMixing, Mixing
+from commonshock.model.distributions.mixing_forms import unblended
 from commonshock.model.distributions.severity import Severity
+from commonshock.model.distributions.unknowns import Unknowns
 from commonshock.model.layers import Bounds, ExcessLayer, excess_layer
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model_catalogue import PAPER_MODELS, Model
@@ -39,6 +41,7 @@ class LineModel:
         frequency_mixing: The family of C's distribution; gamma by default.
         severity_mixing: The family of β's distribution; gamma by default.
         policy_limits: Limits between the threshold and `limit`, each with its share of the claims.
+        unknowns: In a forecast, what is not known of the levels and the tail. Only simulation allows for them.
 
     Raises:
         ValueError: If a number is out of range, or a shock's family cannot have its variance.
@@ -61,6 +64,7 @@ class LineModel:
     frequency_mixing: Mixing = field(default_factory=GammaMixing)
     severity_mixing: Mixing = field(default_factory=GammaMixing)
     policy_limits: tuple[PolicyLimit, ...] = field(default=(), kw_only=True)
+    unknowns: Unknowns | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("c", "b", "threshold"):
@@ -92,6 +96,39 @@ class LineModel:
         """
         line = self if model.has_b else replace(self, b=0.0, severity=claim)
         return line if model.has_c else replace(line, c=0.0)
+
+    def rescaled(self, exposure: float, prices: float) -> "LineModel":
+        """The line with so many times the exposure, and so many times the prices. Its limits stay as they are.
+
+        Binomial counts turn Poisson at another exposure, since their trials are those of the past years.
+        """
+        self.require_known_parameters()
+        line = self
+        if exposure != 1:
+            frequency = Poisson(line.frequency.expected) if isinstance(line.frequency, Binomial) else line.frequency
+            line = replace(line, frequency=frequency.at_exposure(exposure))
+        if prices != 1:
+            line = replace(line, severity=line.severity.scaled(prices), threshold=line.threshold * prices)
+        return line
+
+    def with_known_parameters(self) -> "LineModel":
+        """The line at the centre of all that is not known of it: its levels, c, b and its tail."""
+        return replace(
+            self,
+            frequency_mixing=unblended(self.frequency_mixing),
+            severity_mixing=unblended(self.severity_mixing),
+            unknowns=None,
+        )
+
+    def require_known_parameters(self) -> None:
+        """Raises `ValueError` for a line with `unknowns`, which a formula would quietly leave out."""
+        if self.unknowns:
+            raise ValueError("a line with unknown levels can only be simulated: see with_known_parameters")
+
+    @property
+    def severities(self) -> tuple[Severity, ...]:
+        """Those that a simulated year may have, all equally likely."""
+        return self.unknowns.severities if self.unknowns else (self.severity,)
 
     @property
     def all_limits(self) -> tuple[PolicyLimit, ...]:

@@ -18,6 +18,7 @@ from commonshock.report.sections import audit
 from commonshock.report.sections.blocks import Block
 from commonshock.report.sections.capital import capital_section
 from commonshock.report.sections.dependence import dependence_section
+from commonshock.report.sections.forecast import forecast_section
 from commonshock.report.sections.industry import industry_section
 from commonshock.report.sections.line import line_section
 from commonshock.report.sections.risk_factors import risk_factor_section
@@ -29,6 +30,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 OF_THE_BOOK = {
+    "Plan year": forecast_section,
     "Capital": capital_section,
     "Dependence": dependence_section,
     "Treaties": treaty_section,

@@ -25,6 +25,15 @@ class Group(Shared):
     """Its lines. No line is in two groups."""
 
 
+class CapitalMeasure(Section):
+    """The measure that the headline gives."""
+
+    measure: Literal["var", "tvar"] = "tvar"
+    """Solvency II takes VaR at 0.995."""
+    level: Level = 0.99
+    """It is added to `levels`."""
+
+
 class Portfolio(Shared):
     """What all lines share, which is carved out of each line's c and b, and how risk is measured."""
 
@@ -36,6 +45,8 @@ class Portfolio(Shared):
     """Between the lines' totals of small claims, given their counts and shocks. It needs the banded engine."""
     levels: Annotated[tuple[Level, ...], Field(min_length=1)] = (0.9, 0.95, 0.99, 0.995)
     """The levels of VaR, TVaR and joint exceedance."""
+    capital: CapitalMeasure | None = None
+    """The headline's measure and level. By default, TVaR at the one of `levels` that is nearest to 0.99."""
     wang: tuple[Annotated[float, Field(gt=0, le=3, strict=True)], ...] = (0.5,)
     """The shifts λ of Wang's transform, which turns a chance s of exceeding into Φ(Φ⁻¹(s) + λ)."""
     proportional_hazards: tuple[Level, ...] = (0.8,)
@@ -45,6 +56,11 @@ class Portfolio(Shared):
     @classmethod
     def _rising_and_once_each(cls, levels: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(sorted(set(levels)))
+
+    @property
+    def tail_levels(self) -> tuple[float, ...]:
+        """`levels`, and the headline's."""
+        return tuple(sorted({*self.levels, self.capital.level})) if self.capital else self.levels
 
     @model_validator(mode="after")
     def _groups_are_apart(self) -> Self:

@@ -42,6 +42,7 @@ class CentralMoments(Moments):
 
 def exact_moments(line: LineModel, bounds: Sequence[Bounds]) -> list[Moments]:
     """The mean and variance of each layer's annual loss, to six digits or more for a smooth severity."""
+    line.require_known_parameters()
     lam = line.frequency.expected
     count_variance = line.frequency.variance(line.c)
     bands = BandMoments(line.severity)
@@ -71,6 +72,7 @@ def capped_moments(line: LineModel, bounds: Sequence[Bounds], rarity: float) -> 
     C, β and Z are each capped at what they exceed in a share `rarity` of years. So all the moments exist, however
     heavy the tails.
     """
+    line.require_known_parameters()
     lam = line.frequency.expected
     bands = BandMoments(line.severity)
     cap = float(line.severity.isf(np.array([min(rarity / lam, 0.01)]))[0])
@@ -156,6 +158,7 @@ def _capped(values: Floats, weights: Floats, rarity: float) -> tuple[Floats, Flo
 
 def claim_moments(line: LineModel) -> Moments:
     """The mean and variance of one claim, with its shock, its threshold and its limits."""
+    line.require_known_parameters()
     if line.has_limits:
         year_of_one_claim = replace(line, frequency=Binomial(1, 1.0), c=0.0, frequency_mixing=GammaMixing())
         (moments,) = exact_moments(year_of_one_claim, [GROUND_UP])

@@ -338,6 +338,7 @@ def aggregate_distribution(
         >>> round(annual_loss.var(0.99), 1), round(annual_loss.tvar(0.99), 1)
         (4.6, 5.6)
     """
+    line.require_known_parameters()
     excess_layer(bounds, line.threshold, line.limit)  # refuses wrong bounds now, and not at the first figure
     if not FINE <= tolerance <= COARSE:
         raise ValueError(f"the tolerance must be from {FINE} to {COARSE}, not {tolerance}")

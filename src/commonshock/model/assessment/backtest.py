@@ -10,6 +10,7 @@ from commonshock.model.assessment.uncertainty import uncertainty
 from commonshock.model.calibration.line_calibration import Calibration, calibrate_experience, overridden
 from commonshock.model.calibration.stated import BEST_BY_AIC, Stated
 from commonshock.model.distributions.frequency import Poisson
+from commonshock.model.distributions.mixing import GammaMixing
 from commonshock.model.distributions.severity import Spliced
 from commonshock.model.engines import EngineName, Shocks, make_engine
 from commonshock.model.errors import CannotFit, ShockOutOfRange
@@ -72,7 +73,7 @@ def backtest(
     seed: int,
     name: str,
     engine: EngineName = "auto",
-    with_uncertainty: bool = False,
+    has_uncertain_model: bool = False,
     c: float | None = None,
     b: float | None = None,
 ) -> Backtest:
@@ -85,12 +86,7 @@ def backtest(
 
     def calibrated_without(year_index: int) -> Calibration:
         rest = overridden(calibrate_experience(experience, stated, without=year_index), stated, c, b)
-        if not with_uncertainty:
-            return rest
-        other_years = yearly.without(year_index)
-        c_estimate, b_estimate = simulated_estimates(other_years, rest, stated)
-        uncertain = uncertainty(other_years, rest, stated.with_shocks(c, b), c_estimate, b_estimate)
-        return replace(rest, uncertain=uncertain.blended)
+        return with_uncertainty(rest, yearly.without(year_index), stated, c, b) if has_uncertain_model else rest
 
     def trials_of(year_index: int) -> list[Trial]:
         models = calibrated_without(year_index).models
@@ -101,7 +97,7 @@ def backtest(
         known = Shocks(np.full(draws, exposure * trend.on_count), np.full(draws, trend.on_size))
         return [
             trial(model, year_index, layer, actual[layer][year_index], losses[layer] / exposure, lots[layer])
-            for model, losses in _simulated(models, bounds, known, rng, engine)
+            for model, losses in simulated_losses(models, bounds, known, rng, engine)
             for layer in range(len(bounds))
         ]
 
@@ -113,6 +109,15 @@ def backtest(
         except (CannotFit, ShockOutOfRange, ArithmeticError) as reason:
             untested[year_index] = str(reason)
     return Backtest(tuple(trials), untested)
+
+
+def with_uncertainty(
+    calibration: Calibration, yearly: Yearly, stated: Stated, c: float | None, b: float | None
+) -> Calibration:
+    """With the model that allows for the error of its estimates. `c` and `b` override those fitted, and have none."""
+    c_estimate, b_estimate = simulated_estimates(yearly, calibration, stated)
+    uncertain = uncertainty(yearly, calibration, stated.with_shocks(c, b), c_estimate, b_estimate)
+    return replace(calibration, uncertain=uncertain.blended)
 
 
 def trial(model: str, year_index: int, layer: int, actual: float, simulated: Floats, lot: float) -> Trial:
@@ -170,17 +175,20 @@ def _ranked_probability_score(ordered: Floats, actual: float) -> float:
     return max(float(np.abs(ordered - actual).mean()) - half_mean_gap, 0.0)
 
 
-def _simulated(
+def simulated_losses(
     models: dict[str, LineModel], bounds: Sequence[Bounds], known: Shocks, rng: np.random.Generator, engine: EngineName
 ) -> Iterator[tuple[str, Floats]]:
     """Each model's name and its losses by layer. Its own shocks multiply the `known` exposure and trends."""
-    # The models differ in their shocks, and so can share an engine wherever they share a severity.
-    by_severity = {line.severity: line for line in models.values()}
-    engines = {severity: make_engine(line, bounds, engine) for severity, line in by_severity.items()}
+    # Models that differ only in their shocks share an engine.
+    engines = {line: make_engine(line, bounds, engine) for line in dict.fromkeys(map(_unshocked, models.values()))}
     losses_by_line: dict[LineModel, Floats] = {}
     for model, line in models.items():
         if line not in losses_by_line:
             own = Shocks.draw(line, rng, known.years)
             shocks = Shocks(own.frequency * known.frequency, own.severity * known.severity)
-            losses_by_line[line] = engines[line.severity].simulate(rng, shocks).losses
+            losses_by_line[line] = engines[_unshocked(line)].simulate(rng, shocks).losses
         yield model, losses_by_line[line]
+
+
+def _unshocked(line: LineModel) -> LineModel:
+    return replace(line, c=0.0, b=0.0, frequency_mixing=GammaMixing(), severity_mixing=GammaMixing())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from commonshock.model.engines import EngineName, Shocks, make_engine
+from commonshock.model.engines import EngineName, Shocks, Years, make_engine
 from commonshock.model.layers import GROUND_UP
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Floats
@@ -35,11 +35,16 @@ def annual_bands(
     bands = {}
     for exposure in sorted(set(exposures)):
         years = simulator.simulate(rng, Shocks(shocks.frequency * exposure, shocks.severity))
-        (ground_up,) = years.losses
-        counts = np.percentile(years.counts, BAND_PERCENTILES) / exposure
-        losses = np.percentile(ground_up, BAND_PERCENTILES) / exposure
-        bands[exposure] = counts, losses
+        bands[exposure] = band_of(years, exposure)
     return [bands[exposure] for exposure in exposures]
+
+
+def band_of(years: Years, exposure: float = 1.0) -> tuple[Floats, Floats]:
+    """`BAND_PERCENTILES` of the simulated counts and of the ground-up losses, both over the exposure."""
+    (ground_up,) = years.losses
+    counts = np.percentile(years.counts, BAND_PERCENTILES) / exposure
+    losses = np.percentile(ground_up, BAND_PERCENTILES) / exposure
+    return counts, losses
 
 
 def observed_survival(amounts: Floats, counts: Floats) -> tuple[Floats, Floats]:

@@ -196,24 +196,26 @@ class Components(Mixing):
 
 @dataclass(frozen=True)
 class Blend(Mixing):
-    """A shock of uncertain variance: the base family, at the variance times one of the `ratios`.
-
-    These are equally likely, and average 1.
-    """
+    """A shock of uncertain variance: the base family, at the variance times one of the `ratios`, which average 1."""
 
     family = "blend"
 
     base: Mixing
     ratios: tuple[float, ...]
+    chances: tuple[float, ...] | None = None
+    """Of each ratio. By default they are equally likely."""
 
     @property
     def most_variance(self) -> float:
         return self.base.most_variance / max(self.ratios)
 
+    def tail_index(self, variance: float) -> float:
+        return self.base.tail_index(variance * max(self.ratios))
+
     def draw_histories(self, rng: np.random.Generator, variance: float, years: int, histories: int) -> Floats:
         """A row for each year. A history keeps one variance through all its years."""
         shocks = np.empty((years, histories))
-        picks = rng.integers(len(self.ratios), size=histories)
+        picks = rng.choice(len(self.ratios), size=histories, p=self.chances)
         for pick, ratio in enumerate(self.ratios):
             chosen = np.flatnonzero(picks == pick)
             shocks[:, chosen] = self.base.draw(rng, variance * ratio, years * len(chosen)).reshape(years, -1)
@@ -228,11 +230,18 @@ class Blend(Mixing):
     def _nodes(self, c: float, step: float) -> tuple[Floats, Floats]:
         values = []
         weights = []
-        for ratio, count in zip(*np.unique(self.ratios, return_counts=True), strict=True):
+        ratios, places = np.unique(self.ratios, return_inverse=True)
+        chances = np.bincount(places, self.chances)
+        for ratio, chance in zip(ratios, chances, strict=True):
             base_values, base_weights = self.base.nodes(c * ratio)
             values.append(base_values)
-            weights.append(base_weights * count / len(self.ratios))
+            weights.append(base_weights * chance / chances.sum())
         return pooled_nodes(np.concatenate(values), np.concatenate(weights), step / 2)
+
+
+def unblended(mixing: Mixing) -> Mixing:
+    """The same family, with its variance taken as known."""
+    return mixing.base if isinstance(mixing, Blend) else mixing
 
 
 def pooled_nodes(values: Floats, weights: Floats, step: float) -> tuple[Floats, Floats]:

@@ -7,6 +7,7 @@ caller draws the shocks, so that several lines can share them.
     exact.py            every claim, in compiled code
     banded.py           the largest claims one by one and the rest in bands, at a cost that does not grow with λ
     by_policy_limit.py  one of those for each policy limit
+    with_unknowns.py    one of those for each tail that a forecast may have
 
 `base.py` has what all engines share, and `sliced.py` what the two compiled ones do. Their loops are in
 `claim_kernels.py` and `band_kernels.py`. Only making a compiled engine imports Numba.
@@ -23,6 +24,7 @@ from commonshock.model.distributions.severity import Exponential
 from commonshock.model.engines.base import Engine, Shocks, Years
 from commonshock.model.engines.by_policy_limit import ByPolicyLimit
 from commonshock.model.engines.reference import ReferenceEngine
+from commonshock.model.engines.with_unknowns import WithUnknowns
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
 
@@ -80,6 +82,8 @@ def make_engine(line: LineModel, bounds: Sequence[Bounds], name: EngineName = "a
         [[150.0, 150.0]]
     """
     chosen = choose_engine(line, bounds) if name == "auto" else name
+    if line.unknowns:
+        return WithUnknowns(line, line.unknowns, bounds, lambda part: make_engine(part, bounds, chosen))
     if line.policy_limits:
         return ByPolicyLimit(line, bounds, lambda part: make_engine(part, bounds, chosen))
     match chosen:

@@ -57,6 +57,20 @@ class Adjustments:
         """A threshold is nominal. Its largest restated value applies to all years, or the counts get a false trend."""
         return threshold * float(self.inflation.max(initial=1.0))
 
+    def up_to(self, last_year: int) -> Self:
+        """Without the later years."""
+        kept = slice(self.years.index(last_year) + 1)
+        solved = self.solved_size_development
+        return replace(
+            self,
+            years=self.years[kept],
+            exposure=self.exposure[kept],
+            index=self.index[kept],
+            count_development=self.count_development[kept],
+            amount_development=self.amount_development[kept],
+            solved_size_development=None if solved is None else solved[kept],
+        )
+
     def with_fitted_exposure(self, counts: ArrayLike) -> Self:
         """Steady growth that leaves the developed counts level. Raises `CannotFit`."""
         growth = count_growth(np.array(counts, dtype=float), 1 / self.count_development)

@@ -33,11 +33,16 @@ class YearlyMoments:
     squares: Floats
 
     @classmethod
-    def of(cls, year_indices: Counts, values: Floats, years: int) -> Self:
-        counts = np.bincount(year_indices, minlength=years).astype(float)
-        means = np.bincount(year_indices, values, years) / np.maximum(counts, 1)
-        squares = np.bincount(year_indices, (values - means[year_indices]) ** 2, years).astype(float)
-        return cls(counts, means, squares)
+    def of(cls, year_indices: Counts, values: Floats, years: int, claims: Floats | None = None) -> Self:
+        """`claims` has the number of claims with each value. By default there is one."""
+
+        def sums(of_one_claim: Floats) -> Floats:
+            of_all = of_one_claim if claims is None else claims * of_one_claim
+            return np.bincount(year_indices, of_all, years).astype(float)
+
+        counts = np.bincount(year_indices, claims, years).astype(float)
+        means = sums(values) / np.maximum(counts, 1)
+        return cls(counts, means, sums((values - means[year_indices]) ** 2))
 
     def without(self, year_index: int) -> Self:
         return type(self)(
@@ -214,44 +219,51 @@ class Experience:
         threshold: float = 0.0,
         limit: float = math.inf,
         trends: Trends | None = None,
+        claims: Floats | None = None,
     ) -> Self:
-        """From each claim's year, as an index into `exposures`, and its amount. No amount is below the threshold."""
+        """From each claim's year, as an index into `exposures`, and its amount. No amount is below the threshold.
+
+        With `claims`, each year and amount stands for that many.
+        """
         claim_years = np.asarray(year_indices, dtype=np.int64)
         claim_amounts = np.asarray(amounts, dtype=float)
         year_exposures = np.asarray(exposures, dtype=float)
         years = len(year_exposures)
-        claims = len(claim_amounts)
-        require_enough(years, claims)
+        claims = np.ones(len(claim_amounts)) if claims is None else claims.copy()
+        require_enough(years, int(claims.sum()))
         if (np.diff(claim_amounts) < 0).any():  # in order, no sum depends on the order of the rows
             order = np.argsort(claim_amounts)
             claim_years = claim_years[order]
             claim_amounts = claim_amounts[order]
+            claims = claims[order]
         excesses = np.minimum(claim_amounts, limit) - threshold
         excess_limit = limit - threshold
         if excesses[0] == excesses[-1]:
             raise CannotFit("all claims are of one size")
 
-        # Of equal largest claims, the latest goes last, and so is the one that is left out.
-        first_largest = np.searchsorted(excesses, excesses[-1])
-        claim_years = np.concatenate([claim_years[:first_largest], np.sort(claim_years[first_largest:])])
         first_positive = np.searchsorted(excesses, 0.0, side="right")
         first_capped = np.searchsorted(excesses, excess_limit)
         logs = np.log(excesses[first_positive:])
 
-        def of_the_smallest(number: int) -> Yearly:
+        def summed_by_year() -> Yearly:
             return Yearly(
-                excesses=YearlyMoments.of(claim_years[:number], excesses[:number], years),
-                logs=YearlyMoments.of(claim_years[first_positive:number], logs[: number - first_positive], years),
-                censored=np.bincount(claim_years[first_capped:number], minlength=years).astype(float),
+                excesses=YearlyMoments.of(claim_years, excesses, years, claims),
+                logs=YearlyMoments.of(claim_years[first_positive:], logs, years, claims[first_positive:]),
+                censored=np.bincount(claim_years[first_capped:], claims[first_capped:], years).astype(float),
                 exposures=year_exposures,
                 threshold=threshold,
                 trends=trends or Trends(),
             )
 
-        sizes, claims_by_size, heaps = _pooled_sizes(claim_amounts, excesses, threshold, limit)
-        claim_pools = np.repeat(np.arange(len(sizes)), claims_by_size.astype(int))
-        counts = sparse.csr_array((np.ones(claims), (claim_years, claim_pools)), shape=(years, len(sizes)))
-        return cls(of_the_smallest(claims), of_the_smallest(claims - 1), excess_limit, sizes, counts, heaps)
+        sizes, first_in_pools, heaps = _pooled_sizes(claim_amounts, excesses, claims, threshold, limit)
+        claim_pools = np.repeat(np.arange(len(sizes)), np.diff(first_in_pools, append=len(excesses)))
+        counts = sparse.csr_array((claims, (claim_years, claim_pools)), shape=(years, len(sizes)), copy=True)
+        with_every_claim = summed_by_year()
+
+        # Of equal largest claims, the latest is the one that is left out.
+        first_largest = np.searchsorted(excesses, excesses[-1])
+        claims[first_largest + np.argmax(claim_years[first_largest:])] -= 1
+        return cls(with_every_claim, summed_by_year(), excess_limit, sizes, counts, heaps)
 
     def sizes(self, without: int | None = None) -> tuple[Floats, Floats]:
         """Rising excesses and the number of claims at each, in all years or all but that with the index `without`."""
@@ -263,14 +275,14 @@ class Experience:
 
 
 def _pooled_sizes(
-    amounts: Floats, excesses: Floats, threshold: float, limit: float
-) -> tuple[Floats, Floats, tuple[float, ...]]:
-    """From claims in rising order: each pool's mean excess, its number of claims, and the amounts that are heaps."""
+    amounts: Floats, excesses: Floats, claims: Floats, threshold: float, limit: float
+) -> tuple[Floats, Counts, tuple[float, ...]]:
+    """From claims in rising order: each pool's mean excess, the place where it starts, and the amounts of heaps."""
     first_of_each_size = np.flatnonzero(np.diff(excesses, prepend=-1.0))
     distinct = excesses[first_of_each_size]
-    ties = np.diff(first_of_each_size, append=len(excesses)).astype(float)
+    ties = np.add.reduceat(claims, first_of_each_size)
     heaps = find_heaps(amounts[first_of_each_size], ties)
     heaps = heaps[heaps < limit]
     starts = with_heaps_apart(pool_starts(distinct, ties, MOST_SIZES), distinct, heaps - threshold)
-    sizes, claims_by_size = pooled(distinct, ties, starts)
-    return sizes, claims_by_size, tuple(heaps.tolist())
+    sizes, _ = pooled(distinct, ties, starts)
+    return sizes, first_of_each_size[starts], tuple(heaps.tolist())

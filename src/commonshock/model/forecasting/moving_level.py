@@ -32,6 +32,8 @@ WIDEST_LEFT_OUT = 0.01
 # Newton's method stops at the first of these changes in any level, and never takes a longer step than the second.
 SETTLED, LONGEST_STEP = 1e-5, 0.5
 MOST_STEPS = 80
+# The work grows with the cube of the years, and older ones say nothing of a level that moves.
+MOST_YEARS = 100
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,9 @@ class LevelForecast:
     weights: Floats
     shock_variances: Floats
     past_levels: Floats
-    plan_levels: Floats
-    plan_variances: Floats
-    next_variances: Floats
-    """These four are in logarithms: the likeliest levels, and what is not known of the plan year's and the next's."""
+    levels_ahead: Floats
+    variances_ahead: Floats
+    """These three have a column a year, and are in logarithms: the likeliest levels, and what is not known of them."""
     slope: float
     """The level's expected change from the last year to the next, in logarithms."""
 
@@ -63,8 +64,10 @@ class LevelForecast:
 def forecast_level(likelihood: Likelihood, years_ahead: int, scales: PriorScales) -> LevelForecast:
     """For the year that is `years_ahead` after the last of the likelihood's."""
     years = likelihood.years
-    last_year, next_year, plan_year = years - 1, years, years + 1
-    grid = _Grid.of(scales, times=np.array([*range(years + 1), last_year + years_ahead], dtype=float))
+    if years > MOST_YEARS:
+        raise CannotFit(f"a forecast takes at most {MOST_YEARS} years")
+    last_year, next_year = years - 1, years
+    grid = _Grid.of(scales, times=np.arange(years + years_ahead, dtype=float))
     centre = math.log(likelihood.average)
     peak = _peak(likelihood, grid, centre)
 
@@ -75,24 +78,23 @@ def forecast_level(likelihood: Likelihood, years_ahead: int, scales: PriorScales
         explained = np.einsum("py,py->p", with_the_past[:, year], peak.seen.solved(with_the_past[:, year]))
         return np.maximum(grid.covariances[:, year, year] - explained, 0.0)
 
-    plan_variances = variances_in(plan_year)
+    variances_ahead = np.column_stack([variances_in(year) for year in range(next_year, years + years_ahead)])
     posterior = special.softmax(grid.log_priors + peak.log_evidence)
-    weights = _without_the_widest(posterior, plan_variances + np.log1p(grid.shock_variances))
+    weights = _without_the_widest(posterior, variances_ahead[:, 0] + np.log1p(grid.shock_variances))
     kept = weights > 0
     return LevelForecast(
         weights[kept],
         grid.shock_variances[kept],
         past_levels=levels[kept, :years],
-        plan_levels=levels[kept, plan_year],
-        plan_variances=plan_variances[kept],
-        next_variances=variances_in(next_year)[kept],
+        levels_ahead=levels[kept, years:],
+        variances_ahead=variances_ahead[kept],
         slope=float(weights @ (levels[:, next_year] - levels[:, last_year])),
     )
 
 
 @dataclass(frozen=True, eq=False)
 class _Grid:
-    """For each point: its prior, and the covariances of the past years' levels, the next year's and the plan year's."""
+    """For each point: its prior, and the covariances of the levels from the first year to the plan year."""
 
     log_priors: Floats
     shock_variances: Floats

@@ -1,8 +1,7 @@
-"""The plan year's exposure and prices, and a line's past claims restated to them."""
+"""The plan year's exposure and prices: as they are given, or as the series that stop short are extended."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,38 +18,57 @@ YEARS_OF_RECENT_INFLATION = 5
 Series = Mapping[int, float]
 
 
-@dataclass(frozen=True)
-class PlanBasis:
+class PlanValue(NamedTuple):
+    """A series' value in the plan year."""
+
+    value: float
+    findings: tuple[Finding, ...] = ()
+    """How the series was extended, if it stops short."""
+
+
+class PlanBasis(NamedTuple):
     adjustments: Adjustments
+    """Its `book_year` is the plan year."""
     findings: tuple[Finding, ...]
-    """How each series that stops short was extended."""
 
-    @classmethod
-    def of(cls, years: range, plan_year: int, exposure: Series | None, index: Series | None) -> Self:
-        """Raises `ValueError` for a plan year that is not just ahead, and for a series that lacks a past year."""
-        if not years[-1] < plan_year <= years[-1] + MOST_YEARS_AHEAD:
-            raise ValueError(
-                f"the plan year must be from {years[-1] + 1} to {years[-1] + MOST_YEARS_AHEAD}, not {plan_year}"
-            )
-        level = np.ones(len(years))
-        exposures = level if exposure is None else _past_values("exposure", exposure, years, plan_year)
-        prices = level if index is None else _past_values("index", index, years, plan_year)
 
-        findings: list[Finding] = []
-        plan_exposure = plan_index = 1.0
-        if exposure is not None:
-            latest = _latest_year(exposure, plan_year)
-            plan_exposure = float(exposure[latest])
-            if latest < plan_year:
-                findings.append(ExposureHeld(latest_year=latest, plan_year=plan_year))
-        if index is not None:
-            latest = _latest_year(index, plan_year)
-            inflation = _recent_inflation(index, latest)
-            plan_index = float(index[latest]) * (1 + inflation) ** (plan_year - latest)
-            if latest < plan_year:
-                findings.append(IndexExtended(latest_year=latest, plan_year=plan_year, inflation=inflation))
-        adjustments = Adjustments(years, plan_year, exposures, prices, level, level, plan_exposure, plan_index)
-        return cls(adjustments, tuple(findings))
+def possible_plan_years(last_year: int) -> range:
+    return range(last_year + 1, last_year + MOST_YEARS_AHEAD + 1)
+
+
+def plan_exposure(exposure: Series, plan_year: int) -> PlanValue:
+    """An exposure that stops short is held: how much business to write is a decision, and no trend."""
+    latest = _latest_year(exposure, plan_year)
+    held = (ExposureHeld(latest_year=latest, plan_year=plan_year),) if latest < plan_year else ()
+    return PlanValue(float(exposure[latest]), held)
+
+
+def plan_index(index: Series, plan_year: int) -> PlanValue:
+    """An index that stops short goes on at its recent growth."""
+    latest = _latest_year(index, plan_year)
+    inflation = _recent_inflation(index, latest)
+    extended = (IndexExtended(latest_year=latest, plan_year=plan_year, inflation=inflation),)
+    value = float(index[latest]) * (1 + inflation) ** (plan_year - latest)
+    return PlanValue(value, extended if latest < plan_year else ())
+
+
+def trend_growth(fitted: Floats) -> float:
+    """The yearly growth, in logarithms, of an exposure or an index that is a fitted trend."""
+    return float(np.log(fitted[-1] / fitted[0])) / max(len(fitted) - 1, 1)
+
+
+def basis_from_series(years: range, plan_year: int, exposure: Series | None, index: Series | None) -> PlanBasis:
+    """Raises `ValueError` for a plan year that is not just ahead, and for a series that lacks a past year."""
+    possible = possible_plan_years(years[-1])
+    if plan_year not in possible:
+        raise ValueError(f"the plan year must be from {possible[0]} to {possible[-1]}, not {plan_year}")
+    level = np.ones(len(years))
+    exposures = level if exposure is None else _past_values("exposure", exposure, years, plan_year)
+    prices = level if index is None else _past_values("index", index, years, plan_year)
+    volume = PlanValue(1.0) if exposure is None else plan_exposure(exposure, plan_year)
+    price = PlanValue(1.0) if index is None else plan_index(index, plan_year)
+    adjustments = Adjustments(years, plan_year, exposures, prices, level, level, volume.value, price.value)
+    return PlanBasis(adjustments, (*volume.findings, *price.findings))
 
 
 def _past_values(name: str, series: Series, years: range, plan_year: int) -> Floats:

@@ -20,48 +20,59 @@ class Excesses:
     """The claims' excesses over the threshold, at the plan year's prices."""
 
     values: Floats
+    """In rising order."""
+    claims: Floats
+    """The number with each value."""
     year_places: Counts
     is_censored: Flags
     """Whether a limit has stopped the claim, so that it would have been larger."""
     years: int
 
+    def total(self, of_one_claim: Floats) -> float:
+        return float(self.claims @ of_one_claim)
 
-def yearly_multiples(claims: Excesses) -> ShockedSizes:
+    def by_year(self, of_one_claim: Floats | float) -> Floats:
+        return np.bincount(self.year_places, self.claims * of_one_claim, self.years).astype(float)
+
+
+def yearly_multiples(excesses: Excesses) -> ShockedSizes:
     """By how much all the usual claims would have to be multiplied to give each year's capped mean."""
-    cap = float(np.quantile(claims.values[claims.values > 0], CAPPED_AT_QUANTILE, method="higher"))
-    capped = np.minimum(claims.values, cap)
-    counts = np.bincount(claims.year_places, minlength=claims.years)
-    means = np.bincount(claims.year_places, capped, claims.years) / np.maximum(counts, 1)
+    is_positive = excesses.values > 0
+    positive, weights = excesses.values[is_positive], excesses.claims[is_positive]
+    cap = float(np.quantile(positive, CAPPED_AT_QUANTILE, weights=weights, method="inverted_cdf"))
+    capped = np.minimum(excesses.values, cap)
+    counts = excesses.by_year(1.0)
+    means = excesses.by_year(capped) / np.maximum(counts, 1)
     is_seen = means > 0
 
-    in_seen_year = is_seen[claims.year_places]
-    relative_gaps = capped[in_seen_year] / means[claims.year_places][in_seen_year] - 1
-    freedom = len(relative_gaps) - is_seen.sum()
-    squared_cv = (relative_gaps @ relative_gaps + CLAIMS_OF_PRIOR * USUAL_SQUARED_CV) / (freedom + CLAIMS_OF_PRIOR)
+    year_means = means[excesses.year_places]
+    relative_gaps = np.divide(capped - year_means, year_means, out=np.zeros_like(capped), where=year_means > 0)
+    freedom = counts[is_seen].sum() - is_seen.sum()
+    squared_cv = (excesses.total(relative_gaps**2) + CLAIMS_OF_PRIOR * USUAL_SQUARED_CV) / (freedom + CLAIMS_OF_PRIOR)
     noise = squared_cv / counts[is_seen]
 
-    overall, by_year = _elasticities(claims, cap)
+    overall, by_year = _elasticities(excesses, cap)
     on_the_way = (overall + by_year[is_seen]) / 2
-    multiples = np.ones(claims.years)
-    multiples[is_seen] = (means[is_seen] / capped.mean()) ** (1 / on_the_way)
-    noise_variances = np.full(claims.years, np.inf)
+    overall_mean = excesses.total(capped) / counts.sum()
+    multiples = np.ones(excesses.years)
+    multiples[is_seen] = (means[is_seen] / overall_mean) ** (1 / on_the_way)
+    noise_variances = np.full(excesses.years, np.inf)
     noise_variances[is_seen] = noise / by_year[is_seen] ** 2
     return ShockedSizes(multiples, noise_variances)
 
 
-def _elasticities(claims: Excesses, cap: float) -> tuple[float, Floats]:
+def _elasticities(excesses: Excesses, cap: float) -> tuple[float, Floats]:
     """The share of a change in all claims that shows in their capped mean: over all years, and in each.
 
     A claim at the cap or at a limit does not move. A limit stops more of the loss in a year of large claims.
     """
-    capped = np.minimum(claims.values, cap)
-    can_move = (claims.values <= cap) & ~claims.is_censored
-    overall = float(claims.values[can_move].sum() / capped.sum())
+    capped = np.minimum(excesses.values, cap)
+    can_move = (excesses.values <= cap) & ~excesses.is_censored
+    overall = excesses.total(np.where(can_move, capped, 0.0)) / excesses.total(capped)
 
-    unstopped = np.where(claims.is_censored, 0.0, capped)
-    unstopped_by_year = (
-        np.bincount(claims.year_places, unstopped, claims.years) + CLAIMS_OF_ALL_YEARS * unstopped.mean()
-    )
-    loss_by_year = np.bincount(claims.year_places, capped, claims.years) + CLAIMS_OF_ALL_YEARS * capped.mean()
-    relative_share = unstopped_by_year / loss_by_year / (unstopped.sum() / capped.sum())
+    unstopped = np.where(excesses.is_censored, 0.0, capped)
+    weight_of_all_years = CLAIMS_OF_ALL_YEARS / excesses.claims.sum()
+    unstopped_by_year = excesses.by_year(unstopped) + weight_of_all_years * excesses.total(unstopped)
+    loss_by_year = excesses.by_year(capped) + weight_of_all_years * excesses.total(capped)
+    relative_share = unstopped_by_year / loss_by_year / (excesses.total(unstopped) / excesses.total(capped))
     return overall, overall * relative_share

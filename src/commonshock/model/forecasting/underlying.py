@@ -4,6 +4,8 @@ Its body is the claims themselves, by Kaplan and Meier's estimate where limits h
 generalised Pareto whose parameters are not known, so there are several, all equally likely.
 """
 
+from statistics import fmean
+
 import numpy as np
 from scipy import special
 
@@ -24,38 +26,55 @@ POSSIBLE_TAILS = 5
 MOST_TAIL_POINTS = 300
 
 
-def possible_severities(sizes: Floats, is_censored: Flags) -> tuple[Spliced, ...]:
-    """Equally likely severities, with one body, from the lightest tail to the heaviest."""
-    order = np.lexsort((is_censored, sizes))
-    sizes, is_censored = sizes[order], is_censored[order]
-    known = sizes[~is_censored]
-    wanted = max(float(np.clip(TAIL_SHARE * len(sizes), FEWEST_IN_TAIL, MOST_IN_TAIL)), is_censored.sum() / 2)
-    in_tail = int(min(wanted, len(known) // 2))
-    # Equal claims stay together, on the tail's side.
-    below = known[(known < known[-in_tail]) & (known > 0)] if in_tail else known[:0]
-    if not len(below):
-        raise CannotFit("the claims have too few different amounts to part into a body and a tail")
-    start = float(below[-1])
+def possible_severities(sizes: Floats, claims: Floats, is_censored: Flags) -> tuple[Spliced, tuple[Spliced, ...]]:
+    """The central severity, and equally likely ones from the lightest tail to the heaviest. All have one body.
 
-    weights = _kaplan_meier_weights(is_censored)
+    `claims` has the number of claims of each size.
+    """
+    order = np.lexsort((is_censored, sizes))
+    sizes, claims, is_censored = sizes[order], claims[order], is_censored[order]
+    start = _start_of_tail(sizes, claims, is_censored)
+
+    weights = _kaplan_meier_weights(claims, is_censored)
     in_body = (sizes <= start) & ~is_censored
     body, places = np.unique(sizes[in_body], return_inverse=True)
     body_weights = np.bincount(places, weights[in_body]).astype(float)
+
+    def with_tail(tail: GeneralisedPareto) -> Spliced:
+        return Spliced.joined(body, body_weights, start, tail, 1 - float(body_weights.sum()))
+
     beyond = sizes > start
-    tails = _possible_tails(sizes[beyond] - start, is_censored[beyond])
-    return tuple(Spliced.joined(body, body_weights, start, tail, 1 - float(body_weights.sum())) for tail in tails)
+    tails = _possible_tails(sizes[beyond] - start, claims[beyond], is_censored[beyond])
+    central = _tail_with(shape=fmean(tail.shape for tail in tails), mean=fmean(tail.mean for tail in tails))
+    return with_tail(central), tuple(map(with_tail, tails))
 
 
-def _kaplan_meier_weights(is_censored: Flags) -> Floats:
-    """For claims in rising order. A censored claim passes its weight on to the larger ones."""
-    at_risk = np.arange(len(is_censored), 0, -1)
-    survival = np.cumprod(np.where(is_censored, 1.0, 1 - 1 / at_risk))
+def _start_of_tail(sizes: Floats, claims: Floats, is_censored: Flags) -> float:
+    """The largest size in the body. Equal claims stay together, on the tail's side."""
+    known, known_claims = sizes[~is_censored], claims[~is_censored]
+    by_share = float(np.clip(TAIL_SHARE * claims.sum(), FEWEST_IN_TAIL, MOST_IN_TAIL))
+    in_tail = int(min(max(by_share, claims[is_censored].sum() / 2), known_claims.sum() // 2))
+    least_in_tail = known[::-1][np.searchsorted(np.cumsum(known_claims[::-1]), in_tail)]
+    below = known[(known < least_in_tail) & (known > 0)]
+    if not len(below):
+        raise CannotFit("the claims have too few different amounts to part into a body and a tail")
+    return float(below[-1])
+
+
+def _kaplan_meier_weights(claims: Floats, is_censored: Flags) -> Floats:
+    """For sizes in rising order. A censored claim passes its weight on to the larger ones."""
+    at_risk = np.cumsum(claims[::-1])[::-1]
+    survival = np.cumprod(np.where(is_censored, 1.0, 1 - claims / at_risk))
     return -np.diff(survival, prepend=1.0)
 
 
-def _possible_tails(excesses: Floats, is_censored: Flags) -> list[GeneralisedPareto]:
+def _tail_with(shape: float, mean: float) -> GeneralisedPareto:
+    return GeneralisedPareto(shape, mean * (1 - shape))
+
+
+def _possible_tails(excesses: Floats, claims: Floats, is_censored: Flags) -> list[GeneralisedPareto]:
     """The posterior is ranked by the tail's mean and cut into equal parts. Each tail has its part's shape and mean."""
-    shapes, scales, weights = _tail_posterior(excesses, is_censored)
+    shapes, scales, weights = _tail_posterior(excesses, claims, is_censored)
     means = scales / (1 - shapes)
     order = np.argsort(means, kind="stable")
     cumulative = np.cumsum(weights[order])
@@ -65,23 +84,23 @@ def _possible_tails(excesses: Floats, is_censored: Flags) -> list[GeneralisedPar
         inside = np.diff(np.clip(cumulative, low, high), prepend=low)
         shape = float(np.average(shapes[order], weights=inside))
         mean = float(np.average(means[order], weights=inside))
-        tails.append(GeneralisedPareto(shape, mean * (1 - shape)))
+        tails.append(_tail_with(shape, mean))
     return tails
 
 
-def _tail_posterior(excesses: Floats, is_censored: Flags) -> tuple[Floats, Floats, Floats]:
+def _tail_posterior(excesses: Floats, claims: Floats, is_censored: Flags) -> tuple[Floats, Floats, Floats]:
     """The points of a grid of shapes and scales, and their weights. The scale's logarithm has a flat prior."""
-    known, known_counts = _pooled_points(excesses[~is_censored])
-    every, every_counts = _pooled_points(excesses)
-    claims = known_counts.sum()
+    known, known_counts = _pooled_points(excesses[~is_censored], claims[~is_censored])
+    every, every_counts = _pooled_points(excesses, claims)
+    known_claims = known_counts.sum()
 
     # The likeliest scale for each shape, by fixed-point steps on the score equation.
-    rough = np.full(len(SHAPES), every @ every_counts / claims)
+    rough = np.full(len(SHAPES), every @ every_counts / known_claims)
     for _ in range(30):
         of_every = (every / (rough[:, None] + np.outer(SHAPES, every))) @ every_counts
         of_known = (known / (rough[:, None] + np.outer(SHAPES, known))) @ known_counts
-        rough *= (of_every + SHAPES * of_known) / claims
-    errors = np.sqrt((1 + 2 * SHAPES) / claims)
+        rough *= (of_every + SHAPES * of_known) / known_claims
+    errors = np.sqrt((1 + 2 * SHAPES) / known_claims)
     scales = (rough[:, None] * np.exp(np.outer(errors, SCALE_ERRORS))).ravel()
     shapes = np.repeat(SHAPES, len(SCALE_ERRORS))
 
@@ -92,7 +111,7 @@ def _tail_posterior(excesses: Floats, is_censored: Flags) -> tuple[Floats, Float
     return shapes, scales, special.softmax(log_survival + log_hazard + log_prior)
 
 
-def _pooled_points(rising: Floats) -> tuple[Floats, Floats]:
-    values, counts = np.unique(rising, return_counts=True)
-    weights = counts.astype(float)
+def _pooled_points(rising: Floats, claims: Floats) -> tuple[Floats, Floats]:
+    values, places = np.unique(rising, return_inverse=True)
+    weights = np.bincount(places, claims).astype(float)
     return pooled(values, weights, pool_starts(values, weights, MOST_TAIL_POINTS))

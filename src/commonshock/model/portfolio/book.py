@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 from commonshock.model.layers import GROUND_UP, Bounds
 from commonshock.model.numerics.arrays import Counts, Floats
 from commonshock.model.portfolio.joint import LineYears
-from commonshock.model.portfolio.risk import Measure, rank_weights
+from commonshock.model.portfolio.risk import Measure, place_of_var, rank_weights
 
 # `correlation_matrix` copies so many years at a time.
 CHUNK_YEARS = 16_384
+# VaR is allocated by the years on either side of it: on each, this share of the number that lie beyond it.
+SHARE_OF_YEARS_BEYOND = 1 / 2
 
 
 class Book:
@@ -55,12 +57,34 @@ class Book:
         return order, np.flatnonzero(rises)
 
     def year_weights(self, measure: Measure) -> Floats:
-        """What a spectral measure of the total gives to each year. Years that tie get the same."""
+        """What VaR or a spectral measure of the total gives to each year. Years that tie get the same."""
         order, run_starts = self._ranking
+        if measure.name == "var":
+            return self._weights_around_var(measure.level)
         run_lengths = np.diff(run_starts, append=len(order))
         mean_weights = np.add.reduceat(rank_weights(measure, len(order)), run_starts) / run_lengths
         weights = np.empty(len(order))
         weights[order] = np.repeat(mean_weights, run_lengths)
+        return weights
+
+    def _weights_around_var(self, level: float) -> Floats:
+        """Those that give each line's mean loss in a year whose total is the VaR, which is its Euler allocation.
+
+        One year would be all noise. So each line's loss is regressed on the total, in the years that rank nearest to
+        the VaR, and is read off at the VaR. The lines' parts then add up to it exactly.
+        """
+        order, _ = self._ranking
+        place = place_of_var(level, len(order))
+        var = self.total[order[place]]
+        reach = math.ceil(SHARE_OF_YEARS_BEYOND * min(place, len(order) - 1 - place))
+        is_tied = self.total == var
+        if is_tied.sum() > reach:  # the total has a heap there, as at 0 or at a limit
+            return is_tied / is_tied.sum()
+        is_near = (self.total >= self.total[order[place - reach]]) & (self.total <= self.total[order[place + reach]])
+        near = self.total[is_near]
+        gaps = (near - near.mean()) / np.ptp(near)
+        weights = np.zeros(len(order))
+        weights[is_near] = 1 / len(near) + gaps * (var - near.mean()) / np.ptp(near) / (gaps @ gaps)
         return weights
 
     def allocated(self, measure: Measure) -> list[float]:

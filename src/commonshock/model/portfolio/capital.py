@@ -37,6 +37,11 @@ def risk_by_layer(years: LineYears, layers: Sequence[Bounds], measures: Sequence
         return list(pool.map(risk_of, layers))
 
 
+def total_risk(book: Book, measures: Sequence[Measure]) -> list[RiskFigures]:
+    together = LineYears("total", None, book.totals, book.tail_index, book.limited_tail_index)
+    return risk_by_layer(together, list(book.totals), measures)
+
+
 def capital_of(risk: RiskFigures, measure: Measure) -> float | None:
     """The measure less the mean. None where either does not exist."""
     return difference(risk[measure].value, risk[MEAN].value)
@@ -93,8 +98,7 @@ class BookRisk:
     def of(cls, book: Book, lines: LineRisks) -> Self:
         if len(book.names) == 1:
             return cls(lines.by_line, lines.by_line[book.names[0]])
-        together = LineYears("total", None, book.totals, book.tail_index, book.limited_tail_index)
-        return cls(lines.by_line, risk_by_layer(together, list(book.totals), lines.measures))
+        return cls(lines.by_line, total_risk(book, lines.measures))
 
     @property
     def ground_up(self) -> RiskFigures:
@@ -123,9 +127,9 @@ class BookRisk:
         return left_out / capital
 
     def allocations(self, book: Book) -> Iterator[Allocation]:
-        """For each spectral measure and line. `book` has the years that were measured."""
+        """For VaR and each spectral measure, and each line. `book` has the years that were measured."""
         for measure, of_total in self.ground_up.items():
-            if measure.name not in SPECTRAL:
+            if measure.name not in ("var", *SPECTRAL):
                 continue
             for line, part in zip(book.names, book.allocated(measure), strict=True):
                 own = self.lines[line][0]

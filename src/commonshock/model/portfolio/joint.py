@@ -137,6 +137,6 @@ def _line_years(
 
     line = engine.line
     count_tail = line.frequency_mixing.tail_index(line.c)
-    size_tail = min(line.severity.tail_index, line.severity_mixing.tail_index(line.b))
+    size_tail = min(*(each.tail_index for each in line.severities), line.severity_mixing.tail_index(line.b))
     ground_up_tail = min(count_tail, size_tail) if math.isinf(line.limit) else count_tail
     return LineYears(name, counts, losses, tail_index=ground_up_tail, limited_tail_index=count_tail)

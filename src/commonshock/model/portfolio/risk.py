@@ -68,6 +68,12 @@ def rank_weights(measure: Measure, years: int) -> Floats:
     return -np.diff(measure.distorted(exceeding))
 
 
+def place_of_var(level: float, years: int) -> int:
+    """Where, among so many sorted years, the least loss is that this share of them does not exceed."""
+    years_within = math.ceil(years * level - PLACE_ROUNDING)
+    return max(years_within - 1, 0)
+
+
 class Outcomes:
     """Equally likely annual losses. `tail_index` is the order from which the model's moments are infinite.
 
@@ -118,15 +124,10 @@ class Outcomes:
         squares = ((self._sorted - self._sorted.mean()) / (sd or 1.0)) ** 2
         return sd, sd * squares.std() / (2 * math.sqrt(len(squares)))
 
-    def _place_of_var(self, level: float) -> int:
-        """Where, in the sorted years, the least loss is that this share of them does not exceed."""
-        years_within = math.ceil(len(self._sorted) * level - PLACE_ROUNDING)
-        return max(years_within - 1, 0)
-
     def _var(self, level: float) -> tuple[float, float]:
         """The number of years below the true quantile is binomial. The sorted years turn its error into money."""
         losses = self._sorted
-        place = self._place_of_var(level)
+        place = place_of_var(level, len(losses))
         error_in_places = math.sqrt(len(losses) * level * (1 - level))
         reach = math.ceil(2 * error_in_places)
         low = max(place - reach, 0)
@@ -136,7 +137,7 @@ class Outcomes:
     def _tvar(self, level: float) -> tuple[float, float]:
         """VaR + E[max(S - VaR, 0)]/(1 - level), which is the mean of the worst years also where there are ties."""
         years = len(self._sorted)
-        place = self._place_of_var(level)
+        place = place_of_var(level, years)
         var = self._sorted[place]
         excess = self._sorted[place:] - var
         mean_excess = excess.sum() / years

@@ -11,6 +11,7 @@ from typing import Literal, Self
 from commonshock.model.closed_forms import compounded
 from commonshock.model.distributions.frequency import Binomial, NegativeBinomial
 from commonshock.model.distributions.mixing import BetaMixing, GammaMixing, Mixing
+from commonshock.model.distributions.mixing_forms import unblended
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.splits import BetaSplit, SharedPart, ShockSplit, TwistedSplit
 from commonshock.model_catalogue import Model
@@ -131,7 +132,7 @@ def _carved(mixing: Mixing, total: float, wanted: list[SharedPart]) -> ShockSpli
 
 
 def _twisted(split: ShockSplit) -> ShockSplit:
-    if split.mixing != GammaMixing():
+    if unblended(split.mixing) != GammaMixing():
         raise ValueError("a twisted product needs gamma shocks")
     return TwistedSplit(split.mixing, split.total, split.parts, own=split.total - split.shared)
 

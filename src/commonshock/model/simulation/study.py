@@ -74,6 +74,7 @@ def study(
     Ours: given `exposures`, each year has its own, and its loss is divided by it, as the data's is.
     Raises `ArithmeticError` for a line that is beyond floating point.
     """
+    line.require_known_parameters()
     if years < 2 or iterations < 1:
         raise ValueError(f"a study needs 2 years and 1 iteration or more, not {years} and {iterations}")
     if exposures is not None and not (len(exposures) == years and min(exposures) > 0):

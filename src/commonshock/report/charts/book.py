@@ -7,7 +7,7 @@ from typing import Any
 import lets_plot as lp
 from lets_plot import aes
 
-from commonshock.model_catalogue import BLUE, GREY, ORANGE
+from commonshock.model_catalogue import BLUE, CAPITAL_STEPS, GREY, ORANGE
 from commonshock.report.charts import axes, style
 from commonshock.report.charts.style import MONEY, PALE_BLUE, data, legend_entry, model_legend
 from commonshock.report.charts.svg import INK
@@ -97,6 +97,20 @@ def bars(rows: Rows, *, name_column: str, value_column: str, title: str, diamond
                 aes("x", "y"), data=points, color=INK, shape=DIAMOND, fill="white", size=3.6, manual_key=diamonds.legend
             )
     return chart + axes.amount_axis("x", values)
+
+
+def waterfall(rows: Rows, names: Sequence[str], title: str) -> Any:
+    """Each step's bar runs from the capital before it to its own. A last bar has the whole."""
+    if not rows or len(having(rows, "change")) < len(rows):
+        return None
+    bars = [(row["capital"] - row["change"], row["capital"], CAPITAL_STEPS[row["adds"]].look.color) for row in rows]
+    bars.append((0.0, rows[-1]["capital"], INK))
+    chart = style.plot(title, None)
+    for place, (start, end, color) in enumerate(bars):
+        edges = {"left": [min(start, end)], "right": [max(start, end)], "low": [place - 0.3], "high": [place + 0.3]}
+        rectangle = aes(xmin="left", xmax="right", ymin="low", ymax="high")
+        chart += lp.geom_rect(rectangle, data=edges, fill=color, color=color, size=0.4)
+    return chart + axes.names_axis("y", names) + axes.amount_axis("x", [end for _, end, _ in bars])
 
 
 def modelled(correlation: Record) -> float | None:

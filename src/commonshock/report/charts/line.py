@@ -1,12 +1,13 @@
 """The charts of one line. Each takes published rows, and gives a plot, or None if there is nothing to draw."""
 
+from collections.abc import Sequence
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 import lets_plot as lp
 from lets_plot import aes
 
-from commonshock.model_catalogue import BLUE, CONTAGION, CONTRASTED_MODELS, GREY, TRADITIONAL, Model
+from commonshock.model_catalogue import BLUE, CONTAGION, GREY, TRADITIONAL, Model
 from commonshock.report.charts import axes, style
 from commonshock.report.charts.style import MONEY, PALE_BLUE, PALE_GREY, PALEST_BLUE, data, legend_entry, model_legend
 from commonshock.report.charts.svg import INK
@@ -65,6 +66,23 @@ def cv_boxes(rows: Rows) -> Any:
     return chart
 
 
+class AnnualScale(NamedTuple):
+    axis: Any
+    title: str
+    floor: float
+    """Whatever is lower, zero included, is drawn here."""
+
+
+def annual_scale(observed: Sequence[float], spanned: Sequence[float], measure: str) -> AnnualScale:
+    """For each year's "count" or "loss". It is straight, unless one year would flatten the others."""
+    top = max(spanned)
+    positive = [value for value in observed if value > 0]
+    if not positive or top <= LOPSIDED * median(positive):
+        return AnnualScale(axes.amount_axis("y", [top]), _annual_title(measure, in_logs=False), 0.0)
+    floor = max(min(spanned), min(positive) / FLOOR_BELOW_LEAST_YEAR)
+    return AnnualScale(axes.log_axis("y", [floor, top]), _annual_title(measure, in_logs=True), floor)
+
+
 def annual(observed: Rows, bands: Rows, measure: str) -> Any:
     """Each year's "count" or "loss", against the bands of the traditional and contagion models."""
     bands = [row for row in bands if row["measure"] == measure]
@@ -73,16 +91,8 @@ def annual(observed: Rows, bands: Rows, measure: str) -> Any:
     years = [row["year"] for row in observed]
     values = [row[f"adjusted_{measure}"] for row in observed]
     spanned = values + [row[end] for row in bands for end in ("p1", "p99")]
-    top = max(spanned)
-    positive = [value for value in values if value > 0]
-    in_logs = bool(positive) and top > LOPSIDED * median(positive)
-    if in_logs:
-        # Whatever is far below the least year with a loss, zero included, is drawn on the floor.
-        floor = max(min(spanned), min(positive) / FLOOR_BELOW_LEAST_YEAR)
-        y_axis = axes.log_axis("y", [floor, top])
-    else:
-        floor = 0.0
-        y_axis = axes.amount_axis("y", [top])
+    scale = annual_scale(values, spanned, measure)
+    floor = scale.floor
 
     def band(model: Model, lower: str, upper: str, entry: Any, **look: Any) -> Any:
         # A row at the start of each year and one at its end, so that the band goes in steps.
@@ -94,13 +104,13 @@ def annual(observed: Rows, bands: Rows, measure: str) -> Any:
     traditional_entry = legend_entry(f"{heading(TRADITIONAL.label)} 80%", 1)
     contagion_entry = legend_entry(f"{heading(CONTAGION.label)} 80%", 2)
     return (
-        style.plot("Loss year", _annual_title(measure, in_logs))
+        style.plot("Loss year", scale.title)
         + band(CONTAGION, "p1", "p99", legend_entry("98%", 3), fill=PALEST_BLUE, size=0)
         + band(CONTAGION, "p10", "p90", contagion_entry, fill=PALE_BLUE, size=0)
         + band(TRADITIONAL, "p10", "p90", traditional_entry, color=TRADITIONAL.look.color, fill="transparent", size=0.9)
         + lp.geom_point(aes("year", "y"), data=points, color=INK, size=2.4, manual_key=legend_entry("Observed", 0))
         + axes.year_axis(years)
-        + y_axis
+        + scale.axis
     )
 
 
@@ -159,15 +169,15 @@ def quantiles(points: Rows) -> Any:
     )
 
 
-def backtest(rows: Rows) -> Any:
-    """Where each year left out fell among the simulated years, from a line's ground-up rows of backtest."""
-    trials = under(rows, CONTRASTED_MODELS)
+def percentiles(rows: Rows, models: Sequence[Model], year_title: str) -> Any:
+    """Where each year fell among the simulated ones, from a line's ground-up rows of backtest or forecast_test."""
+    trials = under(rows, models)
     if not trials:
         return None
     years = [row["year"] for row in trials]
     band = {"x": [min(years) - 0.5, max(years) + 0.5], "low": [0.1] * 2, "high": [0.9] * 2}
     return (
-        style.plot("Year left out", "Percentile of its loss")
+        style.plot(year_title, "Percentile of its loss")
         + lp.geom_ribbon(aes("x", ymin="low", ymax="high"), data=band, fill=PALE_GREY, size=0, manual_key="Central 80%")
         + lp.geom_point(
             aes("year", "percentile", color="model", shape="model", size="model"),

@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from commonshock.model_catalogue import CONTAGION
+from commonshock.model_catalogue import FORECAST
 from commonshock.report.charts import book as charts
 from commonshock.report.charts.style import MONEY
-from commonshock.report.formats import amount
+from commonshock.report.formats import amount, heading
 from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Results, Rows, having, models_in, under
 from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import book as views
+from commonshock.report.views.headline import Headline, plan_year_name
 
 # With so few lines, and names no longer than this, the allocation fits in half the page.
 FEW_LINES = 5
@@ -19,37 +20,56 @@ CHART_HEIGHT = 290
 
 
 def capital_section(results: Results) -> ReportSection:
-    rows = views.rows_by_model(results, "capital")
-    level = views.headline_level(rows)
+    headline = Headline.of(results)
     lead = (
-        "Capital is a risk measure of one year's ground-up loss at the priced exposure, less the mean. VaR is a "
-        "percentile, and TVaR the mean of the years beyond it. Neither allows for the error of the calibration."
+        "Capital is a risk measure of one year's ground-up loss, less the mean. VaR is a percentile, and TVaR the mean "
+        f"of the years beyond it. {_basis(results)}"
     )
-    return section("Capital", lead, [*_charts(results, level), table(views.capital(rows), _caption(results, level))])
+    every_measure = table(views.capital(views.rows_by_model(results, "capital")), _caption(results, headline))
+    return section("Capital", lead, [*_build_up(results, headline), *_charts(results, headline), every_measure])
 
 
-def _caption(results: Results, level: float | None) -> str:
-    caption = ""
-    if results.has_lines:
-        caption += f"What the traditional model misses is a share of the capital with {CONTAGION.label}. "
-    tvars = results.rows("risk_measures", scope=WHOLE_BOOK, layer=GROUND_UP, measure="tvar", level=level)
-    errors = [row["standard_error"] for row in having(tvars, "standard_error")]
-    if errors:
-        measure = views.measure_name("tvar", level)
-        caption += f"The simulation's standard error of {measure} is at most {amount(max(errors))}."
-    return caption
+def _basis(results: Results) -> str:
+    if not results.rows("forecasts"):
+        return "Neither allows for the error of the calibration."
+    if results.manifest.config["study"].get("plan_year"):
+        basis = f"Every model is at the exposure and prices of {plan_year_name(results)}."
+    else:
+        basis = f"The forecast is for {plan_year_name(results)}, and the other models are at the latest year's level."
+    return f"{basis} Only the forecast allows for the error of the estimates."
 
 
-def _charts(results: Results, level: float | None) -> list[Block | None]:
+def _build_up(results: Results, headline: Headline) -> list[Block | None]:
+    rows = results.rows("capital_steps", **headline.columns)
+    names = [*(views.STEP_NAMES[row["adds"]] for row in rows), heading(FORECAST.label)]
+    plot = charts.waterfall(rows, names, f"Capital at {headline.name} ({MONEY})")
+    caption = (
+        "Level and trend takes each line from its average past year to the plan year, and fits c, b and the tail "
+        "again around the moving level. It lowers capital where a trend had passed for a shock. The last step draws "
+        "the levels, c, b and the tail anew in every simulated year."
+    )
+    return [
+        chart("From the traditional model to the forecast", plot, height=charts.height_for(len(names), 26)),
+        table(views.capital_steps(rows, headline), caption, wide=False),
+    ]
+
+
+def _caption(results: Results, headline: Headline) -> str:
+    of_total = results.rows("risk_measures", scope=WHOLE_BOOK, layer=GROUND_UP, **headline.columns)
+    errors = [row["standard_error"] for row in having(of_total, "standard_error")]
+    return f"The simulation's standard error of {headline.name} is at most {amount(max(errors))}." if errors else ""
+
+
+def _charts(results: Results, headline: Headline) -> list[Block | None]:
     """Side by side where there are both, and the allocation is small enough."""
-    of_lines = results.rows("allocation", measure="tvar", level=level, model=CONTAGION.name)
+    of_lines = results.rows("allocation", model=headline.model.name, **headline.columns)
     lines = [row["line"] for row in of_lines]
     exceedance = charts.exceedance(views.rows_by_model(results, "exceedance"))
-    allocation = _allocation(results, level, of_lines) if len(lines) > 1 else None
+    allocation = _allocation(results, headline, of_lines) if len(lines) > 1 else None
 
     is_small = len(lines) <= FEW_LINES and all(len(line) <= SHORT_NAME for line in lines)
     wide = not (is_small and allocation and exceedance)
-    height_of_a_line = 40 if len(lines) <= MANY_LINES else 22
+    height_of_a_line = 44 if len(lines) <= MANY_LINES else 26
     return [
         chart(
             "Exceedance curves",
@@ -61,22 +81,22 @@ def _charts(results: Results, level: float | None) -> list[Block | None]:
         chart(
             "Allocation to lines",
             allocation,
-            "Each line's part in the book's worst years. The diamond is its capital on its own, shocks included.",
+            f"Each line's part in the book's bad years. The diamond is its capital alone ({headline.model.label}).",
             wide=wide,
             height=CHART_HEIGHT if is_small else charts.height_for(len(lines), height_of_a_line),
         ),
     ]
 
 
-def _allocation(results: Results, level: float | None, with_shocks: Rows) -> Any:
-    """`with_shocks` has the contagion model's rows. The line with the most capital in them comes first."""
-    rows = views.rows_by_model(results, "allocation", measure="tvar", level=level)
+def _allocation(results: Results, headline: Headline, leading: Rows) -> Any:
+    """`leading` has the rows of the headline's model. The line with the most capital in them comes first."""
+    rows = views.rows_by_model(results, "allocation", **headline.columns)
     shown = under(rows, [model for model in models_in(rows) if model.where_crowded])
-    capital_by_line = {row["line"]: row["allocated_capital"] or 0 for row in with_shocks}
+    capital_by_line = {row["line"]: row["allocated_capital"] or 0 for row in leading}
     return charts.bars(
         sorted(shown, key=lambda row: capital_by_line[row["line"]], reverse=True),
         name_column="line",
         value_column="allocated_capital",
-        title=f"Capital at {views.measure_name('tvar', level)} ({MONEY})",
-        diamonds=charts.Diamonds("Alone", with_shocks, "standalone_capital"),
+        title=f"Capital at {headline.name} ({MONEY})",
+        diamonds=charts.Diamonds("Alone", leading, "standalone_capital"),
     )

@@ -31,7 +31,12 @@ HEIGHT_OF_A_TURNED_CHARACTER = 6
 def dependence_section(results: Results) -> ReportSection:
     shared_shocks = results.rows("shared_shocks")
     lead = "Lines move together through the parts of their shocks that they share. These are carved out of c and b."
-    blocks = [table(views.shared_shocks(shared_shocks)), *_correlations(results)]
+    in_forecast = views.shared_shocks(results.rows("forecast_shared_shocks"), "The same in the forecast")
+    blocks = [
+        table(views.shared_shocks(shared_shocks)),
+        table(in_forecast, "Fitted on what is left after each line's level and trend."),
+        *_correlations(results),
+    ]
     return section("Dependence", lead if shared_shocks else "", blocks)
 
 

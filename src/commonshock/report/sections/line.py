@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from commonshock.model_catalogue import BY_NAME, CONTAGION
+from commonshock.model_catalogue import BY_NAME, CONTAGION, CONTRASTED_MODELS
 from commonshock.names import listed, name_key
 from commonshock.report.charts import line as charts
 from commonshock.report.formats import MISSING, amount, fixed, heading, number, percent, words
 from commonshock.report.results import GROUND_UP, CalibrationHistory, Record, Results, Rows, grouped
+from commonshock.report.sections import forecast
 from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import lines as views
 from commonshock.report.views.table import View
@@ -18,6 +19,7 @@ def line_section(results: Results, calibration: Record, history: CalibrationHist
     blocks = [
         _cv_boxes(results, line),
         table(_layers(results.rows("layer_cv", line=line))),
+        *forecast.line_blocks(results, line),
         *_annual(results, line),
         *_severity(results, line),
         *_backtest(results, line),
@@ -36,12 +38,14 @@ def _lead(results: Results, line: Record) -> Iterator[str]:
     expected = f"{number(line['mean_count'])} claims a year"
     if line["claim_mean"] is not None:
         expected += f", of {amount(line['claim_mean'])} on average"
-    yield f"The model expects {expected}; its severity family is {words(line['severity_family'])}."
+    yield f"The calibrated model expects {expected}; its severity family is {words(line['severity_family'])}."
     if line["threshold"]:
         yield f"Claims below {amount(line['threshold'], exact=True)} are left out."
     if line["claim_limit"]:
         yield f"Claims are capped at {amount(line['claim_limit'], exact=True)}."
     yield f"Of the shocks, {_shock(results, line, 'c')} and {_shock(results, line, 'b')}."
+    if judged := results.row("verdicts", line=line["line"]):
+        yield f"Verdict: {judged['verdict']}. {judged['reason']}"
 
 
 def _shock(results: Results, line: Record, parameter: str) -> str:
@@ -115,7 +119,8 @@ def _severity(results: Results, line: str) -> Iterator[Block | None]:
 
 def _backtest(results: Results, line: str) -> Iterator[Block | None]:
     caption = "Each year's ground-up loss, among the years of a model that was calibrated without it."
-    yield chart("Backtest", charts.backtest(results.rows("backtest", line=line, layer=GROUND_UP)), caption)
+    ground_up = results.rows("backtest", line=line, layer=GROUND_UP)
+    yield chart("Backtest", charts.percentiles(ground_up, CONTRASTED_MODELS, "Year left out"), caption)
 
     shown = [
         (

@@ -8,7 +8,7 @@ from commonshock.report.charts.style import MONEY
 from commonshock.report.formats import percent
 from commonshock.report.results import Results, Rows, grouped, having
 from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
-from commonshock.report.views import book as views
+from commonshock.report.views.headline import Headline, measure_name
 from commonshock.report.views.table import View
 
 MOST_WEIGHT_CHARTS = 12
@@ -41,14 +41,14 @@ def _weights_in_words(rows: Rows) -> str:
 
 
 def _drivers(results: Results) -> Block | None:
-    level = views.headline_level(results.rows("factor_allocation"))
+    level = Headline.of(results).level
     parts = having(results.rows("factor_allocation", level=level), "allocated", "expected")
     rows = []
     for factor, of_factor in grouped(parts, lambda row: row["factor"] or "(no factor)").items():
         capital = sum(row["allocated"] - row["expected"] for row in of_factor)
         rows.append({"model": RISK_FACTOR.name, "factor": factor, "capital": capital})
     rows.sort(key=lambda row: row["capital"], reverse=True)
-    title = f"Capital at {views.measure_name('tvar', level)} ({MONEY})"
+    title = f"Capital at {measure_name('tvar', level)} ({MONEY})"
     plot = charts.bars(rows, name_column="factor", value_column="capital", title=title)
     caption = "Each factor's part in the book's worst years, less its part of the mean."
     height = charts.height_for(len(rows), HEIGHT_OF_A_FACTOR)
@@ -56,7 +56,7 @@ def _drivers(results: Results) -> Block | None:
 
 
 def _bad_years_together(results: Results) -> Block | None:
-    level = views.headline_level(results.rows("joint_exceedance", model=RISK_FACTOR.name))
+    level = Headline.of(results).level
     by_factors = results.rows("joint_exceedance", model=RISK_FACTOR.name, level=level)
     by_shocks = results.rows("joint_exceedance", model=COMMON_SHOCK, level=level)
     chance_by_shocks = {(row["line_a"], row["line_b"]): row["conditional"] for row in by_shocks}
@@ -67,5 +67,5 @@ def _bad_years_together(results: Results) -> Block | None:
         chances = (if_independent, chance_by_shocks.get(pair), row["conditional"])
         shown.append((*pair, *(percent(chance, 1) for chance in chances)))
     headers = ("line", "other line", "if independent", CONTAGION.label, RISK_FACTOR.label)
-    caption = f"The chance that one line is above its {views.measure_name('var', level)}, in a year when the other is."
+    caption = f"The chance that one line is above its {measure_name('var', level)}, in a year when the other is."
     return table(View("Bad years together", headers, shown), caption, most=MOST_PAIRS)

@@ -1,4 +1,4 @@
-"""The report's first screen: the shocks, what the traditional model misses, what needs attention, and what changed."""
+"""The report's first screen: the headline, each line's shocks and verdict, what needs attention, and what changed."""
 
 import json
 import math
@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from commonshock.changes.versions import VersionChanges
 from commonshock.findings.catalogue import rank_of
-from commonshock.model_catalogue import CONTAGION, RISK_FACTOR, TRADITIONAL, Model
+from commonshock.model_catalogue import CONTAGION, FORECAST, RISK_FACTOR, TRADITIONAL, Model
 from commonshock.names import listed
 from commonshock.report.formats import amount, number, percent
 from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Record, Results, Rows, by_model, grouped
 from commonshock.report.views import changes as change_views
 from commonshock.report.views import lines as views
-from commonshock.report.views.book import headline_level, measure_name
+from commonshock.report.views.headline import Headline, contagion_sentence, forecast_sentence, trust_sentence
 
 MOST_KINDS_OF_FINDING = 5
 MOST_LINES_NAMED = 3
@@ -45,11 +45,12 @@ class ShockCell:
 
 
 @dataclass(frozen=True)
-class Headline:
+class LineSummary:
     """A line's row of the first table."""
 
     name: str
     data: str
+    verdict: str | None
     c: ShockCell
     b: ShockCell
     cv: Gap
@@ -70,10 +71,12 @@ class KindOfFinding:
 class FirstScreen:
     """What `templates/summary.html` shows."""
 
-    verdict: str
+    opening: str
+    second: str
+    """On the study if the forecast opens, and else on the forecast."""
     evidence: str
     measure: str
-    lines: list[Headline]
+    lines: list[LineSummary]
     total: Gap | None
     """The whole book's capital. It has no exact CV, and a simulated one could even exceed all the lines' exact ones."""
     has_errors: bool
@@ -86,51 +89,63 @@ class FirstScreen:
 
 
 def summarise(results: Results, changes: VersionChanges | None) -> FirstScreen:
-    level = headline_level(results.rows("capital"))
-    lines = [_headline(results, row, level) for row in results.rows("calibration")]
+    headline = Headline.of(results)
+    opening, second = _opening(results, headline)
+    lines = [_line_summary(results, row, headline) for row in results.rows("calibration")]
     serious = [row for row in results.rows("findings") if row["level"] != "info"]
     kinds = _gravest_kinds(serious)
     overrides = results.manifest.overrides
     return FirstScreen(
-        verdict=" ".join(_verdict(results, level)),
+        opening=opening,
+        second=second,
         evidence=_evidence(results),
-        measure=measure_name("tvar", level),
+        measure=headline.name,
         lines=lines,
-        total=_capital(results, WHOLE_BOOK, level) if len(lines) > 1 else None,
+        total=_capital(results, WHOLE_BOOK, headline) if len(lines) > 1 else None,
         has_errors=any(row["level"] == "error" for row in serious),
         attention=[_kind_in_words(kind) for kind in kinds],
         not_shown=len(serious) - sum(map(len, kinds)),
-        changes=change_views.sentences(changes, level) if changes else {},
+        changes=change_views.sentences(changes, headline) if changes else {},
         what_if="; ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items()),
     )
 
 
-def _verdict(results: Results, level: float | None) -> Iterator[str]:
-    """The sentences that open the report."""
-    measure = measure_name("tvar", level)
-    capital = _capital(results, WHOLE_BOOK, level)
-    by_factors = results.value("capital", "capital", model=RISK_FACTOR.name, measure="tvar", level=level)
+def _opening(results: Results, headline: Headline) -> tuple[str, str]:
+    """The paragraph on the headline's model, and that on the other."""
+    of_forecast = forecast_sentence(results, headline)
+    of_study = list(_of_the_study(results, headline))
+    trust = trust_sentence(results, headline)
+    if headline.model == FORECAST:
+        return f"{of_forecast} {trust}".strip(), " ".join(each for each in of_study if each != of_forecast)
+    return " ".join(filter(None, [*of_study[:1], trust, *of_study[1:]])), of_forecast
+
+
+def _of_the_study(results: Results, headline: Headline) -> Iterator[str]:
+    measure = headline.name
+    capital = _capital(results, WHOLE_BOOK, headline)
+    by_factors = results.value("capital", "capital", model=RISK_FACTOR.name, **headline.columns)
     if results.has_lines and capital.missed is not None:
-        yield f"With common shocks, one year's loss needs {amount(capital.contagion)} of capital at {measure}."
-        yield f"The traditional model gives {amount(capital.traditional)}{_conclusion(results, capital.missed, level)}."
+        conclusion = _conclusion(results, capital.missed, headline)
+        yield contagion_sentence(capital.contagion, headline)
+        yield f"The traditional model gives {amount(capital.traditional)}{conclusion}."
         if by_factors is not None:
             yield f"With lines joined by risk factors, it needs {amount(by_factors)}."
     elif by_factors is not None:
         yield f"Joined by risk factors, the portfolios need {amount(by_factors)} of capital at {measure}."
         yield f"If they were independent, they would need {amount(capital.contagion)}."
-    elif results.has_lines and level is not None and capital.contagion is None:
+    elif results.has_lines and headline.level is not None and capital.contagion is None:
         yield f"The tail is too heavy for capital at {measure} to exist."
     industry_lines = grouped(results.rows("industry_shock"), "line")
     if industry_lines and not results.has_lines:
         yield f"This version has the industry study of {listed(industry_lines)}, and no line of its own."
 
 
-def _conclusion(results: Results, missed: float, level: float | None) -> str:
+def _conclusion(results: Results, missed: float, headline: Headline) -> str:
     """The end of the sentence on the traditional model's capital."""
-    rows = results.rows("risk_measures", scope=WHOLE_BOOK, layer=GROUND_UP, measure="tvar", level=level)
-    tvars = by_model(rows, "value")
+    rows = results.rows("risk_measures", scope=WHOLE_BOOK, layer=GROUND_UP, **headline.columns)
+    values = by_model(rows, "value")
     errors = by_model(rows, "standard_error")
-    difference = abs(tvars[CONTAGION.name] - tvars[TRADITIONAL.name])
+    difference = abs(values[CONTAGION.name] - values[TRADITIONAL.name])
     standard_error = math.hypot(errors[TRADITIONAL.name] or 0, errors[CONTAGION.name] or 0)
     if 0 < difference < STANDARD_ERRORS_APART * standard_error:
         return ", which is the same to within the simulation's error"
@@ -148,7 +163,7 @@ def _evidence(results: Results) -> str:
     )
 
 
-def _headline(results: Results, row: Record, level: float | None) -> Headline:
+def _line_summary(results: Results, row: Record, headline: Headline) -> LineSummary:
     line = row["line"]
 
     def shock(parameter: str) -> ShockCell:
@@ -165,25 +180,26 @@ def _headline(results: Results, row: Record, level: float | None) -> Headline:
     cv_is_median = ground_up_cv("analytic_cv").missed is None
     # risk_measures renames a line that is called as the whole book is.
     scope = f"{line} (line)" if line == WHOLE_BOOK else line
-    return Headline(
+    return LineSummary(
         name=line,
         data=data,
+        verdict=results.value("verdicts", "verdict", line=line),
         c=shock("c"),
         b=shock("b"),
         cv=ground_up_cv("p50" if cv_is_median else "analytic_cv"),
-        capital=_capital(results, scope, level),
+        capital=_capital(results, scope, headline),
         cv_is_median=cv_is_median,
     )
 
 
-def _capital(results: Results, scope: str, level: float | None) -> Gap:
-    """TVaR less the mean, of the ground-up loss of a line or the whole book."""
+def _capital(results: Results, scope: str, headline: Headline) -> Gap:
+    """The headline's measure less the mean, of the ground-up loss of a line or the whole book."""
 
     def under(model: Model) -> float | None:
         of_loss = {"scope": scope, "model": model.name, "layer": GROUND_UP}
-        tvar = results.value("risk_measures", "value", **of_loss, measure="tvar", level=level)
+        value = results.value("risk_measures", "value", **of_loss, **headline.columns)
         mean = results.value("risk_measures", "value", **of_loss, measure="mean", level=None)
-        return None if tvar is None or mean is None else tvar - mean
+        return None if value is None or mean is None else value - mean
 
     return Gap(traditional=under(TRADITIONAL), contagion=under(CONTAGION))
 

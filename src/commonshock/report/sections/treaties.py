@@ -7,6 +7,7 @@ from commonshock.report.formats import amount, percent, words
 from commonshock.report.results import Results, Rows, grouped, having, models_in
 from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import book as views
+from commonshock.report.views.headline import Headline, measure_name
 from commonshock.report.views.table import View
 
 # A metric whose name ends in one of these is a share. The others are amounts.
@@ -14,35 +15,36 @@ SHARE_ENDINGS = ("probability", "loss_on_line", "deficit", "rorac")
 SENSITIVITY_METRICS = ("expected_loss", "sd", "tvar", "expected_reinsurer_deficit", "rorac")
 BASES = ("gross", "ceded", "net")
 # In pixels.
-HEIGHT_OF_A_TREATY = 46
+HEIGHT_OF_A_TREATY = 54
 TALLEST_CHART = 1200
 
 
 def treaty_section(results: Results) -> ReportSection:
-    blocks = [_expected_losses(results)]
+    headline = Headline.of(results)
+    blocks = [_expected_losses(results, headline)]
 
     by_treaty = grouped(views.rows_by_model(results, "treaty_results"), "treaty")
     for treaty, rows in by_treaty.items():
-        blocks.append(table(_metrics(treaty, rows), wide=len(by_treaty) == 1))
+        blocks.append(table(_metrics(treaty, _at_one_level(rows, "metric", headline)), wide=len(by_treaty) == 1))
 
     caption = (
         f"The model with {CONTAGION.label}, under other distributions of the frequency shock that have the same "
         "variance."
     )
     for treaty, rows in grouped(results.rows("treaty_sensitivity"), "treaty").items():
-        blocks.append(table(_sensitivity(treaty, rows), caption))
+        blocks.append(table(_sensitivity(treaty, _at_one_level(rows, "metric", headline)), caption))
 
-    of_the_book = _at_one_level(views.rows_by_model(results, "treaty_book"), "measure")
+    of_the_book = _at_one_level(views.rows_by_model(results, "treaty_book"), "measure", headline)
     caption = "Premiums and commissions are no part of it. Only the means add up."
     blocks.append(table(_gross_and_net(of_the_book), caption))
 
-    lead = "Each treaty's result for the reinsurer's share, in one year at the priced exposure."
+    lead = "Each treaty's result for the reinsurer's share, in the same year as the capital."
     return section("Treaties", lead, blocks)
 
 
-def _expected_losses(results: Results) -> Block | None:
+def _expected_losses(results: Results, headline: Headline) -> Block | None:
     expected = views.rows_by_model(results, "treaty_results", metric="expected_loss")
-    burning_costs = results.rows("treaty_results", metric="burning_cost", model=CONTAGION.name)
+    burning_costs = results.rows("treaty_results", metric="burning_cost", model=headline.model.name)
     plot = charts.bars(
         expected,
         name_column="treaty",
@@ -56,10 +58,9 @@ def _expected_losses(results: Results) -> Block | None:
     return chart("Expected loss by model", plot, caption if burning_costs else "", wide=True, height=height)
 
 
-def _at_one_level(rows: Rows, column: str) -> Rows:
+def _at_one_level(rows: Rows, column: str, headline: Headline) -> Rows:
     """VaR and TVaR only at the headline's level; `column` names the measure."""
-    level = views.headline_level([row for row in rows if row[column] == "tvar"])
-    return [row for row in rows if row[column] not in views.TAIL_MEASURES or row["level"] == level]
+    return [row for row in rows if row[column] not in views.TAIL_MEASURES or row["level"] == headline.level]
 
 
 def _figure(metric: str, value: float | None) -> str:
@@ -68,7 +69,7 @@ def _figure(metric: str, value: float | None) -> str:
 
 def _pivot(rows: Rows, column: str) -> dict[tuple[str, float | None], dict[str, float]]:
     """For each metric and level that has a value, the values by `column`."""
-    with_values = having(_at_one_level(rows, "metric"), "value")
+    with_values = having(rows, "value")
     by_metric = grouped(with_values, lambda row: (row["metric"], row["level"]))
     return {key: {row[column]: row["value"] for row in of_metric} for key, of_metric in by_metric.items()}
 
@@ -78,7 +79,7 @@ def _metrics(treaty: str, rows: Rows) -> View:
     shown = []
     for (metric, level), values in _pivot(rows, "model").items():
         figures = [_figure(metric, values.get(model.name)) for model in models]
-        shown.append((views.measure_name(metric, level), *figures))
+        shown.append((measure_name(metric, level), *figures))
     return View(treaty, ("metric", *(model.label for model in models)), shown)
 
 
@@ -88,7 +89,7 @@ def _sensitivity(treaty: str, rows: Rows) -> View:
     for family in grouped(rows, "family"):
         figures = [_figure(metric, values.get(family)) for (metric, _), values in metrics.items()]
         shown.append((words(family), *figures))
-    headers = [views.measure_name(metric, level) for metric, level in metrics]
+    headers = [measure_name(metric, level) for metric, level in metrics]
     return View(f"Sensitivity: {treaty}", ("shock", *headers), shown)
 
 
@@ -99,6 +100,6 @@ def _gross_and_net(rows: Rows) -> View:
     for (measure, level), of_measure in grouped(rows, lambda row: (row["measure"], row["level"])).items():
         values = {(row["model"], row["basis"]): row["value"] for row in of_measure}
         amounts = [amount(values.get((model.name, basis))) for model, basis in columns]
-        shown.append((views.measure_name(measure, level), *amounts))
+        shown.append((measure_name(measure, level), *amounts))
     headers = [f"{basis}\n{model.label}" for model, basis in columns]
     return View("The book's annual loss, before and after its treaties", ("measure", *headers), shown)

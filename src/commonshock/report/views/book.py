@@ -2,44 +2,23 @@
 
 from commonshock.changes.versions import PRICES
 from commonshock.model_catalogue import CONTAGION, INDEPENDENT, RISK_FACTOR, TRADITIONAL
-from commonshock.report.formats import MISSING, amount, fixed, heading, number, percent, words
+from commonshock.report.formats import MISSING, amount, fixed, number, percent, words
 from commonshock.report.results import Results, Rows, by_model, grouped, having, models_in
+from commonshock.report.views.headline import Headline, measure_name
 from commonshock.report.views.lines import interval
 from commonshock.report.views.table import View
 
-USUAL_LEVEL = 0.99
 TAIL_MEASURES = ("var", "tvar")
-# The level of these is the parameter of a distortion, and no probability.
-DISTORTIONS = ("wang", "proportional_hazards")
 SHARED_SHOCK_NAMES = {"g": "g, of counts", "b": "b, of claim sizes"}
-MEASURE_NAMES = {
-    "sd": "SD",
-    "var": "VaR",
-    "tvar": "TVaR",
-    "tvar_capital": "TVaR capital",
-    "rorac": "RoRAC",
-    "wang": "Wang",
+STEP_NAMES = {
+    "traditional": "Traditional",
+    "c": "Frequency shock c",
+    "b": "Severity shock b",
+    "level_and_trend": "Level and trend",
+    "parameter_uncertainty": "Parameter uncertainty",
 }
 # A smaller p-value would not round to 0.001 at one digit, and is shown with more decimals.
 SMALLEST_P_IN_THREE_DECIMALS = 0.00095
-
-
-def measure_name(measure: str, level: float | None) -> str:
-    """As in "TVaR 99%" or "Wang 0.3"."""
-    in_words = heading(words(measure).replace("pv ", "PV of "))
-    name = MEASURE_NAMES.get(measure, in_words)
-    if level is None:
-        return name
-    return f"{name} {level:g}" if measure in DISTORTIONS else f"{name} {100 * level:g}%"
-
-
-def headline_level(rows: Rows) -> float | None:
-    """The level of TVaR that a summary shows: 99%, or the nearest that the rows have.
-
-    Where the rows have no column `measure`, all their levels count.
-    """
-    levels = {row["level"] for row in rows if row.get("measure", "tvar") == "tvar"}
-    return min(sorted(levels), key=lambda level: abs(level - USUAL_LEVEL), default=None)
 
 
 def rows_by_model(results: Results, table: str, **equal: object) -> Rows:
@@ -57,18 +36,19 @@ def rows_by_model(results: Results, table: str, **equal: object) -> Rows:
 def brief(results: Results) -> list[View]:
     """What a run tells of the book. Parts that the version does not have are left out."""
     capitals = rows_by_model(results, "capital")
-    level = headline_level(capitals)
-    far_tail = [row for row in capitals if row["measure"] in TAIL_MEASURES and row["level"] >= level]
+    headline = Headline.of(results)
+    far_tail = [row for row in capitals if row["measure"] in TAIL_MEASURES and row["level"] >= headline.level]
     views = [
         shared_shocks(results.rows("shared_shocks")),
         capital(far_tail),
+        capital_steps(results.rows("capital_steps", **headline.columns), headline),
         treaty_prices(rows_by_model(results, "treaty_results")),
         industry(results.rows("industry_shock")),
     ]
     return [view for view in views if view.rows]
 
 
-def shared_shocks(rows: Rows) -> View:
+def shared_shocks(rows: Rows, title: str = "Shocks that lines share") -> View:
     shown = [
         (
             row["group_name"],
@@ -81,14 +61,14 @@ def shared_shocks(rows: Rows) -> View:
         for row in rows
     ]
     headers = ("shared by", "parameter", "basis", "value", "90% interval", "p-value")
-    return View("Shocks that lines share", headers, shown)
+    return View(title, headers, shown)
 
 
 def capital(rows: Rows) -> View:
     models = models_in(rows)
     headers = ["measure", *(model.label for model in models)]
     if CONTAGION in models:
-        headers.append(f"{TRADITIONAL.label} misses")
+        headers.append(f"{TRADITIONAL.label} misses, of {CONTAGION.label}")
     shown = []
     for (measure, level), of_measure in grouped(rows, lambda row: (row["measure"], row["level"])).items():
         if not having(of_measure, "capital"):
@@ -99,6 +79,14 @@ def capital(rows: Rows) -> View:
             cells.append(percent(by_model(of_measure, "share_left_out")[CONTAGION.name]))
         shown.append(cells)
     return View("Capital for one year: the measure of the book's loss, less its mean", headers, shown)
+
+
+def capital_steps(rows: Rows, headline: Headline) -> View:
+    shown = [
+        (STEP_NAMES[row["adds"]], amount(row["expected_loss"]), amount(row["change"]), amount(row["capital"]))
+        for row in having(rows, "capital")
+    ]
+    return View(f"How capital at {headline.name} builds up", ("step", "mean loss", "adds", "capital"), shown)
 
 
 def treaty_prices(rows: Rows) -> View:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from commonshock.changes.difference import Difference
-from commonshock.changes.versions import CapitalFigure, InputFile, LayerFigure, VersionChanges
+from commonshock.changes.versions import CapitalFigure, InputFile, LayerFigure, PriceFigure, VersionChanges
 from commonshock.report.formats import MISSING, amount, number, words
-from commonshock.report.views.book import measure_name
+from commonshock.report.views.headline import Headline, measure_name
 from commonshock.report.views.lines import GROUND_UP_NAME, bounds_name
 from commonshock.report.views.table import View
 
@@ -71,8 +71,8 @@ def tables(changes: VersionChanges) -> list[View]:
     return views
 
 
-def sentences(changes: VersionChanges, level: float | None) -> dict[str, str]:
-    """By the title of each topic that has changes: the first, or that of TVaR at `level`, and how many more."""
+def sentences(changes: VersionChanges, headline: Headline) -> dict[str, str]:
+    """By the title of each topic that has changes: the first, or the headline's, and how many more."""
     found = {}
     if inputs := _inputs(changes):
         change, file = inputs[0]
@@ -82,7 +82,7 @@ def sentences(changes: VersionChanges, level: float | None) -> dict[str, str]:
         found[CONFIGURATION] = _one_of(len(changes.settings), _from_to(first.subject, first.before, first.after))
     for topic in _topics(changes):
         if topic.moves:
-            told = next((move for move in topic.moves if _is_tvar_at(level, move.subject)), topic.moves[0])
+            told = next((move for move in topic.moves if _is_headline(headline, move.subject)), topic.moves[0])
             found[topic.title] = _one_of(len(topic.moves), topic.phrase(told))
     return found
 
@@ -121,8 +121,10 @@ def _layer_labels(layer: LayerFigure) -> tuple[str, str]:
     return layer.line, bounds_name(*layer.bounds) if layer.bounds else GROUND_UP_NAME
 
 
-def _is_tvar_at(level: float | None, subject: object) -> bool:
-    return isinstance(subject, CapitalFigure) and subject.measure == "tvar" and subject.level == level
+def _is_headline(headline: Headline, subject: object) -> bool:
+    if isinstance(subject, PriceFigure):
+        return subject.model == headline.model
+    return isinstance(subject, CapitalFigure) and subject == (headline.model, headline.measure, headline.level)
 
 
 def _from_to(subject: str, before: str | None, after: str | None) -> str:

@@ -4,7 +4,7 @@ A table is a subclass of `rows.Row`, in the module of its subject. To add one, w
 `TABLES` below, and return its rows from a task. Its DDL, its comments, its copies and its page in the manual follow.
 """
 
-from commonshock.store.tables import industry, portfolio, risk_factors, treaties
+from commonshock.store.tables import forecast, industry, portfolio, risk_factors, treaties
 from commonshock.store.tables.assessment import (
     BacktestRow,
     BacktestSummary,
@@ -51,11 +51,18 @@ _IN_ORDER: tuple[type[Row], ...] = (
     BacktestSummary,
     AnnualBand,
     SeverityPoint,
+    # Its plan year
+    forecast.ForecastRow,
+    forecast.ForecastBand,
+    forecast.ForecastTestRow,
+    forecast.VerdictRow,
     # The book
     portfolio.SharedShockRow,
+    portfolio.ForecastSharedShockRow,
     portfolio.CorrelationRow,
     portfolio.RiskMeasure,
     portfolio.Capital,
+    portfolio.CapitalStep,
     portfolio.AllocationRow,
     portfolio.Exceedance,
     portfolio.TailCheck,
@@ -116,6 +123,7 @@ __all__ = [
     "StudiedLine",
     "Timing",
     "Version",
+    "forecast",
     "industry",
     "portfolio",
     "risk_factors",

@@ -30,6 +30,12 @@ class SharedShockRow(Row):
     """The most years that any two of them have in common."""
 
 
+class ForecastSharedShockRow(SharedShockRow):
+    """The same under the model `forecast`, fitted on what the lines' levels and trends leave."""
+
+    table = "forecast_shared_shocks"
+
+
 class CorrelationRow(Row):
     """Pearson's correlation of two lines' annual counts or ground-up losses."""
 
@@ -53,13 +59,17 @@ class CorrelationRow(Row):
 
 
 class RiskMeasure(Row):
-    """The risk of one year's loss at the priced exposure, from `iterations` joint years."""
+    """The risk of one year's loss, from `iterations` joint years.
+
+    It is the plan year's under `forecast`, and under every model where `plan_year` is stated. Else it is at the
+    exposure and prices of the book's latest year.
+    """
 
     table = "risk_measures"
     scope: str
     """A line, or `total`."""
     model: str
-    """traditional, frequency_contagion, contagion or risk_factor."""
+    """traditional, frequency_contagion, contagion, risk_factor or forecast."""
     layer: int
     """0 is ground-up, then 1, 2 and so on. The total has layers only if all lines have the same."""
     measure: str
@@ -94,6 +104,28 @@ class Capital(Row):
     """The stand-alone capital less the book's."""
 
 
+class CapitalStep(Row):
+    """How the book's capital builds up, from the traditional model to the forecast."""
+
+    table = "capital_steps"
+    step: int
+    """From 1 to 5."""
+    adds: str
+    """traditional, c, b, level_and_trend or parameter_uncertainty."""
+    measure: str
+    """As in capital."""
+    level: float
+    """As in capital."""
+    expected_loss: float | None
+    """The simulated mean of the book's loss, with this step and all before it."""
+    capital: float | None
+    """Likewise. That of step 3 is the contagion model's, and that of step 5 the forecast's."""
+    change: float | None
+    """This capital less that of the step before. The changes add up to the forecast's capital."""
+    standard_error: float | None
+    """The simulation's, of the measure."""
+
+
 class AllocationRow(LineRow):
     """Each line's part in the risk of the ground-up total."""
 
@@ -101,7 +133,7 @@ class AllocationRow(LineRow):
     model: str
     """As in risk_measures."""
     measure: str
-    """tvar, wang or proportional_hazards."""
+    """var, tvar, wang or proportional_hazards. VaR is allocated by the years that lie nearest to it."""
     level: float
     """As in risk_measures."""
     standalone: float | None

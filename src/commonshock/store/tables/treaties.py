@@ -9,11 +9,11 @@ class TreatyRow(Row):
 
 
 class TreatyResult(TreatyRow):
-    """Each treaty's price and risk under each model, for one year at the priced exposure."""
+    """Each treaty's price and risk under each model, for the same year as in risk_measures."""
 
     table = "treaty_results"
     model: str
-    """traditional, frequency_contagion, contagion or risk_factor."""
+    """traditional, frequency_contagion, contagion, risk_factor or forecast."""
     metric: str
     """expected_loss, sd, attachment_probability, exhaustion_probability, var, tvar, loss_on_line,
     expected_reinstatement_premium, technical_premium or burning_cost. With a premium, also expected_premium,
@@ -22,7 +22,7 @@ class TreatyResult(TreatyRow):
     level: float | None
     """The level of var, tvar, tvar_capital and rorac, as a share."""
     value: float | None
-    """An amount for the reinsurer's share, or a ratio. The burning cost is the same under every model."""
+    """An amount for the reinsurer's share, or a ratio. The burning cost is at the model's exposure and prices."""
     standard_error: float | None
     """Of the simulation alone; for the burning cost, of the mean of the observed years."""
 
@@ -50,7 +50,9 @@ class TreatyYear(TreatyRow):
     year: int
     """A year that counts for every line on which the treaty depends."""
     loss: float
-    """From the adjusted claims, at the priced exposure."""
+    """From the adjusted claims, at the exposure and prices of the contagion model."""
+    plan_year_loss: float
+    """The same at the plan year's exposure and prices, which are those of the forecast."""
 
 
 class TreatySensitivity(TreatyRow):
