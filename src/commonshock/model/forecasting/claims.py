@@ -19,7 +19,7 @@ from commonshock.model.forecasting.underlying import possible_severities
 from commonshock.model.line import PolicyLimit
 from commonshock.model.numerics.arrays import Floats
 
-PRIOR_SCALES = PriorScales(shock=0.15, step=0.015, slope=0.015)
+PRIOR_SCALES = PriorScales(shock=0.3, step=0.015, slope=0.015)
 FEWEST_AMOUNTS = 3
 
 

@@ -14,7 +14,7 @@ from commonshock.model.forecasting.moving_level import PriorScales, forecast_lev
 from commonshock.model.forecasting.shock import PlanShock
 from commonshock.model.numerics.arrays import Floats
 
-PRIOR_SCALES = PriorScales(shock=0.15, step=0.05, slope=0.04)
+PRIOR_SCALES = PriorScales(shock=0.3, step=0.05, slope=0.04)
 
 
 @dataclass(frozen=True)
