@@ -4,6 +4,8 @@ import json
 import shutil
 
 import pytest
+from calibration import public_config
+from calibration_lines import LINES
 from support.public_data import ROOT, shared_file
 from support.workspaces import Space
 
@@ -33,6 +35,18 @@ def test_the_default_model_meets_its_targets_on_the_eleven_lines(tmp_path):
     assert 0.75 <= found["in_80"] <= 0.85
     assert found["in_98"] >= 0.93
     assert not space.query("FROM findings WHERE level = 'error'")
+
+
+def test_flood_by_the_claim_is_unreliable_and_danish_fire_is_not(tmp_path):
+    lines = [line for line in LINES if line.name in ("danish", "flood")]
+    config = public_config(shared_file("data"), lines, "").replace("parameter_uncertainty = true", "iterations = 1000")
+    space = Space(tmp_path, config)
+    out = space.run().out
+    verdicts = space.pairs("SELECT line, verdict FROM verdicts")
+    assert verdicts["flood"] == "unreliable"
+    assert verdicts["danish"] != "unreliable"
+    assert "One year, 2012, holds" in space.findings("line_unreliable")[0]
+    assert "100% rests on lines that are unreliable (flood)" in out
 
 
 def test_the_gas_example_and_the_claim_that_decides_b_without_its_mileage(tmp_path):

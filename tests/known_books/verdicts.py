@@ -1,7 +1,7 @@
 """Runs the pipeline on a synthetic book, and sets what it publishes beside the truth."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import hypot
 from pathlib import Path
@@ -10,13 +10,14 @@ from unittest import mock
 
 from support.workspaces import Space, command
 
+from commonshock.tasks.lines.forecast_test import ForecastTested
 from commonshock.tasks.runtime.results import StageResult
 from known_books.cases import Case, book_of
 from known_books.claims import draw_claims
 from known_books.configuration import configuration
 from known_books.description import LATEST_YEAR, TREATY_LAYER, Book, Line
 from known_books.extracts import HEADER, extracts
-from known_books.truth import GROUND_UP, Truth, expected_loss, latest_ultimate
+from known_books.truth import GROUND_UP, Truth, claim_moment, expected_loss, latest_ultimate
 
 # Some thousands of figures are compared, and chance puts one in 16,000 beyond this.
 STANDARD_ERRORS = 4
@@ -61,9 +62,12 @@ def write_workspace(book: Book, folder: Path) -> Space:
 
 
 def without_backtest_and_charts():
-    """Leaves out two steps that take half of a line's time, and on which no figure that is compared depends."""
+    """Leaves out the steps that take most of a line's time, and on which no figure that is compared depends."""
     return mock.patch.multiple(
-        "commonshock.flows.steps", backtest=lambda *_: StageResult(), chart_data=lambda *_: StageResult()
+        "commonshock.flows.steps",
+        backtest=lambda *_: StageResult(),
+        chart_data=lambda *_: StageResult(),
+        forecast_test=lambda *_: ForecastTested(),
     )
 
 
@@ -90,6 +94,7 @@ class Published:
         self.layer_means = {(row["line"], row["layer"]): row["analytic_mean_loss"] for row in layers}
         treaties = space.query("SELECT * FROM treaty_results WHERE model = 'contagion' AND level IS NULL")
         self.treaties = {(row["treaty"], row["metric"]): row for row in treaties}
+        self.forecasts = {row["line"]: row for row in space.query("SELECT * FROM forecasts")}
         latest = space.query(f"SELECT * FROM annual_layers WHERE year = {LATEST_YEAR}")
         self.latest_losses = {(row["line"], row["layer"]): row["loss"] for row in latest}
         means = space.query("SELECT * FROM risk_measures WHERE model = 'contagion' AND layer = 0 AND measure = 'mean'")
@@ -124,11 +129,32 @@ def _compare_total(book: Book, published: Published) -> Comparison:
     return Comparison("the book's mean", published.total["value"], Truth(open_lines, published.total["standard_error"]))
 
 
+def has_known_forecast(line: Line) -> bool:
+    """An index lifts a threshold beyond the latest year's, where the truth is not tabulated."""
+    return not (line.threshold and line.inflation)
+
+
+def _forecast_and_truth(line: Line, book: Book, published: Published) -> tuple[float | None, Truth]:
+    """A stated exposure ends in the latest year, and is held. Other growth goes on, and so does inflation.
+
+    A forecast leans on the latest years, so it errs by as much as the last of them would alone.
+    """
+    growth = 1.0 if line.exposure == "stated" else 1 + line.growth
+    next_year = line.latest_count * growth * claim_moment(line, GROUND_UP, scale=1 + line.inflation)
+    last_year_alone = expected_loss(replace(line, first_year=line.years_counted[-1], exposure="stated", index="stated"), book.delivery, GROUND_UP)
+    all_years = expected_loss(line, book.delivery, GROUND_UP)
+    error = hypot(last_year_alone.standard_error, all_years.standard_error)
+    return published.forecasts.get(line.name, {}).get("expected_loss"), Truth(next_year, error)
+
+
 def _compare_line(line: Line, book: Book, published: Published) -> Iterator[Comparison]:
     layers = [GROUND_UP, *pairwise(line.boundaries)]
     for number, layer in enumerate(layers):
         mean = published.layer_means.get((line.name, number))
         yield Comparison(f"the mean of layer {number}", mean, expected_loss(line, book.delivery, layer))
+
+    if has_known_forecast(line):
+        yield Comparison("the forecast", *_forecast_and_truth(line, book, published))
 
     price = published.treaties.get((line.name, "expected_loss"), {})
     truth = expected_loss(line, book.delivery, TREATY_LAYER)

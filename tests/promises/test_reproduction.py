@@ -38,11 +38,18 @@ def values_of(space, version):
     with duckdb.connect() as connection:
         for path in (space.root / "published" / f"v{version:04d}").glob("*.parquet"):
             if path.stem not in TABLES_ABOUT_THE_RUN:
-                table = connection.read_parquet(str(path)).select("* EXCLUDE (version)")
+                table = as_first_released(path.stem, connection.read_parquet(str(path)).select("* EXCLUDE (version)"))
                 for number, row in enumerate(table.fetchall(), start=1):
                     for column, value in zip(table.columns, row, strict=True):
                         values[path.stem, number, column] = value
     return values
+
+
+def as_first_released(name, table):
+    """Without the rows that have been added since: the model `forecast`, and the allocation of VaR."""
+    if "model" in table.columns:
+        table = table.filter("model <> 'forecast'")
+    return table.filter("measure <> 'var'") if name == "allocation" else table
 
 
 def differences(pairs, relative, absolute=0.0):

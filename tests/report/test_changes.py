@@ -9,8 +9,10 @@ from commonshock.changes.reproduction import CellMismatch, RowCountMismatch, fir
 from commonshock.changes.versions import CapitalFigure, InputFile, ShockFigure, VersionChanges, between
 from commonshock.model_catalogue import CONTAGION
 from commonshock.report.views.changes import sentences, tables
+from commonshock.report.views.headline import Headline
 from commonshock.store.published.versions import Published
 
+HEADLINE = Headline(CONTAGION, "tvar", 0.99)
 NOTHING = VersionChanges(1, 2, [], [], [], shocks=[], layer_cvs=[], shared_shocks=None, capital=None, prices=None)
 
 
@@ -40,7 +42,7 @@ def test_two_versions_differ_in_numbers_with_the_largest_move_first(book):
     assert (shared.subject.parameter, shared.before, shared.after) == ("g", pytest.approx(0.001), pytest.approx(0.002))
     sizes = [abs(move.after - move.before) for move in changes.prices]
     assert sizes == sorted(sizes, reverse=True)
-    assert {move.subject.model.name for move in changes.prices} == {"contagion", "risk_factor"}
+    assert {move.subject.model.name for move in changes.prices} == {"contagion", "risk_factor", "forecast"}
 
 
 def test_each_topic_gets_a_sentence_and_capital_that_of_the_headlines_measure():
@@ -54,7 +56,7 @@ def test_each_topic_gets_a_sentence_and_capital_that_of_the_headlines_measure():
             Difference(CapitalFigure(CONTAGION, "tvar", 0.99), 2000.0, None),
         ],
     )
-    assert sentences(changes, 0.99) == {
+    assert sentences(changes, HEADLINE) == {
         "Inputs": "a.csv was removed.",
         "Configuration": f"note: none → {'x' * 36}….",
         "c and b": "motor, c: 0.1000 → 0.1000 (+1e-06).",
@@ -64,4 +66,4 @@ def test_each_topic_gets_a_sentence_and_capital_that_of_the_headlines_measure():
         ("c and b", "TVaR 99.5%", "1.00k", "9.00k", "+8.00k"),
         ("c and b", "TVaR 99%", "2.00k", "-", "gone"),
     ]
-    assert sentences(NOTHING, 0.99) == {}
+    assert sentences(NOTHING, HEADLINE) == {}

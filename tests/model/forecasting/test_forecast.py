@@ -135,6 +135,13 @@ def test_each_stated_part_is_held_by_itself():
     assert forecast(*claims, Stated(frequency="negative_binomial", dispersion=5.0)).c == pytest.approx(0, abs=1e-3)
 
 
+def test_binomial_counts_keep_their_mean_and_have_no_trend():
+    counts = [48, 52, 50, 49, 51, 50]
+    years = np.repeat(np.arange(len(counts)), counts)
+    ahead = forecast(years, np.random.default_rng(0).lognormal(8, 1, len(years)), Stated(frequency="binomial"))
+    assert (ahead.expected_count, ahead.count_trend) == pytest.approx((50, 0))
+
+
 def test_three_years_of_two_claims_give_a_wide_and_finite_forecast():
     amounts = np.array([500, 3000, 1200, 9000, 700, 2500.0])
     ahead = forecast([2022, 2022, 2023, 2023, 2024, 2024], amounts)
@@ -192,7 +199,6 @@ def test_stated_years_without_claims_count_as_zeros():
         ({"stated": Stated(frequency="nonsense")}, ValueError, "no frequency family"),
         ({"stated": Stated(c=-1)}, ValueError, "0 or more"),
         ({"stated": Stated(threshold=1e9)}, CannotFit, "no claim counts"),
-        ({"stated": Stated(frequency="binomial")}, CannotFit, "state n, p and c"),
     ],
 )
 def test_what_cannot_be_forecast_is_refused(options, error, words):

@@ -35,8 +35,9 @@ def test_the_forecast_is_that_of_kalman_filters_averaged_over_the_priors(ahead):
     levels, variances, likelihoods = filters.T
     found = forecast_level(ShockedSizes(np.exp(LOGS), NOISE), ahead, PriorScales(0.15, 0.05, 0.04, SHOCK))
     grid_error = 0.1 * np.average(variances, weights=likelihoods) ** 0.5  # the grid has only five slopes
-    assert found.weights @ found.plan_levels == pytest.approx(np.average(levels, weights=likelihoods), abs=grid_error)
-    assert found.weights @ found.plan_variances == pytest.approx(np.average(variances, weights=likelihoods), rel=0.15)
+    plan_level, plan_variance = found.weights @ found.levels_ahead[:, -1], found.weights @ found.variances_ahead[:, -1]
+    assert plan_level == pytest.approx(np.average(levels, weights=likelihoods), abs=grid_error)
+    assert plan_variance == pytest.approx(np.average(variances, weights=likelihoods), rel=0.15)
 
 
 def negative_binomial(level, c):
@@ -46,7 +47,7 @@ def negative_binomial(level, c):
 def test_a_level_that_cannot_move_is_the_negative_binomials_likeliest():
     found = forecast_level(ShockedCounts(COUNTS, EXPOSURES), 1, PriorScales(0.15, 0, 0, stated_variance=0.4))
     likeliest = optimize.minimize_scalar(lambda level: -negative_binomial(level, 0.4)).x
-    assert found.plan_levels == pytest.approx([likeliest], abs=0.002)
+    assert found.levels_ahead[:, -1] == pytest.approx([likeliest], abs=0.002)
 
 
 def test_the_shock_variances_are_weighted_as_integration_weights_them():

@@ -72,7 +72,11 @@ def test_years_that_tie_in_the_total_count_alike():
 
 @pytest.mark.parametrize(
     ("measure", "deviations"),
-    [(Measure("tvar", 0.95), stats.norm.pdf(stats.norm.ppf(0.95)) / 0.05), (Measure("wang", 0.5), 0.5)],
+    [
+        (Measure("tvar", 0.95), stats.norm.pdf(stats.norm.ppf(0.95)) / 0.05),
+        (Measure("wang", 0.5), 0.5),
+        (Measure("var", 0.95), stats.norm.ppf(0.95)),
+    ],
 )
 def test_normal_lines_are_allocated_by_their_covariance_with_the_total(measure, deviations):
     covariance = np.array([[4.0, 1.0], [1.0, 1.0]])
@@ -81,6 +85,14 @@ def test_normal_lines_are_allocated_by_their_covariance_with_the_total(measure, 
     allocated = book.allocated(measure)
     assert allocated == pytest.approx([10, 5] + deviations * covariance.sum(axis=1) / math.sqrt(7), abs=0.03)
     assert sum(allocated) == pytest.approx(Outcomes(a + b).of(measure).value, rel=1e-12)
+
+
+def test_var_of_unlike_lines_is_allocated_by_their_means_at_that_total():
+    """Of two gammas of one scale, each has its shape's share of any total."""
+    rng = np.random.default_rng(5)
+    small, large = rng.gamma(1, 10, 100_000), rng.gamma(3, 10, 100_000)
+    var = stats.gamma(4, scale=10).ppf(0.99)
+    assert book_of(a=small, b=large).allocated(Measure("var", 0.99)) == pytest.approx([var / 4, 3 * var / 4], rel=0.06)
 
 
 def test_the_correlation_matrix_is_numpys():

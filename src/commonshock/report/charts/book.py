@@ -100,7 +100,10 @@ def bars(rows: Rows, *, name_column: str, value_column: str, title: str, diamond
 
 
 def waterfall(rows: Rows, names: Sequence[str], title: str) -> Any:
-    """Each step's bar runs from the capital before it to its own. A last bar has the whole."""
+    """Each step's bar runs from the capital before it to its own. One that lowers capital is hollow.
+
+    A last bar has the whole.
+    """
     if not rows or len(having(rows, "change")) < len(rows):
         return None
     bars = [(row["capital"] - row["change"], row["capital"], CAPITAL_STEPS[row["adds"]].look.color) for row in rows]
@@ -109,7 +112,7 @@ def waterfall(rows: Rows, names: Sequence[str], title: str) -> Any:
     for place, (start, end, color) in enumerate(bars):
         edges = {"left": [min(start, end)], "right": [max(start, end)], "low": [place - 0.3], "high": [place + 0.3]}
         rectangle = aes(xmin="left", xmax="right", ymin="low", ymax="high")
-        chart += lp.geom_rect(rectangle, data=edges, fill=color, color=color, size=0.4)
+        chart += lp.geom_rect(rectangle, data=edges, fill=color if end >= start else "white", color=color, size=0.8)
     return chart + axes.names_axis("y", names) + axes.amount_axis("x", [end for _, end, _ in bars])
 
 

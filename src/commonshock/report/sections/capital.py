@@ -48,8 +48,9 @@ def _build_up(results: Results, headline: Headline) -> list[Block | None]:
         "again around the moving level. It lowers capital where a trend had passed for a shock. The last step draws "
         "the levels, c, b and the tail anew in every simulated year."
     )
+    hollow = "A hollow bar lowers capital." if any((row["change"] or 0) < 0 for row in rows) else ""
     return [
-        chart("From the traditional model to the forecast", plot, height=charts.height_for(len(names), 26)),
+        chart("From the traditional model to the forecast", plot, hollow, height=charts.height_for(len(names), 26)),
         table(views.capital_steps(rows, headline), caption, wide=False),
     ]
 

@@ -86,7 +86,7 @@ def capital_steps(rows: Rows, headline: Headline) -> View:
         (STEP_NAMES[row["adds"]], amount(row["expected_loss"]), amount(row["change"]), amount(row["capital"]))
         for row in having(rows, "capital")
     ]
-    return View(f"How capital at {headline.name} builds up", ("step", "mean loss", "adds", "capital"), shown)
+    return View(f"How capital at {headline.name} builds up", ("step", "simulated\nmean loss", "adds", "capital"), shown)
 
 
 def treaty_prices(rows: Rows) -> View:
