@@ -1,6 +1,6 @@
 """Score forecasts of real lines from their earlier years alone, and measure their capital on steady synthetic books.
 
-python benchmarks/forecast.py [FOLDER] [--only lines|others|steady]
+python benchmarks/forecast.py [FOLDER] [--only lines|others|steady|verdicts]
 
 FOLDER holds the public files that calibration_lines.py names. docs/forecast.md has the method.
 The exit status is 1 if a target is missed.
@@ -9,15 +9,16 @@ The exit status is 1 if a target is missed.
 import argparse
 import math
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import fmean, geometric_mean, median
 
 import numpy as np
 from calibration import public_config
+from calibration_books import BOOKS, Book
 from calibration_lines import FORECAST_LINES, OTHER_FORECAST_LINES, PublicLine
-from calibration_runs import Target, claims_as_read, show
+from calibration_runs import Target, claims_as_read, show, studied
 
 from commonshock.model import Layers, LineModel, Lognormal, Poisson, Stated, calibrate, forecast
 from commonshock.model.assessment.backtest import Trial, trial
@@ -28,6 +29,21 @@ from commonshock.model_catalogue import CONTAGION
 FORECAST = "forecast"
 DRAWS = 4000
 STEADY = LineModel(Poisson(300), Lognormal(8, 1.2), c=0.03, b=0.02)
+TRUE_BOOKS = {
+    "case study 1": BOOKS["case study 1"],
+    "lognormal book": BOOKS["lognormal book"],
+    "thin book": Book(5, 0.05, 0.05, lambda rng, n: rng.lognormal(9, 1.5, n)),
+    "heavy tail": Book(40, 0.05, 0.02, lambda rng, n: 10_000 * rng.pareto(1.8, n)),
+    "strong shocks": Book(100, 0.4, 0.3, lambda rng, n: rng.lognormal(8, 1.2, n)),
+}
+TRUE_BOOKS_CONFIG = """
+[[source]]
+name = "synthetic"
+files = "claims.csv"
+line = "line"
+loss_year = "year"
+amount = "amount"
+"""
 
 
 def drawn(line, layers, draws, seed):
@@ -148,17 +164,39 @@ def steady_books(books: int = 100) -> Iterator[Target]:
     yield Target("Steady books: excess capital at 40 years over that at 15", nearer, least=-1, most=1, form=".2f")
 
 
+def verdicts(lines_of_a_kind: int = 20) -> Iterator[Target]:
+    """Through a run's own steps, on lines of 6 to 20 years whose model is true."""
+    rows = [("line", "year", "amount")]
+    for number, (kind, book) in enumerate(TRUE_BOOKS.items()):
+        for seed in range(lines_of_a_kind):
+            rng = np.random.default_rng([number, seed])
+            length = int(rng.integers(6, 21))
+            years, amounts = book.claims(rng, length)
+            rows += [
+                (f"{kind} {seed}", 2025 - length + year, f"{amount:.2f}")
+                for year, amount in zip(years, amounts, strict=True)
+            ]
+    found = studied(TRUE_BOOKS_CONFIG, {"claims.csv": rows})["verdicts"]
+    by_kind = {kind: Counter(row["verdict"] for row in found if row["line"].startswith(kind)) for kind in TRUE_BOOKS}
+    names = ("sound", "caution", "unreliable")
+    counted = ((kind, *(counts[name] for name in names)) for kind, counts in by_kind.items())
+    show("Verdicts on synthetic lines whose model is true", ("kind", *names), counted)
+    unreliable = fmean(row["verdict"] == "unreliable" for row in found)
+    yield Target("True models called unreliable", unreliable, most=0.05)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description="Measure the forecast against its targets.")
-    parser.add_argument("folder", type=Path, nargs="?", help="the folder of public files, which all but `steady` need")
-    parser.add_argument("--only", choices=("lines", "others", "steady"))
+    parser.add_argument("folder", type=Path, nargs="?", help="the folder of public files, for `lines` and `others`")
+    parser.add_argument("--only", choices=("lines", "others", "steady", "verdicts"))
     options = parser.parse_args()
-    if options.only != "steady" and not (options.folder and options.folder.is_dir()):
+    if options.only not in ("steady", "verdicts") and not (options.folder and options.folder.is_dir()):
         parser.error("give the folder that holds the public files")
     parts = {
         "lines": lambda: fourteen_lines(options.folder.resolve()),
         "others": lambda: other_lines(options.folder.resolve()),
         "steady": steady_books,
+        "verdicts": verdicts,
     }
     targets = [target for name, part in parts.items() if options.only in (None, name) for target in part()]
     show("Targets", ("what", "measured", "target", "result"), (target.row for target in targets))

@@ -141,7 +141,9 @@ def _forecast_and_truth(line: Line, book: Book, published: Published) -> tuple[f
     """
     growth = 1.0 if line.exposure == "stated" else 1 + line.growth
     next_year = line.latest_count * growth * claim_moment(line, GROUND_UP, scale=1 + line.inflation)
-    last_year_alone = expected_loss(replace(line, first_year=line.years_counted[-1], exposure="stated", index="stated"), book.delivery, GROUND_UP)
+    last_year_alone = expected_loss(
+        replace(line, first_year=line.years_counted[-1], exposure="stated", index="stated"), book.delivery, GROUND_UP
+    )
     all_years = expected_loss(line, book.delivery, GROUND_UP)
     error = hypot(last_year_alone.standard_error, all_years.standard_error)
     return published.forecasts.get(line.name, {}).get("expected_loss"), Truth(next_year, error)

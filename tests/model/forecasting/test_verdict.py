@@ -28,7 +28,7 @@ DOMINANT_YEAR = {"losses": dict.fromkeys(YEARS, 100.0) | {2012: 12_600.0}}
         ({"percentiles": TESTED | {2019: 1.0, 2020: 0.999, 2021: 0.001}}, "unreliable", "3 of 10 years"),
         ({"percentiles": {}}, "caution", "untested"),
         ({"losses": dict.fromkeys(YEARS[:3], 100.0)}, "caution", "in 3 years"),
-        ({"claims": 9}, "unreliable", "only 9 claims"),
+        ({"claims": 12}, "caution", "only 12 claims"),
     ],
 )
 def test_a_rule_gives_its_verdict_and_its_reason(changes, verdict, words):

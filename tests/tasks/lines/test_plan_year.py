@@ -95,7 +95,9 @@ def test_the_steps_of_capital_pass_through_each_model_and_add_up(unstated):
     steps = unstated.pairs(f"SELECT adds, change FROM capital_steps {of_measure} ORDER BY step")
     assert list(steps) == ["traditional", "c", "b", "level_and_trend", "parameter_uncertainty"]
     so_far = np.cumsum(list(steps.values()))[[0, 1, 2, 4]]
-    assert so_far == pytest.approx([capital[m] for m in ("traditional", "frequency_contagion", "contagion", "forecast")])
+    assert so_far == pytest.approx(
+        [capital[m] for m in ("traditional", "frequency_contagion", "contagion", "forecast")]
+    )
     assert steps["parameter_uncertainty"] > 0
 
 
@@ -135,18 +137,19 @@ def test_a_plan_year_that_is_not_just_ahead_is_refused(tmp_path, year):
     assert "from 2024 to 2033" in refusal
 
 
-@pytest.mark.parametrize("engine", ["exact", "banded"])
-def test_three_fiscal_years_of_two_claims_are_forecast_and_called_unreliable(tmp_path, engine):
-    amounts = [500, 3000, 1200, 9000, 700, 2500]
-    days = ["2020-07-01", "2021-03-01", "2021-09-01", "2022-03-01", "2022-09-01", "2023-06-30"]
-    rows = [("", "motor", day, amount) for day, amount in zip(days, amounts, strict=True)]
-    motor = "first_year = 2021\nlast_year = 2023\nthreshold = 100\nlimit = 8000"
+@pytest.mark.parametrize(("engine", "years", "per_year"), [("exact", 3, 4), ("banded", 6, 2)])
+def test_a_few_fiscal_years_of_a_few_limited_claims_are_forecast_with_caution(tmp_path, engine, years, per_year):
+    amounts = [500, 3000, 1200, 9000, 700, 2500, 150, 4200, 950, 1800, 6100, 320]
+    first_year = 2024 - years
+    ends = [(f"{year - 1}-07-01", f"{year}-06-30") * (per_year // 2) for year in range(first_year, 2024)]
+    rows = [("", "motor", day, amount) for day, amount in zip(np.ravel(ends).tolist(), amounts, strict=True)]
+    motor = f"first_year = {first_year}\nlast_year = 2023\nthreshold = 100\nlimit = 8000"
     results = workspace(tmp_path, f'year_end_month = 6\nengine = "{engine}"', motor, rows=rows, iterations=5000).study()
     row = motor_forecast(results)
     assert row["plan_year"] == 2024
-    assert row["expected_count"] == pytest.approx(2, rel=0.2)
+    assert row["expected_count"] == pytest.approx(per_year, rel=0.2)
     assert results.pairs(MEANS.format("motor"))["forecast"] == pytest.approx(row["expected_loss"], rel=0.08)
-    assert results.pairs("SELECT line, verdict FROM verdicts") == {"motor": "unreliable"}
+    assert results.pairs("SELECT line, verdict FROM verdicts") == {"motor": "caution"}
 
 
 def test_the_headline_follows_its_two_keys(tmp_path):

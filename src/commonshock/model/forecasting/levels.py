@@ -12,6 +12,8 @@ from commonshock.model.numerics.arrays import Floats
 
 # Without this bound, a thin or wild line would cost a multiple of its experience, for no reason but ignorance.
 MOST_UPLIFT = 0.05
+# Of next year's level, in logarithms. Beyond it, most of the mean would lie in years too rare to be simulated.
+MOST_VARIANCE = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +31,11 @@ class Levels:
         That counts up to `MOST_UPLIFT`, and only as far as next year. The rest widens a year at the same mean.
         """
         uplifts = np.minimum(found.variances_ahead[:, 0] / 2, math.log1p(MOST_UPLIFT))
+        beyond_the_bound = np.maximum(found.variances_ahead[:, 0] - MOST_VARIANCE, 0.0)
+        bounded_variances = found.variances_ahead.T - beyond_the_bound
         ahead = tuple(
             UnknownLevel(found.weights, levels + uplifts - variances / 2, variances)
-            for levels, variances in zip(found.levels_ahead.T, found.variances_ahead.T, strict=True)
+            for levels, variances in zip(found.levels_ahead.T, bounded_variances, strict=True)
         )
         return cls(found.weights @ np.exp(found.past_levels), ahead, found.slope)
 

@@ -15,8 +15,6 @@ from commonshock.names import listed
 
 Verdict = Literal["sound", "caution", "unreliable"]
 
-# With fewer claims in all, not even the mean is known to within a third.
-FEWEST_CLAIMS = 10
 # The fit is poor where a smaller share of the layers have their observed CV in the model's 80% range.
 LEAST_SHARE_OF_LAYERS = 1 / 2
 FEWEST_LAYERS_TO_JUDGE = 3
@@ -105,7 +103,7 @@ def _of_forecast_test(percentiles: Mapping[int, float]) -> Iterator[Concern]:
 
 def _of_amount_of_data(years: int, claims: int) -> Iterator[Concern]:
     if is_little_data(years, claims):
-        yield Concern(f"It has only {claims:,} claims in {_years(years)}.", is_grave=claims < FEWEST_CLAIMS)
+        yield Concern(f"It has only {claims:,} claims in {_years(years)}.")
 
 
 def _why_sound(evidence: Evidence) -> str:
