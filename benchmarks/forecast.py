@@ -41,7 +41,7 @@ TRUE_BOOKS_CONFIG = """
 name = "synthetic"
 files = "claims.csv"
 line = "line"
-loss_year = "year"
+loss_date = "year"
 amount = "amount"
 """
 
