@@ -41,7 +41,7 @@ bench: .venv/development
 		$(BIN)/python benchmarks/$$name.py || status=1; \
 	done; \
 	$(if $(DATA),$(BIN)/python benchmarks/calibration.py "$(DATA)" || status=1;) \
-	$(BIN)/python benchmarks/forecast.py $(if $(DATA),"$(DATA)",--only steady) || status=1; \
+	$(BIN)/python benchmarks/forecast.py $(if $(DATA),"$(DATA)") || status=1; \
 	exit $$status
 
 wheel-check: $(BIN)/uv

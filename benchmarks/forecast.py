@@ -2,8 +2,8 @@
 
 python benchmarks/forecast.py [FOLDER] [--only lines|others|steady|verdicts]
 
-FOLDER holds the public files that calibration_lines.py names. docs/forecast.md has the method.
-The exit status is 1 if a target is missed.
+FOLDER holds the public files that calibration_lines.py names; without it, only the synthetic parts run.
+docs/forecast.md has the method. The exit status is 1 if a target is missed.
 """
 
 import argparse
@@ -38,7 +38,6 @@ TRUE_BOOKS = {
 }
 TRUE_BOOKS_CONFIG = """
 [[source]]
-name = "synthetic"
 files = "claims.csv"
 line = "line"
 loss_date = "year"
@@ -190,14 +189,13 @@ def main() -> int:
     parser.add_argument("folder", type=Path, nargs="?", help="the folder of public files, for `lines` and `others`")
     parser.add_argument("--only", choices=("lines", "others", "steady", "verdicts"))
     options = parser.parse_args()
-    if options.only not in ("steady", "verdicts") and not (options.folder and options.folder.is_dir()):
-        parser.error("give the folder that holds the public files")
-    parts = {
-        "lines": lambda: fourteen_lines(options.folder.resolve()),
-        "others": lambda: other_lines(options.folder.resolve()),
-        "steady": steady_books,
-        "verdicts": verdicts,
-    }
+    parts = {}
+    if options.folder or options.only in ("lines", "others"):
+        if not (options.folder and options.folder.is_dir()):
+            parser.error("give the folder that holds the public files")
+        folder = options.folder.resolve()
+        parts = {"lines": lambda: fourteen_lines(folder), "others": lambda: other_lines(folder)}
+    parts |= {"steady": steady_books, "verdicts": verdicts}
     targets = [target for name, part in parts.items() if options.only in (None, name) for target in part()]
     show("Targets", ("what", "measured", "target", "result"), (target.row for target in targets))
     return int(not all(target.is_met or target.is_an_aim for target in targets))

@@ -39,6 +39,12 @@ def test_the_benchmarks_of_public_lines_run_on_a_synthetic_one(tmp_path):
     assert forecast.scored(tmp_path, [line], "A synthetic line")["score"] > 0
 
 
+def test_the_benchmark_of_verdicts_gives_its_target(monkeypatch):
+    monkeypatch.setattr(forecast, "TRUE_BOOKS", {"thin book": forecast.TRUE_BOOKS["thin book"]})
+    (target,) = forecast.verdicts(lines_of_a_kind=1)
+    assert target.is_met
+
+
 @pytest.mark.parametrize(
     ("part", "size"),
     [("coverage", {"histories": 1}), ("growth", {"books": 1}), ("added_time", {"iterations": 100})],
