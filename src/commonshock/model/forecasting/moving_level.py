@@ -23,7 +23,7 @@ SLOPE_KEPT = 0.9
 # Of the first level's logarithm around the plain average. It is so wide that the years alone decide the level.
 LEVEL_VARIANCE = 25.0
 # The grids, as multiples of each prior's scale. The shock's is the finest, since the years tell most about it.
-SHOCK_GRID = np.geomspace(0.08, 24, 23)
+SHOCK_GRID = np.geomspace(0.02, 24, 26)
 STEP_GRID = np.geomspace(0.08, 8, 7)
 SLOPE_GRID = np.geomspace(0.08, 5, 5)
 # With few years, the prior's far tail would decide the variance of the plan year. This much of the posterior, with

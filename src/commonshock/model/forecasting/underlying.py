@@ -1,7 +1,8 @@
 """The underlying claim Z: what is left of the claims once each year's effect is divided out.
 
 Its body is the claims themselves, by Kaplan and Meier's estimate where limits have stopped some. Its tail is a
-generalised Pareto whose parameters are not known, so there are several, all equally likely.
+generalised Pareto whose parameters are not known, so there are several, all equally likely. Where such a tail cannot
+account for the largest claims, as when a few large losses stand apart from many small ones, it starts higher up.
 """
 
 from statistics import fmean
@@ -17,6 +18,8 @@ from commonshock.model.numerics.arrays import Flags, Floats
 # The tail is fitted to this share of the claims, within these bounds, and never to more than half of them.
 TAIL_SHARE = 0.02
 FEWEST_IN_TAIL, MOST_IN_TAIL = 8, 200
+# While its largest claims have less than this chance under it, the tail takes half as many, down to the second number.
+LEAST_CHANCE, FEWEST_IN_NARROW_TAIL = 0.02, 3
 # The prior of its shape is normal. It is cut off where Z would soon lose its variance, and at an exponential tail.
 SHAPE_MEAN, SHAPE_SD = 0.25, 0.15
 SHAPES = np.linspace(0.0125, 0.4375, 18)
@@ -33,7 +36,7 @@ def possible_severities(sizes: Floats, claims: Floats, is_censored: Flags) -> tu
     """
     order = np.lexsort((is_censored, sizes))
     sizes, claims, is_censored = sizes[order], claims[order], is_censored[order]
-    start = _start_of_tail(sizes, claims, is_censored)
+    start, tails = _widest_tail_that_fits(sizes, claims, is_censored)
 
     weights = _kaplan_meier_weights(claims, is_censored)
     in_body = (sizes <= start) & ~is_censored
@@ -43,17 +46,36 @@ def possible_severities(sizes: Floats, claims: Floats, is_censored: Flags) -> tu
     def with_tail(tail: GeneralisedPareto) -> Spliced:
         return Spliced.joined(body, body_weights, start, tail, 1 - float(body_weights.sum()))
 
-    beyond = sizes > start
-    tails = _possible_tails(sizes[beyond] - start, claims[beyond], is_censored[beyond])
     central = _tail_with(shape=fmean(tail.shape for tail in tails), mean=fmean(tail.mean for tail in tails))
     return with_tail(central), tuple(map(with_tail, tails))
 
 
-def _start_of_tail(sizes: Floats, claims: Floats, is_censored: Flags) -> float:
-    """The largest size in the body. Equal claims stay together, on the tail's side."""
+def _widest_tail_that_fits(sizes: Floats, claims: Floats, is_censored: Flags) -> tuple[float, list[GeneralisedPareto]]:
+    """Where the tail starts, and its equally likely distributions from there."""
     known, known_claims = sizes[~is_censored], claims[~is_censored]
     by_share = float(np.clip(TAIL_SHARE * claims.sum(), FEWEST_IN_TAIL, MOST_IN_TAIL))
     in_tail = int(min(max(by_share, claims[is_censored].sum() / 2), known_claims.sum() // 2))
+    while True:
+        start = _start_of_tail(known, known_claims, in_tail)
+        beyond = sizes > start
+        excesses = sizes[beyond] - start
+        tails = _possible_tails(excesses, claims[beyond], is_censored[beyond])
+        if in_tail <= FEWEST_IN_NARROW_TAIL or _chance_of_the_largest(excesses, claims[beyond], tails) >= LEAST_CHANCE:
+            return start, tails
+        in_tail = max(in_tail // 2, FEWEST_IN_NARROW_TAIL)
+
+
+def _chance_of_the_largest(excesses: Floats, claims: Floats, tails: list[GeneralisedPareto]) -> float:
+    """The chance of as many claims at or above an excess as there are, at the excess for which it is least."""
+    at_or_above = np.cumsum(claims[::-1])[::-1]
+    in_tail = at_or_above[0]
+    chances = [special.betainc(at_or_above, in_tail - at_or_above + 1, tail.sf(excesses)) for tail in tails]
+    is_in_upper_half = at_or_above <= in_tail / 2
+    return float(np.mean(chances, axis=0)[is_in_upper_half].min(initial=1.0))
+
+
+def _start_of_tail(known: Floats, known_claims: Floats, in_tail: int) -> float:
+    """The largest size in the body, of those that no limit has stopped. Equal claims stay on the tail's side."""
     least_in_tail = known[::-1][np.searchsorted(np.cumsum(known_claims[::-1]), in_tail)]
     below = known[(known < least_in_tail) & (known > 0)]
     if not len(below):
