@@ -22,6 +22,7 @@ from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
 from commonshock.tasks.lines.calibrate import calibrated
 from commonshock.tasks.lines.fit import fit
+from commonshock.tasks.lines.forecast import forecast
 from commonshock.tasks.runtime.run import trial_run
 
 
@@ -51,8 +52,9 @@ def portfolio_seconds(config):
         with trial_run(workspace, load_config(workspace.config_file), Request()) as run:
             aggregates = steps.prepare(run, ingest(run))
             lines = [calibrated(fit(run, line)) for line in aggregates.lines]
+            in_book = [forecast(line, None, run.config.study).line for line in lines]
             start = time.perf_counter()
-            steps.study_book(run, aggregates, lines)
+            steps.study_book(run, aggregates, steps.StudiedLines(lines, in_book))
             return time.perf_counter() - start
 
 

@@ -17,6 +17,7 @@ from commonshock.model.treaties.programme import TreatyAccumulator
 from commonshock.model_catalogue import BOOK_MODELS
 from commonshock.settings.config import parse_config
 from commonshock.tasks.lines.calibrate import calibrated
+from commonshock.tasks.lines.forecast import forecast
 from commonshock.tasks.lines.record import FittedLine
 from commonshock.tasks.lines.simulate import simulate
 from commonshock.tasks.portfolio.share import share
@@ -68,14 +69,15 @@ def history_seconds(years):
 def joint_seconds(treaties, years):
     """With the planning and every published figure of the treaties."""
     config, lines = prepared(treaties, years)
-    sharing = share(lines, config.portfolio).sharing
+    lines = [forecast(line, None, config.study).line for line in lines]
+    book = share(lines, config.portfolio)
     start = time.process_time()
     plan = from_terms(config.treaty, in_book=set(LINES))
     bounds = {line.name: [*line.layers, *plan.programme.layers_of(line.name)] for line in lines}
     for model in BOOK_MODELS:
-        models = {line.name: line.calibration.under(model) for line in lines}
+        models = {line.name: line.under(model) for line in lines}
         consumers = [TreatyAccumulator(plan.programme, years)] if treaties else []
-        hand_out(joint_years(models, bounds, sharing.for_model(model), years=years, seed=1), consumers)
+        hand_out(joint_years(models, bounds, book.sharing_under(model), years=years, seed=1), consumers)
         for accumulator in consumers:
             treaty_results(plan, accumulator, model, config.portfolio.levels)
     return time.process_time() - start

@@ -49,7 +49,7 @@ def plan(lines: Mapping[str, AggregatedLine], book_year: int, settings: StudySet
         _require_room_under_limit(line, basis)
         planned[name] = replace(line, plan=basis)
         findings += [finding.about(name) for finding in (*exposure.findings, *prices.findings)]
-        findings += _values_not_used(line, book_year, last_year_used)
+        findings += _values_not_used(line, book_year, last_year_used, is_stated=bool(settings.plan_year))
     return Plan(year, planned, tuple(findings))
 
 
@@ -91,12 +91,13 @@ def _require_room_under_limit(line: AggregatedLine, basis: Adjustments) -> None:
         )
 
 
-def _values_not_used(line: AggregatedLine, book_year: int, last_year_used: int) -> Iterator[Finding]:
+def _values_not_used(line: AggregatedLine, book_year: int, last_year_used: int, is_stated: bool) -> Iterator[Finding]:
     settings = line.settings
     distribution_of = {INDEX: "severity"} if settings.priced_exposure else {INDEX: "severity", EXPOSURE: "frequency"}
     for key, distribution in distribution_of.items():
         latest = last_stated_year(settings.adjustments.get(key))
-        if latest > book_year and distribution not in settings.unstated:
+        would_reach_the_plan = latest > book_year or (is_stated and key in settings.adjustments)
+        if would_reach_the_plan and distribution not in settings.unstated:
             yield SeriesOverruled(line=line.name, key=key, book_year=book_year, distribution=distribution)
         elif latest > last_year_used:
             yield SeriesBeyondThePlan(line=line.name, key=key, latest_year=latest, last_year_used=last_year_used)

@@ -53,6 +53,7 @@ def forecast(line: CalibratedLine, plan_year: int | None, settings: StudySetting
 def _as_calibrated(
     line: CalibratedLine, plan_year: int | None, settings: StudySettings, *findings: Finding
 ) -> Forecasted:
+    # Such a line has no fan, so the years between its last and the plan year are not needed.
     in_book = BookLine(
         **vars(line),
         forecast=LineForecast.held(line.at_plan_year(line.calibration.line), len(line.years), years_ahead=1),
@@ -65,15 +66,20 @@ def _as_calibrated(
 def _forecast_row(line: BookLine, plan_year: int | None) -> ForecastRow:
     found, plan, settings = line.forecast, line.plan, line.settings
     trends = fitted_trends(settings)
+    # No series moves a distribution that is stated in full.
+    counts_move = "frequency" in settings.unstated
+    sizes_move = "severity" in settings.unstated
+    count_growth = trend_growth(plan.exposure) if plan and trends.counts and counts_move else 0.0
+    size_growth = trend_growth(plan.index) if plan and trends.sizes and sizes_move else 0.0
     return ForecastRow(
         line=line.name,
         plan_year=plan_year,
         exposure=plan.priced_exposure if plan and settings.exposure else None,
-        price_level=plan.priced_index if plan and settings.index else None,
+        price_level=plan.priced_index if plan and settings.index and sizes_move else None,
         expected_count=found.expected_count,
         expected_loss=finite(found.expected_loss),
-        count_trend=yearly_change(found.count_levels, trend_growth(plan.exposure) if plan and trends.counts else 0.0),
-        size_trend=yearly_change(found.size_levels, trend_growth(plan.index) if plan and trends.sizes else 0.0),
+        count_trend=yearly_change(found.count_levels, count_growth),
+        size_trend=yearly_change(found.size_levels, size_growth),
         c=found.line.c,
         b=found.line.b,
         threshold=found.line.threshold,

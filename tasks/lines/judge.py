@@ -6,7 +6,7 @@ from commonshock.findings import Finding, Rank
 from commonshock.findings.adjustments import ImmatureYears, UnlikeRecentYears
 from commonshock.findings.assessment import DecisiveClaim, DecisiveYear
 from commonshock.findings.forecast import ExtremeShock, LineUnreliable, NotForecast
-from commonshock.model.forecasting.verdict import Concern, Evidence, judged, verdict_on
+from commonshock.model.forecasting.verdict import Concern, LineEvidence, judged, verdict_on
 from commonshock.names import listed
 from commonshock.store.tables.forecast import VerdictRow
 from commonshock.tasks.lines.record import CalibratedLine
@@ -14,7 +14,8 @@ from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.stage import stage
 
 ONLY_STATED = Concern("It is stated, and there are too few claims, or none, to check it against.")
-# Findings that put the basis in doubt, and have a reason of their own or none: the forecast follows the recent years.
+# These warnings on the basis are not listed with the others. The first has a sentence of its own, and the second is
+# no concern, since the forecast follows the recent years.
 NOT_ON_THE_BASIS = (NotForecast, UnlikeRecentYears)
 
 
@@ -32,14 +33,14 @@ def judge(line: CalibratedLine, percentiles: Mapping[int, float], findings: Sequ
     )
 
 
-def _evidence(line: CalibratedLine, percentiles: Mapping[int, float], findings: Sequence[Finding]) -> Evidence:
+def _evidence(line: CalibratedLine, percentiles: Mapping[int, float], findings: Sequence[Finding]) -> LineEvidence:
     decisive = []
     for finding in findings:
         if isinstance(finding, DecisiveClaim):
             decisive.append("its largest claim")
         elif isinstance(finding, DecisiveYear):
             decisive += map(str, finding.years)
-    return Evidence(
+    return LineEvidence(
         losses=dict(zip(line.years, line.layer_losses[0], strict=True)),
         claims=sum(line.counts),
         layers_fit=line.layers_fit,

@@ -106,7 +106,7 @@ class BookLine(CalibratedLine):
         if model == FORECAST:
             return self.forecast.line
         if model == FORECAST_AS_KNOWN:
-            return self.forecast.line.with_known_parameters()
+            return self.forecast.line.at_best_estimates()
         calibrated = self.calibration.under(model)
         return self.at_plan_year(calibrated) if self.is_plan_year_stated else calibrated
 

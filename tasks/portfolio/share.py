@@ -21,6 +21,7 @@ from commonshock.model.forecasting.line_forecast import LineForecast
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.histories import LineHistory
 from commonshock.model.portfolio.shared_fit import FEWEST_COMMON_YEARS, SharedFit, fit_shared
+from commonshock.model.portfolio.shared_levels import level_correlation
 from commonshock.model.portfolio.sharing import Kind, SharedShock, Sharing, with_dispersion_as_shock
 from commonshock.model_catalogue import Model
 from commonshock.names import name_key
@@ -88,8 +89,21 @@ def share(lines: Sequence[BookLine], settings: Portfolio) -> SharedBook:
     findings += _lines_below_the_shared(calibrated.sharing, {line.name: line.calibration.line for line in joined})
     findings += _forecasts_below_the_stated(forecast, joined)
 
-    rows = [*calibrated.rows, *(ForecastSharedShockRow(**vars(row)) for row in forecast.rows)]
-    return SharedBook(joined, histories, calibrated.sharing, forecast.sharing, rows=rows, findings=findings)
+    levels = _level_correlations(list(histories.values()), settings)
+    forecast_sharing = replace(forecast.sharing, count_levels=levels["g"], size_levels=levels["b"])
+    rows = list(calibrated.rows)
+    for row in forecast.rows:
+        correlation = levels[row.parameter] if row.group_name == WHOLE_BOOK else None
+        rows.append(ForecastSharedShockRow(**vars(row), level_correlation=correlation))
+    return SharedBook(joined, histories, calibrated.sharing, forecast_sharing, rows=rows, findings=findings)
+
+
+def _level_correlations(histories: Sequence[LineHistory], settings: Portfolio) -> dict[str, float]:
+    """By parameter. A shared shock that is stated to be 0 says that the lines are independent."""
+    return {
+        parameter: 0.0 if getattr(settings, parameter) == 0 else level_correlation(histories, kind)
+        for kind, parameter in SHARED_PARAMETER.items()
+    }
 
 
 def _shared_shocks(

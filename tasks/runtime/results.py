@@ -24,7 +24,7 @@ class StageResult:
 
     def table(self, kind: type[AnyRow]) -> list[AnyRow]:
         """The rows of one table. This is for checking and publishing them, and not for handing values on."""
-        return [row for row in self.rows if isinstance(row, kind)]
+        return [row for row in self.rows if type(row) is kind]
 
 
 def together(*results: StageResult) -> StageResult:

@@ -56,6 +56,7 @@ def test_a_custom_run_from_the_browser_publishes_a_what_if_with_its_note(book, s
         artifacts = {artifact["key"]: artifact["id"] for artifact in serving.of_run("artifacts", run["id"])}
         assert set(artifacts) == {
             "calibration",
+            "forecast",
             "layer-cvs",
             "portfolio",
             "data-quality",

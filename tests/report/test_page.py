@@ -42,7 +42,10 @@ def test_the_first_screen_has_the_published_figures(book):
     assert f"misses {1 - capital['traditional'] / capital['contagion']:.0%} of it" in summary
     # CV² is 1.5 / 20 without shocks, with the claim's variance raised by 1 + b; and c + b + cb more with them.
     plain, full = (1.65 / 20) ** 0.5, (1.65 / 20 + 0.32) ** 0.5
-    assert f"{book.storm} stated 0.200 stated 0.100 stated {plain:.3f} {full:.3f} {1 - plain / full:.0%}" in summary
+    assert (
+        f"{book.storm} stated caution 0.200 stated 0.100 stated {plain:.3f} {full:.3f} {1 - plain / full:.0%}"
+        in summary
+    )
     (c,) = book.query("FROM estimates WHERE line LIKE '<script>%' AND parameter = 'c' AND selected")
     assert f"{c['estimate']:#.3g} {c['lower']:#.3g} to {c['upper']:#.3g}" in summary
     assert "What changed since version 1" in summary
@@ -154,7 +157,7 @@ B = { fire = 0.5, wind = 0.5 }
 @pytest.mark.parametrize(
     ("config", "verdict", "own"),
     [
-        (HEAVY, "too heavy for capital", {"line-1"}),
+        (HEAVY, "too heavy for capital", {"plan-year", "line-1"}),
         (PORTFOLIOS, "If they were independent", {"dependence", "risk-factors"}),
     ],
     ids=["no finite mean", "no line"],

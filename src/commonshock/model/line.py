@@ -8,7 +8,7 @@ import numpy as np
 
 from commonshock.model.distributions.frequency import Binomial, Frequency, Poisson
 from commonshock.model.distributions.mixing import BetaMixing, GammaMixing, Mixing
-from commonshock.model.distributions.mixing_forms import unblended
+from commonshock.model.distributions.mixing_forms import Blend, unblended
 from commonshock.model.distributions.severity import Severity
 from commonshock.model.distributions.unknowns import Unknowns
 from commonshock.model.layers import Bounds, ExcessLayer, excess_layer
@@ -110,6 +110,14 @@ class LineModel:
         if prices != 1:
             line = replace(line, severity=line.severity.scaled(prices), threshold=line.threshold * prices)
         return line
+
+    def at_best_estimates(self) -> "LineModel":
+        """The same as `with_known_parameters`, at the medians of c and b. Their means allow for what is not known."""
+        c_ratio, b_ratio = (
+            mixing.median_ratio if isinstance(mixing, Blend) else 1.0
+            for mixing in (self.frequency_mixing, self.severity_mixing)
+        )
+        return replace(self.with_known_parameters(), c=self.c * c_ratio, b=self.b * b_ratio)
 
     def with_known_parameters(self) -> "LineModel":
         """The line at the centre of all that is not known of it: its levels, c, b and its tail."""

@@ -204,3 +204,13 @@ def test_stated_years_without_claims_count_as_zeros():
 def test_what_cannot_be_forecast_is_refused(options, error, words):
     with pytest.raises(error, match=words):
         forecast(*book(20), **options)
+
+
+@pytest.mark.parametrize("large", [[2e6, 3e6, 2.5e6], np.geomspace(1e5, 1e6, 15)], ids=["three", "fifteen"])
+def test_large_losses_that_stand_apart_keep_their_weight(large):
+    small = np.random.default_rng(0).lognormal(7, 1, 3000)
+    years = np.concatenate([np.arange(3000) % 10, 3 * np.arange(len(large)) % 10])
+    ahead = forecast(years, np.concatenate([small, large]))
+    assert ahead.expected_loss == pytest.approx((small.sum() + np.sum(large)) / 10, rel=0.1)
+    burning_cost = np.sum(np.array(large) - 1e5) / 10
+    assert ahead.simulate([(1e5, np.inf)], 20_000).mean() == pytest.approx(burning_cost, rel=0.25)

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from commonshock.model.forecasting.verdict import Concern, Evidence, judged
+from commonshock.model.forecasting.verdict import Concern, LineEvidence, judged
 
 YEARS = range(2010, 2025)
 TESTED = dict.fromkeys(YEARS[5:], 0.5)
-SOUND = Evidence(losses=dict.fromkeys(YEARS, 100.0), claims=3000, layers_fit=[True] * 6 + [False], percentiles=TESTED)
+SOUND = LineEvidence(
+    losses=dict.fromkeys(YEARS, 100.0), claims=3000, layers_fit=[True] * 6 + [False], percentiles=TESTED
+)
 POOR_FIT = {"layers_fit": [True] + [False] * 6}
 DOMINANT_YEAR = {"losses": dict.fromkeys(YEARS, 100.0) | {2012: 12_600.0}}
 
@@ -39,4 +41,4 @@ def test_a_rule_gives_its_verdict_and_its_reason(changes, verdict, words):
 
 def test_the_gravest_reason_comes_first():
     evidence = replace(SOUND, **POOR_FIT, other_concerns=[Concern("Grave.", is_grave=True)])
-    assert judged(evidence) == ("unreliable", "Grave. The model fits the volatility of 1 of its 7 layers.")
+    assert judged(evidence) == ("unreliable", "Grave. The model with c and b fits the volatility of 1 of its 7 layers.")

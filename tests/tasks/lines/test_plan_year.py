@@ -162,3 +162,31 @@ def test_the_headline_follows_its_two_keys(tmp_path):
     out = space.run().out
     (row,) = space.query("FROM capital WHERE model = 'contagion' AND measure = 'var' AND level = 0.995")
     assert f"With common shocks, one year's loss needs {row['capital'] / 1000:.3g}k of capital at VaR 99.5%." in out
+
+
+@pytest.mark.parametrize(("stated", "least", "most"), [("", 0.6, 1), ("g = 0\nb = 0", -0.05, 0.05)])
+def test_lines_on_one_cycle_move_together_unless_stated_not_to(tmp_path, stated, least, most):
+    cycle = np.exp(np.cumsum(np.random.default_rng(0).normal(0, 0.2, 14)))
+    rng = np.random.default_rng(1)
+    rows = [
+        ("", line, 2010 + place, round(amount, 2))
+        for line in ("motor", "fire")
+        for place, level in enumerate(cycle)
+        for amount in rng.gamma(4, 250, rng.poisson(800 * level))
+    ]
+    results = workspace(tmp_path, rest=f"[portfolio]\n{stated}", rows=rows, iterations=10_000).study()
+    sd = results.pairs(
+        "SELECT scope, value FROM risk_measures WHERE model = 'forecast' AND layer = 0 AND measure = 'sd'"
+    )
+    correlation = (sd["total"] ** 2 - sd["motor"] ** 2 - sd["fire"] ** 2) / (2 * sd["motor"] * sd["fire"])
+    assert least < correlation < most
+
+
+def test_an_index_does_not_move_a_stated_severity_and_the_run_says_so(tmp_path):
+    motor = (
+        f"index = {table({year: INDEX[year] for year in YEARS})}\n"
+        + 'severity = { family = "lognormal", mu = 7, sigma = 1 }'
+    )
+    results = workspace(tmp_path, "plan_year = 2028", motor).study()
+    assert motor_forecast(results)["price_level"] is None
+    assert "the severity is stated in full" in results.findings("adjustment_unused")[0]

@@ -72,7 +72,7 @@ def test_allocations_add_up_to_the_total_and_its_capital(book):
         GROUP BY model, measure, level
         """
     )
-    assert len(rows) == 3 * 6
+    assert len(rows) == 4 * 10  # models, and measures
     for row in rows:
         assert [row["of_value"], row["of_capital"], row["of_benefit"]] == pytest.approx([1, 1, 1], rel=1e-9)
         assert row["least"] > 0
@@ -119,7 +119,8 @@ def test_an_infinite_mean_leaves_var_and_the_layers(tmp_path):
     assert {measure for (measure, _), value in total.items() if value is not None} == {"var"}
     assert measures(space, "total", layer=1) == {}  # the lines' layers differ
     assert None not in measures(space, "total (line)", layer=1).values()
-    assert space.pairs("SELECT count(allocated), count(standalone) FROM allocation") == {0: 18}
+    assert space.pairs("SELECT count(allocated), count(standalone) FROM allocation WHERE measure <> 'var'") == {0: 24}
+    assert space.pairs("SELECT count(allocated), count(*) FROM allocation WHERE measure = 'var'") == {32: 32}
     assert space.pairs("SELECT measure, simulated IS NULL FROM correlations") == {"count": False, "loss": True}
     for code in ("infinite_risk_measure", "few_tail_years", "nothing_shared", "line_named_total", "no_correlation"):
         assert len(space.findings(code)) == 1, code

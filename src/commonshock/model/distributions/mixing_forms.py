@@ -212,6 +212,10 @@ class Blend(Mixing):
     def tail_index(self, variance: float) -> float:
         return self.base.tail_index(variance * max(self.ratios))
 
+    @property
+    def median_ratio(self) -> float:
+        return float(np.quantile(self.ratios, 0.5, weights=self.chances, method="inverted_cdf"))
+
     def draw_histories(self, rng: np.random.Generator, variance: float, years: int, histories: int) -> Floats:
         """A row for each year. A history keeps one variance through all its years."""
         shocks = np.empty((years, histories))

@@ -34,9 +34,12 @@ class UnknownLevel:
     def over(self, divisor: float) -> Self:
         return replace(self, log_means=self.log_means - math.log(divisor))
 
-    def draw(self, rng: np.random.Generator, years: int) -> Floats:
+    def draw(self, rng: np.random.Generator, years: int, scores: Floats | None = None) -> Floats:
+        """`scores` are the standard normals behind the years, where other lines have a part in them."""
         parts = rng.choice(len(self.weights), size=years, p=self.weights)
-        return rng.lognormal(self.log_means[parts], np.sqrt(self.log_variances[parts]))
+        if scores is None:
+            scores = rng.standard_normal(years)
+        return np.exp(self.log_means[parts] + np.sqrt(self.log_variances[parts]) * scores)
 
     def nodes(self) -> tuple[Floats, Floats]:
         """Values and their weights, for integrating over it."""
@@ -48,7 +51,7 @@ class UnknownLevel:
 
 @dataclass(frozen=True, eq=False)
 class Unknowns:
-    """Each simulated year draws the three anew, independently of each other and of every other line's."""
+    """Each simulated year draws the three anew, independently of each other."""
 
     count_level: UnknownLevel
     size_level: UnknownLevel

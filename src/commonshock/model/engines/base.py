@@ -33,6 +33,9 @@ class Shocks:
         severity: Each year's β, which multiplies every claim's excess over the threshold.
         small_claims: For the banded engine only: each year's standard normal behind the total of the claims in the
             lowest band. By default the engine draws it.
+        count_level: For a forecast only: each year's standard normal behind the level of the counts. By default the
+            engine draws it.
+        size_level: The same for the level of the claims' sizes.
 
     Raises:
         ValueError: If the arrays differ in length, a value is not finite, or a shock is negative.
@@ -49,9 +52,11 @@ class Shocks:
     frequency: Floats
     severity: Floats
     small_claims: Floats | None = None
+    count_level: Floats | None = None
+    size_level: Floats | None = None
 
     def __post_init__(self) -> None:
-        for shocks in (self.frequency, self.severity, self.small_claims):
+        for shocks in (self.frequency, self.severity, self.small_claims, self.count_level, self.size_level):
             if shocks is not None and not (shocks.shape == (self.years,) and np.isfinite(shocks).all()):
                 raise ValueError("each kind of shock needs one finite value for each year")
         if (self.frequency < 0).any() or (self.severity < 0).any():

@@ -30,11 +30,11 @@ class WithUnknowns(Engine):
         return self._engines[0].block_years
 
     def simulate(self, rng: np.random.Generator, shocks: Shocks, stop: Event | None = None) -> Years:
-        levels = self._unknowns.count_level.draw(rng, shocks.years)
+        levels = self._unknowns.count_level.draw(rng, shocks.years, shocks.count_level)
         return super().simulate(rng, replace(shocks, frequency=shocks.frequency * levels), stop)
 
     def _losses(self, rng: np.random.Generator, counts: Counts, shocks: Shocks, stop: Event | None) -> Floats:
-        on_sizes = shocks.severity * self._unknowns.size_level.draw(rng, shocks.years)
+        on_sizes = shocks.severity * self._unknowns.size_level.draw(rng, shocks.years, shocks.size_level)
         picks = rng.integers(len(self._engines), size=shocks.years)
         losses = np.empty((len(self.bounds), shocks.years))
         for pick, engine in enumerate(self._engines):

@@ -142,7 +142,10 @@ def forecast(
     if not FEWEST_YEARS <= last - first + 1 <= MOST_YEARS:
         raise CannotFit(f"a forecast needs {FEWEST_YEARS} to {MOST_YEARS} years, and has {first} to {last}")
 
-    basis = basis_from_series(range(first, last + 1), last + 1 if plan_year is None else plan_year, exposure, index)
+    if not all(series is None or hasattr(series, "keys") for series in (exposure, index)):
+        raise ValueError("give an exposure or an index by year, as in {2023: 100, 2024: 104}")
+    year_ahead = last + 1 if plan_year is None else int(plan_year)
+    basis = basis_from_series(range(first, last + 1), year_ahead, exposure, index)
     past = _claims_that_count(claim_years, claim_amounts, basis.adjustments.years, stated.threshold)
     history = PlanHistory.of(past, stated, basis.adjustments)
     found = LineForecast.of(history)

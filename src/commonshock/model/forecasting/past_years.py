@@ -89,13 +89,16 @@ class LineUnderTest:
         return YearlyMoments.of(claims.years - years.start, logs, len(years), claims.counts)
 
     def _stated_for(self, year: int) -> Stated:
-        """A distribution is stated at the book's exposure and prices, and so is taken back to this year's."""
+        """A distribution that is stated in full is taken back from the latest year by a stated exposure or index.
+
+        A fitted trend knows the later years, so it does not move one.
+        """
         stated = self.stated
         place = self.adjustments.years.index(year)
         exposure = float(self.adjustments.relative_exposures[place])
-        if isinstance(stated.frequency, Frequency) and exposure != 1:
+        if isinstance(stated.frequency, Frequency) and exposure != 1 and not self.trends.counts:
             stated = replace(stated, frequency=stated.frequency.at_exposure(exposure))
-        if isinstance(stated.severity, Severity):
+        if isinstance(stated.severity, Severity) and not self.trends.sizes:
             stated = replace(stated, severity=stated.severity.scaled(1 / float(self.adjustments.inflation[place])))
         return stated
 

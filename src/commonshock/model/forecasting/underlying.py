@@ -19,7 +19,7 @@ from commonshock.model.numerics.arrays import Flags, Floats
 TAIL_SHARE = 0.02
 FEWEST_IN_TAIL, MOST_IN_TAIL = 8, 200
 # While its largest claims have less than this chance under it, the tail takes half as many, down to the second number.
-LEAST_CHANCE, FEWEST_IN_NARROW_TAIL = 0.02, 3
+LEAST_CHANCE, FEWEST_IN_NARROW_TAIL = 0.1, 3
 # The prior of its shape is normal. It is cut off where Z would soon lose its variance, and at an exponential tail.
 SHAPE_MEAN, SHAPE_SD = 0.25, 0.15
 SHAPES = np.linspace(0.0125, 0.4375, 18)

@@ -32,7 +32,7 @@ class Concern(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Evidence:
+class LineEvidence:
     """What a run knows of a line that is fitted to claims."""
 
     losses: Mapping[int, float]
@@ -49,7 +49,7 @@ class Evidence:
     other_concerns: Sequence[Concern] = ()
 
 
-def judged(evidence: Evidence) -> tuple[Verdict, str]:
+def judged(evidence: LineEvidence) -> tuple[Verdict, str]:
     """The verdict, and its reasons in a sentence each, the gravest first."""
     concerns = [
         *_of_fit_and_influence(evidence),
@@ -67,12 +67,12 @@ def verdict_on(concerns: Sequence[Concern]) -> tuple[Verdict, str]:
     return verdict, " ".join(concern.reason for concern in gravest_first)
 
 
-def _of_fit_and_influence(evidence: Evidence) -> Iterator[Concern]:
+def _of_fit_and_influence(evidence: LineEvidence) -> Iterator[Concern]:
     """A poor fit, a dominant year and an extreme shock can each be chance. Two of them together are grave."""
     signs = []
     fitting, layers = sum(evidence.layers_fit), len(evidence.layers_fit)
     if layers >= FEWEST_LAYERS_TO_JUDGE and fitting < LEAST_SHARE_OF_LAYERS * layers:
-        signs.append(f"The model fits the volatility of {fitting or 'none'} of its {layers} layers.")
+        signs.append(f"The model with c and b fits the volatility of {fitting or 'none'} of its {layers} layers.")
     worst_year = max(evidence.losses, key=lambda year: evidence.losses[year])
     share = evidence.losses[worst_year] / sum(evidence.losses.values())
     is_dominated = len(evidence.losses) >= FEWEST_YEARS_TO_DOMINATE and share > DOMINANT_SHARE
@@ -106,10 +106,11 @@ def _of_amount_of_data(years: int, claims: int) -> Iterator[Concern]:
         yield Concern(f"It has only {claims:,} claims in {_years(years)}.")
 
 
-def _why_sound(evidence: Evidence) -> str:
+def _why_sound(evidence: LineEvidence) -> str:
     tested = len(evidence.percentiles)
     return (
-        f"The model fits the volatility of {sum(evidence.layers_fit)} of its {len(evidence.layers_fit)} layers. "
+        f"The model with c and b fits the volatility of {sum(evidence.layers_fit)} of its "
+        f"{len(evidence.layers_fit)} layers. "
         f"The loss was inside the forecast's 98% range in {tested - len(_misses(evidence.percentiles))} of "
         f"{_years(tested)} tested. No one year or claim decides c or b."
     )

@@ -18,8 +18,8 @@ from commonshock.model.portfolio.sharing import Sharing
 from commonshock.names import name_key
 
 DrawShocks = Callable[[np.random.Generator, slice], Shocks]
-# The shared shocks that one line can need: two of frequency, two of severity, and that of the small claims.
-MOST_SHARED_BY_A_LINE = 5
+# The shared scores that one line can need: two of frequency, two of severity, the small claims' and the two levels'.
+MOST_SHARED_BY_A_LINE = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,13 +97,18 @@ def joint_years(
     def draw_shocks(name: str, rng: np.random.Generator, block: slice) -> Shocks:
         count_shocks = count_splits[name].draw(rng, partial(shared_scores, "frequency"), block)
         size_shocks = size_splits[name].draw(rng, partial(shared_scores, "severity"), block)
-        correlation = sharing.small_claims
-        if not correlation:
-            return Shocks(count_shocks, size_shocks)
-        own = rng.standard_normal(len(count_shocks))
-        shared = shared_scores("small", "").values[block]
-        small_claims_scores = math.sqrt(correlation) * shared + math.sqrt(1 - correlation) * own
-        return Shocks(count_shocks, size_shocks, small_claims_scores)
+
+        def correlated_scores(kind: str, correlation: float) -> Floats | None:
+            if not correlation:
+                return None
+            own = rng.standard_normal(len(count_shocks))
+            shared = shared_scores(kind, "").values[block]
+            return math.sqrt(correlation) * shared + math.sqrt(1 - correlation) * own
+
+        small_claims = correlated_scores("small", sharing.small_claims)
+        count_level = correlated_scores("count level", sharing.count_levels)
+        size_level = correlated_scores("size level", sharing.size_levels)
+        return Shocks(count_shocks, size_shocks, small_claims, count_level, size_level)
 
     if sharing.small_claims and engine == "auto":
         engine = "banded"

@@ -44,6 +44,9 @@ class Sharing:
     """Whether a line's own part joins the shared ones in a twisted product, and not a straight one."""
     small_claims: float = 0.0
     """The correlation of the normal scores behind the lines' totals of small claims."""
+    count_levels: float = 0.0
+    size_levels: float = 0.0
+    """These two are the correlations of the normal scores behind the lines' levels, in a forecast."""
 
     def for_model(self, model: Model) -> Self:
         """A model without shocks shares nothing. In the others, a line without a shock takes no share of one."""

@@ -10,6 +10,7 @@ from commonshock.report.results import Results, Rows, grouped, having
 from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import book as views
 from commonshock.report.views.table import View
+from commonshock.settings.portfolio import WHOLE_BOOK as ALL_LINES
 
 # By the model and the measure, as the table `correlations` has them.
 TITLES = {
@@ -34,10 +35,21 @@ def dependence_section(results: Results) -> ReportSection:
     in_forecast = views.shared_shocks(results.rows("forecast_shared_shocks"), "The same in the forecast")
     blocks = [
         table(views.shared_shocks(shared_shocks)),
-        table(in_forecast, "Fitted on what is left after each line's level and trend."),
+        table(in_forecast, _on_levels(results)),
         *_correlations(results),
     ]
     return section("Dependence", lead if shared_shocks else "", blocks)
+
+
+def _on_levels(results: Results) -> str:
+    counts, sizes = (
+        results.value("forecast_shared_shocks", "level_correlation", group_name=ALL_LINES, parameter=parameter) or 0
+        for parameter in ("g", "b")
+    )
+    return (
+        "Fitted on what is left after each line's level and trend. The levels themselves move together with a "
+        f"correlation of {counts:.2f} for counts, and {sizes:.2f} for sizes."
+    )
 
 
 def _correlations(results: Results) -> list[Block | None]:

@@ -68,13 +68,19 @@ def in_sentences(results: Results) -> str:
     """The headline, for the terminal. Empty for a version without lines in its book."""
     headline = Headline.of(results)
     capital = results.value("capital", "capital", model=headline.model.name, **headline.columns)
-    if capital is None or not results.rows("forecasts"):
+    if not results.rows("forecasts"):
         return ""
+    if capital is None:
+        return _too_heavy(headline)
     if headline.model == FORECAST:
         first = forecast_sentence(results, headline)
     else:
         first = contagion_sentence(capital, headline)
     return f"{first} {trust_sentence(results, headline)}".strip()
+
+
+def _too_heavy(headline: Headline) -> str:
+    return f"The tail is too heavy for capital at {headline.name} to exist, or too few years are simulated."
 
 
 def contagion_sentence(capital: float | None, headline: Headline) -> str:
@@ -93,7 +99,7 @@ def forecast_sentence(results: Results, headline: Headline) -> str:
         return ""
     capital = results.value("capital", "capital", model=FORECAST.name, **headline.columns)
     if capital is None:
-        return f"The tail is too heavy for capital at {headline.name} to exist."
+        return _too_heavy(headline)
     return (
         f"In {plan_year_name(results)} the book is forecast to cost {amount(expected_loss(results))}, and needs "
         f"{amount(capital)} of capital at {headline.name}."
@@ -121,7 +127,8 @@ def trust_sentence(results: Results, headline: Headline) -> str:
     def resting_on(verdict: str, described: str) -> Iterator[str]:
         if lines := [line for line, own in verdicts.items() if own == verdict]:
             share = sum(parts[line] for line in lines) / sum(parts.values())
-            yield f"{percent(share)} rests on {described} ({listed(lines, most=MOST_LINES_NAMED)})"
+            # By chance, a small line's part can fall below 0.
+            yield f"{percent(min(max(share, 0), 1))} rests on {described} ({listed(lines, most=MOST_LINES_NAMED)})"
 
     unreliable = list(resting_on("unreliable", "lines that are unreliable"))
     with_caution = list(resting_on("caution", "lines that call for caution"))

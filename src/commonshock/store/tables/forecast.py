@@ -12,7 +12,7 @@ class ForecastRow(LineRow):
     exposure: float | None
     """The plan year's, in the unit of the line's exposure. NULL without one."""
     price_level: float | None
-    """The plan year's value of the line's index. NULL without one."""
+    """The plan year's value of the line's index. NULL without one, or where the severity is stated in full."""
     expected_count: float
     """The mean number of claims."""
     expected_loss: float | None

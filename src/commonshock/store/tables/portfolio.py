@@ -34,6 +34,8 @@ class ForecastSharedShockRow(SharedShockRow):
     """The same under the model `forecast`, fitted on what the lines' levels and trends leave."""
 
     table = "forecast_shared_shocks"
+    level_correlation: float | None
+    """For all lines: the correlation of what is not known of their counts' levels (g), or of their sizes' (b)."""
 
 
 class CorrelationRow(Row):
