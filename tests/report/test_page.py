@@ -43,7 +43,7 @@ def test_the_first_screen_has_the_published_figures(book):
     # CV² is 1.5 / 20 without shocks, with the claim's variance raised by 1 + b; and c + b + cb more with them.
     plain, full = (1.65 / 20) ** 0.5, (1.65 / 20 + 0.32) ** 0.5
     assert (
-        f"{book.storm} stated caution 0.200 stated 0.100 stated {plain:.3f} {full:.3f} {1 - plain / full:.0%}"
+        f"{book.storm} caution stated 0.200 stated 0.100 stated {plain:.3f} {full:.3f} {1 - plain / full:.0%}"
         in summary
     )
     (c,) = book.query("FROM estimates WHERE line LIKE '<script>%' AND parameter = 'c' AND selected")

@@ -153,7 +153,8 @@ def test_a_fitted_index_is_carried_on_to_the_books_year(tmp_path):
 
 def test_an_index_that_stops_short_or_runs_on_is_a_warning(tmp_path):
     short = {year: value for year, value in INDEX.items() if year <= 2022}
-    keys = f"[line.fire]\nlast_year = 2021\nindex = {table(short)}\n[line.motor]\nindex = {table(INDEX | {2025: 4, 2026: 5})}"
+    long = INDEX | {2025: 4, 2026: 5}
+    keys = f"[line.fire]\nlast_year = 2021\nindex = {table(short)}\n[line.motor]\nindex = {table(long)}"
     results = book(tmp_path, keys, MOTOR + INFLATING)
     assert "at the prices of 2022" in results.findings("line_behind_book")[0]
     assert "goes on to 2026" in results.findings("adjustment_unused")[0]

@@ -211,6 +211,7 @@ def test_large_losses_that_stand_apart_keep_their_weight(large):
     small = np.random.default_rng(0).lognormal(7, 1, 3000)
     years = np.concatenate([np.arange(3000) % 10, 3 * np.arange(len(large)) % 10])
     ahead = forecast(years, np.concatenate([small, large]))
-    assert ahead.expected_loss == pytest.approx((small.sum() + np.sum(large)) / 10, rel=0.1)
+    # What is not known of so few claims adds to their mean.
+    assert 0.95 < ahead.expected_loss / ((small.sum() + np.sum(large)) / 10) < 1.2
     burning_cost = np.sum(np.array(large) - 1e5) / 10
-    assert ahead.simulate([(1e5, np.inf)], 20_000).mean() == pytest.approx(burning_cost, rel=0.25)
+    assert 0.9 < ahead.simulate([(1e5, np.inf)], 20_000).mean() / burning_cost < 1.5

@@ -22,8 +22,14 @@ exposure = "trend"
 index = "trend"
 severity = "parametric"
 threshold = 300
+[line.theft]
+layers = [0, 2000, inf]
+exposure = "trend"
+index = "trend"
+frequency = {{ family = "poisson", mean = 50 }}
+severity = {{ family = "lognormal", mu = 7, sigma = 1 }}
 """
-ROWS = claims(YEARS, "motor") + claims(YEARS, "fire", seed=1)
+ROWS = claims(YEARS, "motor") + claims(YEARS, "fire", seed=1) + claims(YEARS, "theft", seed=4)
 MODELS = {"traditional", "frequency_contagion", "contagion", "contagion_uncertain", "forecast"}
 
 
@@ -63,9 +69,10 @@ def test_the_traditional_model_expects_the_earlier_years_at_the_tested_years_exp
 
 
 def test_another_future_gives_the_same_forecasts(trials, tmp_path):
-    """The future gets another count, size, shape and heap, in both lines."""
+    """The future gets another count, size, shape and heap, in every line."""
     past = [row for row in ROWS if row[2].year < CHANGED_FROM]
     later = claims(range(CHANGED_FROM, 2024), "motor", 300, seed=2) + claims(range(CHANGED_FROM, 2024), "fire", 9, 3)
+    later += claims(range(CHANGED_FROM, 2024), "theft", 150, seed=5)
     future = [(*row[:3], min(round(row[3] ** 1.3, 2), 60_000)) for row in later]
     changed = forecast_test_of(past + future, tmp_path)
 

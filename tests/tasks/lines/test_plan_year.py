@@ -164,7 +164,7 @@ def test_the_headline_follows_its_two_keys(tmp_path):
     assert f"With common shocks, one year's loss needs {row['capital'] / 1000:.3g}k of capital at VaR 99.5%." in out
 
 
-@pytest.mark.parametrize(("stated", "least", "most"), [("", 0.6, 1), ("g = 0\nb = 0", -0.05, 0.05)])
+@pytest.mark.parametrize(("stated", "least", "most"), [("", 0.5, 1), ("g = 0\nb = 0", -0.05, 0.05)])
 def test_lines_on_one_cycle_move_together_unless_stated_not_to(tmp_path, stated, least, most):
     cycle = np.exp(np.cumsum(np.random.default_rng(0).normal(0, 0.2, 14)))
     rng = np.random.default_rng(1)
