@@ -52,7 +52,7 @@ def motor_amounts(year):
 def test_every_model_is_tested_on_each_year_that_has_five_before_it(trials):
     assert {model for _, model, _, _ in trials} == MODELS
     assert {year for *_, year in trials} == {2020, 2021, 2022, 2023}
-    assert len(trials) == (4 + 3) * len(MODELS) * 4
+    assert len(trials) == (4 + 3 + 3) * len(MODELS) * 4
 
 
 def test_the_actual_loss_is_that_of_the_year_as_it_was(trials):

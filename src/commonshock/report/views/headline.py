@@ -11,6 +11,8 @@ from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Results
 
 USUAL_LEVEL = 0.99
 MOST_LINES_NAMED = 3
+# The terminal gives the contagion model's capital too where it is this many times the forecast's.
+FAR_MORE = 2
 # The level of these is the parameter of a distortion, and no probability.
 DISTORTIONS = ("wang", "proportional_hazards")
 MEASURE_NAMES = {
@@ -76,7 +78,11 @@ def in_sentences(results: Results) -> str:
         first = forecast_sentence(results, headline)
     else:
         first = contagion_sentence(capital, headline)
-    return f"{first} {trust_sentence(results, headline)}".strip()
+    sentences = [first, trust_sentence(results, headline)]
+    of_past_years = results.value("capital", "capital", model=CONTAGION.name, **headline.columns)
+    if of_past_years and of_past_years > FAR_MORE * capital:
+        sentences.append(contagion_sentence(of_past_years, headline))
+    return " ".join(filter(None, sentences))
 
 
 def _too_heavy(headline: Headline) -> str:
