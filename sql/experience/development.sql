@@ -5,13 +5,15 @@
 -- `reported` counts all claims. `claims` and `amount` are as the model sees them, since that is what the development
 -- factors are applied to: restated, from the restated threshold up, and capped at the limit.
 --
---   history      every readable row that was once the latest word on its claim
---   by_extract   for a claim with several rows, what each file says of it
+--   history      every readable row that was once the latest word on its claim, and those that voided one
+--   by_extract   for a claim with several rows, what each file says of it at each valuation
 --   states       each claim's amount from one valuation to the next
 --   restated     the same at the book's prices, and whether the model keeps it
 WITH snapshot_dates AS (
-    SELECT source, as_of, lead(as_of) OVER (PARTITION BY source ORDER BY as_of) AS next_snapshot
-    FROM (SELECT DISTINCT source, as_of FROM extracts WHERE mode = 'snapshot')
+    -- A snapshot gives way to the next one; or, where a later one is a history, to that one's first valuation.
+    SELECT source, as_of, min(first_valuation) OVER later AS next_snapshot
+    FROM (SELECT source, as_of, min(valued_on) AS first_valuation FROM rows WHERE mode = 'snapshot' GROUP BY ALL)
+    WINDOW later AS (PARTITION BY source ORDER BY as_of ROWS BETWEEN 1 FOLLOWING AND UNBOUNDED FOLLOWING)
 ), last_words AS (
     -- A snapshot that a later one replaced is history. One that a file of its own date corrected is not.
     SELECT line_id, max(position) AS position
@@ -20,13 +22,20 @@ WITH snapshot_dates AS (
     GROUP BY source, as_of, line_id
 ), history AS NOT MATERIALIZED (
     SELECT
-        source, mode, position, as_of, next_snapshot, line_id, id_line, claim_id, loss_date, amount,
+        source, mode, position, least(valued_on, as_of) AS as_of, next_snapshot, line_id, id_line, claim_id, loss_date,
+        amount,
         CASE mode WHEN 'snapshot' THEN position END AS snapshot,
         CASE WHEN claim_id IS NOT NULL THEN hash(source, snapshot, id_line, claim_id) END AS key
     FROM rows
     LEFT JOIN snapshot_dates USING (source, as_of)
     LEFT JOIN (SELECT *, true AS is_last_word FROM last_words) USING (line_id, position)
     WHERE problem IS NULL AND CASE mode WHEN 'snapshot' THEN is_last_word ELSE NOT replaced END
+    UNION ALL
+    SELECT
+        source, mode, position, valued_on, NULL, NULL, id_line, claim_id, NULL, NULL,
+        CASE mode WHEN 'snapshot' THEN position END AS snapshot,
+        hash(source, snapshot, id_line, claim_id)
+    FROM voidings JOIN (SELECT position, mode FROM extracts) USING (position)
 ), recurring_keys AS (
     SELECT key FROM history WHERE key IS NOT NULL GROUP BY key HAVING count(*) > 1
 ), by_extract AS (
@@ -55,9 +64,9 @@ WITH snapshot_dates AS (
             WHEN sum(amount) OVER so_far > 1e-11 * max(abs(amount)) OVER so_far THEN sum(amount) OVER so_far
         END,
         as_of,
-        coalesce(next_snapshot, lead(as_of) OVER so_far)
+        least(next_snapshot, lead(as_of) OVER so_far)
     FROM by_extract
-    WINDOW so_far AS (PARTITION BY source, snapshot, id_line, claim_id ORDER BY position)
+    WINDOW so_far AS (PARTITION BY source, snapshot, id_line, claim_id ORDER BY as_of, position)
 ), restated AS (
     SELECT
         lines.line_id, source, end_month, year, since, until,

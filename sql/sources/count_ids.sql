@@ -2,4 +2,4 @@
 -- and the distinct pairs of id and loss date. A true id keeps to one loss date.
 SELECT count(*), count(DISTINCT claim_id), count(DISTINCT (claim_id, loss_date))
 FROM extract_rows
-WHERE reading_id = $reading_id AND claim_id IS NOT NULL AND problem IS NULL
+WHERE reading_id = $reading_id AND sheet_number = $sheet_number AND claim_id IS NOT NULL AND problem IS NULL

@@ -6,10 +6,12 @@
 --   joined      the row's date, and the sum of its amounts
 --   typed       the same, less placeholder dates such as 9999-12-31 and amounts that cannot be real
 --   judged      the first problem that applies, if any
---   summands, labelled, sums
---               a dated row that begins with the word "Total" may be a total loss. It is taken as a total only if
---               its amount is the sum of the file, of its line, of its year, or of the rows since the last such label
-INSERT INTO extract_rows (reading_id, row_number, claim_id, line, loss_date, amount, cause, problem, detail)
+--
+-- Totals are known here only by their labels. Those that need arithmetic are found afterwards.
+INSERT INTO extract_rows (
+    reading_id, sheet, sheet_number, row_number, claim_id, line, loss_date, amount, cause, event, valued_on, currency,
+    problem, detail
+)
 WITH spellings AS (
     SELECT unnest(from_json($dates, '[{{"spelling": "VARCHAR", "day": "DATE"}}]'), recursive := true)
 ), cleaned AS (
@@ -18,7 +20,10 @@ WITH spellings AS (
         extract_text({claim_id}) AS id_text,
         extract_text({line}) AS line,
         extract_text({cause}) AS cause_text,
+        extract_text({event}) AS event_text,
         extract_date_text({date}) AS date_text,
+        {valuation} AS valued_on,
+        {currency} AS currency,
         {amounts}
     FROM extract_cells
 ), joined AS (
@@ -30,7 +35,7 @@ WITH spellings AS (
         if(extract_is_placeholder(any_date), NULL, any_date) AS loss_date,
         if(abs(any_amount) < 1e18, any_amount + 0, NULL) AS amount
     FROM joined
-), judged AS NOT MATERIALIZED (
+), judged AS (
     SELECT *, CASE
         WHEN extract_is_total(line) OR extract_is_total(id_text) THEN 'total row'
         WHEN loss_date IS NULL AND extract_is_blank(whole_row) THEN 'blank row'
@@ -45,52 +50,33 @@ WITH spellings AS (
                 extract_names_total(extract_first_cell(whole_row)),
                 extract_is_total(extract_first_cell(whole_row)) AND NOT extract_begins_total(whole_row)) THEN 'total row'
         WHEN misfit THEN 'wrong number of fields'
+        WHEN {is_merged} THEN 'amount merged with the row above'
+        WHEN {is_filtered} THEN 'left out by keep or drop'
         WHEN amount IS NULL AND any_amount IS NOT NULL THEN 'unreadable amount'
         WHEN loss_date IS NULL AND date_text IS NOT NULL THEN 'unreadable date'
         WHEN loss_date IS NULL AND amount <> 0 THEN 'missing date'
         WHEN line IS NULL AND $line_column IS NOT NULL AND amount <> 0 THEN 'missing line'
+        WHEN currency IS NULL AND $currency_column IS NOT NULL AND amount <> 0 THEN 'missing currency'
+        WHEN (extract_is_error(line) OR extract_is_error(id_text)) AND amount <> 0 THEN 'spreadsheet error'
     END AS problem
     FROM typed
-), summands AS (
-    SELECT
-        row_number, line, loss_date, amount,
-        id_text IS NULL AND loss_date IS NOT NULL AND extract_begins_total(whole_row) AS labelled,
-        if(labelled, 0, amount) AS plain,
-        count(*) FILTER (labelled) OVER (ORDER BY row_number DESC) AS block
-    FROM judged
-    -- Most files have no such label, and are spared this second pass.
-    WHERE EXISTS (FROM extract_cells WHERE whole_row IS NOT NULL AND extract_begins_total(whole_row))
-        AND amount IS NOT NULL AND problem IS DISTINCT FROM 'total row'
-), labelled AS (
-    -- Totals are often shown rounded. A lone one at the foot may be a tenth out, as where some rows are unreadable.
-    SELECT
-        row_number,
-        row_number = max(row_number) OVER () AND max(block) OVER () = 1 AS is_lone_foot,
-        least(abs(amount - sum(plain) OVER ()), abs(2 * amount - sum(amount) OVER ()))
-            <= 0.5 + if(is_lone_foot, abs(amount) / 10, 0) AS is_grand_total,
-        least(
-            abs(amount - sum(plain) OVER (PARTITION BY block)),
-            abs(amount - sum(plain) OVER (PARTITION BY line)),
-            abs(amount - sum(plain) OVER (PARTITION BY year(loss_date)))
-        ) <= 0.5 AND amount <> 0 AS is_subtotal
-    FROM summands
-    QUALIFY labelled
-), sums AS (
-    -- Among many claims a few equal a sum by chance, so subtotals count only if most of the labels are on sums.
-    SELECT row_number FROM labelled QUALIFY is_grand_total
-        OR (is_subtotal AND avg((is_subtotal OR is_grand_total)::INT) OVER () > 0.5)
 )
 SELECT
     $reading_id,
+    $sheet,
+    $sheet_number,
     row_number,
     if(extract_is_missing(id_text), NULL, id_text),
     line,
     loss_date,
     amount,
     if(extract_is_missing(cause_text), NULL, cause_text),
-    if(whole_row IS NOT NULL AND list_contains(sum_rows, row_number), 'total row', problem) AS verdict,
+    if(extract_is_missing(event_text), NULL, event_text),
+    valued_on,
+    currency,
+    problem,
     CASE
-        WHEN problem IS NULL OR verdict = 'total row' THEN NULL
+        WHEN problem IS NULL THEN NULL
         WHEN problem = 'wrong number of fields' THEN
             if(len(extract_fields(whole_row)) < $width, 'fewer', 'more') || ' fields than the header: '
             || extract_quoted(replace(whole_row, chr(31), ' | '))
@@ -98,5 +84,7 @@ SELECT
             $amount_columns[{culprit}] || ': ' || extract_quoted([{amount_cells}][{culprit}])
         WHEN problem IN ('unreadable date', 'missing date') THEN $date_column || ': ' || extract_quoted({date})
         WHEN problem = 'missing line' THEN $line_column || ': ""'
+        WHEN problem = 'missing currency' THEN $currency_column || ': ""'
+        WHEN problem = 'spreadsheet error' THEN extract_quoted(if(extract_is_error(line), line, id_text))
     END
-FROM judged, (SELECT list(row_number) AS sum_rows FROM sums)
+FROM judged

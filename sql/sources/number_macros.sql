@@ -6,7 +6,8 @@
 CREATE OR REPLACE TEMP MACRO extract_currency_pattern() AS
     '(?:[A-Z]{0,3}\p{Sc}|(?i:AED|ARS|AUD|BHD|BMD|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR'
     || '|ISK|JPY|KES|KRW|KWD|LKR|MXN|MYR|NGN|NOK|NZD|PHP|PKR|PLN|QAR|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|USD|VND|ZAR'
-    || '|zł|Kč|Ft|(?:kr|S?Fr|Rs)\.?)|R|円|元)';
+    || '|BDT|BGN|GHS|JOD|MAD|OMR|PEN|TND|TZS|UAH|UGX|XAF|XOF|euros?|dollars?|pounds?|lei|TL|RM|KSh|руб\.?|лв\.?|грн'
+    || '|zł|Kč|Ft|(?:[DNS]?kr|S?Fr|Rs|Rp)\.?)|R|円|元|원)';
 
 -- Digits under a decimal mark: in groups of three, in Indian groups, or ungrouped, perhaps with an exponent.
 -- A point before an exponent is a point under either mark, which is how typed formats write their numbers.
@@ -29,9 +30,15 @@ CREATE OR REPLACE TEMP MACRO extract_number_pattern(digits) AS
     || '|' || extract_money_pattern('(?:[-−–]\pZ*' || digits || '|' || digits || '[-–]|\(' || digits || '\))')
     || ')[\s\pZ]*';
 
--- East Asian keyboards type digits and signs at full width.
+-- An amount without the flourishes that change nothing: the digits and signs of East Asian and Arabic keyboards, the
+-- triangle that Japan writes for a minus, invisible marks, the ="..." that shields a cell from Excel, a closing /- or
+-- :- for "and no cents", and a dollar sign beside the currency's code.
 CREATE OR REPLACE TEMP MACRO extract_narrow(cell) AS CASE
-    WHEN regexp_matches(cell, '[０-９￥]') THEN translate(cell, '０１２３４５６７８９．，－＋（）￥', '0123456789.,-+()¥')
+    WHEN regexp_matches(cell, '[０-９￥٠-٩۰-۹▲△=/:\p{Cf}]|\$.*[A-Z]') THEN regexp_replace(regexp_replace(regexp_replace(
+        translate(cell, '０１２３４５６７８９．，－＋（）￥٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹٫٬▲△', '0123456789.,-+()¥01234567890123456789.,--'),
+        '\p{Cf}|^="|"$', '', 'g'),
+        '(\d)\pZ?(?:/[-–=]|:[-–]|[,.]=)', '\1'),
+        '\$\pZ?([^A-Z$]*[A-Z]{2}D)', '\1')
     ELSE cell
 END;
 
@@ -44,7 +51,8 @@ CREATE OR REPLACE TEMP MACRO extract_fits_comma(cell) AS
 
 -- Accounting formats show nothing as a dash after the currency.
 CREATE OR REPLACE TEMP MACRO extract_is_no_amount(cell) AS
-    extract_is_missing(cell) OR regexp_full_match(cell, '[\s\pZ]*(?:\p{Sc}\pZ*[-–]+|[-–]+\pZ*\p{Sc})[\s\pZ]*');
+    extract_is_missing(cell) OR extract_is_merged(cell)
+    OR regexp_full_match(cell, '[\s\pZ]*(?:\p{Sc}\pZ*[-–]+|[-–]+\pZ*\p{Sc})[\s\pZ]*');
 
 -- The decimal mark that a cell needs; or 'any'; or 'differs', if each gives another number; or 'none'.
 CREATE OR REPLACE TEMP MACRO extract_decimal_mark(cell) AS CASE
@@ -67,7 +75,7 @@ END;
 -- A dash straight after the mark, as in 100.-, stands for no cents and is not a sign.
 CREATE OR REPLACE TEMP MACRO extract_signed(cell) AS
     if(regexp_matches(regexp_replace(cell, '\d[eE]-|\d\.[-–]+', ''), '[-−–(]'), -1, 1)
-    * try_cast(regexp_extract(regexp_replace(cell, '[\pZ''’]|[a-zA-Z]{2}\.', '', 'g'),
+    * try_cast(regexp_extract(regexp_replace(cell, '[\pZ''’]|\pL{2}\.', '', 'g'),
         '(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?') AS DOUBLE);
 
 -- A cell's number: NULL if it is missing, NaN if it is unreadable.

@@ -15,6 +15,21 @@ CREATE OR REPLACE TEMP MACRO extract_is_missing(cell) AS
     cell IS NULL OR regexp_full_match(cell,
         '(?i)[\s\pZ]*(?:[-–—]*|\.|n/?a|n\.a\.?|<na>|nan|nat|null|\(null\)|none|nil|\\N|\(blank\))[\s\pZ]*');
 
+-- What stands in the lower rows of an amount that is merged over several.
+CREATE OR REPLACE TEMP MACRO extract_is_merged(cell) AS coalesce(cell = '(merged above)', false);
+
+-- A spreadsheet's error, such as #N/A, or a formula that was never calculated. An id such as #123 is neither.
+CREATE OR REPLACE TEMP MACRO extract_is_error(cell) AS CASE
+    WHEN starts_with(cell, '#') THEN regexp_full_match(cell, '#(?:N/A|NV|UNCALCULATED|ERROR|[\pL¡¿/]+0?[!?])')
+    ELSE false
+END;
+
+-- The form under which two values are one, as names are: no case, and no runs of white space. 7.0 is 7.
+CREATE OR REPLACE TEMP MACRO extract_value_key(cell) AS regexp_replace(
+    translate(replace(lower(regexp_replace(nfc_normalize(coalesce(extract_text(cell), '')), '[\s\pZ]+', ' ', 'g')),
+        'ß', 'ss'), 'ς', 'σ'),
+    '^(-?\d+)\.0+(?:e0)?$', '\1');
+
 -- The cheap test is for a cell that begins with a digit: ':' is the character after '9'.
 CREATE OR REPLACE TEMP MACRO extract_has_digit(cell) AS CASE
     WHEN cell >= '0' AND cell < ':' THEN true
@@ -27,6 +42,14 @@ CREATE OR REPLACE TEMP MACRO extract_unmarked(cell) AS CASE
     ELSE cell
 END;
 
+-- A time of day, with the words that languages put before and after it: "at 3:40 p. m.", "15h40", "um 15.40 Uhr".
+CREATE OR REPLACE TEMP MACRO extract_time_pattern() AS
+    '(?:(?:at|um|à|a las|às|om|ore|kl\.?|klo|[ap]m|[上下]午|午[前後]|오[전후])[\s\pZ]*)?'
+    || '\d\d?(?:(?::\d\d?(?::\d\d?)?|\.\d\d\.\d\d)(?:[.,:]\d+)?|[\s\pZ]?h[\s\pZ]?(?:\d\d(?:m\d\d)?)?|[時时][\d分秒]*'
+    || '|(?:\.\d\d)?[\s\pZ]?(?:[ap]\.?[\s\pZ]?m\b|uhr))'
+    -- Then any words, an offset from UTC, and a zone's name in brackets.
+    || '[\s\pZ\pL.]*?(?:[+-]\d\d?(?::?\d\d)?)?(?:[\s\pZ]*(?:[A-Z]{3,5}|[A-Z]+/[A-Z_]+|[(\[][^\d]*))?';
+
 -- A date as it is spelled, less its time of day. The day is the one written, in whatever time zone.
 CREATE OR REPLACE TEMP MACRO extract_date_text(cell) AS CASE
     WHEN regexp_full_match(cell, '\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}') THEN cell
@@ -35,10 +58,15 @@ CREATE OR REPLACE TEMP MACRO extract_date_text(cell) AS CASE
     WHEN regexp_full_match(cell, '[-/. ]*') THEN NULL  -- an empty mask
     WHEN regexp_full_match(cell, '\s*(?:\d{5}[.,]\d+(?:e0)?|\d{4}[.,]0+|\d{8}[.,]0+)\s*')
         THEN regexp_extract(cell, '\d+')
-    WHEN regexp_full_match(cell, '\s*(?:19|20)\d{6}(?:[T _]?\d{6}|T\d{4})Z?\s*') THEN regexp_extract(cell, '\d{8}')
-    ELSE left(regexp_replace(extract_text(cell),
-        '(?i)(?:,?[\s\pZ]+(?:at )?|[T:_-])\d\d?(?::\d\d(?::\d\d)?|\.\d\d\.\d\d)(?:[.,:]\d+)?'
-        || '(?:[\s\pZ]*[ap]\.?m\.?)?(?: ?(?:Z|[A-Z]{3,4}))?(?: ?[+-]\d\d(?::?\d\d)?)?$', ''), 100)
+    WHEN regexp_full_match(cell, '\s*(?:19|20)\d{6}(?:[T _]?\d{6}|[T _]?\d{4})Z?\s*') THEN regexp_extract(cell, '\d{8}')
+    -- After a whole date in figures, 15.40 and 1540 can only be times.
+    WHEN regexp_full_match(cell, '\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:,? +(?:klo?\.? )?|-)(?:\d\d?\.\d\d(?:\.\d\d[.\d]*)?|\d{4}|\d{6})')
+        THEN regexp_extract(cell, '\d+[-/.]\d+[-/.]\d+')
+    -- The time comes last, or first, or before the year. 2019 H1 is a half-year, and no time.
+    WHEN regexp_full_match(cell, '(?i)\s*\d{2,4}\W*h\W*\d+\s*|\s*\d{4}\W*\d ?h\s*') THEN trim(cell)
+    ELSE left(regexp_replace(regexp_replace(extract_text(cell),
+        '(?i)(?:,?[\s\pZ]+(?:- )?|[T:_-])' || extract_time_pattern() || '( \d{4})?$', '\1'),
+        '(?i)^\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?,? +', ''), 100)
 END;
 
 -- The date, if it is written YYYY-MM-DD and exists.
@@ -91,7 +119,8 @@ CREATE OR REPLACE TEMP MACRO extract_same_name(cell, name) AS
 
 -- A cell for a message: in quotation marks, without control characters, and cut at 60 letters.
 CREATE OR REPLACE TEMP MACRO extract_quoted(cell) AS
-    '"' || regexp_replace(left(cell, 60), '\pC', ' ', 'g') || if(length(cell) > 60, '..."', '"');
+    '"' || regexp_replace(left(cell, 60), '\pC', ' ', 'g') || if(length(cell) > 60, '..."', '"')
+    || if(cell = '#UNCALCULATED', ', a formula that was never calculated: open the workbook in Excel, and save it', '');
 
 CREATE OR REPLACE TEMP MACRO extract_line_breaks(cell) AS
     if(contains(cell, chr(10)), strlen(cell) - strlen(replace(cell, chr(10), '')), 0);

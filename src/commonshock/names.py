@@ -10,6 +10,13 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
+def line_key(name: str) -> str:
+    """The same for lines, which neither punctuation at the ends nor the form of a letter tells apart."""
+    letters = [letter for letter in unicodedata.normalize("NFKC", name) if unicodedata.category(letter) != "Cf"]
+    punctuation = "".join(letter for letter in letters if unicodedata.category(letter).startswith("P"))
+    return name_key("".join(letters)).strip(f" {punctuation}") or name_key(name)
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, with a space before it; empty if none is near."""
     by_key = {name_key(candidate): candidate for candidate in known}

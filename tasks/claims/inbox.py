@@ -15,6 +15,7 @@ from commonshock.sources.deliveries import Delivery, FileDelivery
 from commonshock.store.warehouse.history import Extract
 from commonshock.store.warehouse.loads import Load
 from commonshock.store.workspace import Workspace
+from commonshock.tasks.claims.queries import database_results
 from commonshock.tasks.runtime.run import Run
 
 WORKBOOK_SUFFIXES = (".xls", ".ods")  # and whatever begins so, such as .xlsx
@@ -22,6 +23,8 @@ WORKBOOK_SUFFIXES = (".xls", ".ods")  # and whatever begins so, such as .xlsx
 
 def deliveries(run: Run, source: Source, stored: Sequence[Load]) -> list[Delivery]:
     """All that a source offers today, new or not. A source that has never delivered anything is refused."""
+    if source.database:
+        return database_results(run, source, [load for load in stored if belongs(run, load, source)])
     workspace = run.workspace
     paths = [path for path in inbox_files(workspace, source) if not _holds_no_claims(run, path, source)]
     if not paths and not any(belongs(run, load, source) for load in stored):
@@ -33,11 +36,11 @@ def deliveries(run: Run, source: Source, stored: Sequence[Load]) -> list[Deliver
 
 
 def inbox_files(workspace: Workspace, source: Source) -> list[Path]:
-    return [path for path in sources.find_files(workspace.root, source.files) if not workspace.is_own(path)]
+    return [path for path in sources.find_files(workspace.root, source.files or ()) if not workspace.is_own(path)]
 
 
 def belongs(run: Run, load: Load, source: Source) -> bool:
-    return sources.matches(run.workspace.root, run.workspace.root / load.path, source.files)
+    return sources.matches(run.workspace.root, run.workspace.root / load.path, source.patterns)
 
 
 def is_named_for_later(run: Run, source: Source, name: str) -> bool:
@@ -47,13 +50,13 @@ def is_named_for_later(run: Run, source: Source, name: str) -> bool:
 
 
 def patterns_of(source: Source) -> str:
-    return listed_in_quotes(source.files)
+    return f"the database {source.database}" if source.database else listed_in_quotes(source.patterns)
 
 
 def files_passed_over(run: Run, loads: Sequence[Load]) -> Iterator[Finding]:
     """An extract under an unexpected name, or beside an adjustment in one workbook, must not go unread in silence."""
     workspace = run.workspace
-    patterns = [pattern for source in run.config.source for pattern in source.files]
+    patterns = [pattern for source in run.config.source for pattern in source.patterns]
     patterns += run.config.files.values()
     present = {*sources.find_files(workspace.root, ["inbox/**/*"]), *(workspace.root / load.path for load in loads)}
     unused = [
@@ -64,7 +67,7 @@ def files_passed_over(run: Run, loads: Sequence[Load]) -> Iterator[Finding]:
     if unused:
         yield FilesUnused(files=tuple(sorted(unused)))
     for source in run.config.source:
-        for path in sources.find_files(workspace.root, source.files):
+        for path in inbox_files(workspace, source):
             if path.suffix.lower().startswith(WORKBOOK_SUFFIXES) and _is_adjustment(run, path, source):
                 yield WorkbookNotClaims(file=workspace.name_of(path))
 
@@ -90,10 +93,9 @@ def _holds_no_claims(run: Run, path: Path, source: Source) -> bool:
 
 def _is_adjustment(run: Run, path: Path, source: Source | None = None) -> bool:
     """Such a file holds no claims, unless it is a workbook of which `source` names another sheet."""
-    claims_sheet = source.sheet if source else None
-    for line in run.config.line.values():
-        for adjustment in line.adjustments.values():
-            is_other_sheet = claims_sheet and adjustment.sheet and name_key(claims_sheet) != name_key(adjustment.sheet)
-            if adjustment.file and not is_other_sheet and sources.matches(run.workspace.root, path, [adjustment.file]):
-                return True
+    claims_sheets = set(map(name_key, source.sheets if source else ()))
+    for table in run.config.tables_by_year:
+        is_other_sheet = claims_sheets and table.sheet and name_key(table.sheet) not in claims_sheets
+        if table.file and not is_other_sheet and sources.matches(run.workspace.root, path, [table.file]):
+            return True
     return False

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from commonshock.findings import Finding
-from commonshock.findings.extracts import DatedInTheFuture, ReadingDoubt, SourceWithoutExtracts
-from commonshock.model.experience.calendar import QUARTER_DAYS
+from commonshock.findings.extracts import SourceWithoutExtracts
 from commonshock.settings.source import Source
 from commonshock.store.files import swap_in
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.warehouse.history import Extract, Notes, history
 from commonshock.store.warehouse.loads import Load, StoredReading
 from commonshock.tasks.claims import inbox
+from commonshock.tasks.claims.file_findings import file_findings
 from commonshock.tasks.claims.mismatches import mismatches
 from commonshock.tasks.claims.readings import Reader, new_copies
 from commonshock.tasks.runtime import auxiliary_files
@@ -53,8 +53,9 @@ def ingest(run: Run) -> LoadedExtracts:
             ordered, notes = history(connection, source, of_source)
             in_use += ordered
             findings += _source_findings(run, source, ordered, notes)
-        findings += mismatches(connection, run.config.source, in_use)
-    findings += _file_doubts(run, in_use)
+        findings += mismatches(connection, run.config, in_use)
+        findings += reader.changes_since_the_last_release(in_use)
+    findings += file_findings(run, in_use)
     # A file dated after the run is not validated by it, so it waits for a later run to be stored.
     to_store = tuple(load for load in new_loads if load in in_date)
     return LoadedExtracts(tuple(in_use), to_store, tuple(reader.new), findings=findings)
@@ -108,8 +109,8 @@ def _extracts_in_date(run: Run, source_index: int, loads: list[Load], reader: Re
     source = run.config.source[source_index]
     for load in loads:
         if inbox.belongs(run, load, source) and not inbox.is_named_for_later(run, source, load.path):
-            extract = reader.extract(source_index, load)
-            if not run.request.as_of or extract.as_of <= run.request.as_of:
+            extract = reader.extract(source_index, load).up_to(run.request.as_of)
+            if extract:
                 yield extract
 
 
@@ -123,14 +124,3 @@ def _source_findings(run: Run, source: Source, in_use: Sequence[Extract], notes:
         yield from inbox.missing_quarter(source, in_use, run.request.as_of)
     if not in_use:
         yield SourceWithoutExtracts(patterns=inbox.patterns_of(source))
-
-
-def _file_doubts(run: Run, in_use: Sequence[Extract]) -> Iterator[Finding]:
-    for extract in in_use:
-        if extract.replaced_by:
-            continue
-        for doubt in extract.reading.warnings:
-            yield ReadingDoubt(doubt=doubt)
-        # A file may be named for the quarter that is still running.
-        if extract.is_dated and (extract.as_of - run.today).days > QUARTER_DAYS:
-            yield DatedInTheFuture(file=extract.file, as_of=extract.as_of, dated_by=extract.dated_by)

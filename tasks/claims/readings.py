@@ -2,12 +2,15 @@
 
 import hashlib
 import logging
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from commonshock import sources
+from commonshock import __version__, sources
 from commonshock.errors import CommonshockError, DataError
+from commonshock.findings import Finding
+from commonshock.findings.extracts import ReadDifferently
 from commonshock.settings.source import Source
-from commonshock.store.database import Connection
+from commonshock.store.database import Connection, fetch
 from commonshock.store.warehouse.history import Extract
 from commonshock.store.warehouse.loads import Load, StoredReading, stored_readings
 from commonshock.tasks.runtime.run import Run
@@ -15,9 +18,9 @@ from commonshock.tasks.runtime.run import Run
 log = logging.getLogger(__name__)
 
 
-def mapping_hash(source: Source) -> str:
+def mapping_hash(source: Source, reader_version: int = sources.READER_VERSION) -> str:
     """It changes with whatever would make the same bytes read differently."""
-    text = f"{sources.READER_VERSION} {source.mapping.model_dump_json(exclude_none=True)}"
+    text = f"{reader_version} {source.mapping.model_dump_json(exclude_none=True)}"
     return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -45,7 +48,25 @@ class Reader:
             self._known[key] = StoredReading(reading_id, *key, facts)
             self.new.append(self._known[key])
         stored = self._known[key]
-        return Extract.of(source_index, load, stored.reading_id, sources.Reading.model_validate_json(stored.facts))
+        reading = sources.Reading.model_validate_json(stored.facts)
+        return Extract.of(source_index, load, stored.reading_id, reading, source.mode)
+
+    def changes_since_the_last_release(self, extracts: Sequence[Extract]) -> Iterator[Finding]:
+        """For each file that an earlier reader read otherwise, until this release has published a version."""
+        previous = self._run.previous
+        is_first_version = previous is not None and previous.software["commonshock"] != __version__
+        new_ids = {reading.reading_id for reading in self.new}
+        for extract in extracts:
+            earlier = self._by_earlier_reader(self._run.config.source[extract.source], extract.load)
+            if earlier and (is_first_version or extract.reading_id in new_ids):
+                ids = {"old": earlier.reading_id, "new": extract.reading_id}
+                (change,) = fetch(self._connection, "claims/warehouse/read_differently", **ids)
+                if change["rows"]:
+                    yield ReadDifferently(file=extract.file, **change)
+
+    def _by_earlier_reader(self, source: Source, load: Load) -> StoredReading | None:
+        keys = [(load.sha256, mapping_hash(source, version)) for version in range(sources.READER_VERSION - 1, 0, -1)]
+        return next((self._known[key] for key in keys if key in self._known), None)
 
     def _read(self, source: Source, load: Load, reading_id: int) -> sources.Reading:
         new_copy = new_copies(self._run) / load.sha256
@@ -59,9 +80,14 @@ class Reader:
                 raise DataError(f"{load.path}: the file is empty below its header.\nRemove it, or export it again.")
         except DataError as error:
             if not is_new:
+                why = (
+                    "this release reads files more closely"
+                    if self._by_earlier_reader(source, load)
+                    else "the [[source]] changed"
+                )
                 error.args = (
-                    f"{error}\nThis is load {load.load_id}, read again from the archive because the [[source]] "
-                    "changed. Give older files a [[source]] of their own, or see `commonshock withdraw`.",
+                    f"{error}\nThis is load {load.load_id}, read again from the archive because {why}. "
+                    "Give older files a [[source]] of their own, or see `commonshock withdraw`.",
                 )
             raise
         log.info("Read %s: %s rows", load.path, f"{reading.rows:,}")

@@ -8,7 +8,7 @@ from commonshock.findings.claims import IdUnderNewLine, MovementsDisagree, Repea
 from commonshock.findings.extracts import ClaimsOfSameDate
 from commonshock.findings.versions import IdsVanished
 from commonshock.store.database import Connection, fetch
-from commonshock.store.warehouse.ledger import build_ledger
+from commonshock.store.warehouse.ledger import build_ledger, id_advice
 from commonshock.tasks.claims.double_counts import double_counts
 from commonshock.tasks.claims.ingest import LoadedExtracts
 from commonshock.tasks.claims.readings import mapping_hash
@@ -17,9 +17,7 @@ from commonshock.tasks.runtime.run import Run
 from commonshock.tasks.runtime.stage import stage
 
 # By the code that the ledger's SQL puts in a row's `doubt`.
-DOUBTS: dict[str, Callable[..., Finding]] = {
-    each.code: each for each in (ClaimsOfSameDate, RepeatedRows, MovementsDisagree)
-}
+DOUBTS: dict[str, Callable[..., Finding]] = {each.code: each for each in (ClaimsOfSameDate, MovementsDisagree)}
 
 
 @dataclass(frozen=True)
@@ -33,9 +31,11 @@ def reconcile(run: Run, loaded: LoadedExtracts) -> Reconciled:
     if not loaded.extracts:
         return Reconciled()
     with run.ledger() as connection:
-        lines = build_ledger(connection, run.config, loaded.extracts)
+        named = build_ledger(connection, run.config, loaded.extracts, run.request.as_of)
+        lines = named.names
         findings = [
-            *_doubtful_rows(connection),
+            *named.findings,
+            *_doubtful_rows(connection, loaded),
             *double_counts(connection, run.config.source, loaded.extracts),
             *_changed_lines(connection, loaded, lines),
             *_vanished(connection, run, loaded),
@@ -43,9 +43,12 @@ def reconcile(run: Run, loaded: LoadedExtracts) -> Reconciled:
     return Reconciled(tuple(lines), findings=findings)
 
 
-def _doubtful_rows(connection: Connection) -> Iterator[Finding]:
+def _doubtful_rows(connection: Connection, loaded: LoadedExtracts) -> Iterator[Finding]:
     for row in fetch(connection, "claims/ledger/doubts"):
-        yield DOUBTS[row["doubt"]](file=row["file"], rows=row["rows"])
+        if row["doubt"] == RepeatedRows.code:
+            yield RepeatedRows(file=row["file"], rows=row["rows"], advice=id_advice(loaded.extracts[row["position"]]))
+        else:
+            yield DOUBTS[row["doubt"]](file=row["file"], rows=row["rows"])
 
 
 def _changed_lines(connection: Connection, loaded: LoadedExtracts, lines: list[str]) -> Iterator[Finding]:

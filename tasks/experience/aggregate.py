@@ -16,6 +16,7 @@ from commonshock.tasks.experience.adjust import AdjustedLine, stated_adjustments
 from commonshock.tasks.experience.annual_figures import (
     annual_rows,
     extract_rows,
+    missing_amounts,
     reconciliation_rows,
     with_annual_figures,
 )
@@ -70,6 +71,7 @@ def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggre
     for line in lines.values():
         rows += annual_rows(line)
     findings = [
+        *missing_amounts(reconciliation),
         *complete.findings,
         *members.findings,
         *_adjustment_findings(run, restated, complete, members),
@@ -85,7 +87,9 @@ def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggre
 
 def _bare_line(run: Run, name: str) -> AggregatedLine:
     settings = run.config.for_line(name)
-    return AggregatedLine(name=name, settings=settings, in_book=settings.in_book is not False)
+    return AggregatedLine(
+        name=name, settings=settings, in_book=settings.in_book is not False, currency=run.config.study.currency
+    )
 
 
 def _write_thresholds(connection: Connection, lines: Mapping[int, AggregatedLine]) -> None:

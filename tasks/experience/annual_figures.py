@@ -1,5 +1,6 @@
 """Each line's counts, totals and layer losses by year, summed in SQL; and the account of every row that was read."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,8 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from commonshock.findings import Finding
+from commonshock.findings.claims import AmountsMissing
 from commonshock.model.calibration import default_layers
 from commonshock.model.experience.adjustments import Adjustments
+from commonshock.sources import NOT_CLAIMS
 from commonshock.sql import statement
 from commonshock.store.database import Connection, fetch, insert
 from commonshock.store.tables import Annual, AnnualLayer, ExtractUsed, Reconciliation
@@ -17,6 +21,9 @@ from commonshock.store.tables.rows import Row
 from commonshock.store.warehouse.history import Extract
 from commonshock.tasks.experience.adjust import EXPOSURE, AdjustedLine, adjustment_rows, fitted_trends
 from commonshock.tasks.experience.line import AggregatedLine
+
+# Of a file's claims.
+MOST_BLANK, MOST_BLANK_OR_ZERO = 0.1, 0.4
 
 
 def with_annual_figures(connection: Connection, lines: Mapping[int, AggregatedLine]) -> dict[int, AggregatedLine]:
@@ -101,6 +108,20 @@ def extract_rows(extracts: Sequence[Extract]) -> Iterator[ExtractUsed]:
             row_count=extract.reading.rows,
             superseded=extract.replaced_by is not None,
         )
+
+
+def missing_amounts(reconciliation: Sequence[Reconciliation]) -> Iterator[Finding]:
+    """Claims that closed without payment are common, so it takes more zeros than blanks to be in doubt."""
+    for _, rows in groupby(reconciliation, lambda row: (row.source, row.load_id)):
+        of_file = [
+            row for row in rows if row.reason not in NOT_CLAIMS and not (row.reason or "").startswith("superseded")
+        ]
+        counts = Counter({row.reason: row.row_count for row in of_file})
+        blank, zero = counts["blank amount"], counts["zero amount"]
+        for kind, missing, most in (("blank", blank, MOST_BLANK), ("blank or zero", blank + zero, MOST_BLANK_OR_ZERO)):
+            if missing > most * counts.total():
+                yield AmountsMissing(file=of_file[0].file, rows=missing, share=missing / counts.total(), kind=kind)
+                break
 
 
 def reconciliation_rows(connection: Connection, extracts: Sequence[Extract]) -> Iterator[Reconciliation]:

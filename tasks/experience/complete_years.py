@@ -13,6 +13,7 @@ from commonshock.model.experience.closure import silent_days, stopped_on
 from commonshock.model.experience.complete_years import StatedYears, line_years
 from commonshock.model.experience.source_coverage import SourceCoverage, complete_until, source_coverage
 from commonshock.model.numerics.arrays import Flags
+from commonshock.sources.columns.periods import MONTHS_IN, YEAR_SPANS, Span
 from commonshock.sql import statement
 from commonshock.store.database import Connection
 from commonshock.store.warehouse.history import Extract
@@ -76,13 +77,16 @@ class _SourceHistory:
     losses: LossDays
     standing: Sequence[Extract]
     """Its extracts that nothing has replaced, in order."""
+    is_database: bool
 
     @property
     def has_bare_years(self) -> bool:
         return all(extract.reading.bare_years for extract in self.standing)
 
     def coverage(self, calendar: Calendar, today: date) -> SourceCoverage:
-        as_of = max((extract.as_of for extract in self.standing if extract.is_dated), default=None)
+        # The day of a query says nothing of how far the query reaches.
+        dated = [each for each in self.standing if each.is_dated and not (self.is_database and each.dated_by == "name")]
+        as_of = max((extract.as_of for extract in dated), default=None)
         if as_of:
             # A file named for a quarter that is still running holds no more than has happened.
             as_of = min(as_of, max(today, date.fromordinal(self.losses.last)))
@@ -99,6 +103,7 @@ def find_complete_years(
         source: _SourceHistory(
             table.days(table.columns["source"] == source, "claims"),
             [extract for extract in extracts if extract.source == source and not extract.replaced_by],
+            is_database=bool(run.config.source[source].database),
         )
         for source in table.sources_of(slice(None))
     }
@@ -148,20 +153,48 @@ def find_complete_years(
 def _calendar(run: Run, extracts: Sequence[Extract], histories: Sequence[_SourceHistory]) -> Calendar:
     """The stated one, or else that whose complete years reach furthest."""
     month = run.config.study.year_end_month
-    with_bare_years = [extract.file for extract in extracts if extract.reading.bare_years]
-    if month != 12 and with_bare_years:
-        raise ConfigError(
-            f"study.year_end_month needs loss dates, and {with_bare_years[0]} has bare years.\n"
-            "Remove the key, or map loss_date to a column of dates."
-        )
     if isinstance(month, int):
+        _require_whole_periods(extracts, month)
         return Calendar(month)
+    months = [each for each in QUARTER_END_MONTHS if all(_fits(one.reading.span, each) for one in extracts)]
+    if any(extract.reading.bare_years for extract in extracts):
+        _require_whole_periods(extracts, None)
 
     def last_complete_day(calendar: Calendar) -> int:
         coverages = [history.coverage(calendar, run.today) for history in histories]
         return complete_until(calendar, coverages, run.request.as_of)
 
-    return max(map(Calendar, QUARTER_END_MONTHS), key=last_complete_day)
+    return max(map(Calendar, months), key=last_complete_day)
+
+
+def _fits(span: Span, end_month: int | None) -> bool:
+    """Whether each such period lies within one year that ends in this month."""
+    if end_month is None:
+        return span not in YEAR_SPANS
+    if span == "split year":
+        return end_month != 12
+    return span in ("day", "financial year") or end_month % MONTHS_IN[span] == 0
+
+
+def _require_whole_periods(extracts: Sequence[Extract], end_month: int | None) -> None:
+    for extract in extracts:
+        span = extract.reading.span
+        if _fits(span, end_month):
+            continue
+        if span == "year":
+            raise ConfigError(
+                f"study.year_end_month needs loss dates, and {extract.file} has bare years.\n"
+                "Remove the key, or map loss_date to a column of dates."
+            )
+        if span in YEAR_SPANS:
+            raise ConfigError(
+                f"{extract.file} has financial years, such as 2015/16, which straddle the end of the study's year.\n"
+                "Set study.year_end_month to the month in which they end, as in year_end_month = 6."
+            )
+        raise ConfigError(
+            f"{extract.file} has a {span} for each loss, and one straddles study.year_end_month = {end_month}.\n"
+            f"End the years with a {span}, or map loss_date to a column of dates."
+        )
 
 
 def _valuation(

@@ -19,9 +19,11 @@ def observed_development(
     """By line_id, for the lines whose extracts are all dated, and hold the line in two quarters or more."""
     dates_by_source: dict[int, set[date]] = {}
     for extract in extracts:
-        dates_by_source.setdefault(extract.source, set()).add(extract.as_of)
+        dates_by_source.setdefault(extract.source, set()).update(extract.valuations)
     undated_sources = {extract.source for extract in extracts if not extract.is_dated}
-    quarters = {quarter_of(extract.as_of) for extract in extracts if extract.source not in undated_sources}
+    quarters = {
+        quarter_of(day) for source, days in dates_by_source.items() if source not in undated_sources for day in days
+    }
     if len(quarters) < 2:
         return {}
 

@@ -22,6 +22,7 @@ class AggregatedLine(AboutLine):
     """A line that no extract has is only its name and its settings."""
 
     settings: LineSettings
+    currency: str | None = None
     in_book: bool = True
     line_id: int | None = None
     """In the ledger."""

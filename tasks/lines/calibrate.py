@@ -94,6 +94,7 @@ def _line_row(line: CalibratedLine) -> StudiedLine:
         last_year=line.years[-1] if line.has_claims else None,
         price_year=price_year,
         exposure_year=exposure_year,
+        currency=line.currency,
     )
 
 

@@ -31,6 +31,8 @@ def describe(run: Run, loaded: LoadedExtracts, aggregates: Aggregates) -> Manife
     content: list[object] = [
         (each.source, each.file, each.load.sha256, each.replaced_by is not None) for each in extracts
     ]
+    # One history gives other claims for each as-of date.
+    content += [(each.file, str(each.as_of)) for each in extracts if each.is_history]
     content += [(each.key, each.sha256) for each in side_files]
     return Manifest(
         version=run.published.pointer().latest + 1,

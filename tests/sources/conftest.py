@@ -8,7 +8,7 @@ import pytest
 from commonshock.errors import DataError
 from commonshock.settings.source import Mapping
 from commonshock.sources import read_extract
-from commonshock.sql import statement
+from commonshock.store.warehouse.loads import migrate
 
 
 class ReadRow(NamedTuple):
@@ -31,7 +31,7 @@ class Reader:
         self.scratch = folder / "scratch"
         self.scratch.mkdir()
         self.con = duckdb.connect(str(folder / "warehouse.duckdb"))
-        self.con.execute(statement("migrations/0001_warehouse"))
+        migrate(self.con)
         self.ids = count(1)
 
     def save(self, content):

@@ -124,9 +124,9 @@ def test_currencies(reader):
     assert not same_currency("USD", "AUD")
 
 
-def test_a_column_of_several_currencies_is_a_warning(reader):
+def test_a_column_of_several_currencies_is_noted(reader):
     reading, _ = reader.read("Date,Amount,Currency\n2020-01-31,5,EUR\n2020-01-31,6,GBP\n")
-    assert '"EUR" and "GBP"' in reading.warnings[0]
+    assert reading.named_currencies == ("EUR", "GBP")
 
 
 def test_a_sum_of_columns(reader):

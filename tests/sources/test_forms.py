@@ -149,6 +149,9 @@ def test_one_broken_letter_does_not_make_utf8_a_code_page(reader):
     assert reader.rows(content, line="Line")[0].line == "Propriété"
 
 
+OPEN_IT = "a formula that was never calculated: open the workbook in Excel, and save it"
+
+
 def test_a_workbook_keeps_its_row_numbers_and_its_broken_cells(reader):
     amounts = [1.234, "#DIV/0!", "=1+1", "2.500,75"]
     table = [["Date", "Amount", "Id"], *([datetime(2020, 1, 31, 9), amount, 7.5] for amount in amounts)]
@@ -156,7 +159,7 @@ def test_a_workbook_keeps_its_row_numbers_and_its_broken_cells(reader):
     assert [(row.number, row.amount, row.detail) for row in rows] == [
         (4, 1.234, None),
         (5, None, 'Amount: "#DIV/0!"'),
-        (6, None, 'Amount: "#UNCALCULATED"'),
+        (6, None, f'Amount: "#UNCALCULATED", {OPEN_IT}'),
         (7, 2500.75, None),
     ]
     assert {(row.date, row.claim_id) for row in rows} == {("2020-01-31", "7.5")}

@@ -1,6 +1,7 @@
 """The mapping that is guessed for a new file."""
 
 import pytest
+from support.workbooks import save_workbook
 
 from commonshock.errors import DataError
 from commonshock.sources import propose
@@ -44,3 +45,51 @@ def test_an_open_format_is_noted_and_not_guessed(reader):
 def test_a_table_without_dates_is_refused(reader):
     with pytest.raises(DataError, match="no column holds dates"):
         proposal(reader, "Name,Amount\nAda,2000\nBo,2001\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "amount"),
+    [
+        ("Medical Incurred,Legal Incurred", "{0}1.5,{0}7", ("Medical Incurred", "Legal Incurred")),
+        ("Medical Incurred,Legal Incurred,Claim Cost", "{0}1.5,7,{0}8.5", ("Claim Cost",)),
+        ("Gross Incurred,Net Incurred", "{0}9.5,{0}7", ("Gross Incurred",)),
+        ("Incurred 2022,Incurred 2023", "{0}1.5,{0}7", ("Incurred 2022",)),
+        ("Claimed Amount,Close Amount", "{0}9.5,{0}7", ("Close Amount",)),
+        ("Osa A,Osa B,Kaikki", "{0}1.5,0.25,{0}1.75", ("Kaikki",)),
+    ],
+    ids=["parts", "parts and their sum", "gross and net", "two valuations", "claimed", "a sum in any language"],
+)
+def test_parts_of_the_cost_are_added_and_versions_of_it_are_not(reader, header, row, amount):
+    rows = "".join(f"2020-01-1{n},{row.format(n)}\n" for n in range(1, 9))
+    assert proposal(reader, f"Loss Date,{header}\n{rows}").mapping.amount == amount
+
+
+def test_the_loss_date_is_told_by_its_values_where_no_name_says_so(reader):
+    rows = [
+        f"{1990 + 7 * n % 25}-05-05,{2018 + n // 6}-0{n % 6 + 1}-13,{2018 + n // 6}-0{n % 6 + 1}-20,{n}.5\n"
+        for n in range(24)
+    ]
+    found = proposal(reader, "Alku,Sattui,Ilmoitus,Amount\n" + "".join(rows))
+    assert found.mapping.loss_date == "Sattui"
+    assert any("Check that" in note for note in found.notes)
+
+
+def test_valuations_and_currencies_are_proposed(reader):
+    rows = [
+        f"C{n},2020-01-1{n},{year}-12-31,{('EUR', 'CHF')[n % 2]},{n}{year}.5\n"
+        for n in range(6)
+        for year in (2020, 2021)
+    ]
+    found = proposal(reader, "Claim No,Loss Date,Stand,Valuta,Amount\n" + "".join(rows))
+    assert (found.mode, found.mapping.as_of, found.mapping.currency) == ("update", "Stand", "Valuta")
+
+
+def test_a_sheet_that_repeats_another_is_left_out(reader, tmp_path):
+    header, *rows = [("Loss Date", "Amount"), *((f"2020-01-1{n}", n + 0.5) for n in range(9))]
+    sheets = {"Large": [header, *rows[:2]], "North": [header, *rows[:6]], "South": [header, *rows[6:]]}
+    assert proposal(reader, save_workbook(tmp_path / "a.xlsx", sheets)).mapping.sheet == ("North", "South")
+
+
+def test_a_file_without_a_header_gets_names(reader):
+    mapping = proposal(reader, "K1|2020-01-13|10.5\nK2|2020-01-14|20\nK3|2020-01-15|7.25\n").mapping
+    assert (len(mapping.columns), mapping.loss_date, mapping.amount) == (3, "column 2", ("column 3",))

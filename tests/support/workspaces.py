@@ -130,6 +130,11 @@ class Space(Tables):
         with self._prepared() as (_, aggregates):
             return Unpublished(aggregates)
 
+    def outcomes(self, sql):
+        """The rows of a query on the run's working database, in which the view `outcomes` has every row read."""
+        with self._prepared() as (run, _), run.ledger() as connection:
+            return connection.execute(sql).fetchall()
+
     @contextlib.contextmanager
     def _prepared(self):
         workspace = Workspace.open(self.root)

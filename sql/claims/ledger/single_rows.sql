@@ -15,7 +15,7 @@ WHERE stands AND claim_id IS NOT NULL;
 
 INSERT INTO ledger BY NAME
 SELECT
-    position, row_number, line_id, loss_date, cause, amount,
+    position, row_id, line_id, loss_date, cause, event, amount,
     amount AS claim_amount,
     stands AS leads,
     CASE WHEN replaced THEN 'superseded by a later extract' ELSE problem END AS set_aside,

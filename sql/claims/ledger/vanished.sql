@@ -4,7 +4,7 @@ WITH before AS (
     SELECT DISTINCT r.claim_id, CASE $id_scope WHEN 'line' THEN spellings.line_id END AS id_line
     FROM extract_rows AS r
     JOIN readings USING (reading_id)
-    LEFT JOIN spellings ON spellings.spelling = coalesce($line_name, r.line)
+    LEFT JOIN spellings ON spellings.source = $source AND spellings.spelling = coalesce($line_name, r.line)
     WHERE sha256 IN (SELECT unnest($contents::VARCHAR[])) AND mapping_hash = $mapping_hash
         AND problem IS NULL AND claim_id IS NOT NULL AND amount <> 0
 )

@@ -1,15 +1,18 @@
 """`check` and `rejected`: what a run would make of the extracts, without storing anything."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from commonshock.errors import ConfigError
-from commonshock.findings import gravest_first
+from commonshock.findings import Finding, gravest_first
+from commonshock.findings.claims import AmountsMissing
+from commonshock.findings.extracts import SheetsUnread
 from commonshock.flows.industry import prepare_triangles
 from commonshock.flows.steps import prepare
+from commonshock.model.experience.summary import FEWEST_CLAIMS, FEWEST_YEARS
 from commonshock.report.formats import MISSING, number
 from commonshock.report.views import lines as views
 from commonshock.report.views.table import View
@@ -22,11 +25,14 @@ from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import LoadedExtracts, ingest
 from commonshock.tasks.experience.line import AggregatedLine
 from commonshock.tasks.industry.triangles import DevelopedTriangles, IndustryLine
-from commonshock.tasks.runtime.run import trial_run
+from commonshock.tasks.lines.calibrate import calibrate
+from commonshock.tasks.lines.fit import fit
+from commonshock.tasks.lines.record import LineResult
+from commonshock.tasks.runtime.run import Run, trial_run
 
 MOST_SHOWN = 50
 ROWS_AT_A_TIME = 10_000
-REJECTED_COLUMNS = ("file", "row", "reason", "detail")
+REJECTED_COLUMNS = ("file", "row", "reason", "detail", "sheet")
 
 
 def check(folder: str, as_of: date | None) -> None:
@@ -37,6 +43,7 @@ def check(folder: str, as_of: date | None) -> None:
             show(_detected(loaded))  # before validation, since it often explains a refusal
         aggregates = prepare(run, loaded)
         triangles = prepare_triangles(run, run.config.industry) if run.config.industry else DevelopedTriangles()
+        has_a_model = _can_calibrate_a_line(run, aggregates.lines)
     if loaded.extracts:
         show(views.reconciliation([vars(row) for row in aggregates.reconciliation]))
     if aggregates.lines or not triangles.lines:
@@ -44,8 +51,30 @@ def check(folder: str, as_of: date | None) -> None:
     if triangles.lines:
         rows = [_triangles(line) for line in triangles.lines]
         show(View("Industry triangles", ("line", "years", "insurers to study"), rows))
-    show(views.findings(gravest_first([*aggregates.findings, *triangles.findings])))
-    print("\nThe checks pass. Nothing was stored or published.")
+    findings = gravest_first([*aggregates.findings, *triangles.findings])
+    show(views.findings(findings))
+    print(f"\n{_conclusion(findings, has_a_model)} Nothing was stored or published.")
+
+
+def _can_calibrate_a_line(run: Run, lines: Sequence[AggregatedLine]) -> bool:
+    """From claims, where the workspace has a source. Lines that are stated in full say nothing of those."""
+    if not run.config.source:
+        return True
+    with_claims = sorted((line for line in lines if line.has_claims), key=lambda line: sum(line.counts))
+    return any(isinstance(calibrate(fit(run, line)), LineResult) for line in with_claims)
+
+
+def _conclusion(findings: Sequence[Finding], has_a_model: bool) -> str:
+    if not has_a_model:
+        return (
+            "No line can be calibrated from these claims: that takes "
+            f"{FEWEST_CLAIMS} claims of different amounts in {FEWEST_YEARS} complete years."
+        )
+    if any(finding.level == "error" for finding in findings):
+        return "The files can be read, but a run's numbers would be wrong: settle the errors above first."
+    if any(isinstance(finding, AmountsMissing | SheetsUnread) for finding in findings):
+        return "The files can be read, but many claims may be missing: see the warnings above."
+    return "The checks pass."
 
 
 def rejected(folder: str, output: str | None) -> None:
@@ -58,7 +87,7 @@ def rejected(folder: str, output: str | None) -> None:
             print("There are no extracts.")
             return
         with run.ledger() as connection:
-            build_ledger(connection, run.config, extracts)
+            build_ledger(connection, run.config, extracts, as_of=None)
             ((count,),) = connection.execute("SELECT count(*) FROM ledger WHERE rejected").fetchall()
             result = connection.execute(statement("claims/ledger/rejected"))
             if output:

@@ -14,10 +14,11 @@ class RejectedRows(Finding, code="rejected_rows", level="warning", rank=Rank.PRE
     rejected: float
     rows: float
     first_rejected: float
+    sheet: str
     reason: str
     advice: str
     wording = (
-        "{file}: {rejected:,.0f} of {rows:,.0f} rows were rejected, the first at row {first_rejected:.0f} "
+        "{file}: {rejected:,.0f} of {rows:,.0f} rows were rejected, the first at row {first_rejected:.0f}{sheet} "
         "({reason}).{advice}"
     )
     remedy = "List them with `commonshock rejected`."
@@ -54,8 +55,8 @@ class RepeatedRows(Finding, code="repeated_rows", level="warning"):
 
     file: str
     rows: int
-    wording = "{file}: {rows:,} rows repeat another's id, line, date and amount, and count once."
-    remedy = 'If they are separate movements, set mode = "transactions".'
+    advice: str
+    wording = "{file}: {rows:,} rows repeat another's id, line, date and amount, and count once: {advice}."
 
 
 class MovementsDisagree(Finding, code="movements_disagree", level="warning"):
@@ -133,3 +134,50 @@ class IdUnderNewLine(Finding, code="id_under_new_line", level="warning"):
     claims: int
     wording = "{file} has {claims:,} ids under this line that an earlier extract had under another."
     remedy = 'Each counts in both; if the line was corrected, set id_scope = "source".'
+
+
+class LineSpellingsJoined(Finding, code="line_spellings_joined", level="info"):
+    """Spellings that differ only in punctuation at their ends, or in the form of their letters, are one line."""
+
+    spellings: str
+    wording = "The line has the rows that spell it {spellings} too."
+    remedy = "To keep one apart, give it another name with `rename_lines`."
+
+
+class LinesAlike(Finding, code="lines_alike", level="warning", rank=Rank.DATA):
+    """Two lines have nearly one name, and may be one line."""
+
+    rows: int
+    other: str
+    wording = 'Its {rows:,} rows are a line of their own, though the name is nearly "{other}".'
+    remedy = 'If that is a slip, add rename_lines = {{ "{line}" = "{other}" }} to the [[source]].'
+
+
+class ValueUnmatched(Finding, code="value_unmatched", level="warning", rank=Rank.DATA):
+    """A value in `keep`, `drop` or `rename_lines` is in no row."""
+
+    source: int
+    remedy = "Check its spelling against the file."
+
+
+class FilterUnmatched(ValueUnmatched):
+    key: str
+    column: str
+    values: str
+    wording = 'No row of source {source} has {values} in column "{column}", which `{key}` names.'
+
+
+class RenameUnmatched(ValueUnmatched):
+    codes: str
+    wording = "No claim of source {source} has the line {codes}, which `rename_lines` names."
+
+
+class AmountsMissing(Finding, code="amounts_missing", level="warning", rank=Rank.MISSING):
+    """A large share of a file's claims have no amount, and are left out."""
+
+    file: str
+    rows: int
+    share: float
+    kind: str
+    wording = "{file}: {rows:,} rows, or {share:.0%}, have a {kind} amount, and are left out."
+    remedy = "Check that `amount` names every column that holds the cost. If they cost nothing, all is well."

@@ -127,21 +127,105 @@ class UndatedOutranks(Finding, code="undated_outranks", level="warning", rank=Ra
     remedy = "Deliver it again with its date in its name, set `as_of`, or `withdraw` load {load}."
 
 
-class CurrenciesDiffer(Finding, code="currencies_differ", level="warning", rank=Rank.MISSING):
-    """Extracts are in different currencies, and their amounts were added."""
+class CurrenciesDiffer(Finding, code="currencies_differ", level="error", rank=Rank.MISSING):
+    """Amounts in different currencies were added as if they were in one."""
 
     file: str
+    column: str
+    """The one that names the currency, or whose amounts carry its sign."""
+    remedy = (
+        'To convert them, set currency = "{column}" in the [[source]], and give [study] its `currency` and '
+        "`exchange_rates`. If the amounts are converted already, set already_converted = true."
+    )
+
+
+class CurrenciesInOneFile(CurrenciesDiffer):
+    currencies: tuple[str, ...]
+    wording = "{file} has several currencies ({currencies:list}), and its amounts were added as if all were in one."
+
+
+class CurrenciesInTwoFiles(CurrenciesDiffer):
     currency: str
     other_file: str
     other_currency: str
     wording = (
-        "{file} has amounts in {currency}, and {other_file} in {other_currency}. Totals across their lines add them "
-        "as if they were in one currency."
+        "{file} has amounts in {currency}, and {other_file} in {other_currency}. They were added as if all were in one."
     )
 
 
-class CurrencyColumnsDiffer(CurrenciesDiffer):
+class CurrencyNotTheStudys(CurrenciesDiffer):
+    currency: str
+    study_currency: str
+    wording = "{file} has amounts in {currency}, which were taken as {study_currency}."
+
+
+class TotalsExcluded(Finding, code="totals_excluded", level="info"):
+    """Rows that are sums of other rows are no claims, and are left out."""
+
+    file: str
+    rows: int
+
+
+class LabelledTotals(TotalsExcluded):
+    wording = "{file}: rows that are labelled as a total or subtotal are left out: {rows:,}."
+
+
+class SummedTotals(TotalsExcluded, level="warning"):
+    first_rows: tuple[str, ...]
     wording = (
-        "Going by a currency column, {file} has amounts in {currency}, and {other_file} in {other_currency}. They "
-        "were read as if all were in one."
+        "{file}: rows whose amount is the sum of other rows are left out as subtotals: {rows:,}, beginning with "
+        "{first_rows:list}."
     )
+    remedy = "If one is a claim, give it an id like the others', and move it away from those rows."
+
+
+class SheetsUnread(Finding, code="sheets_unread", level="warning", rank=Rank.MISSING):
+    """A workbook has a sheet that looks like claims, and that no source reads."""
+
+    file: str
+    sheets: str
+    wording = "{file} has columns and rows like the claims' on {sheets}, which no source reads."
+    remedy = "To read a sheet, list it in `sheet`, with the same names for its columns. To pass over it, hide it."
+
+
+class ValuationsAdded(Finding, code="valuations_added", level="error", rank=Rank.DATA):
+    """A file seems to have a row for each claim and valuation, and they were added up."""
+
+    file: str
+    rows: int
+    wording = (
+        "{file}: {rows:,} rows repeat a claim's date and amount at another valuation, and the valuations were added up."
+    )
+    remedy = "For the latest to stand, map `claim_id`. If they really are separate, set allow_repeats = true."
+
+
+class ValuationsSummed(Finding, code="valuations_summed", level="warning", rank=Rank.DATA):
+    """In `transactions` mode, a file seems to have a row for each claim and valuation."""
+
+    file: str
+    column: str
+    wording = '{file} has a row for each claim and value of "{column}", and they were added up as movements.'
+    remedy = 'If each gives the whole claim so far, set as_of = "{column}" and mode = "update".'
+
+
+class ReadDifferently(Finding, code="read_differently", level="warning", rank=Rank.DATA):
+    """A stored file was read again from the archive by this release, and gives other claims than it did."""
+
+    file: str
+    rows: int
+    amount_before: float
+    amount: float
+    wording = (
+        "{file} was read again from the archive, and {rows:,} rows now read differently. Its readable claims came to "
+        "{amount_before:,.2f}, and now come to {amount:,.2f}."
+    )
+
+
+class ResultBackdated(Finding, code="result_backdated", level="warning", rank=Rank.BASIS):
+    """A database's result was stored under an as-of date long before the day of its query."""
+
+    file: str
+    as_of: date
+    queried_on: date
+    wording = "{file} is dated {as_of} by the run's as-of date, and has the claims as they stood on {queried_on}."
+    remedy = "If that is not what the query selects, `withdraw` it, and run without --as-of."

@@ -27,6 +27,8 @@ class ByYear(Layout):
     """The file's column of values. By default it is named as the key, such as `exposure`."""
     line: Name | None = None
     """The column that names the line, in a file that holds several."""
+    sum: bool | None = None
+    """Add up the file's rows for each year, as for the exposure in a file of policies."""
     by_age: dict[int, float] | None = None
     """For development: the factors to ultimate by a year's age in months, as in `{ 12 = 1.5, 18 = 1.2 }`. A bare
     list has those at 12, 24, 36 months and so on. A year after the last age, the factor is 1."""

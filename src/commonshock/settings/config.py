@@ -17,6 +17,8 @@ from pydantic_core import ErrorDetails
 from commonshock.errors import ConfigError
 from commonshock.model.distributions.mixing import GammaMixing
 from commonshock.names import listed, name_key, suggestion
+from commonshock.settings.adjustments import ByYear
+from commonshock.settings.exchange_rates import ExchangeRates
 from commonshock.settings.industry import Industry
 from commonshock.settings.line import LineSettings
 from commonshock.settings.operations import Dask, Postgres, Schedule
@@ -97,6 +99,16 @@ class Config(Section):
             if section:
                 files |= section.files
         return files
+
+    @property
+    def tables_by_year(self) -> list[ByYear | ExchangeRates]:
+        """The lines' adjustments and the exchange rates, of which each may name a file."""
+        tables: list[ByYear | ExchangeRates] = [
+            each for line in self.line.values() for each in line.adjustments.values()
+        ]
+        if rates := self.study.exchange_rates:
+            tables += [rates, *(rate for rate in (rates.rates or {}).values() if isinstance(rate, ByYear))]
+        return tables
 
     def for_line(self, name: str) -> LineSettings:
         """A line's settings, however its name is spelt. One without a table of its own has the defaults."""

@@ -135,6 +135,8 @@ class LineSettings(YearBounds):
             allowed = CHAIN_LADDER if key.startswith("development") else TREND
             if adjustment.method not in (None, allowed):
                 raise ValueError(f'{key} cannot be "{adjustment.method}": give values, a file or "{allowed}"')
+            if adjustment.sum and key != "exposure":
+                raise ValueError(f"{key} cannot be added up: only an exposure can have sum = true")
             if adjustment.by_age and allowed == TREND:
                 raise ValueError(f"{key} is by year, as in {{ 2023 = 100, 2024 = 108 }}: only development is by age")
             if self._has_binomial_counts and key in ("exposure", "development.counts"):

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from commonshock.settings.exchange_rates import ExchangeRates
 from commonshock.settings.section import Name, Section, Year
 
 Iterations = Annotated[int, Field(ge=10, le=10_000_000)]
@@ -39,6 +40,10 @@ class StudySettings(YearBounds):
     forecast is for the year after the book's last, and the other models stay at that last year's level."""
     headline: Literal["forecast", "contagion"] = "forecast"
     """The model whose capital the report and the terminal lead with."""
+    currency: Name | None = None
+    """The currency of all amounts, such as `EUR`, to which other currencies are converted."""
+    exchange_rates: ExchangeRates | None = None
+    """The value in `currency` of one unit of each other currency: fixed, or by the year of the loss."""
     iterations: Annotated[Iterations, Field(strict=True)] = 100_000
     """The number of simulated histories for each line and model."""
     seed: Annotated[Seed, Field(strict=True)] = 1
@@ -52,6 +57,12 @@ class StudySettings(YearBounds):
     def draws(self) -> int:
         """The number of simulated years behind one observed year's percentiles."""
         return min(max(self.iterations, FEWEST_DRAWS), MOST_DRAWS)
+
+    @model_validator(mode="after")
+    def _rates_lead_somewhere(self) -> Self:
+        if self.exchange_rates and not self.currency:
+            raise ValueError('exchange_rates needs the currency that they convert to, as in currency = "EUR"')
+        return self
 
     @field_validator("year_end_month", mode="before")
     @classmethod

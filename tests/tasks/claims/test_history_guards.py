@@ -27,7 +27,7 @@ def load(space):
         findings = (*loaded.findings, *reconcile(run, loaded).findings)
         store_loads(run, loaded)
     standing = [str(extract.as_of) for extract in loaded.extracts if not extract.replaced_by]
-    return standing, {finding.code: finding.message for finding in findings if finding.level == "warning"}
+    return standing, {finding.code: finding.message for finding in findings if finding.level != "info"}
 
 
 def scaled(rows, factor):
@@ -100,17 +100,17 @@ def test_movements_sent_again_are_refused_and_others_of_that_date_get_a_warning(
     assert load(space)[1]["movements_repeated"].startswith("inbox/c_2023Q4_v2.csv and inbox/c_2023Q4.csv")
 
 
-def test_currencies_are_refused_within_a_line_and_get_a_warning_across_lines(space):
+def test_currencies_are_refused_within_a_line_and_are_an_error_across_lines(space):
     space.configure(TWO_SOURCES)
     space.deliver("a.csv", [(*row[:3], f"£{row[3]}") for row in BASE])
     space.deliver("b.csv", [(*row[:3], f"€{row[3]}") for row in claims(seed=1)])
-    with pytest.raises(DataError, match="one currency"):
+    with pytest.raises(DataError, match="To convert them"):
         load(space)
     space.deliver("b.csv", [(*row[:3], f"€{row[3]}") for row in claims(line="fire")])
-    assert "across their lines" in load(space)[1]["currencies_differ"]
+    assert "as if all were in one" in load(space)[1]["currencies_differ"]
 
 
-def test_a_currency_column_that_changes_gets_a_warning(space):
+def test_a_currency_column_that_changes_is_an_error(space):
     space.deliver("c_2022Q4.csv", [(*row, "GBP") for row in OLD], (*HEADER, "Currency"))
     space.deliver("c_2023Q4.csv", [(*row, "EUR") for row in BASE], (*HEADER, "Currency"))
     assert "GBP" in load(space)[1]["currencies_differ"]

@@ -49,16 +49,16 @@ class NumberStyle:
 
 
 def number_style(
-    con: duckdb.DuckDBPyConnection, table: Table, columns: Sequence[str], stated: str | None
+    con: duckdb.DuckDBPyConnection, table: Table, columns: Sequence[str], stated: str | None, *, may_mix: bool = False
 ) -> NumberStyle:
     """The one style of columns that are to be added up.
 
     The decimal mark is the `stated` one, or else the one that the values prove, as 12,50 does. Where they all read
     like 1,234, the delimiter, the currency and the file's other columns are asked in turn. Failing those, the file
-    is refused.
+    is refused. So are the signs of several currencies, unless they `may_mix`.
     """
     spellings = [spelling for column in columns for spelling in _spellings(con, table, column)]
-    currency = _one_currency(spellings)
+    currency = None if may_mix else _one_currency(spellings)
     decimal = stated or _proven_decimal(spellings)
     doubtful = next((spelling for spelling in spellings if spelling.fits == "differs"), None)
     if decimal or not doubtful:
@@ -124,6 +124,7 @@ def _one_currency(spellings: Sequence[NumberSpelling]) -> str | None:
         if not same_currency(first, second):
             raise DataError(
                 f"column {quoted(seen[first].column)} mixes currencies: {seen[second]} and {seen[first]}.\n"
-                "Convert the amounts to one currency."
+                f"To convert them, state currency = {quoted(seen[first].column)}, and give [study] its `currency` and "
+                "`exchange_rates`."
             )
     return min(seen, key=lambda currency: currency in SHARED_SIGNS, default=None)

@@ -1,6 +1,6 @@
 """Which currency signs and codes may mean the same money."""
 
-# A sign that one currency has to itself, as that currency's code.
+# A sign or a word that one currency has to itself, as that currency's code.
 CODES = {
     "€": "EUR",
     "£": "GBP",
@@ -25,6 +25,26 @@ CODES = {
     "ZŁ": "PLN",
     "KČ": "CZK",
     "FT": "HUF",
+    "EURO": "EUR",
+    "EUROS": "EUR",
+    "POUND": "GBP",
+    "POUNDS": "GBP",
+    "DOLLAR": "$",
+    "DOLLARS": "$",
+    "DKR": "DKK",
+    "NKR": "NOK",
+    "SKR": "SEK",
+    "LEI": "RON",
+    "TL": "TRY",
+    "₺": "TRY",
+    "RM": "MYR",
+    "RP": "IDR",
+    "KSH": "KES",
+    "₽": "RUB",
+    "РУБ": "RUB",
+    "ЛВ": "BGN",
+    "ГРН": "UAH",
+    "원": "KRW",
 }
 # A sign that several currencies use.
 SHARED_SIGNS = {

@@ -2,19 +2,20 @@
 
 import re
 import unicodedata
-from calendar import monthrange
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Literal
 
+from commonshock.sources.columns.periods import DateRange, Span, full_year, period, split_year
+
 Order = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
-Span = Literal["day", "month", "year"]
 
 FIRST_YEAR = 1000
-CENTURY_PIVOT = 50  # fixed, so that a file reads the same in any year
 EXCEL_EPOCH = date(1899, 12, 30)
 EXCEL_SERIALS = range(10_000, 73_051)  # 1927 to 2099
+# Jan-14 may be a day without its year, and 201401 may be 20 January 2014. Only a whole column shows them to be months.
+SHORT_MONTHS = "short months"
 CENTURIES = ("19", "20")  # how a year must begin, to be found in a run of eight digits
 
 # English, German, French, Spanish, Italian, Portuguese, Dutch and Scandinavian, without accents.
@@ -40,25 +41,12 @@ MONTHS = {
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"  # June or July
 }
-WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
-FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b|[年月日]")
+WEEKDAY = re.compile(
+    r"^((mon|tue|wed|thu|fri|sat|sun|lun|mer|mie|jeu|jue|gio|ven|vie|sam|sab|dim|dom)[a-z]*|mar(di|tes|tedi)"
+    r"|[a-z]+(tag|dag|woch|-feira)|mo|di|mi|do|fr|sa|so)\b"
+)
+FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er|o)\b|\b(of|del?|den|le|[rг](?=\.$))\b|[年月日년월일]")
 PIECES = re.compile(r"[a-z]+|[0-9]+|[^-\s./,'’]")
-
-
-@dataclass(frozen=True)
-class DateRange:
-    """A day, or a month or year that was given without one."""
-
-    start: date
-    span: Span = "day"
-
-    @property
-    def end(self) -> date:
-        if self.span == "day":
-            return self.start
-        month = 12 if self.span == "year" else self.start.month
-        _, last_day = monthrange(self.start.year, month)
-        return date(self.start.year, month, last_day)
 
 
 @dataclass(frozen=True)
@@ -70,13 +58,27 @@ class Meanings:
     by_order: dict[Order, DateRange]
     needs_order: bool = False
     """True for 03/04/2024, and false for 3 April 2024, which is the same under every order."""
+    as_split_year: DateRange | None = None
+    """Its other meaning, for a spelling such as 2003/04 that is a month too."""
 
 
 def meanings(text: str) -> Meanings:
     """Every reading of a date from which the time of day has been taken."""
+    text = _plain(text)
+    if meaning := period(text):
+        return _certain("bare years" if meaning.span == "year" else f"{meaning.span}s", meaning)
+    as_date = _as_date(text)
+    if meaning := split_year(text):
+        return replace(as_date, as_split_year=meaning) if as_date.by_order else _certain("split years", meaning)
+    return as_date
+
+
+def _as_date(text: str) -> Meanings:
     match _pieces(text):
         case [digits] if digits.isdecimal():
             return _unbroken(digits)
+        case [month, year] if month in MONTHS and len(year) == 2:
+            return _certain(SHORT_MONTHS, _date_range(year, month, "1", "month"))
         case [first, second] if len(first) == 4 and first.isdecimal():
             return _certain("months", _date_range(first, second, "1", "month"))
         case [first, second] if len(second) == 4:
@@ -104,6 +106,9 @@ def stated_order(date_format: str) -> Order | None:
 
 def as_stated(text: str, date_format: str) -> DateRange | None:
     """The date under a `date_format`, with or without the time of day that the format ends in."""
+    known = period(_plain(text))
+    if known and known.span in ("quarter", "half-year"):
+        return known  # no format means a quarter, and %YQ%m would take Q3 for March
     without_time = re.sub(r"[ T:_]*%[HI].*", "", date_format)
     for pattern in (without_time, date_format):
         try:
@@ -121,14 +126,20 @@ def _span(pattern: str) -> Span:
         return "day"
     if re.search("%[mbB]", pattern):
         return "month"
-    return "year"
+    return "financial year" if "%Y" in pattern and "%y" in pattern else "year"
+
+
+def _plain(text: str) -> str:
+    """In lower case, with the digits 0 to 9, and without accents or invisible marks."""
+    text = text.casefold().removeprefix("'")
+    if text.isascii():
+        return text
+    letters = [c for c in unicodedata.normalize("NFKD", text) if unicodedata.category(c) not in ("Mn", "Cf")]
+    return unicodedata.normalize("NFC", "".join(str(unicodedata.decimal(c, c)) for c in letters))
 
 
 def _pieces(text: str) -> list[str]:
-    """The numbers and words of a date, without accents, separators, weekday or words such as "of"."""
-    text = text.casefold()
-    if not text.isascii():
-        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    """The numbers and words of a date, without separators, weekday or words such as "of"."""
     if re.fullmatch(r"-\d+|\d+[.,]\d{1,2}", text):  # a number, though it could pass for a serial or a month
         return []
     return PIECES.findall(FILLER.sub(" ", WEEKDAY.sub("", text)))
@@ -140,6 +151,8 @@ def _unbroken(digits: str) -> Meanings:
         return _certain("bare years", _date_range(digits, "1", "1", "year"))
     if len(digits) == 5 and int(digits) in EXCEL_SERIALS:
         return _certain("Excel serials", DateRange(EXCEL_EPOCH + timedelta(int(digits))))
+    if len(digits) == 6 and digits.startswith(CENTURIES):
+        return _certain(SHORT_MONTHS, _date_range(digits[:4], digits[4:], "1", "month"))
     if len(digits) in (7, 8):  # a spreadsheet drops the leading zero
         digits = digits.zfill(8)
         year_first = _date_range(digits[:4], digits[4:6], digits[6:])
@@ -165,9 +178,7 @@ def _date_range(year: str, month: str, day: str, span: Span = "day") -> DateRang
     if len(year) not in (2, 4) or len(day) > 2 or (len(month) > 2 and month not in MONTHS):
         return None
     try:
-        number = int(year)
-        if len(year) == 2:
-            number += 2000 if number < CENTURY_PIVOT else 1900
+        number = full_year(year)
         start = date(number, MONTHS.get(month) or int(month), int(day))
     except ValueError:
         return None

@@ -3,29 +3,31 @@
 DuckDB reads ISO dates itself. Every other spelling comes here once, however many rows have it.
 """
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 import duckdb
 
 from commonshock.errors import DataError
+from commonshock.names import name_key
 from commonshock.sources import limits
+from commonshock.sources.columns.date_context import SLIP_SHARE, DateSpelling, in_context, rows_of
 from commonshock.sources.columns.date_spellings import (
     ORDERS,
-    DateRange,
     Meanings,
     Order,
     as_stated,
     meanings,
     stated_order,
 )
+from commonshock.sources.columns.periods import YEAR_SPANS, DateRange, Span, longest_span
 from commonshock.sources.columns.table import Table, statement_on
 from commonshock.sources.messages import quoted
 
-# Dates that contradict their column are slips, to be rejected one by one, up to this share.
-SLIP_SHARE = 0.02
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 ORDER_FORMATS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%y/%m/%d"}
 # By chance, this many dates in a row are all on the 12th or earlier once in two thousand times.
@@ -34,19 +36,6 @@ MONTHS_IN_YEAR = 12  # a later day cannot be taken for a month
 MOST_FOOT_ROWS = 3  # a table without claims may still have a total and a footer
 # SAS counts days from 1960 and Excel from 1900, so SAS dates that are read as serials come out 60 years early.
 EARLIEST_LIKELY_SERIAL_YEAR = 1980
-
-
-@dataclass(frozen=True)
-class DateSpelling:
-    """One way in which the column writes one date, and the first row that has it."""
-
-    text: str
-    rows: int
-    first_row: int
-    meanings: Meanings
-
-    def __str__(self) -> str:
-        return f"{quoted(self.text)} in row {self.first_row}"
 
 
 @dataclass(frozen=True)
@@ -67,11 +56,16 @@ class DateColumn:
     """For each readable spelling but ISO."""
     latest: date | None
     order: Order | None
-    bare_years: bool
-    """Whether the column gives years, and not dates."""
+    span: Span
+    """The longest period that it gives in place of a day."""
     style: str
     """The ways in which it is written, for the user to read: the commonest first."""
     warnings: tuple[str, ...]
+
+    def days_as_json(self, side: Literal["start", "end"]) -> str:
+        """The first or the last day of each spelling, for SQL to look up."""
+        days = [{"spelling": text, "day": getattr(meaning, side).isoformat()} for text, meaning in self.ranges.items()]
+        return json.dumps(days)
 
 
 def read_dates(
@@ -84,10 +78,10 @@ def read_dates(
     """
     iso, spellings = _spellings(con, table, column)
     ranges = _ranges_as_stated(spellings, stated) if stated else {}
-    rows_as_stated = _rows([spelling for spelling in spellings if spelling.text in ranges])
+    rows_as_stated = rows_of([spelling for spelling in spellings if spelling.text in ranges])
     styles = Counter({"ISO": iso.rows, stated or "": rows_as_stated})
 
-    unread = [spelling for spelling in spellings if spelling.text not in ranges and spelling.meanings.by_order]
+    unread = in_context(column, [each for each in spellings if each.text not in ranges], table.header.sheet)
     needing_order = [spelling for spelling in unread if spelling.meanings.needs_order]
     order = stated_order(stated) if stated else None
     if needing_order and not order:
@@ -103,13 +97,17 @@ def read_dates(
     if not spans.total():
         _refuse_unless_only_a_foot(column, spellings)
     # Among full dates, four digits may as well be a slip or a serial as a year.
-    bare_years = 2 * spans["year"] > spans.total()
+    bare_years = 2 * sum(spans[span] for span in YEAR_SPANS) > spans.total()
     if not bare_years:
-        ranges = {text: meaning for text, meaning in ranges.items() if meaning.span != "year"}
-        del styles["bare years"]
+        ranges = {text: meaning for text, meaning in ranges.items() if meaning.span not in YEAR_SPANS}
+        del styles["bare years"], styles["financial years"], styles["split years"]
     latest = _latest(iso, ranges)
     style = ", ".join(name for name, rows in styles.most_common() if rows) or "none"
-    return DateColumn(ranges, latest, order, bare_years, style, _warnings(column, spans, styles, latest))
+    span = longest_span(meaning.span for meaning in ranges.values())
+    warnings = _warnings(column, spans, styles, latest)
+    if export := table.header.sheet.export:
+        warnings += tuple(doubt for name, doubt in export.date_doubts.items() if name_key(name) == name_key(column))
+    return DateColumn(ranges, latest, order, span, style, warnings)
 
 
 def _spellings(con: duckdb.DuckDBPyConnection, table: Table, column: str) -> tuple[IsoDates, list[DateSpelling]]:
@@ -159,7 +157,7 @@ def _latest(iso: IsoDates, ranges: dict[str, DateRange]) -> date | None:
 
 def _refuse_unless_only_a_foot(column: str, spellings: Sequence[DateSpelling]) -> None:
     """For a column without one readable date, which is sound only in a table without claims."""
-    if _rows(spellings) > MOST_FOOT_ROWS or any(spelling.text[:1].isdigit() for spelling in spellings):
+    if rows_of(spellings) > MOST_FOOT_ROWS or any(spelling.text[:1].isdigit() for spelling in spellings):
         raise DataError(
             f"column {quoted(column)} holds no date that can be read; it begins with {spellings[0]}.\n"
             'Check that it is the column of dates. If it is, state `date_format`, such as "%d%m%y".'
@@ -169,19 +167,19 @@ def _refuse_unless_only_a_foot(column: str, spellings: Sequence[DateSpelling]) -
 def _decide_order(column: str, spellings: Sequence[DateSpelling], usual: Order | None) -> Order:
     """The order that reads the most rows. The column is refused if it mixes two orders, or fits two about as well."""
     orders = [order for order in ORDERS if order != "ymd" or _may_be_year_first(spellings)]
-    rows_read = {order: _rows(_readable(spellings, order)) for order in orders}
+    rows_read = {order: rows_of(_readable(spellings, order)) for order in orders}
     best = max(orders, key=lambda order: (rows_read[order], order == usual))  # the usual order wins a tie
     for rival in orders:
         only_best = _readable(spellings, best, but_not=rival)
         only_rival = _readable(spellings, rival, but_not=best)
-        if _rows(only_rival) > SLIP_SHARE * _rows(only_best):
+        if rows_of(only_rival) > SLIP_SHARE * rows_of(only_best):
             raise DataError(
                 f"column {quoted(column)} has dates written {ORDER_NAMES[best]} ({only_best[0]}) and "
                 f"{ORDER_NAMES[rival]} ({only_rival[0]}).\n"
                 "Correct the file, or state `date_format` to have the other kind rejected."
             )
         ambiguous = [spelling for spelling in spellings if _differs(spelling.meanings, best, rival)]
-        proof_may_be_slips = _rows(only_best) <= SLIP_SHARE * _rows(ambiguous)
+        proof_may_be_slips = rows_of(only_best) <= SLIP_SHARE * rows_of(ambiguous)
         if ambiguous and proof_may_be_slips and best != usual:
             example = ambiguous[0]
             raise DataError(
@@ -199,10 +197,6 @@ def _readable(spellings: Sequence[DateSpelling], order: Order, but_not: Order | 
         for spelling in spellings
         if order in spelling.meanings.by_order and but_not not in spelling.meanings.by_order
     ]
-
-
-def _rows(spellings: Sequence[DateSpelling]) -> int:
-    return sum(spelling.rows for spelling in spellings)
 
 
 def _differs(meanings: Meanings, first: Order, second: Order) -> bool:

@@ -1,49 +1,84 @@
-"""Finding the table in a file: its sheet, its delimiter and its header row."""
+"""A table's header: the names of its columns, in one row or two, and the rows around it."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from commonshock.errors import DataError
-from commonshock.names import name_key, suggestion
-from commonshock.settings.source import Layout
+from commonshock.names import name_key
 from commonshock.sources import limits
-from commonshock.sources.files.records import Record, read_records
+from commonshock.sources.columns.header_rows import cleaned, filled_cells, headings_over, is_upper_row
+from commonshock.sources.files.records import Record
 from commonshock.sources.files.sheet import Sheet
 from commonshock.sources.messages import quoted, quoted_list
-
-DELIMITERS = (",", ";", "\t", "|", "~", "^")
-DEEPEST_HEADER = 200  # the last row in which a header is sought
-ROWS_COMPARED = 5  # a row is judged as a header by so many rows under it
-LEAST_LIKENESS = 2  # that of two names over rows of the same width
-ZERO_WIDTH_SPACE = "\u200b"
-SAMPLE_ROWS = 1_000
-SAMPLE_CHARACTERS = 2 * limits.MB
-NUMBER_OR_DATE = re.compile(r"\W*\d[\d\W]*(e0)?")
 
 
 @dataclass(frozen=True)
 class Header:
-    """A row of column names, with the rows around it."""
+    """In a header of two rows, a column is named by both joined, or by either where that tells it from the others."""
 
     sheet: Sheet
     delimiter: str
     top: list[Record]
     """The first rows of the sheet."""
     row: int
-    """Counted from 1."""
+    """Its last row, counted from 1. It is 0 where the file has none."""
+    stated_names: tuple[str, ...] = ()
+    """The user's `columns`, for such a file."""
+
+    @cached_property
+    def _lower(self) -> list[str]:
+        lower = cleaned(self.stated_names or self.top[self.row - 1])
+        return lower + [""] * (len(self._upper) - len(lower))
+
+    @cached_property
+    def _upper(self) -> list[str]:
+        """The row above, if it could be a part of the header."""
+        if self.row < 2 or not is_upper_row(self.top[self.row - 2], self.top[self.row - 1]):
+            return []
+        return cleaned(self.top[self.row - 2])
+
+    @cached_property
+    def _headings(self) -> list[str]:
+        """For each column, the name above it or across it."""
+        merged = [cell for cell in self.sheet.merged_cells if cell.top == self.row - 2]
+        return headings_over(self._upper, self._lower, merged)
+
+    @cached_property
+    def _joined(self) -> list[str]:
+        pairs = zip(self._headings, self._lower, strict=True)
+        return [" ".join(dict.fromkeys(filter(None, pair))) for pair in pairs]
+
+    @cached_property
+    def has_two_rows(self) -> bool:
+        """A row above a complete header is more often a remark, unless it has a heading for every column."""
+        if not self._upper:
+            return False
+        lacks_names = any(heading and not name for heading, name in zip(self._headings, self._lower, strict=True))
+        named = list(filter(None, self._lower))
+        tells_apart = len(set(named)) < len(set(filter(None, self._joined)))
+        heads_only_some = not self._upper[0] and bool(self._lower[0])
+        return lacks_names or tells_apart or heads_only_some or filled_cells(self._upper) >= len(named)
 
     @cached_property
     def names(self) -> list[str]:
-        return [" ".join(cell.replace(ZERO_WIDTH_SPACE, "").split()) for cell in self.top[self.row - 1]]
+        return self._joined if self.has_two_rows else self._lower
 
     @cached_property
     def sample(self) -> list[Record]:
         """The first rows under the header that fill more than one cell."""
-        return [record for record in self.top[self.row :] if _filled_cells(record) > 1]
+        return [record for record in self.top[self.row :] if filled_cells(record) > 1]
+
+    def sample_of(self, name: str) -> list[str]:
+        """A column's cell in each row of the sample."""
+        place = self.position(name)
+        return [record[place].strip() if place < len(record) else "" for record in self.sample]
+
+    @cached_property
+    def unique_names(self) -> list[str]:
+        """A name that two columns share could not be put in a mapping."""
+        return [name for name in self.names if name and len(self._places(name)) == 1]
 
     @cached_property
     def width(self) -> int:
@@ -52,165 +87,42 @@ class Header:
         widths = Counter(len(record) for record in self.sample or [self.names])
         [(usual_width, _)] = widths.most_common(1)
         usual_rows = [record for record in self.sample if len(record) == usual_width]
-        has_cells_past_header = any(_filled_cells(record[len(self.names) :]) for record in usual_rows)
+        has_cells_past_header = any(filled_cells(record[len(self.names) :]) for record in usual_rows)
         if last_named <= usual_width <= limits.COLUMNS and not has_cells_past_header:
             return usual_width
         return len(self.names)
 
     def position(self, name: str) -> int:
         """The place of a column, counted from 0."""
-        places = [place for place, known in enumerate(self.names) if name_key(known) == name_key(name)]
-        if len(places) > 1:
+        places = self._places(name)
+        if len(places) == 1:
+            return places[0]
+        parts = [self._joined[place] for place in places]
+        if len(set(map(name_key, parts))) < len(parts):
             raise DataError(
                 f"row {self.row} has {len(places)} columns named {quoted(name)}.\nRename all but the one to be read."
             )
-        return places[0]
+        raise DataError(
+            f"the header has two rows, and {quoted(name)} stands for {len(parts)} columns: {quoted_list(parts)}.\n"
+            "Name one of those, or for an amount list the ones to be added."
+        )
 
     def missing(self, names: Sequence[str]) -> list[str]:
         """Those of the `names` that are not columns here."""
-        known = set(map(name_key, self.names))
-        return [name for name in names if name_key(name) not in known]
+        return [name for name in names if not self._places(name)]
 
+    def _places(self, name: str) -> list[int]:
+        return self._places_by_key.get(name_key(name), [])
 
-class HeaderScore(NamedTuple):
-    """How good a header a row would make. Scores compare by the first field, and then by the second."""
-
-    wanted_names: int
-    likeness: float
-
-
-def find_header(sheets: Sequence[Sheet], layout: Layout, names: Sequence[str]) -> Header:
-    """The first row that has all the `names`, in the one sheet that has such a row."""
-    headers = candidate_headers(sheets, layout, names)
-    complete = [header for header in headers if not header.missing(names)]
-    if not complete:
-        raise _missing_column(nearest_header(headers, names), names)
-    with_rows = [header for header in complete if _has_rows(header, len(names))]
-    if len(with_rows) > 1:
-        raise DataError(
-            f"several sheets have the columns: {quoted_list(header.sheet.name or '' for header in with_rows)}.\n"
-            "Name one with `sheet`. To read more than one, give each a source of its own."
-        )
-    return with_rows[0] if with_rows else complete[0]
-
-
-def nearest_header(headers: Sequence[Header], names: Sequence[str]) -> Header:
-    """The one that lacks the fewest of the `names`."""
-    return min(headers, key=lambda header: len(header.missing(names)))
-
-
-def _has_rows(header: Header, wanted_columns: int) -> bool:
-    """Rows of one cell are remarks, unless one column is all that is wanted."""
-    if wanted_columns > 1:
-        return bool(header.sample)
-    return len(header.top) > header.row
-
-
-def candidate_headers(sheets: Sequence[Sheet], layout: Layout, names: Sequence[str] = ()) -> list[Header]:
-    """The likeliest header of each sheet that may be read. There is at least one."""
-    likeliest = [_likeliest_header(sheet, layout, names) for sheet in _eligible(sheets, layout.sheet)]
-    headers = [header for header in likeliest if header]
-    if not headers:
-        raise DataError("the file is empty.\nExport it again, or take it out of the folder.")
-    return headers
-
-
-def _eligible(sheets: Sequence[Sheet], stated: str | None) -> Sequence[Sheet]:
-    """The stated sheet; or else the visible ones; or else all."""
-    names = [sheet.name for sheet in sheets if sheet.name]
-    if not stated or not names:
-        return [sheet for sheet in sheets if not (sheet.export and sheet.export.hidden)] or sheets
-    if chosen := [sheet for sheet in sheets if name_key(sheet.name or "") == name_key(stated)]:
-        return chosen
-    raise DataError(
-        f"there is no sheet {quoted(stated)}.{suggestion(stated, names)}\nSet `sheet` to one of {quoted_list(names)}."
-    )
-
-
-def _likeliest_header(sheet: Sheet, layout: Layout, names: Sequence[str]) -> Header | None:
-    """The first row with all the `names` under some delimiter, or else the row with the best score."""
-    wanted = set(map(name_key, names))
-    best = None
-    best_score = HeaderScore(0, 0.0)
-    first_error = None
-    for delimiter in _delimiters(sheet, layout):
-        top, error = _first_rows(sheet, delimiter)
-        first_error = first_error or error
-        for row, record in enumerate(top[:DEEPEST_HEADER], 1):
-            if not _filled_cells(record):
-                continue
-            header = Header(sheet, delimiter, top, row)
-            found = wanted.intersection(map(name_key, header.names))
-            if wanted and found == wanted:
-                return _within_limit(header)
-            score = HeaderScore(len(found), _likeness(header))
-            has_text = any(letter.isalnum() for letter in "".join(header.names))
-            if has_text and (best is None or score > best_score):
-                best = header
-                best_score = score
-    # Where nothing looks like a header, what stopped the reading says more than a missing column would.
-    if first_error and best_score < HeaderScore(0, LEAST_LIKENESS):
-        raise first_error
-    return _within_limit(best) if best else None
-
-
-def _delimiters(sheet: Sheet, layout: Layout) -> Sequence[str]:
-    if sheet.export:
-        return (",",)
-    return (layout.delimiter,) if layout.delimiter else DELIMITERS
-
-
-def _likeness(header: Header) -> float:
-    """A header has many cells, all different and none a number, and the rows below are about as wide."""
-    words = {name for name in header.names if name and not NUMBER_OR_DATE.fullmatch(name)}
-    numbers = [name for name in header.names if NUMBER_OR_DATE.fullmatch(name)]
-    likeness = len(words) - len(numbers)
-    below = header.top[header.row : header.row + ROWS_COMPARED]
-    fits_rows_below = not below or any(abs(len(record) - len(header.names)) <= 1 for record in below)
-    return likeness if fits_rows_below else likeness / 2
-
-
-def _first_rows(sheet: Sheet, delimiter: str) -> tuple[list[Record], DataError | None]:
-    """The first rows, as far as they can be read with this delimiter, and what stopped them."""
-    top: list[Record] = []
-    size = 0
-    try:
-        for record in read_records(sheet.text.path, delimiter):
-            top.append(record)
-            size += len(record) + sum(map(len, record))
-            if len(top) == SAMPLE_ROWS or size > SAMPLE_CHARACTERS:
-                break
-    except DataError as error:
-        return top, error
-    return top, None
-
-
-def _filled_cells(record: Record) -> int:
-    return sum(1 for cell in record if cell.strip())
-
-
-def _within_limit(header: Header) -> Header:
-    if len(header.names) > limits.COLUMNS:
-        raise DataError(
-            f"row {header.row} has {len(header.names):,} columns, past the limit of {limits.COLUMNS:,}.\n"
-            "Export fewer columns."
-        )
-    return header
-
-
-def _missing_column(header: Header, names: Sequence[str]) -> DataError:
-    name = header.missing(names)[0]
-    wanted = set(map(name_key, names))
-    known = [column for column in header.names if column]
-    unused = [column for column in known if column.isprintable() and name_key(column) not in wanted]
-    where = f"Row {header.row}"
-    if header.sheet.name:
-        where += f" of sheet {quoted(header.sheet.name)}"
-    advice = "Correct the name in the configuration"
-    if len(known) == 1 and not header.sheet.export:
-        advice += ", or state the `delimiter`"
-    elif header.sheet.text.assumed:
-        advice += ", or state the `encoding`"
-    return DataError(
-        f"there is no column {quoted(name)}.{suggestion(name, unused)}\n{where} has {quoted_list(known)}. {advice}."
-    )
+    @cached_property
+    def _places_by_key(self) -> dict[str, list[int]]:
+        """A joined name comes before a name in the lower row, and that before a heading."""
+        by_key: dict[str, list[int]] = {}
+        headings = self._headings if self.has_two_rows else []
+        rows = (headings, self._lower, self._joined) if self.has_two_rows else (self._joined, self._lower)
+        for row in rows:
+            in_row: dict[str, list[int]] = {}
+            for place, name in enumerate(row):
+                in_row.setdefault(name_key(name), []).append(place)
+            by_key |= in_row
+        return by_key

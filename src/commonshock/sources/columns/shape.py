@@ -8,6 +8,7 @@ import duckdb
 from commonshock.errors import DataError
 from commonshock.names import name_key
 from commonshock.sources.columns.header import Header
+from commonshock.sources.columns.header_rows import has_digit
 from commonshock.sources.files.text import last_bytes
 from commonshock.sql import statement
 
@@ -82,11 +83,11 @@ def _rows_above(header: Header) -> list[str]:
     """A row above the header looks like data if it has digits in the same cells, two or more, as a row below."""
     below = [_cells_with_digits(record) for record in header.sample[:ROWS_COMPARED]]
     data_patterns = [pattern for pattern in below if pattern.count(True) > 1]
-    for row, record in enumerate(header.top[: header.row - 1], 1):
+    for row, record in enumerate(header.top[: max(header.row - 1, 0)], 1):
         if _cells_with_digits(record) in data_patterns:
             return [f"Row {row} looks like data, but is above the header and was not read."]
     return []
 
 
 def _cells_with_digits(record: Sequence[str]) -> list[bool]:
-    return [any(map(str.isdigit, cell)) for cell in record]
+    return list(map(has_digit, record))

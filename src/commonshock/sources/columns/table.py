@@ -21,6 +21,7 @@ import duckdb
 from commonshock.errors import DataError
 from commonshock.sources import limits
 from commonshock.sources.columns.header import Header
+from commonshock.sources.columns.merged_cells import unmerged
 from commonshock.sources.columns.shape import check_shape
 from commonshock.sources.files.containers import first_bytes
 from commonshock.sources.files.records import repair
@@ -54,7 +55,8 @@ class Table:
         if not sheet.export:
             found["encoding"] = f"{sheet.text.encoding} (assumed)" if sheet.text.assumed else sheet.text.encoding
             found["delimiter"] = DELIMITER_NAMES.get(self.header.delimiter, self.header.delimiter)
-        found["header row"] = str(self.header.row)
+        row = self.header.row
+        found["header row"] = f"{row - 1} and {row}" if self.header.has_two_rows else str(row or "none")
         return found
 
 
@@ -78,6 +80,7 @@ def load_table(
     A row of data is expected to have a digit in each of the columns `with_digits`; without any, every row is
     kept whole. A row need not reach the `extra` columns.
     """
+    header = unmerged(header, names, numbers, folder)
     places = sorted({header.position(name) for name in (*names, *extra)})
     warnings = []
     fewest_fields = header.width

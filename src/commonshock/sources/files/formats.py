@@ -28,12 +28,23 @@ FORMATS = (
     FileFormat("Parquet", rb"PAR1[\x00-\x1f]", export_parquet),
 )
 
-# Files that arrive under the name of a table, and deserve a better message than "no such column".
-IMPOSTORS = {
-    rb"%PDF": "a PDF document",
-    rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar": "an archive of a kind that is not read",
-    rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": "a web page or XML",
-    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': "JSON",
+# Sound files of other kinds, which deserve a better message than "damaged" or "no such column".
+EXPORT_IT = "Export the table as CSV, xlsx or Parquet."
+QUERY_IT = f"{EXPORT_IT} Or read it where it is, with `database` and `query` in its [[source]]."
+OTHER_KINDS = {
+    rb"%PDF": ("a PDF document", EXPORT_IT),
+    rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar": ("an archive of a kind that is not read", "Unpack it."),
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00": ("a Stata data set", EXPORT_IT),
+    rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": ("a web page or XML", EXPORT_IT),
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': ("JSON", EXPORT_IT),
+    rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": ("a SAS data set", EXPORT_IT),
+    rb"\$FL[23]@": ("an SPSS data set", EXPORT_IT),
+    rb"(RD[XA][23]\n)?X\n\x00\x00\x00": ("an R data file", EXPORT_IT),
+    rb"ARROW1\x00|FEA1\x00": ("an Arrow or Feather file", EXPORT_IT),
+    rb"\x89HDF": ("an HDF5 file", EXPORT_IT),
+    rb"\x00\x01\x00\x00Standard (Jet|ACE) DB": ("an Access database", EXPORT_IT),
+    rb".{8}DUCK.\x00": ("a DuckDB database", EXPORT_IT),
+    rb"SQLite format 3\x00": ("an SQLite database", QUERY_IT),
 }
 
 
@@ -45,9 +56,9 @@ def read_sheets(path: Path, folder: Path, encoding: str | None, names: Sequence[
     for file_format in FORMATS:
         if re.match(file_format.signature, start):
             return [_exported_sheet(export, file_format.name + inside) for export in file_format.export(path, folder)]
-    for signature, label in IMPOSTORS.items():
+    for signature, (kind, remedy) in OTHER_KINDS.items():
         if re.match(signature, start, re.DOTALL):
-            raise DataError(f"the file is {label}, whatever its name says.\nSave the table as CSV or xlsx.")
+            raise DataError(f"the file is {kind}, which is not read.\n{remedy}")
     return [Sheet(plain_text(path, folder / "plain", encoding, names), "delimited text" + inside)]
 
 

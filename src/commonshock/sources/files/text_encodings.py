@@ -38,8 +38,9 @@ def second_guess(start: bytes, failed_block: bytes, names: Sequence[str]) -> str
 
 
 def refuse_binary(start: str) -> None:
+    """Binary formats are often padded with zeros, which would hide how much of the rest is not text."""
     controls = sum(start.count(control) for control in CONTROLS)
-    if controls > STRAY_CONTROLS + len(start) / CHARACTERS_PER_CONTROL:
+    if controls > STRAY_CONTROLS + (len(start) - start.count("\0")) / CHARACTERS_PER_CONTROL:
         raise DataError(
             "the file is not delimited text, a workbook or Parquet.\n"
             "Export it in one of those forms. If it is text, state its `encoding`."

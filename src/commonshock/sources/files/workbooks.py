@@ -11,9 +11,9 @@ import psutil
 
 from commonshock.errors import DataError
 from commonshock.sources import limits
-from commonshock.sources.files.sheet import Export
+from commonshock.sources.files.sheet import Export, MergedCell
 
-SCRIPT = Path(__file__).with_name("sheet_export.py")
+SCRIPT = Path(__file__).with_name("workbook_script")
 POLL_SECONDS = 0.02
 
 
@@ -31,7 +31,16 @@ def export_workbook(path: Path, folder: Path) -> list[Export]:
     if process.returncode:
         raise _refusal(log.read_text(encoding="utf-8", errors="replace"))
     index = json.loads((folder / "sheets.json").read_text(encoding="utf-8"))
-    return [Export(folder / f"sheet{number}", name, hidden) for number, (name, hidden) in enumerate(index)]
+    return [
+        Export(
+            folder / f"sheet{number}",
+            sheet["name"],
+            hidden=sheet["hidden"],
+            merged_cells=tuple(MergedCell(*corners) for corners in sheet["merged_cells"]),
+            counts_from_1904=sheet["counts_from_1904"],
+        )
+        for number, sheet in enumerate(index)
+    ]
 
 
 def _watch(process: subprocess.Popen[bytes]) -> None:

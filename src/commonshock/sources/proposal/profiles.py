@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import duckdb
 
-from commonshock.sources.columns.date_spellings import Span, meanings
+from commonshock.sources.columns.date_spellings import meanings
+from commonshock.sources.columns.periods import LIKELY_YEARS, YEAR_SPANS, Span
 from commonshock.sources.columns.table import Table, statement_on
+from commonshock.sources.messages import quoted_list
 
 PROFILED_ROWS = 5_000
-LIKELY_YEARS = range(1900, 2100)
+ALTERNATIVES_SHOWN = 5
+MOSTLY = 0.8  # a column holds dates, say, if this share of its values are dates
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,12 @@ class ColumnProfile:
     fractions: float
     dates: float
     years: float
+
+
+def alternatives_note(key: str, others: Sequence[ColumnProfile]) -> list[str]:
+    if not others:
+        return []
+    return [f"Other candidates for {key}: {quoted_list(column.name for column in others[:ALTERNATIVES_SHOWN])}."]
 
 
 def profile_columns(con: duckdb.DuckDBPyConnection, table: Table, names: Sequence[str]) -> list[ColumnProfile]:
@@ -43,13 +52,13 @@ def _profile(
         distinct=distinct,
         numbers=numbers / max(values, 1),
         fractions=fractions / max(values, 1),
-        dates=(spans["day"] + spans["month"]) / len(examples),
-        years=spans["year"] / len(examples),
+        dates=sum(spans[span] for span in ("day", "month", "quarter", "half-year")) / len(examples),
+        years=sum(spans[span] for span in YEAR_SPANS) / len(examples),
     )
 
 
 def _likely_span(text: str) -> Span | None:
-    """Whether the text's first reading as a date is a day, a month or a year. None if it is no likely date."""
+    """Whether the text's first reading as a date is a day, or which period. None if it is no likely date."""
     first_reading = next(iter(meanings(text).by_order.values()), None)
     if first_reading and first_reading.start.year in LIKELY_YEARS:
         return first_reading.span

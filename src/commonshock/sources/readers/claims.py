@@ -1,128 +1,105 @@
-"""A claim extract as rows of `extract_rows`."""
+"""A claim extract as rows of `extract_rows`: each of its tables in turn, and then what shows across them."""
 
-import json
-from datetime import date
+from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import duckdb
-from pydantic import BaseModel, ConfigDict
 
-from commonshock.settings.source import Mapping
-from commonshock.sources.columns.amounts import NumberStyle, number_style
-from commonshock.sources.columns.as_of import column_date
-from commonshock.sources.columns.dates import DateColumn, read_dates
-from commonshock.sources.columns.header import find_header
-from commonshock.sources.columns.table import Table, load_table, statement_on
+from commonshock.settings.source import EVERY_SHEET, Mapping
+from commonshock.sources.columns.date_spellings import Order
+from commonshock.sources.columns.header_search import find_headers, like_sheets
+from commonshock.sources.columns.periods import longest_span
 from commonshock.sources.columns.workbench import workbench
 from commonshock.sources.files.formats import read_sheets
-from commonshock.sources.readers.review import currency_column, named_currency, review
+from commonshock.sources.messages import about, quoted
+from commonshock.sources.readers.claim_table import read_claim_table
+from commonshock.sources.readers.reading import Reading, Valuations
+from commonshock.sources.readers.totals import SheetRows
+from commonshock.sql import statement
 
-READER_VERSION = 2
-"""Raise it with any change that makes the same bytes and mapping give other rows, or another `Reading`."""
-
-NOT_CLAIMS = ("blank row", "total row", "repeated header", "note")
-"""The problems that exclude a row. Any other rejects it."""
-
-
-class Reading(BaseModel):
-    """What reading one file found, beside its rows."""
-
-    model_config = ConfigDict(frozen=True)
-
-    rows: int
-    """All rows under the header, claims or not."""
-    bare_years: bool
-    """Whether the loss dates are only years."""
-    as_of: date | None
-    """The latest date in the `as_of` column, but for strays."""
-    currency: str | None
-    """The code or sign written with the amounts. Compare two with `same_currency`."""
-    named_currency: str | None
-    """The code in a currency column, if all rows have the same."""
-    detected: dict[str, str]
-    """The format, header row, decimal mark and so on, for the user to read."""
-    warnings: tuple[str, ...]
+SEVERAL_SHEETS = f'To read them all, state sheet = "{EVERY_SHEET}". Or name one with `sheet`, or list some.'
+# This many claims on two sheets, and this share of the smaller, are no chance.
+FEWEST_REPEATS, REPEATED_SHARE = 3, 0.3
+TOTALS_NAMED = 5
 
 
 def read_extract(
     con: duckdb.DuckDBPyConnection, path: Path, mapping: Mapping, *, name: str, reading_id: int, scratch: Path
 ) -> Reading:
-    """Append a row to `extract_rows` for every row under the file's header.
+    """Append a row to `extract_rows` for every row under the header of each sheet that is read.
 
     Call it outside a transaction. After a `DataError`, the caller deletes any rows of `reading_id`.
     """
-    optional = (mapping.line, mapping.claim_id, mapping.as_of, mapping.cause)
-    names = [mapping.loss_date, *mapping.amount, *filter(None, optional)]
+    names = mapping.mapped_columns
     with workbench(con, name, scratch) as folder:
-        header = find_header(read_sheets(path, folder, mapping.encoding, names), mapping, names)
-        table = load_table(
-            con,
-            header,
-            folder,
-            names=names,
-            numbers=mapping.amount,
-            with_digits=[mapping.loss_date, mapping.amount[0]],
-            extra=currency_column(header),
-        )
-        dates = read_dates(con, table, mapping.loss_date, mapping.date_format)
-        numbers = number_style(con, table, mapping.amount, mapping.decimal)
-        as_of = None
-        as_of_warnings: list[str] = []
-        if mapping.as_of:
-            valuations = read_dates(con, table, mapping.as_of, mapping.date_format, dates.order)
-            as_of, as_of_warnings = column_date(con, table, mapping.as_of, valuations)
-        _insert(con, table, mapping, dates, numbers, reading_id)
-        review_warnings = review(con, table, mapping, reading_id)
-        currency_in_column, currency_warnings = named_currency(con, table)
+        sheets = read_sheets(path, folder, mapping.encoding, names)
+        headers = find_headers(sheets, mapping, names, SEVERAL_SHEETS)
+        sheet_names = tuple(header.sheet.name or "" for header in headers) if len(sheets) > 1 else ()
+        readings = []
+        order: Order | None = None
+        for number, header in enumerate(headers):
+            sheet = f"sheet {quoted(sheet_names[number])}" if sheet_names else None
+            with about(sheet) if sheet else nullcontext():
+                reading, order = read_claim_table(con, header, mapping, SheetRows(reading_id, number), folder, order)
+            readings.append(_on_sheet(reading, sheet) if sheet else reading)
+        unread = like_sheets(sheets, headers, mapping, names)
+
+    whole = _joined(readings)
+    across_sheets = _repeats_across_sheets(con, reading_id) if len(headers) > 1 else ()
+    has_several_valuations = len(whole.valuations.days) > 1
+    return whole.model_copy(
+        update={
+            "sheets": sheet_names,
+            "like_sheets": tuple(unread),
+            "valuations": _valuations(con, reading_id) if has_several_valuations else Valuations(),
+            "warnings": (*whole.warnings, *across_sheets),
+        }
+    )
+
+
+def _on_sheet(reading: Reading, sheet: str) -> Reading:
+    warnings = tuple(f"On {sheet}: {warning}" for warning in reading.warnings)
+    totals = tuple(f"{row} of {sheet}" for row in reading.summed_totals)
+    return reading.model_copy(update={"warnings": warnings, "summed_totals": totals})
+
+
+def _joined(readings: Sequence[Reading]) -> Reading:
+    """The sheets' readings as one."""
+    first = readings[0]
+    signs = list(dict.fromkeys(each.currency for each in readings if each.currency))
+    named = [currency for each in readings for currency in each.named_currencies]
+    detected = {key: dict.fromkeys(each.detected.get(key, "") for each in readings) for key in first.detected}
     return Reading(
-        rows=table.rows,
-        bare_years=dates.bare_years,
-        as_of=as_of,
-        currency=numbers.currency,
-        named_currency=currency_in_column,
-        detected=table.detected | {"decimal": numbers.decimal, "date_format": dates.style},
-        warnings=(
-            *table.warnings,
-            *dates.warnings,
-            *numbers.warnings,
-            *review_warnings,
-            *as_of_warnings,
-            *currency_warnings,
+        rows=sum(each.rows for each in readings),
+        span=longest_span(each.span for each in readings),
+        as_of=max((each.as_of for each in readings if each.as_of), default=None),
+        valuations=Valuations(days=tuple({day for each in readings for day in each.valuations.days})),
+        unmapped_valuations=next(filter(None, (each.unmapped_valuations for each in readings)), None),
+        currency=signs[0] if len(signs) == 1 else None,
+        currency_column=next(filter(None, (each.currency_column for each in readings)), None),
+        named_currencies=tuple(dict.fromkeys([*named, *(signs if len(signs) > 1 else ())])),
+        labelled_totals=sum(each.labelled_totals for each in readings),
+        summed_totals=tuple(row for each in readings for row in each.summed_totals)[:TOTALS_NAMED],
+        summed_total_count=sum(each.summed_total_count for each in readings),
+        unmatched_values=tuple(
+            value for value in first.unmatched_values if all(value in each.unmatched_values for each in readings)
         ),
+        detected={key: ", ".join(values) for key, values in detected.items()},
+        warnings=tuple(warning for each in readings for warning in each.warnings),
     )
 
 
-def _insert(
-    con: duckdb.DuckDBPyConnection,
-    table: Table,
-    mapping: Mapping,
-    dates: DateColumn,
-    numbers: NumberStyle,
-    reading_id: int,
-) -> None:
-    """Fill in and run `sql/sources/insert_claims.sql`, which types each row and says why any is no claim."""
-    cells = [table.cell(column) for column in mapping.amount]
-    parts = [f"part_{number}" for number in range(len(cells))]
-    query = statement_on(
-        "insert_claims",
-        date=table.cell(mapping.loss_date),
-        line=table.cell(mapping.line) if mapping.line else "NULL::VARCHAR",
-        claim_id=table.cell(mapping.claim_id) if mapping.claim_id else "NULL::VARCHAR",
-        cause=table.cell(mapping.cause) if mapping.cause else "NULL::VARCHAR",
-        amount_cells=", ".join(cells),
-        amounts=", ".join(f"{numbers.value(cell)} AS {part}" for cell, part in zip(cells, parts, strict=True)),
-        culprit=f"extract_worst([{', '.join(parts)}])",
-        total=f"extract_sum([{', '.join(parts)}])" if len(parts) > 1 else parts[0],
-    )
-    spelled = [{"spelling": text, "day": meaning.start.isoformat()} for text, meaning in dates.ranges.items()]
-    con.execute(
-        query,
-        {
-            "reading_id": reading_id,
-            "dates": json.dumps(spelled),
-            "date_column": mapping.loss_date,
-            "amount_columns": list(mapping.amount),
-            "line_column": mapping.line,
-            "width": table.header.width,
-        },
-    )
+def _valuations(con: duckdb.DuckDBPyConnection, reading_id: int) -> Valuations:
+    [(revalued, unchanged, days)] = con.execute(statement("sources/valuations"), {"reading_id": reading_id}).fetchall()
+    return Valuations(days=days or (), revalued_claims=revalued, unchanged_rows=unchanged)
+
+
+def _repeats_across_sheets(con: duckdb.DuckDBPyConnection, reading_id: int) -> list[str]:
+    pairs = con.execute(statement("sources/repeats_across_sheets"), {"reading_id": reading_id}).fetchall()
+    return [
+        f"Sheets {quoted(first)} and {quoted(second)} have {repeats:,} claims with one line, date and amount, which "
+        "count twice. If they are the same claims, map `claim_id`, or leave one of the two out of `sheet`."
+        for first, second, repeats, possible in pairs
+        if repeats >= max(FEWEST_REPEATS, REPEATED_SHARE * possible)
+    ]

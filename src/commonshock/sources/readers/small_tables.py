@@ -1,7 +1,7 @@
 """Small tables, such as exposures and price indices, read by the same rules as claim extracts."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -14,12 +14,15 @@ from commonshock.errors import DataError
 from commonshock.settings.source import Layout
 from commonshock.sources import limits
 from commonshock.sources.columns.amounts import number_style
-from commonshock.sources.columns.header import find_header
+from commonshock.sources.columns.date_spellings import meanings
+from commonshock.sources.columns.header_search import find_header
+from commonshock.sources.columns.periods import YEAR_SPANS
 from commonshock.sources.columns.table import Table, load_table, statement_on
 from commonshock.sources.columns.workbench import workbench
 from commonshock.sources.files.formats import read_sheets
 from commonshock.sources.messages import quoted
 
+YEAR_DIGITS = 4
 ColumnKinds = Mapping[str, Literal["text", "number"]]
 
 
@@ -49,6 +52,47 @@ def read_table(
                 if isinstance(value, float) and math.isnan(value):
                     raise _not_a_number(row_number, column, text)
             rows.append(TableRow(row_number, dict(zip(columns, values, strict=True))))
+    return rows
+
+
+def column_names(
+    con: duckdb.DuckDBPyConnection, path: Path, layout: Layout, known: Sequence[str], *, name: str, scratch: Path
+) -> list[str]:
+    """Those of the table that has the columns `known`."""
+    with workbench(con, name, scratch) as folder:
+        return find_header(read_sheets(path, folder, layout.encoding, known), layout, known).unique_names
+
+
+def year_in(text: str) -> int | None:
+    """The year that a cell names. A financial one, such as 2015/16, is named for its end."""
+    text = text.removesuffix(".0")
+    if text.isdecimal() and len(text) <= YEAR_DIGITS:
+        return int(text)
+    found = meanings(text)
+    meaning = found.as_split_year or next(iter(found.by_order.values()), None)
+    return meaning.start.year if meaning and meaning.span in YEAR_SPANS else None
+
+
+def read_sums(
+    con: duckdb.DuckDBPyConnection, path: Path, layout: Layout, columns: ColumnKinds, *, name: str, scratch: Path
+) -> list[TableRow]:
+    """A table that may be long, such as one of policies, with its column of numbers added up by its columns of text.
+
+    Each sum has the number of its first row.
+    """
+    (summed,) = (column for column, kind in columns.items() if kind == "number")
+    keys = [column for column in columns if column != summed]
+    ordered: ColumnKinds = {summed: "number", **dict.fromkeys(keys, "text")}
+    with _selected(con, path, layout, ordered, name, scratch, limits.ROWS) as (query, width):
+        key_names = ", ".join(f"key_{number}" for number in range(len(keys)))
+        groups = con.execute(statement_on("sums", rows=query, keys=key_names), {"names": list(ordered)}).fetchall()
+        rows = []
+        for first_row, misfit, unreadable, total, *values in groups:
+            if misfit:
+                raise _misfit(misfit, width)
+            if unreadable:
+                raise _not_a_number(unreadable["row"], summed, unreadable["text"])
+            rows.append(TableRow(first_row, {summed: total, **dict(zip(keys, values, strict=True))}))
     return rows
 
 

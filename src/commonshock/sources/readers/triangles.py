@@ -10,7 +10,7 @@ import duckdb
 from commonshock.errors import DataError
 from commonshock.names import listed, name_key
 from commonshock.settings.industry import TriangleColumns
-from commonshock.sources.columns.header import candidate_headers, nearest_header
+from commonshock.sources.columns.header_search import candidate_headers, nearest_header
 from commonshock.sources.columns.workbench import workbench
 from commonshock.sources.files.formats import read_sheets
 from commonshock.sources.messages import quoted_list

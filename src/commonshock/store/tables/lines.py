@@ -22,6 +22,8 @@ class StudiedLine(LineRow):
     """The year to whose prices its claims are restated. NULL without an index."""
     exposure_year: int | None
     """The year whose exposure is simulated. NULL without an exposure, or where priced_exposure is stated."""
+    currency: str | None
+    """That of its amounts, if `study.currency` states it."""
 
 
 class Annual(LineRow):

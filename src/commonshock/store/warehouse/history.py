@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import PurePosixPath
 from typing import Literal
 
@@ -21,7 +21,7 @@ from commonshock.findings.extracts import (
     SnapshotsOfSameDate,
     UndatedOutranks,
 )
-from commonshock.names import name_key
+from commonshock.names import line_key
 from commonshock.settings.source import Source
 from commonshock.sources import Reading, date_in_name
 from commonshock.sources.name_dates import EXTENSIONS
@@ -49,12 +49,15 @@ class Extract:
     """It places an undated extract among those of the same day, and is 0 for a dated one."""
     replaced_by: str | None = None
     """The file that replaces all of it, as a correction or a later snapshot."""
+    is_history: bool = False
+    """Whether it has a row for each claim and valuation, of which the latest stands."""
 
     @classmethod
-    def of(cls, source: int, load: Load, reading_id: int, reading: Reading) -> "Extract":
+    def of(cls, source: int, load: Load, reading_id: int, reading: Reading, mode: str) -> "Extract":
         """Dated by its `as_of` column, or else by its name, or else by the run that loaded it."""
         if reading.as_of:
-            return cls(source, load, reading_id, reading, as_of=reading.as_of, dated_by="column", batch=0)
+            is_history = reading.valuations.revalued_claims > 0 and mode != "transactions"
+            return cls(source, load, reading_id, reading, reading.as_of, "column", batch=0, is_history=is_history)
         if named := date_in_name(PurePosixPath(load.path).name):
             return cls(source, load, reading_id, reading, as_of=named, dated_by="name", batch=0)
         return cls(source, load, reading_id, reading, as_of=load.run_as_of, dated_by="run", batch=load.batch)
@@ -62,6 +65,24 @@ class Extract:
     @property
     def file(self) -> str:
         return self.load.path
+
+    @property
+    def tables(self) -> list[str]:
+        """What to call each sheet that was read, or else the file."""
+        return [f'{self.file} sheet "{sheet}"' for sheet in self.reading.sheets] or [self.file]
+
+    @property
+    def valuations(self) -> list[date]:
+        """The days for which it shows its claims."""
+        earlier = [day for day in self.reading.valuations.days if day < self.as_of] if self.is_history else []
+        return [*earlier, self.as_of]
+
+    def up_to(self, day: date | None) -> "Extract | None":
+        """As much of it as was known on that day, if any."""
+        if not day or self.as_of <= day:
+            return self
+        known = [valuation for valuation in self.valuations if valuation <= day]
+        return replace(self, as_of=known[-1]) if known else None
 
     @property
     def is_dated(self) -> bool:
@@ -83,13 +104,16 @@ Notes = list[tuple[Load, Finding]]
 def history(connection: Connection, source: Source, extracts: Iterable[Extract]) -> tuple[list[Extract], Notes]:
     """A source's extracts from first to last, without copies; and what was decided about each load."""
     notes: Notes = []
-    originals = _without_copies(extracts, notes)
+    # A database that goes back to an earlier state gives the same bytes again, and they are news.
+    originals = list(extracts) if source.database else _without_copies(extracts, notes)
     by_name: dict[str, list[Extract]] = {}
     for extract in sorted(originals, key=lambda extract: extract.load.load_id):
         _add_delivery(by_name.setdefault(extract.file, []), extract, connection, source, notes)
     ordered = sorted(chain.from_iterable(by_name.values()), key=lambda extract: extract.order)
     # Taken now, while snapshots that a later one replaces still stand.
     dated = [extract for extract in ordered if extract.is_dated and not extract.replaced_by]
+    if source.database and source.mode == "transactions":
+        ordered = _fullest_results(ordered, connection, source)
     if source.mode == "snapshot":
         ordered = _latest_snapshot(ordered, connection, source, notes)
     if _later_files_overrule(source):
@@ -103,9 +127,9 @@ def history(connection: Connection, source: Source, extracts: Iterable[Extract])
 def lines_of(connection: Connection, source: Source, extract: Extract) -> set[str]:
     """The keys of the lines that an extract holds."""
     if source.line_name:
-        return {name_key(source.line_name)}
+        return {line_key(source.line_name)}
     spellings = fetch(connection, "claims/warehouse/spellings", readings=[extract.reading_id])
-    return {name_key(row["spelling"]) for row in spellings}
+    return {line_key(source.line_of(row["spelling"])) for row in spellings}
 
 
 def _natural_order(file: str) -> list[str | int]:
@@ -183,6 +207,17 @@ def _compared(old: Extract, new: Extract, connection: Connection, source: Source
         match_on = "row" if source.mode == "transactions" or new.reading.bare_years else "date"
     (found,) = fetch(connection, "claims/warehouse/repeats", old=old.reading_id, new=new.reading_id, match_on=match_on)
     return found["repeated"], found["later_quarter"]
+
+
+def _fullest_results(ordered: list[Extract], connection: Connection, source: Source) -> list[Extract]:
+    """A query's result replaces the one before if it repeats its movements, as one for the whole ledger does."""
+    standing = [extract for extract in ordered if not extract.replaced_by]
+    successors = {
+        old.load: new.file
+        for old, new in pairwise(standing)
+        if _compared(old, new, connection, source)[0] >= REPEATS_FOR_CORRECTION
+    }
+    return [replace(each, replaced_by=successors.get(each.load, each.replaced_by)) for each in ordered]
 
 
 def _latest_snapshot(ordered: list[Extract], connection: Connection, source: Source, notes: Notes) -> list[Extract]:

@@ -7,15 +7,18 @@ import unicodedata
 Weights = dict[str, int]
 
 CLEARLY_LOSS_DATE = 5  # the score of a word such as "loss" or "accident"
+CLEARLY_CLAIM_ID = 6  # the score of words such as "claim number"
+CLEARLY_EXPOSURE = 3  # the score of a word such as "exposure" or "payroll"
 CLEARLY_LINE = 4  # the score of a word such as "class" or "product"
 
 LOSS_DATE: Weights = {
-    "loss|accident|incident|occurrence|occurred|occ|event|dol|schaden\\w*|sinistre|survenance": 5,
+    "loss|accident|incident|occurrence|occurred|occ|event|dol|schaden\\w*|sinistre|survenance"
+    "|injur\\w*|doi|damage|unfall\\w*|schade\\w*|skade\\w*|siniestro|sinistro|ocurrencia": 5,
     "date|dt|\\w*datum|\\w?date|fecha|day": 2,
     "year|yr|ay|jahr|annee": 1,
     "report\\w*|received|notif\\w*|open\\w*|entry|entered|melde\\w*": -1,
     "uw|underwriting|policy|inception|start|expiry|term|close\\w*|settle\\w*|paid|payment|trans\\w*|last": -2,
-    "birth|dob|built|valuation|as (of|at)|extract|development|updated?|modified": -9,
+    "birth|dob|built|hire\\w*|employ\\w*|valuation|as (of|at)|extract|development|updated?|modified": -9,
 }
 # A name that says that the column holds dates or years of any kind.
 CALENDAR: Weights = {"\\w*date|dt|dol|\\w*datum|fecha|day|\\w*year|yr|ay|\\w*jahr|annee": 1}
@@ -47,16 +50,37 @@ MOVEMENT: Weights = {
     "transactions?|trans|txn|movements?|payment|paid date|date paid|posting|booking": 1,
     "last": -1,
 }
-AS_OF: Weights = {"as ?(of|at)|e?valuation|extract|snapshot|stichtag": 1}
+AS_OF: Weights = {"as ?(of|at)|e?valuation|valued|eval|val (date|dt|year)|extract|snapshot|\\w*stichtag": 1}
 PAID: Weights = {"paid|payments?": 1}
 OUTSTANDING: Weights = {"outstanding|reserves?|os|o s": 1}
 # A name that says that the amount is a total, and not a part.
 WHOLE: Weights = {"incurred|incur|ultimate|total": 1}
+# The words that say which figure of a claim a column holds, whatever part of the claim it is for.
+MEASURE: Weights = {"incurred|incur|ultimate|aufwand|charge|costs?|loss(es)?|paid|payments?|outstanding|reserves?": 1}
+TOTAL: Weights = {"total|totale|totaal|gesamt\\w*|sum|all": 1}
+# Words that make a column another version of an amount, and no part of it.
+VERSION: Weights = {
+    "gross|net|brutto|netto|prior|prev\\w*|last|current|orig\\w*|initial|opening|closing|capped|limited|ceded": 1,
+    "retained|ultimate|trended|developed|adjusted|change|movement|claimed|local|converted|usd|eur|gbp|chf|\\d+": 1,
+}
+RECOVERY: Weights = {"recover\\w*|salvage|subro\\w*|regress": 1}
+# The higher, the better a measure of the volume of business.
+EXPOSURE: Weights = {
+    "exposures?|expo|exposition|(car|vehicle|policy|risk) years|payroll|mileage": 3,
+    "cars|vehicles|policies|employees|units|sum insured|tiv|\\w*cov|coverage": 2,
+    "premium|prem|\\w*pramie|prime|gwp|gep": 1,
+}
+POLICY_ID: Weights = {"pol(icy|ice|iza)?|contract|vertrag\\w*": 1}
 
 
 def score(name: str, weights: Weights) -> int:
-    """The sum of the weights whose words are in the name. "ClaimNo2" and "claim #2" both have "claim" and "no"."""
+    """The sum of the weights whose words are in the name."""
+    words = " ".join(words_of(name))
+    return sum(weight for pattern, weight in weights.items() if re.search(rf"\b({pattern})\b", words))
+
+
+def words_of(name: str) -> list[str]:
+    """In lower case and without accents. Both "ClaimNo2" and "claim #2" have "claim", "no" and "2"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name)
     unaccented = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
-    words = " ".join(re.findall(r"[^\W_]+", unaccented.casefold().replace("#", " no")))
-    return sum(weight for pattern, weight in weights.items() if re.search(rf"\b({pattern})\b", words))
+    return re.findall(r"[^\W_]+", unaccented.casefold().replace("#", " no "))

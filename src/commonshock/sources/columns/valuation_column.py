@@ -1,0 +1,58 @@
+"""A column of valuation dates that is not mapped: one by which each claim has a row for each valuation."""
+
+from collections.abc import Sequence
+
+import duckdb
+
+from commonshock.sources.columns import header_words as words
+from commonshock.sources.columns.date_spellings import meanings
+from commonshock.sources.columns.header import Header
+from commonshock.sources.columns.periods import LIKELY_YEARS, DateRange
+from commonshock.sources.columns.table import Table, statement_on
+
+# Valuations are few, and at the ends of periods.
+MOST_IN_A_SAMPLE = 60
+EARLIEST_MONTH_END = 28
+# Unless the column's name says what it is, one valuation must have this share of the claims, as a history's last has.
+SHARE_AT_ONE_VALUATION = 0.9
+# Each row is another pair of claim and valuation, but for a few slips.
+LEAST_DISTINCT_SHARE = 0.98
+MOST_CANDIDATES = 2
+
+
+def valuation_candidates(header: Header, mapped: Sequence[str]) -> list[str]:
+    """The columns that could be one, going by their names and their first values."""
+    taken = set(map(header.position, mapped))
+    others = [name for name in header.unique_names if header.position(name) not in taken]
+    by_name = [name for name in others if words.score(name, words.AS_OF)]
+    by_values = [name for name in others if not words.score(name, words.MOVEMENT) and _has_period_ends(header, name)]
+    return list(dict.fromkeys([*by_name, *by_values]))[:MOST_CANDIDATES]
+
+
+def valuation_column(
+    con: duckdb.DuckDBPyConnection, table: Table, candidates: Sequence[str], claim_id: str, line: str | None
+) -> str | None:
+    for name in candidates:
+        cell = table.cell(name)
+        [(varies,)] = con.execute(f"SELECT min({cell}) < max({cell}) FROM extract_cells WHERE {cell} <> ''").fetchall()
+        if not varies:
+            continue
+        line_cell = table.cell(line) if line else "NULL"
+        query = statement_on("stacked_by", line=line_cell, claim_id=table.cell(claim_id), column=cell)
+        [(rows, claims, pairs, at_one_valuation)] = con.execute(query).fetchall()
+        is_named = words.score(name, words.AS_OF) > 0
+        is_stacked = claims < pairs and pairs >= LEAST_DISTINCT_SHARE * rows
+        if is_stacked and (is_named or at_one_valuation >= SHARE_AT_ONE_VALUATION * claims):
+            return name
+    return None
+
+
+def _has_period_ends(header: Header, name: str) -> bool:
+    values = set(header.sample_of(name)) - {""}
+    if not 0 < len(values) <= MOST_IN_A_SAMPLE:
+        return False
+    return all(any(map(_is_period_end, meanings(value.split(" 00:")[0]).by_order.values())) for value in values)
+
+
+def _is_period_end(meaning: DateRange) -> bool:
+    return meaning.end.day >= EARLIEST_MONTH_END and meaning.end.year in LIKELY_YEARS
