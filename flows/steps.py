@@ -32,6 +32,7 @@ from commonshock.tasks.lines.forecast import forecast
 from commonshock.tasks.lines.forecast_test import forecast_test
 from commonshock.tasks.lines.judge import judge
 from commonshock.tasks.lines.nothing_to_study import nothing_to_study
+from commonshock.tasks.lines.occurrences import occurrences_outside_the_book
 from commonshock.tasks.lines.record import BookLine, CalibratedLine, lines_of
 from commonshock.tasks.portfolio.share import share
 from commonshock.tasks.portfolio.simulate import PortfolioPlan, simulate_portfolio
@@ -112,6 +113,7 @@ def study_lines(run: Run, aggregates: Aggregates) -> StudiedLines:
         backtests = [backtest(line, settings) for line in lines]
     with run.step("chart data"):
         charts = [chart_data(line, settings) for line in lines]
+        charts += [occurrences_outside_the_book(line, settings.iterations) for line in lines if not line.in_book]
     with run.step("forecast"):
         forecasts = [forecast(line, aggregates.plan_year, settings) for line in lines if line.in_book]
     with run.step("forecast test"):

@@ -5,7 +5,8 @@
 -- `reported` counts all claims. `claims` and `amount` are as the model sees them, since that is what the development
 -- factors are applied to: restated, from the restated threshold up, and capped at the limit.
 --
---   history      every readable row that was once the latest word on its claim, and those that voided one
+--   history      every readable row that was once the latest word on its claim, and those that voided one;
+--                but for the claims of events that are removed
 --   by_extract   for a claim with several rows, what each file says of it at each valuation
 --   states       each claim's amount from one valuation to the next
 --   restated     the same at the book's prices, and whether the model keeps it
@@ -30,6 +31,11 @@ WITH snapshot_dates AS (
     LEFT JOIN snapshot_dates USING (source, as_of)
     LEFT JOIN (SELECT *, true AS is_last_word FROM last_words) USING (line_id, position)
     WHERE problem IS NULL AND CASE mode WHEN 'snapshot' THEN is_last_word ELSE NOT replaced END
+        AND NOT EXISTS (
+            FROM treated_days AS removed
+            WHERE treatment = 'remove' AND removed.line_id = rows.line_id AND day = loss_date
+                AND code IS NOT DISTINCT FROM lower(event)
+        )
     UNION ALL
     SELECT
         source, mode, position, valued_on, NULL, NULL, id_line, claim_id, NULL, NULL,

@@ -88,6 +88,12 @@ def _holds_no_claims(run: Run, path: Path, source: Source) -> bool:
     # A source that names its sheet may be after the claims in the triangles' own workbook.
     if industry and not source.sheet and sources.matches(run.workspace.root, path, [*industry.files.values()]):
         return True
+    event_tables = [line.event_table for line in run.config.line.values() if line.event_table]
+    claims_sheets = set(map(name_key, source.sheets))
+    for table in event_tables:
+        is_other_sheet = claims_sheets and name_key(table.sheet or "") not in claims_sheets
+        if not is_other_sheet and sources.matches(run.workspace.root, path, [table.file]):
+            return True
     return _is_adjustment(run, path, source)
 
 

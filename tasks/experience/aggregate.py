@@ -1,4 +1,4 @@
-"""Aggregate: choose the lines and their years, adjust the claims, then sum counts, totals and layer losses in SQL."""
+"""Aggregate: choose the lines and their years, treat events, adjust the claims, and sum them by year and layer."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -23,6 +23,8 @@ from commonshock.tasks.experience.annual_figures import (
 from commonshock.tasks.experience.chosen_lines import lines_to_study, tables_without_line
 from commonshock.tasks.experience.complete_years import CompleteYears, find_complete_years
 from commonshock.tasks.experience.development_checks import development_findings
+from commonshock.tasks.experience.event_tables import treaties_across_occurrences, with_event_table
+from commonshock.tasks.experience.events import treat_events
 from commonshock.tasks.experience.line import AggregatedLine
 from commonshock.tasks.experience.membership import Membership, basis_findings, membership
 from commonshock.tasks.experience.plan_year import plan
@@ -42,10 +44,14 @@ class Aggregates(StageResult):
 
 @stage
 def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggregates:
-    lines = {name: _bare_line(run, name) for name in lines_to_study(run, reconciled.lines)}
+    lines = {}
+    of_catastrophes = list(treaties_across_occurrences(run.config))
+    for name in lines_to_study(run, reconciled.lines):
+        lines[name], of_its_table = with_event_table(run, _bare_line(run, name))
+        of_catastrophes += of_its_table
     if not loaded.extracts:
-        unused = list(_unused_adjustments(lines.values()))
-        return Aggregates(tuple(lines.values()), plan_year=run.config.study.plan_year, findings=unused)
+        findings = [*of_catastrophes, *_unused_adjustments(lines.values())]
+        return Aggregates(tuple(lines.values()), plan_year=run.config.study.plan_year, findings=findings)
 
     by_id = {line_id: lines[name] for line_id, name in enumerate(reconciled.lines) if name in lines}
     with run.ledger() as connection:
@@ -53,6 +59,7 @@ def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggre
         complete = find_complete_years(connection, run, loaded.extracts, by_id)
         _write_lines(connection, by_id, complete)
         members = membership(complete, by_id)
+        events = treat_events(connection, run.config, loaded.extracts, by_id, members.outside)
         restated = restate(connection, loaded.extracts, _as_stated(by_id, complete, members))
         for line_id, adjusted in restated.lines.items():
             by_id[line_id] = replace(
@@ -67,13 +74,15 @@ def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggre
 
     planned = plan(lines, members.book_year, run.config.study)
 
-    rows: list[Row] = [*extract_rows(loaded.extracts), *reconciliation]
+    rows: list[Row] = [*extract_rows(loaded.extracts), *reconciliation, *events.rows]
     for line in lines.values():
         rows += annual_rows(line)
     findings = [
         *missing_amounts(reconciliation),
         *complete.findings,
         *members.findings,
+        *events.findings,
+        *of_catastrophes,
         *_adjustment_findings(run, restated, complete, members),
         *planned.findings,
         *_unused_adjustments(lines.values()),

@@ -42,6 +42,15 @@ class AggregatedLine(AboutLine):
     """By an adjustment's key, why the trend that it asks for cannot be fitted."""
     plan: Adjustments | None = None
     """For a line in the book that has years, the same adjustments taken on to the plan year."""
+    by_event_table: Stated | None = None
+    """For a line that has one: its settings, with the table's frequency and severity."""
+
+    @property
+    def basis(self) -> str:
+        """What its counts, sizes and layers are of."""
+        if self.settings.event_table:
+            return "event table"
+        return {"merge": "occurrences", "remove": "claims without events", None: "claims"}[self.settings.treatment]
 
     @property
     def has_claims(self) -> bool:
@@ -50,7 +59,7 @@ class AggregatedLine(AboutLine):
     @property
     def stated(self) -> Stated:
         """What the settings decide, with the threshold at the book's prices."""
-        stated = self.settings.stated
+        stated = self.by_event_table or self.settings.stated
         if not self.adjustments:
             return stated
         return replace(stated, threshold=self.adjustments.restated_threshold(self.settings.threshold))

@@ -61,11 +61,12 @@ def calibrated(line: FittedLine) -> CalibratedLine:
 
 
 def _calibration(line: FittedLine) -> Calibration:
-    if line.settings.limited_information and line.has_claims:
-        raise ConfigError(
-            f"line.{line.name} has limited_information, and claims in the extracts too.\n"
-            "Drop limited_information to have it fitted, or give the stated line another name."
-        )
+    for key in ("limited_information", "event_table"):
+        if getattr(line.settings, key) and line.has_claims:
+            raise ConfigError(
+                f"line.{line.name} has {key}, and claims in the extracts too.\n"
+                f"Drop {key} to have it fitted, or give the stated line another name."
+            )
     lacking = set(line.settings.unstated)
     if len(line.years) > 1:  # even data that is too thin to fit says how long a history is
         lacking.discard("years")
@@ -95,6 +96,7 @@ def _line_row(line: CalibratedLine) -> StudiedLine:
         price_year=price_year,
         exposure_year=exposure_year,
         currency=line.currency,
+        basis=line.basis,
     )
 
 

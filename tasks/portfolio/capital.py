@@ -48,7 +48,7 @@ def book_rows(model: Model, book: Book, risk: BookRisk) -> Iterator[Row]:
                     level=measure.level or None,
                     **estimate._asdict(),
                 )
-    for return_period, loss in exceedance_curve(book).items():
+    for return_period, loss in exceedance_curve(book.total).items():
         yield Exceedance(model=model.name, return_period=return_period, loss=loss)
     for allocation in risk.allocations(book):
         yield AllocationRow(

@@ -7,7 +7,7 @@ from itertools import chain
 from commonshock.model.layers import GROUND_UP, Bounds
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.book import Book
-from commonshock.model.portfolio.capital import BookRisk, LineRisks, total_risk
+from commonshock.model.portfolio.capital import BookRisk, LineRisks, exceedance_curve, total_risk
 from commonshock.model.portfolio.joint import LineYears, Reordering, YearsConsumer, hand_out, joint_years
 from commonshock.model.treaties.programme import TreatyAccumulator
 from commonshock.model_catalogue import (
@@ -21,6 +21,7 @@ from commonshock.model_catalogue import (
 )
 from commonshock.settings.config import Config
 from commonshock.store.tables.rows import Row
+from commonshock.tasks.lines.occurrences import occurrence_rows
 from commonshock.tasks.lines.record import simulating
 from commonshock.tasks.portfolio import capital
 from commonshock.tasks.portfolio.correlations import by_shared_shocks, correlations
@@ -144,10 +145,17 @@ def _joint_years(plan: PortfolioPlan, model: Model) -> Iterator[LineYears]:
         )
 
 
+def _occurrences(plan: PortfolioPlan, model: Model, book: Book) -> Iterator[Row]:
+    annual_losses = dict(zip(book.names, book.losses, strict=True))
+    for name, line in plan.lines_under(CONTAGION if model == RISK_FACTOR else model).items():
+        yield from occurrence_rows(name, model, line, len(book.total), exceedance_curve(annual_losses[name]))
+
+
 def _results(plan: PortfolioPlan, simulated: _BookUnderModel, risk: BookRisk) -> Iterator[StageResult]:
     model, book = simulated.model, simulated.book
     levels = plan.config.portfolio.tail_levels
     yield StageResult(rows=list(capital.book_rows(model, book, risk)))
+    yield StageResult(rows=list(_occurrences(plan, model, book)))
     if simulated.treaties:
         yield treaty_results(plan.treaties, simulated.treaties, model, levels)
     if model == CONTAGION:

@@ -94,7 +94,7 @@ class Config(Section):
     @property
     def files(self) -> dict[str, str]:
         """The files that a run reads beside the extracts and the adjustments, by the key that names each."""
-        files: dict[str, str] = {}
+        files = {event_table_key(name): line.event_table.file for name, line in self.line.items() if line.event_table}
         for section in (self.factors, self.industry):
             if section:
                 files |= section.files
@@ -131,6 +131,10 @@ class Config(Section):
         """The reverse of `resolved`, in which JSON spells an unlimited layer as a word."""
         with_infinity_as_a_number = json.dumps(resolved).replace('"Infinity"]', "Infinity]")
         return parse_config(json.loads(with_infinity_as_a_number), origin)
+
+
+def event_table_key(line: str) -> str:
+    return f"line.{line}.event_table"
 
 
 def load_config(path: Path) -> Config:

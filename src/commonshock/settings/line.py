@@ -12,6 +12,7 @@ from commonshock.model.distributions.frequency import Binomial, Frequency
 from commonshock.model.distributions.severity import Severity
 from commonshock.names import listed, suggestion
 from commonshock.settings.adjustments import CHAIN_LADDER, TREND, ByYear, Development
+from commonshock.settings.catastrophes import Events, EventTableFile
 from commonshock.settings.distributions import FrequencyChoice, SeverityChoice
 from commonshock.settings.limited_information import HISTORY_YEARS, LimitedInformation
 from commonshock.settings.section import Name, NonNegative, Positive, Section
@@ -67,6 +68,11 @@ class LineSettings(YearBounds):
     `parametric` (the best family by AIC), `empirical`, or `spliced`, which is the default from 100 claims."""
     limited_information: LimitedInformation | None = None
     """In place of `severity`: the total loss and the large claims. It needs `frequency` and `c`, and b is 0."""
+    event_table: EventTableFile | None = None
+    """In place of claims, `frequency` and `severity`: a catastrophe model's event loss table. c and b are 0 unless
+    stated."""
+    events: Events | None = None
+    """What to do about events among its claims, such as storms."""
     estimator: Estimators = Estimators()
     """Which estimates are simulated: `moments`, `anova` or `log_anova` for b, and `moments` or `likelihood` for c."""
     exposure: ByYear | None = None
@@ -89,7 +95,8 @@ class LineSettings(YearBounds):
     severity_shock: Shock = Shock()
     """The mixing distribution of the severity shock."""
     years: Annotated[int, Field(ge=2, le=10_000, strict=True)] | None = None
-    """The length of each simulated history. By default, that of the data, or 10 with limited information."""
+    """The length of each simulated history. By default, that of the data, or 10 with limited information or
+    an event table."""
     region: Name | None = None
     """Where the line is written, for risk factors that are specific to a region."""
     business: Name | None = None
@@ -161,6 +168,26 @@ class LineSettings(YearBounds):
             raise ValueError(f"limited_information is inconsistent: {error}") from None
         return self
 
+    @model_validator(mode="after")
+    def _catastrophes_fit_the_rest(self) -> Self:
+        if self.event_table:
+            others = ("frequency", "severity", "limited_information", "threshold", "events", *self.adjustments)
+            for key in others:
+                if getattr(self, key.partition(".")[0]):
+                    raise ValueError(f"an event_table has its own rates and losses, at next year's values: drop {key}")
+        has_ladder = any(each.method == CHAIN_LADDER for each in self.adjustments.values())
+        if self.treatment == "merge" and has_ladder:
+            raise ValueError(
+                "the chain ladder follows claims, and not occurrences: state the development by age, as in "
+                "development = [1.2, 1.05]"
+            )
+        return self
+
+    @property
+    def treatment(self) -> Literal["merge", "remove"] | None:
+        """Of its events."""
+        return self.events.treat if self.events else None
+
     @property
     def _has_binomial_counts(self) -> bool:
         return self.frequency is not None and self.frequency.family == Binomial.family
@@ -173,7 +200,7 @@ class LineSettings(YearBounds):
     @property
     def history_years(self) -> int | None:
         """The length of a simulated history. None where it is that of the data."""
-        return self.years or (HISTORY_YEARS if self.limited_information else None)
+        return self.years or (HISTORY_YEARS if self.limited_information or self.event_table else None)
 
     @property
     def adjustments(self) -> dict[str, ByYear]:
@@ -207,6 +234,8 @@ class LineSettings(YearBounds):
     @property
     def unstated(self) -> list[str]:
         """The keys that only claims can supply."""
+        if self.event_table:
+            return []
         stated = self.stated
         given = {
             "frequency": isinstance(stated.frequency, Frequency),

@@ -32,6 +32,10 @@ class Frequency(ABC):
     def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
         """One count for each year, whose mean is that year's shock times λ."""
 
+    @abstractmethod
+    def chance_of_any(self, shocks: Floats) -> Floats:
+        """P(N > 0) in a year with each shock. Counting only a share of the claims acts as a shock of that share."""
+
     def at_exposure(self, exposure: float) -> Self:
         """The count of a year with this many times the exposure."""
         self._require("mean" in self.parameters, "the same exposure every year")
@@ -81,6 +85,9 @@ class Poisson(Frequency):
     def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
         return rng.poisson(self.mean * shocks)
 
+    def chance_of_any(self, shocks: Floats) -> Floats:
+        return -np.expm1(-self.mean * shocks)
+
 
 @dataclass(frozen=True)
 class NegativeBinomial(Frequency):
@@ -119,6 +126,11 @@ class NegativeBinomial(Frequency):
     def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
         own_shock = rng.gamma(1 / self.dispersion, self.dispersion, shocks.shape) if self.dispersion else 1.0
         return rng.poisson(self.mean * shocks * own_shock)
+
+    def chance_of_any(self, shocks: Floats) -> Floats:
+        if not self.dispersion:
+            return Poisson(self.mean).chance_of_any(shocks)
+        return -np.expm1(-np.log1p(self.dispersion * self.mean * shocks) / self.dispersion)
 
 
 @dataclass(frozen=True)
@@ -160,6 +172,9 @@ class Binomial(Frequency):
 
     def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
         return rng.binomial(int(self.n), np.minimum(self.p * shocks, 1.0))
+
+    def chance_of_any(self, shocks: Floats) -> Floats:
+        return 1 - (1 - np.minimum(self.p * shocks, 1.0)) ** self.n
 
 
 FREQUENCIES: dict[str, type[Frequency]] = {kind.family: kind for kind in (Poisson, NegativeBinomial, Binomial)}

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from commonshock.model.layers import GROUND_UP, Bounds
+from commonshock.model.numerics.arrays import Floats
 from commonshock.model.numerics.streams import usable_cores, workers
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.joint import LineYears
@@ -137,8 +138,13 @@ class BookRisk:
                 yield Allocation(line, measure, own[MEAN].value, own[measure].value, allocated)
 
 
-def exceedance_curve(book: Book) -> dict[float, float]:
-    """The book's loss at each return period that enough of its years lie beyond."""
-    periods = [period for period in RETURN_PERIODS if len(book.total) >= COMFORTABLY_BEYOND * period]
-    losses = np.quantile(book.total, [1 - 1 / period for period in periods], method="inverted_cdf")
-    return dict(zip(periods, losses.tolist(), strict=True))
+def simulated_periods(years: int) -> list[float]:
+    """The return periods that enough of so many years lie beyond."""
+    return [period for period in RETURN_PERIODS if years >= COMFORTABLY_BEYOND * period]
+
+
+def exceedance_curve(losses: Floats) -> dict[float, float]:
+    """The annual loss at each of those periods."""
+    periods = simulated_periods(len(losses))
+    at_periods = np.quantile(losses, [1 - 1 / period for period in periods], method="inverted_cdf")
+    return dict(zip(periods, at_periods.tolist(), strict=True))

@@ -39,22 +39,22 @@ def height_for(names: int, each: int = 30) -> int:
     return HEIGHT_AROUND_NAMES + max(names, 2) * each
 
 
-def exceedance(rows: Rows) -> Any:
-    """The book's annual loss by return period, under each model."""
-    shown = [row for row in rows if row["return_period"] >= SHORTEST_RETURN_PERIOD]
+def exceedance(rows: Rows, column: str = "loss", what: str = "Annual loss") -> Any:
+    """A loss by return period, under each model."""
+    shown = [row for row in having(rows, column) if row["return_period"] >= SHORTEST_RETURN_PERIOD]
     if len(grouped(shown, "return_period")) < 2:
         return None
     periods = [row["return_period"] for row in shown]
     return (
-        style.plot("Return period (years, log scale)", f"Annual loss ({MONEY})")
+        style.plot("Return period (years, log scale)", f"{what} ({MONEY})")
         + lp.geom_line(
-            aes("return_period", "loss", color="model", linetype="model"),
-            data=data(shown, "return_period", "loss", "model"),
+            aes("return_period", column, color="model", linetype="model"),
+            data=data(shown, "return_period", column, "model"),
             size=1,
         )
         + model_legend(rows, "color", "linetype")
         + axes.log_axis("x", periods, lambda years: f"{years:,g}", MARKED_RETURN_PERIODS)
-        + axes.amount_axis("y", [row["loss"] for row in shown], with_zero=False)
+        + axes.amount_axis("y", [row[column] for row in shown], with_zero=False)
     )
 
 

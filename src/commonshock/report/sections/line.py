@@ -7,7 +7,7 @@ from commonshock.names import listed, name_key
 from commonshock.report.charts import line as charts
 from commonshock.report.formats import MISSING, amount, fixed, heading, number, percent, words
 from commonshock.report.results import GROUND_UP, CalibrationHistory, Record, Results, Rows, grouped
-from commonshock.report.sections import forecast
+from commonshock.report.sections import catastrophes, forecast
 from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import lines as views
 from commonshock.report.views.table import View
@@ -20,6 +20,7 @@ def line_section(results: Results, calibration: Record, history: CalibrationHist
         _cv_boxes(results, line),
         table(_layers(results.rows("layer_cv", line=line))),
         *forecast.line_blocks(results, line),
+        *catastrophes.line_blocks(results, line),
         *_annual(results, line),
         *_severity(results, line),
         *_backtest(results, line),
@@ -31,11 +32,14 @@ def line_section(results: Results, calibration: Record, history: CalibrationHist
 
 def _lead(results: Results, line: Record) -> Iterator[str]:
     """The sentences under the section's title."""
+    counted = catastrophes.counted(results, line["line"])
+    if basis := catastrophes.basis_sentence(results, line["line"]):
+        yield basis
     if line["claims"] is None:
         yield f"Stated, with no claims; a simulated history has {line['years']} years."
     else:
-        yield f"{line['claims']:,} claims in the {line['years']} years {line['first_year']} to {line['last_year']}."
-    expected = f"{number(line['mean_count'])} claims a year"
+        yield f"{line['claims']:,} {counted} in the {line['years']} years {line['first_year']} to {line['last_year']}."
+    expected = f"{number(line['mean_count'])} {counted} a year"
     if line["claim_mean"] is not None:
         expected += f", of {amount(line['claim_mean'])} on average"
     yield f"The calibrated model expects {expected}; its severity family is {words(line['severity_family'])}."

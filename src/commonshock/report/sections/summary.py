@@ -174,7 +174,11 @@ def _line_summary(results: Results, row: Record, headline: Headline) -> LineSumm
         cvs = by_model(results.rows("layer_cv", line=line, layer=GROUND_UP), column)
         return Gap(traditional=cvs.get(TRADITIONAL.name), contagion=cvs.get(CONTAGION.name))
 
-    data = "stated" if row["claims"] is None else f"{row['first_year']}–{row['last_year']}, {row['claims']:,} claims"
+    basis = results.value("lines", "basis", line=line) or "claims"
+    if row["claims"] is None:
+        data = basis if basis == "event table" else "stated"
+    else:
+        data = f"{row['first_year']}–{row['last_year']}, {row['claims']:,} {basis}"
     if results.row("lines", line=line, in_book=False):
         data += "; not in the book"
     cv_is_median = ground_up_cv("analytic_cv").missed is None

@@ -4,7 +4,7 @@ A table is a subclass of `rows.Row`, in the module of its subject. To add one, w
 `TABLES` below, and return its rows from a task. Its DDL, its comments, its copies and its page in the manual follow.
 """
 
-from commonshock.store.tables import forecast, industry, portfolio, risk_factors, treaties
+from commonshock.store.tables import catastrophes, forecast, industry, portfolio, risk_factors, treaties
 from commonshock.store.tables.assessment import (
     BacktestRow,
     BacktestSummary,
@@ -35,6 +35,7 @@ _IN_ORDER: tuple[type[Row], ...] = (
     Annual,
     Adjustment,
     AnnualLayer,
+    catastrophes.EventRow,
     # Its fits and calibration
     FrequencyFitRow,
     SeverityFitRow,
@@ -65,6 +66,7 @@ _IN_ORDER: tuple[type[Row], ...] = (
     portfolio.CapitalStep,
     portfolio.AllocationRow,
     portfolio.Exceedance,
+    catastrophes.OccurrenceExceedance,
     portfolio.TailCheck,
     # Treaties
     treaties.TreatyResult,
@@ -123,6 +125,7 @@ __all__ = [
     "StudiedLine",
     "Timing",
     "Version",
+    "catastrophes",
     "forecast",
     "industry",
     "portfolio",

@@ -24,6 +24,8 @@ class StudiedLine(LineRow):
     """The year whose exposure is simulated. NULL without an exposure, or where priced_exposure is stated."""
     currency: str | None
     """That of its amounts, if `study.currency` states it."""
+    basis: str
+    """What its counts, sizes and layers are of: claims, claims without events, occurrences, or event table."""
 
 
 class Annual(LineRow):

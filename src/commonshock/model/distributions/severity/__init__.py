@@ -17,7 +17,8 @@ To add a family:
 To make it part of the public library too, export it from `commonshock.model`, with `Args:` and an example in its
 docstring.
 
-`empirical.py` and `stand_in.py` hold the severities that are made from claims or from totals, not from parameters.
+`empirical.py`, `stand_in.py` and `event_losses.py` hold the severities that are made from claims, from totals or from
+an event loss table, and not from parameters.
 """
 
 from commonshock.model.distributions.severity.base import Parametric, Severity
