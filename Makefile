@@ -42,6 +42,7 @@ bench: .venv/development
 	done; \
 	$(if $(DATA),$(BIN)/python benchmarks/calibration.py "$(DATA)" || status=1;) \
 	$(BIN)/python benchmarks/forecast.py $(if $(DATA),"$(DATA)") || status=1; \
+	$(BIN)/python benchmarks/catastrophes.py $(if $(DATA),"$(DATA)") || status=1; \
 	exit $$status
 
 wheel-check: $(BIN)/uv

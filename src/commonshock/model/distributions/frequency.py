@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from scipy import special
 
 from commonshock.model.numerics.arrays import Counts, Floats
 
@@ -174,7 +175,7 @@ class Binomial(Frequency):
         return rng.binomial(int(self.n), np.minimum(self.p * shocks, 1.0))
 
     def chance_of_any(self, shocks: Floats) -> Floats:
-        return 1 - (1 - np.minimum(self.p * shocks, 1.0)) ** self.n
+        return -np.expm1(special.xlog1py(self.n, -np.minimum(self.p * shocks, 1.0)))
 
 
 FREQUENCIES: dict[str, type[Frequency]] = {kind.family: kind for kind in (Poisson, NegativeBinomial, Binomial)}
