@@ -18,6 +18,7 @@ from commonshock.model.distributions.frequency import FREQUENCIES
 from commonshock.model.distributions.severity import SEVERITIES
 from commonshock.settings.config import Config, sections_in
 from commonshock.settings.distributions import Distribution
+from commonshock.settings.exchange_rates import ExchangeRates
 from commonshock.store.tables import TABLES
 
 NOTICE = "<!-- Written by `make docs`. Edit the docstrings in the code, or docs/generate.py. -->"
@@ -56,10 +57,14 @@ def configuration():
     ]
     headings = {"source": "[[source]]", "line": "[line.NAME]", "treaty": "[[treaty]]"}
     shown = set()
+    # A rate by year is written as an exposure is, whose keys are described with the line's.
+    only_named_in = {ExchangeRates}
 
     def describe(title, section, level):
         shown.add(section)
         parts.extend([f"{level} {title}", inspect.getdoc(section), table(("Key", "Default", "Meaning"), keys(section))])
+        if section in only_named_in:
+            return
         nested = {}
         for name, field in section.model_fields.items():
             for inner in sections_in(field.annotation):

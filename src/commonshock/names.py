@@ -1,6 +1,7 @@
 """Matching the names that people type: columns, lines and configuration keys."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -12,6 +13,8 @@ def name_key(name: str) -> str:
 
 def line_key(name: str) -> str:
     """The same for lines, which neither punctuation at the ends nor the form of a letter tells apart."""
+    if re.fullmatch(r"[a-z]{1,3}-", name_key(name)):
+        return name_key(name)  # a grade, such as AA-
     letters = [letter for letter in unicodedata.normalize("NFKC", name) if unicodedata.category(letter) != "Cf"]
     punctuation = "".join(letter for letter in letters if unicodedata.category(letter).startswith("P"))
     return name_key("".join(letters)).strip(f" {punctuation}") or name_key(name)

@@ -67,9 +67,8 @@ def _valuations_added(source: Source, extract: Extract) -> Iterator[Finding]:
         yield ValuationsAdded(file=extract.file, rows=unchanged)
     elif source.mode == "transactions":
         # Instalments repeat their amounts too, so this is less sure.
-        column = source.as_of if looks_like_a_history else extract.reading.unmapped_valuations
-        if column:
-            yield ValuationsSummed(file=extract.file, column=column)
+        if looks_like_a_history or extract.reading.unmapped_valuations or extract.reading.has_running_totals:
+            yield ValuationsSummed(file=extract.file)
 
 
 def _unmatched_values(index: int, source: Source, standing: Sequence[Extract]) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from commonshock.findings import Finding
-from commonshock.findings.adjustments import NoClaimsToAdjust
+from commonshock.findings.adjustments import ExposureBlanks, NoClaimsToAdjust
 from commonshock.sql import statement
 from commonshock.store.database import Connection, insert
 from commonshock.store.tables import Reconciliation
@@ -137,6 +137,9 @@ def _adjustment_findings(
     has_development = any(line.settings.development for line in restated.lines.values())
     versions = [run.published.manifest(version) for version in run.published.versions()] if has_development else []
     for line_id, line in restated.lines.items():
+        exposure = line.settings.exposure
+        if exposure and exposure.file and exposure.blank_rows:
+            yield ExposureBlanks(line=line.name, file=exposure.file, rows=exposure.blank_rows)
         valuation = complete.valuations[line_id]
         yield from development_findings(line, restated.development.get(line_id), valuation, versions)
         if line_id not in members.outside:

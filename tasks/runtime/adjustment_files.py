@@ -29,7 +29,7 @@ def with_files_read(config: Config, workspace: Workspace, scratch: Path) -> Conf
     def fill_in(key: str, table: dict[str, Any], stated: ByYear, line_name: str) -> None:
         if stated.file:
             file = AuxiliaryFile.copied(workspace, key, stated.file, scratch)
-            table.update(sha256=file.sha256, values=_read_values(file, stated, line_name, scratch))
+            table.update(sha256=file.sha256, **_read_values(file, stated, line_name, scratch))
 
     for line_name, line in config.line.items():
         for key, adjustment in line.adjustments.items():
@@ -46,7 +46,8 @@ def with_files_read(config: Config, workspace: Workspace, scratch: Path) -> Conf
     return parse_config(values, str(workspace.config_file))
 
 
-def _read_values(file: AuxiliaryFile, adjustment: ByYear, line_name: str, scratch: Path) -> dict[int, float]:
+def _read_values(file: AuxiliaryFile, adjustment: ByYear, line_name: str, scratch: Path) -> dict[str, Any]:
+    """The keys that a run fills in."""
     year_column = adjustment.year or "year"
     value_column = adjustment.value or file.key.split(".")[-1]
     columns: dict[str, Any] = {year_column: "text", value_column: "number"}
@@ -61,7 +62,9 @@ def _read_values(file: AuxiliaryFile, adjustment: ByYear, line_name: str, scratc
         "Give each year one row; or add them up with sum = true; or, if the file holds several lines, name their "
         "column with `line`."
     )
-    return _by_year(file.name, rows, year_column, value_column, None if adjustment.sum else if_again)
+    values = _by_year(file.name, rows, year_column, value_column, None if adjustment.sum else if_again)
+    blank_rows = sum(int(row.values.get(sources.BLANKS) or 0) for row in rows)
+    return {"values": values, "blank_rows": blank_rows or None}
 
 
 def _read_rates(file: AuxiliaryFile, rates: ExchangeRates, scratch: Path) -> dict[str, dict[int, float]]:

@@ -147,7 +147,7 @@ def test_two_sources_must_not_read_the_same_claims(space):
 def test_a_change_of_currency_between_files(space):
     for name, sign in (("a_2023Q3.csv", "$"), ("a_2023Q4.csv", "€")):
         space.deliver(name, [(*row[:3], f"{sign}{row[3]}") for row in claims()])
-    assert "one currency" in space.run(status=1).err
+    assert "To convert them" in space.run(status=1).err
 
 
 def test_a_column_with_too_many_values_is_no_line(space):

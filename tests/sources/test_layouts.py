@@ -1,5 +1,6 @@
 """Headers of two rows or of none, merged cells, and periods in place of dates."""
 
+import duckdb
 import pytest
 import xlsxwriter
 from support.workbooks import save_workbook
@@ -10,6 +11,7 @@ TWO_ROWS = {
     "names below": ",,Paid,,Incurred,\nId,Date,Legal,Total,Legal,Total\n",
     "repeated headings": "Id,Date,Paid,Paid,Incurred,Incurred\n,,Legal,Total,Legal,Total\n",
     "pandas": "Id,Date,Paid,Paid,Incurred,Incurred\nUnnamed: 0_level_1,Unnamed: 1_level_1,Legal,Total,Legal,Total\n",
+    "signs and numbers": "Id,Date,Paid,,Incurred,\n#,of 2020,Legal,Total,Legal,Total\n",
     "under a title": "Loss run,,,,,\nId,Date,Paid,,Incurred,\n,,Legal,Total,Legal,Total\n",
 }
 
@@ -101,7 +103,13 @@ def test_a_column_of_periods(reader, cells, span, days):
 
 @pytest.mark.parametrize(
     ("start", "kind"),
-    [(b"<stata_dta><header>", "Stata"), (b"12345678DUCK@\0\0\0", "DuckDB"), (b"SQLite format 3\0", "`database`")],
+    [(b"<stata_dta><header>", "Stata"), (b"SQLite format 3\0", "`database`")],
 )
 def test_a_sound_file_of_another_kind_is_named(reader, start, kind):
     assert kind in reader.refusal(start + bytes(200))
+
+
+def test_a_duckdb_database_is_named(reader, tmp_path):
+    with duckdb.connect(tmp_path / "claims.duckdb") as database:
+        database.execute("CREATE TABLE claims AS SELECT 1 AS amount")
+    assert "a DuckDB database" in reader.refusal(tmp_path / "claims.duckdb")

@@ -55,9 +55,18 @@ def test_a_table_without_dates_is_refused(reader):
         ("Gross Incurred,Net Incurred", "{0}9.5,{0}7", ("Gross Incurred",)),
         ("Incurred 2022,Incurred 2023", "{0}1.5,{0}7", ("Incurred 2022",)),
         ("Claimed Amount,Close Amount", "{0}9.5,{0}7", ("Close Amount",)),
+        ("Maksettu,Reserve", "{0}1.5,{0}7", ("Maksettu", "Reserve")),
         ("Osa A,Osa B,Kaikki", "{0}1.5,0.25,{0}1.75", ("Kaikki",)),
     ],
-    ids=["parts", "parts and their sum", "gross and net", "two valuations", "claimed", "a sum in any language"],
+    ids=[
+        "parts",
+        "parts and their sum",
+        "gross and net",
+        "two valuations",
+        "claimed",
+        "a reserve",
+        "a sum in any language",
+    ],
 )
 def test_parts_of_the_cost_are_added_and_versions_of_it_are_not(reader, header, row, amount):
     rows = "".join(f"2020-01-1{n},{row.format(n)}\n" for n in range(1, 9))

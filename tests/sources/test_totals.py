@@ -37,8 +37,9 @@ def assert_tells_them(reader, rows, header="Id,Date,Amount", **keys):
         ",{year} Итог,{sum:.2f}",
         "Yhteensä,{year}-12-31,{sum:.0f}",
         "S{year},{year}-12-31,{sum:.2f}",
+        "S{year},{year}-12-31,{sum:.0f}",
     ],
-    ids=["blank id", "dated label", "undated label", "label for a date", "rounded", "like a claim"],
+    ids=["blank id", "dated label", "undated label", "label for a date", "rounded", "like a claim", "both"],
 )
 def test_subtotals_of_any_wording_on_either_side(reader, total, above, keys):
     assert_tells_them(reader, listing(blocks(), total, above), **keys)
@@ -107,3 +108,32 @@ def test_round_claims_with_blank_ids_are_hardly_ever_taken_for_totals(reader):
             for n, (claim, amount) in enumerate(zip(ids, amounts, strict=True))
         ]
         assert_tells_them(reader, [(row, False) for row in rows], claim_id="Id")
+
+
+def test_rows_go_with_the_totals_whose_label_or_place_they_have(reader):
+    rows = listing(blocks(), "Razem,{year}-12-31,{sum:.2f}\nSrednia,{year}-12-31,{year}.5")
+    rows = [(line, is_total) for text, is_total in rows for line in text.splitlines()]
+    assert_tells_them(reader, rows[1:])  # the first block no longer adds up
+
+
+def test_totals_that_are_carried_forward(reader):
+    rows, so_far = [], 0
+    for text, is_total in listing(blocks(), "{sum}"):
+        so_far += float(text) if is_total else 0
+        rows.append((f"Übertrag,2021-12-31,{so_far:.2f}" if is_total else text, is_total))
+    assert_tells_them(reader, rows)
+
+
+def test_one_round_match_is_no_proof_and_the_search_can_be_turned_off(reader):
+    rows = ["A1,2020-01-31,500", "A2,2020-01-31,500", ",2020-01-31,1000", "A4,2020-02-01,40"]
+    assert_tells_them(reader, [(row, False) for row in rows], claim_id="Id")
+    with_totals = listing(blocks(), ",{year}-12-31,{sum:.2f}")
+    assert_tells_them(reader, [(text, False) for text, _ in with_totals], find_subtotals=False)
+
+
+def test_small_amounts_that_nearly_add_up_by_chance_stay(reader):
+    for seed in range(10):
+        amounts = (1 + np.random.default_rng(seed).pareto(1.3, 60)).round(3)
+        assert_tells_them(
+            reader, [(f"K{n},{2010 + n // 6}-06-01,{amount}0", False) for n, amount in enumerate(amounts)]
+        )

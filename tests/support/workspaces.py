@@ -130,7 +130,7 @@ class Space(Tables):
         with self._prepared() as (_, aggregates):
             return Unpublished(aggregates)
 
-    def outcomes(self, sql):
+    def in_ledger(self, sql):
         """The rows of a query on the run's working database, in which the view `outcomes` has every row read."""
         with self._prepared() as (run, _), run.ledger() as connection:
             return connection.execute(sql).fetchall()

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding, gravest_first
 from commonshock.findings.claims import AmountsMissing
-from commonshock.findings.extracts import SheetsUnread
+from commonshock.findings.extracts import SheetsUnread, ValuationsSummed
 from commonshock.flows.industry import prepare_triangles
 from commonshock.flows.steps import prepare
 from commonshock.model.experience.summary import FEWEST_CLAIMS, FEWEST_YEARS
@@ -74,6 +74,8 @@ def _conclusion(findings: Sequence[Finding], has_a_model: bool) -> str:
         return "The files can be read, but a run's numbers would be wrong: settle the errors above first."
     if any(isinstance(finding, AmountsMissing | SheetsUnread) for finding in findings):
         return "The files can be read, but many claims may be missing: see the warnings above."
+    if any(isinstance(finding, ValuationsSummed) for finding in findings):
+        return "The files can be read, but claims may count more than once: see the warnings above."
     return "The checks pass."
 
 

@@ -216,3 +216,12 @@ class UnlikeAdjustedRecentYears(UnlikeRecentYears):
         "The calibrated model expects {direction} than the line had a year in {years}, after allowing for its "
         "{keys:list}: {gaps:list}."
     )
+
+
+class ExposureBlanks(Finding, code="exposure_blanks", level="warning", rank=Rank.BASIS):
+    """Rows of a file that is added up have no exposure."""
+
+    file: str
+    rows: int
+    wording = "{rows:,} rows of {file} have no value, and add nothing to its exposure."
+    remedy = "Fill them in, with 0 if that is right."

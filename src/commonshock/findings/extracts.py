@@ -176,7 +176,7 @@ class SummedTotals(TotalsExcluded, level="warning"):
         "{file}: rows whose amount is the sum of other rows are left out as subtotals: {rows:,}, beginning with "
         "{first_rows:list}."
     )
-    remedy = "If one is a claim, give it an id like the others', and move it away from those rows."
+    remedy = "If they are claims, set find_subtotals = false in the [[source]]."
 
 
 class SheetsUnread(Finding, code="sheets_unread", level="warning", rank=Rank.MISSING):
@@ -203,9 +203,11 @@ class ValuationsSummed(Finding, code="valuations_summed", level="warning", rank=
     """In `transactions` mode, a file seems to have a row for each claim and valuation."""
 
     file: str
-    column: str
-    wording = '{file} has a row for each claim and value of "{column}", and they were added up as movements.'
-    remedy = 'If each gives the whole claim so far, set as_of = "{column}" and mode = "update".'
+    wording = "{file}: each claim's rows look like its valuations, and they were added up as movements."
+    remedy = (
+        'If each gives the whole claim so far, name their dates with `as_of`, and set mode = "update". If they are '
+        "movements, set allow_repeats = true."
+    )
 
 
 class ReadDifferently(Finding, code="read_differently", level="warning", rank=Rank.DATA):

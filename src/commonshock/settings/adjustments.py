@@ -36,6 +36,8 @@ class ByYear(Layout):
     """The value for each year. A run fills these in from the file, for the manifest."""
     sha256: str | None = None
     """The hash of the file, which a run fills in likewise."""
+    blank_rows: int | None = None
+    """With `sum`, the file's rows that have no value, which a run fills in likewise."""
 
     @model_validator(mode="before")
     @classmethod

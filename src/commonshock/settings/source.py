@@ -119,6 +119,8 @@ class Mapping(Layout):
     own signs, name their column."""
     event: Name | None = None
     """The column that names the event of which a claim is a part. A blank is no event."""
+    find_subtotals: bool | None = None
+    """Set it to false to take no row for a subtotal by its arithmetic alone."""
 
     @field_validator("sheet", mode="before")
     @classmethod

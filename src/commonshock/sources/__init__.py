@@ -37,6 +37,7 @@ from commonshock.sources.readers.small_tables import (
 )
 
 __all__ = [
+    "BLANKS",
     "NOT_CLAIMS",
     "READER_VERSION",
     "ExposureProposal",

@@ -20,4 +20,4 @@ def test_a_claim_has_the_event_of_its_latest_word_and_a_blank_is_none(space, mod
     second = [("A", "motor", day, 30, "Flood 2"), ("D", "motor", day, 2, ""), ("E", "motor", day, 8, "n/a")]
     space.deliver("2023Q4.csv", [*((*row, "") for row in claims()), *first], (*HEADER, "Cat"))
     space.deliver("2024Q1.csv", second, (*HEADER, "Cat"))
-    assert space.outcomes(EVENTS) == expected
+    assert space.in_ledger(EVENTS) == expected

@@ -146,7 +146,9 @@ def test_an_exposure_is_added_up_from_policies(tmp_path):
         for cars in (0, 2.5, year - 2019, "")
     ]
     (tmp_path / "p.csv").write_text("Year,LOB,Cars\n" + "".join(policies))
-    found = space.aggregate().pairs("SELECT year, value FROM adjustments WHERE adjustment = 'exposure'")
+    results = space.aggregate()
+    assert "4 rows of p.csv have no value" in results.findings("exposure_blanks")[0]
+    found = results.pairs("SELECT year, value FROM adjustments WHERE adjustment = 'exposure'")
     assert found == {2020: 3.5, 2021: 4.5, 2022: 5.5, 2023: 6.5}
     (tmp_path / "p.csv").write_text("Year,LOB,Cars\n" + "".join(policies) + "2023,Motor,many\n")
     assert 'row 34, column "Cars": "many"' in space("check", status=1).err

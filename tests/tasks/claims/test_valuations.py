@@ -61,3 +61,15 @@ def test_without_as_of_the_advice_is_as_of_and_never_transactions(tmp_path):
 )
 def test_valuations_that_are_added_up_get_a_finding(tmp_path, source, code):
     assert stacked(tmp_path, source + QUICK).aggregate().findings(code)
+
+
+@pytest.mark.parametrize(("stamp", "advice"), [("{}-01-01", 'as_of = "Peil"'), ("age {}", "choose one with `keep`")])
+def test_valuations_are_told_by_their_amounts_under_any_name(tmp_path, stamp, advice):
+    space = Space(tmp_path)
+    rows = [
+        (*row[:4], stamp.format(year + 1)) for year in range(2020, 2024) for row in at(year) if year - row[2].year < 3
+    ]
+    space.deliver("all.csv", rows, (*HEADER, "Peil"))
+    refusal = space("check", status=1).err
+    assert advice in refusal
+    assert "transactions" not in refusal

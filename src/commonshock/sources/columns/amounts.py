@@ -48,6 +48,11 @@ class NumberStyle:
         return f"extract_number_with_{'point' if self.decimal == '.' else 'comma'}({cell})"
 
 
+def sum_of(table: Table, columns: Sequence[str], style: NumberStyle) -> str:
+    """SQL for the sum of a row's numbers in these columns."""
+    return f"list_sum([{', '.join(style.value(table.cell(column)) for column in columns)}])"
+
+
 def number_style(
     con: duckdb.DuckDBPyConnection, table: Table, columns: Sequence[str], stated: str | None, *, may_mix: bool = False
 ) -> NumberStyle:

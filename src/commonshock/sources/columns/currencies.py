@@ -1,5 +1,7 @@
 """Which currency signs and codes may mean the same money."""
 
+import unicodedata
+
 # A sign or a word that one currency has to itself, as that currency's code.
 CODES = {
     "€": "EUR",
@@ -57,7 +59,7 @@ SHARED_SIGNS = {
 
 def currency_of(sign: str) -> str:
     """The code, where the sign has only one, else the sign."""
-    sign = sign.upper().rstrip(".")
+    sign = unicodedata.normalize("NFKC", sign).upper().rstrip(".")
     return CODES.get(sign, sign)
 
 

@@ -1,16 +1,17 @@
 """The column that names each row's currency, found by its name or by its values."""
 
 import json
-import re
 
 import duckdb
 
 from commonshock.sources.columns.currencies import currency_of, same_currency
 from commonshock.sources.columns.header import Header
+from commonshock.sources.columns.header_words import CURRENCY, score, words_of
 from commonshock.sources.columns.table import Table, statement_on
 from commonshock.sql import statement
 
-CURRENCY_HEADER = re.compile(r"((claim|loss|payment)[ _]?)?(currency|ccy|curr)([ _]?code)?", re.IGNORECASE)
+# The only other words that the column's name may have. "Amount in Original Currency" is no such column.
+QUALIFIERS = {"claim", "loss", "payment", "code", "iso"}
 LONGEST_SIGN = 4
 MOSTLY = 0.8
 
@@ -18,7 +19,8 @@ MOSTLY = 0.8
 def currency_column(con: duckdb.DuckDBPyConnection, header: Header) -> str | None:
     """The first that is named for it, or else the first whose values are mostly currencies."""
     for name in header.unique_names:
-        if CURRENCY_HEADER.fullmatch(name):
+        own_words = set(words_of(name)) - QUALIFIERS
+        if own_words and all(score(word, CURRENCY) for word in own_words):
             return name
     for name in header.unique_names:
         cells = list(filter(None, header.sample_of(name)))

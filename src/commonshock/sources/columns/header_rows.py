@@ -42,34 +42,49 @@ def is_upper_row(upper: Record, lower: Record) -> bool:
 
 
 def goes_on_below(top: Sequence[Record], row: int) -> bool:
-    """Whether the row after this one, counted from 1, is the header's second and no data."""
+    """Whether the row after this one, counted from 1, is the header's second and no data. These three are:
+
+    Id, Incurred,     ,          Claim, Loss, Total          Date, Amount
+    # , Loss    , ALAE, 100%     No   , Date, Cost               , (EUR)
+    """
     if row + 1 >= len(top) or not is_upper_row(top[row - 1], top[row]):
         return False
-    pairs = list(zip(cleaned(top[row - 1]) + [""] * len(top[row]), cleaned(top[row]), strict=False))
-    parts = [part for _, part in pairs if part]
-    if not parts or any(NO_VALUE.fullmatch(part) and not UNIT.fullmatch(part) for part in parts):
-        return False
-    if all(name_key(heading) == name_key(part) for heading, part in pairs):
+    parts = cleaned(top[row])
+    headings = (cleaned(top[row - 1]) + [""] * len(parts))[: len(parts)]
+    if list(map(name_key, headings)) == list(map(name_key, parts)):
         return False  # the same header again
     below = top[row + 1 : row + 1 + ROWS_COMPARED]
-    over_numbers = [
-        part
-        for place, (_, part) in enumerate(pairs)
-        if part and any(has_digit(record[place]) for record in below if place < len(record))
-    ]
-    if not over_numbers:
-        return False
+    columns_below = [[record[place] for record in below if place < len(record)] for place in range(len(parts))]
+    names_numbers = [_names_numbers(part, cells) for part, cells in zip(parts, columns_below, strict=True)]
 
-    headings = [heading for heading, part in pairs if part]
-    has_parts = len(parts) > 1 and ("" in headings or len(set(headings)) < len(headings))
-    if not any(map(has_digit, parts)):
-        is_full = len(set(parts)) == filled_cells(top[row - 1]) >= FEWEST_NAMES_IN_A_FULL_ROW
-        return has_parts or is_full or all(map(UNIT.fullmatch, parts))
-    # Parts such as 2019 or Q1 look like data, but for the blanks under the other columns.
-    has_blanks_under_names = any(heading and not part for heading, part in pairs)
-    are_names = all(YEAR.fullmatch(part) or not NUMBER_OR_DATE.fullmatch(part) for part in parts)
-    spans_from_a_heading = bool(headings[0]) and headings.count("") >= len(headings) / 2
-    return has_blanks_under_names and are_names and spans_from_a_heading
+    spans_parts = any(
+        headings[place] in ("", headings[place - 1]) and names_numbers[place] and names_numbers[place - 1]
+        for place in range(1, len(parts))
+    )
+    filled = list(filter(None, parts))
+    if spans_parts or not any(names_numbers):
+        return spans_parts
+    are_words = not any(has_digit(part) or NO_VALUE.fullmatch(part) for part in filled)
+    has_a_part_without_a_heading = len(filled) > 1 and any(
+        part and not heading for heading, part in zip(headings, parts, strict=True)
+    )
+    is_full = len(set(filled)) == filled_cells(top[row - 1]) >= FEWEST_NAMES_IN_A_FULL_ROW
+    return (are_words and (has_a_part_without_a_heading or is_full)) or all(map(UNIT.fullmatch, filled))
+
+
+def _names_numbers(part: str, cells_below: Sequence[str]) -> bool:
+    """Whether a cell stands over numbers and is not written as they are: "Total" or "Section 1", but not "EUR 5"."""
+    numbers = list(filter(has_digit, cells_below))
+    if not (part and numbers) or (NO_VALUE.fullmatch(part) and not UNIT.fullmatch(part) and part != "%"):
+        return False
+    if YEAR.fullmatch(part):
+        return not any(YEAR.fullmatch(cell.strip()) for cell in numbers)
+    words = _words_in(part)
+    return bool(words) and words not in map(_words_in, numbers)
+
+
+def _words_in(cell: str) -> str:
+    return re.sub(r"[^\w%$€£¥]|[\d_]", "", cell.removesuffix("e0"))
 
 
 def headings_over(upper: Sequence[str], lower: Sequence[str], merged: Sequence[MergedCell]) -> list[str]:

@@ -11,6 +11,9 @@ CLEARLY_CLAIM_ID = 6  # the score of words such as "claim number"
 CLEARLY_EXPOSURE = 3  # the score of a word such as "exposure" or "payroll"
 CLEARLY_LINE = 4  # the score of a word such as "class" or "product"
 
+_PAID_ABROAD = "\\w*zahlung(en)?|bezahlt|reglements?|paye|pagado|pago|pagato|betaald"
+_OUTSTANDING_ABROAD = "ruckstellung|provisions?|pendiente|reservas?|riserva|voorziening"
+
 LOSS_DATE: Weights = {
     "loss|accident|incident|occurrence|occurred|occ|event|dol|schaden\\w*|sinistre|survenance"
     "|injur\\w*|doi|damage|unfall\\w*|schade\\w*|skade\\w*|siniestro|sinistro|ocurrencia": 5,
@@ -25,9 +28,9 @@ CALENDAR: Weights = {"\\w*date|dt|dol|\\w*datum|fecha|day|\\w*year|yr|ay|\\w*jah
 AMOUNT: Weights = {
     "incurred|incur|ultimate|aufwand|charge": 6,
     "amount|amt|cost|costs|loss|losses|claim|damage|severity|movement|\\w*betrag|montant|importe": 3,
-    "paid|payments?|settlement|settled|indemnity": 3,
+    f"{_PAID_ABROAD}|paid|payments?|settlement|settled|indemnity": 3,
     "total|gross": 2,
-    "outstanding|reserves?|estimate|os": 1,
+    f"outstanding|reserves?|estimate|os|{_OUTSTANDING_ABROAD}": 1,
     "net|claimed|recover\\w*|expenses?|fees?|cum|cumulative": -1,
     "id|no|nr|num|number|ref|code|count|year|date|age|postcode|zip|type|status|cause|ratio|rate|lag": -20,
     "premium|prem|deduct\\w*|excess|limit|coverage|insured|exposure": -20,
@@ -51,8 +54,9 @@ MOVEMENT: Weights = {
     "last": -1,
 }
 AS_OF: Weights = {"as ?(of|at)|e?valuation|valued|eval|val (date|dt|year)|extract|snapshot|\\w*stichtag": 1}
-PAID: Weights = {"paid|payments?": 1}
-OUTSTANDING: Weights = {"outstanding|reserves?|os|o s": 1}
+PAID: Weights = {f"paid|payments?|{_PAID_ABROAD}": 1}
+OUTSTANDING: Weights = {f"outstanding|reserves?|os|o s|{_OUTSTANDING_ABROAD}": 1}
+CURRENCY: Weights = {"currency|ccy|curr|wahrung|waehrung|devise|monnaie|moneda|moeda|divisa|valuta|waluta": 1}
 # A name that says that the amount is a total, and not a part.
 WHOLE: Weights = {"incurred|incur|ultimate|total": 1}
 # The words that say which figure of a claim a column holds, whatever part of the claim it is for.
@@ -67,7 +71,7 @@ RECOVERY: Weights = {"recover\\w*|salvage|subro\\w*|regress": 1}
 # The higher, the better a measure of the volume of business.
 EXPOSURE: Weights = {
     "exposures?|expo|exposition|(car|vehicle|policy|risk) years|payroll|mileage": 3,
-    "cars|vehicles|policies|employees|units|sum insured|tiv|\\w*cov|coverage": 2,
+    "cars|vehicles|policies|employees|units|miles|sum insured|tiv|\\w*cov|coverage": 2,
     "premium|prem|\\w*pramie|prime|gwp|gep": 1,
 }
 POLICY_ID: Weights = {"pol(icy|ice|iza)?|contract|vertrag\\w*": 1}

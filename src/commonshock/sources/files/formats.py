@@ -43,7 +43,7 @@ OTHER_KINDS = {
     rb"ARROW1\x00|FEA1\x00": ("an Arrow or Feather file", EXPORT_IT),
     rb"\x89HDF": ("an HDF5 file", EXPORT_IT),
     rb"\x00\x01\x00\x00Standard (Jet|ACE) DB": ("an Access database", EXPORT_IT),
-    rb".{8}DUCK.\x00": ("a DuckDB database", EXPORT_IT),
+    rb".{8}DUCK..\x00\x00": ("a DuckDB database", EXPORT_IT),
     rb"SQLite format 3\x00": ("an SQLite database", QUERY_IT),
 }
 

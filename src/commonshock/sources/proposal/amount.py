@@ -43,6 +43,10 @@ def amount_columns(
     parts = _parts_by_name(names)
     if len(parts) == 1:
         parts += _like_parts(parts[0], names, numbers)
+    if len(parts) == 1 and _is_only_outstanding(parts[0]):
+        # A reserve is never the whole cost, so the likeliest other amount is taken as what was paid.
+        parts = [name for name in names if not _is_only_outstanding(name)][:1] + parts
+        notes.append(f"{quoted(parts[-1])} is only what is still to be paid. Check that the amount has the rest.")
     if total := _total_of(parts, names, numbers):
         parts = [total]
     if len(parts) > 1:
@@ -82,6 +86,10 @@ def _parts_by_name(ranked: Sequence[str]) -> list[str]:
         parts = (total_paid[:1] or paid) + outstanding
         return list(dict.fromkeys(parts))  # each once
     return [best]
+
+
+def _is_only_outstanding(name: str) -> bool:
+    return bool(score(name, words.OUTSTANDING)) and not score(name, words.WHOLE)
 
 
 def _like_parts(best: str, ranked: Sequence[str], numbers: Samples) -> list[str]:

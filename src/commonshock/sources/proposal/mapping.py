@@ -10,13 +10,13 @@ import duckdb
 from commonshock.errors import DataError
 from commonshock.settings.source import Layout, Mapping
 from commonshock.sources.columns import header_words as words
-from commonshock.sources.columns.amounts import number_style
+from commonshock.sources.columns.amounts import number_style, sum_of
 from commonshock.sources.columns.currency_column import currencies_in, currency_column
 from commonshock.sources.columns.dates import read_dates
 from commonshock.sources.columns.header_search import candidate_headers, headless
 from commonshock.sources.columns.header_words import score
 from commonshock.sources.columns.table import Table, load_table, statement_on
-from commonshock.sources.columns.valuation_column import valuation_candidates, valuation_column
+from commonshock.sources.columns.valuation_column import are_running_totals, valuation_candidates, valuation_column
 from commonshock.sources.columns.workbench import workbench
 from commonshock.sources.files.formats import read_sheets
 from commonshock.sources.messages import quoted, quoted_list
@@ -24,7 +24,7 @@ from commonshock.sources.proposal.amount import amount_columns
 from commonshock.sources.proposal.loss_date import loss_date_column
 from commonshock.sources.proposal.policies import ExposureProposal, exposure_of
 from commonshock.sources.proposal.profiles import MOSTLY, ColumnProfile, alternatives_note, profile_columns
-from commonshock.sources.proposal.sheets import has_column_for, sheet_merit, sheets_to_read
+from commonshock.sources.proposal.sheets import has_column_for, leading_sheet, sheets_to_read
 
 MOST_LINES = 50  # a column with more distinct values is not taken for the line
 MOST_DATES_PER_CLAIM = 1.02  # a claim has one loss date, but for a few slips
@@ -63,7 +63,7 @@ def propose(
                 "The file has no header row, so `columns` names its columns, and only their values are a guide."
             )
         headers = candidate_headers(sheets, layout)
-        header = max(headers, key=sheet_merit)
+        header = leading_sheet(headers)
         names = header.unique_names
         if len(names) < 2 or not header.sample:
             raise DataError("no table with a header and rows was found.\nCheck that it is a claim extract.")
@@ -87,7 +87,7 @@ def _roles(
     columns = [column for column in columns if column.name not in amount]
     line = _line(columns, notes)
     columns = [column for column in columns if column.name != line]
-    claims = _claims(con, table, columns, loss_date, line, notes)
+    claims = _claims(con, table, columns, loss_date, line, amount, notes)
     if not claims.as_of:
         notes += _as_of_note(columns)
     currency = _currency(con, table, notes)
@@ -147,6 +147,7 @@ def _claims(
     columns: Sequence[ColumnProfile],
     loss_date: str,
     line: str | None,
+    amount: Sequence[str],
     notes: list[str],
 ) -> _Claims:
     candidates = [
@@ -166,11 +167,17 @@ def _claims(
         repeats = rows - claims
         one_date_each = dated_claims <= MOST_DATES_PER_CLAIM * claims
         valuations = valuation_candidates(table.header, [loss_date, column.name]) if repeats else []
-        if as_of := valuation_column(con, table, valuations, column.name, line):
+        so_far = repeats > 0 and _have_running_totals(con, table, column.name, line, amount)
+        if as_of := valuation_column(con, table, valuations, column.name, line, has_running_totals=so_far):
             notes.append(
                 f"Claims have a row for each value of {quoted(as_of)}, taken as valuations: the latest stands."
             )
             return _Claims(column.name, as_of=as_of)
+        if so_far and not has_column_for(table.header, words.MOVEMENT):
+            notes.append(
+                "Each claim's rows look like its valuations. Name their dates with as_of, or choose one with keep."
+            )
+            return _Claims(column.name)
         if repeats and _are_merged_down(table, column.name):
             notes.append("Claims have several rows each under one merged id, which are added up.")
             return _Claims(column.name, are_movements=True)
@@ -189,6 +196,16 @@ def _claims(
             return _Claims(column.name)
         notes.append(f"{quoted(column.name)} is not a claim id: it has {claims:,} distinct values in {rows:,} rows.")
     return _Claims()
+
+
+def _have_running_totals(
+    con: duckdb.DuckDBPyConnection, table: Table, claim_id: str, line: str | None, amount: Sequence[str]
+) -> bool:
+    try:
+        style = number_style(con, table, amount, None, may_mix=True)
+    except DataError:
+        return False  # `_open_formats` notes why
+    return are_running_totals(con, table, claim_id, line, sum_of(table, amount, style))
 
 
 def _are_merged_down(table: Table, column: str) -> bool:

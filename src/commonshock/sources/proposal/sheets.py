@@ -12,7 +12,18 @@ from commonshock.sources.messages import quoted, quoted_list
 REPEATED_SHARE = 0.5
 
 
-def sheet_merit(header: Header) -> tuple[bool, int, int]:
+def leading_sheet(headers: Sequence[Header]) -> Header:
+    """The best of the sheets whose like ones have the most rows between them."""
+
+    def merit(header: Header) -> tuple[bool, int, int, int]:
+        has_rows, roles_named, rows = _sheet_merit(header)
+        with_like_sheets = sum(other.sheet.text.lines for other in headers if not other.missing(header.unique_names))
+        return has_rows, roles_named, with_like_sheets, rows
+
+    return max(headers, key=merit)
+
+
+def _sheet_merit(header: Header) -> tuple[bool, int, int]:
     """The best sheet has rows; then it names both a loss date and an amount; then it is the longest."""
     if not header.sample:
         return False, 0, header.sheet.text.lines
@@ -54,7 +65,7 @@ def _name(header: Header) -> str:
 
 
 def _repeats(header: Header, other: Header, mapping: Mapping) -> bool:
-    columns = (mapping.loss_date, *((mapping.claim_id,) if mapping.claim_id else mapping.amount))
+    columns = (mapping.loss_date, *mapping.amount)
 
     def claims(of: Header) -> set[tuple[str, ...]]:
         return set(zip(*map(of.sample_of, columns), strict=True))

@@ -7,14 +7,14 @@ import duckdb
 
 from commonshock.names import name_key
 from commonshock.settings.source import Mapping
-from commonshock.sources.columns.amounts import NumberStyle, number_style
+from commonshock.sources.columns.amounts import NumberStyle, number_style, sum_of
 from commonshock.sources.columns.as_of import ValuationColumn, read_valuations
 from commonshock.sources.columns.currency_column import currencies_in, currency_column
 from commonshock.sources.columns.date_spellings import Order
 from commonshock.sources.columns.dates import DateColumn, read_dates
 from commonshock.sources.columns.header import Header
 from commonshock.sources.columns.table import Table, load_table, statement_on
-from commonshock.sources.columns.valuation_column import valuation_candidates, valuation_column
+from commonshock.sources.columns.valuation_column import are_running_totals, valuation_candidates, valuation_column
 from commonshock.sources.messages import quoted
 from commonshock.sources.readers.filters import RowFilter
 from commonshock.sources.readers.reading import Reading, Valuations
@@ -52,12 +52,19 @@ def read_claim_table(
 
     _insert(con, table, mapping, rows, dates, numbers, valuations, row_filter)
     reviewed = review(con, table, mapping, rows, identifier)
+    claim_id = mapping.claim_id or ""
+    amount = sum_of(table, mapping.amount, numbers)
+    has_running_totals = bool(claim_id) and are_running_totals(con, table, claim_id, mapping.line, amount)
+    stacked_by = valuation_column(
+        con, table, of_valuations, claim_id, mapping.line, has_running_totals=has_running_totals
+    )
     reading = Reading(
         rows=table.rows,
         span=dates.span,
         as_of=valuations.as_of,
         valuations=Valuations(days=valuations.days),
-        unmapped_valuations=valuation_column(con, table, of_valuations, mapping.claim_id or "", mapping.line),
+        unmapped_valuations=stacked_by,
+        has_running_totals=has_running_totals,
         currency=numbers.currency,
         currency_column=of_currencies,
         named_currencies=tuple(currencies_in(con, table, of_currencies)) if of_currencies else (),

@@ -76,6 +76,7 @@ def _joined(readings: Sequence[Reading]) -> Reading:
         as_of=max((each.as_of for each in readings if each.as_of), default=None),
         valuations=Valuations(days=tuple({day for each in readings for day in each.valuations.days})),
         unmapped_valuations=next(filter(None, (each.unmapped_valuations for each in readings)), None),
+        has_running_totals=any(each.has_running_totals for each in readings),
         currency=signs[0] if len(signs) == 1 else None,
         currency_column=next(filter(None, (each.currency_column for each in readings)), None),
         named_currencies=tuple(dict.fromkeys([*named, *(signs if len(signs) > 1 else ())])),

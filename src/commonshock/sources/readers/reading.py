@@ -48,6 +48,8 @@ class Reading(BaseModel):
     valuations: Valuations = Valuations()
     unmapped_valuations: str | None = None
     """A column by which the file has a row for each claim and valuation, where `as_of` is not mapped."""
+    has_running_totals: bool = False
+    """Whether the rows of a claim seem each to give all of it so far."""
     currency: str | None = None
     """The code or sign written with the amounts. Compare two with `same_currency`."""
     currency_column: str | None = None

@@ -36,7 +36,10 @@ def review(
     last_dated_row, largest_amount, labelled_totals, rough_id_count, mangled_id = summary
     if last_dated_row < table.header.row + table.rows:
         con.execute(statement("sources/mark_foot"), vars(rows) | {"last_dated": last_dated_row})
-    summed_totals, warnings = set_totals_aside(con, table, rows, identifier, largest_amount)
+    summed_totals: list[int] = []
+    warnings: list[str] = []
+    if mapping.find_subtotals is not False:
+        summed_totals, warnings = set_totals_aside(con, table, rows, identifier, largest_amount)
     if labelled_totals:
         warnings += totals_that_disagree(con, rows, summed_totals)
     if mapping.claim_id and 0 < rough_id_count <= 2 * FEW_IDS:  # a margin, since the count is approximate

@@ -23,6 +23,7 @@ from commonshock.sources.files.formats import read_sheets
 from commonshock.sources.messages import quoted
 
 YEAR_DIGITS = 4
+BLANKS = ""  # no column has this name
 ColumnKinds = Mapping[str, Literal["text", "number"]]
 
 
@@ -78,21 +79,25 @@ def read_sums(
 ) -> list[TableRow]:
     """A table that may be long, such as one of policies, with its column of numbers added up by its columns of text.
 
-    Each sum has the number of its first row.
+    Each sum has the number of its first row, and under `BLANKS` how many of its rows have no number.
     """
     (summed,) = (column for column, kind in columns.items() if kind == "number")
     keys = [column for column in columns if column != summed]
     ordered: ColumnKinds = {summed: "number", **dict.fromkeys(keys, "text")}
     with _selected(con, path, layout, ordered, name, scratch, limits.ROWS) as (query, width):
         key_names = ", ".join(f"key_{number}" for number in range(len(keys)))
-        groups = con.execute(statement_on("sums", rows=query, keys=key_names), {"names": list(ordered)}).fetchall()
+        groups = con.execute(
+            statement_on("summed_table", rows=query, keys=key_names), {"names": list(ordered)}
+        ).fetchall()
         rows = []
-        for first_row, misfit, unreadable, total, *values in groups:
+        for first_row, misfit, unreadable, total, blanks, *values in groups:
             if misfit:
                 raise _misfit(misfit, width)
             if unreadable:
                 raise _not_a_number(unreadable["row"], summed, unreadable["text"])
-            rows.append(TableRow(first_row, {summed: total, **dict(zip(keys, values, strict=True))}))
+            rows.append(
+                TableRow(first_row, {summed: total, BLANKS: float(blanks), **dict(zip(keys, values, strict=True))})
+            )
     return rows
 
 

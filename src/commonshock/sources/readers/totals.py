@@ -7,8 +7,9 @@ import duckdb
 import numpy as np
 
 from commonshock.sources.columns.header import Header
+from commonshock.sources.columns.header_rows import has_digit
 from commonshock.sources.columns.table import Table, statement_on
-from commonshock.sources.readers.sums import Summands, Totals, find_totals
+from commonshock.sources.readers.subtotals import Summands, TotalRows, find_totals
 from commonshock.sql import statement
 
 # A long table is searched to its end only if so many first rows show a total, or some amount is half their sum.
@@ -29,13 +30,14 @@ class SheetRows:
 
 
 def identifying_column(header: Header, mapped: list[str]) -> str | None:
-    """Of the columns that are not mapped, the first that has another value in most rows, as an id has."""
+    """Of the columns that are not mapped, the first that has another number in most rows, as an id has."""
     if header.sheet.text.lines > FIRST_ROWS:
         return None  # it would slow the load, and a long table has enough blocks to prove its totals
     taken = set(map(header.position, mapped))
     for name in header.unique_names:
         values = set(header.sample_of(name)) - {""}
-        if header.position(name) not in taken and len(values) > NEARLY_UNIQUE * len(header.sample):
+        is_numbered = sum(map(has_digit, values)) > NEARLY_UNIQUE * len(header.sample)
+        if header.position(name) not in taken and is_numbered:
             return name
     return None
 
@@ -46,10 +48,10 @@ def set_totals_aside(
     """Gives the numbers of the rows that were set aside, and warnings of those that were not."""
     query = statement_on("summands", identifier=table.cell(identifier) if identifier else "NULL::VARCHAR")
 
-    def search(last_row: int) -> tuple[Summands, Totals]:
+    def search(last_row: int) -> tuple[Summands, TotalRows]:
         columns = con.execute(query, vars(rows) | {"last_row": last_row}).fetchnumpy()
         summands = Summands(**{name: np.asarray(column) for name, column in columns.items()})
-        return summands, find_totals(summands) if summands.amount.size > 1 else Totals([], [])
+        return summands, find_totals(summands)
 
     summands, found = search(FIRST_ROWS)
     last_row = table.header.row + table.rows

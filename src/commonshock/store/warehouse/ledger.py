@@ -47,6 +47,8 @@ def id_advice(extract: Extract) -> str:
         return f'the file has a row for each claim and valuation, so set as_of = "{column}"'
     if extract.is_history:
         return "give each claim one row at each valuation, or choose among its rows with `keep`"
+    if extract.reading.has_running_totals:
+        return "they look like a claim's valuations, so name their dates with `as_of`, or choose one with `keep`"
     return 'if they are movements on a claim, set mode = "transactions"'
 
 

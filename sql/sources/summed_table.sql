@@ -5,6 +5,7 @@ SELECT
     min(row_number) FILTER (misfit),
     min({{'row': row_number, 'text': texts[1]}}) FILTER (NOT abs(number) < 1e18),
     sum(try_cast(number AS DECIMAL(38, 15)))::DOUBLE,
+    count(*) - count(number),
     {keys}
 FROM ({rows}) AS small_table(row_number, misfit, texts, number, {keys})
 GROUP BY {keys}
