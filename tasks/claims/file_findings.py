@@ -63,12 +63,12 @@ def _valuations_added(source: Source, extract: Extract) -> Iterator[Finding]:
         return
     unchanged = extract.reading.valuations.unchanged_rows
     looks_like_a_history = unchanged >= max(FEWEST_REPEATS, UNCHANGED_SHARE * extract.reading.rows)
+    may_be_a_history = looks_like_a_history or extract.reading.unmapped_valuations or extract.reading.has_running_totals
     if looks_like_a_history and not source.claim_id:
         yield ValuationsAdded(file=extract.file, rows=unchanged)
-    elif source.mode == "transactions":
+    elif may_be_a_history and source.mode == "transactions":
         # Instalments repeat their amounts too, so this is less sure.
-        if looks_like_a_history or extract.reading.unmapped_valuations or extract.reading.has_running_totals:
-            yield ValuationsSummed(file=extract.file)
+        yield ValuationsSummed(file=extract.file)
 
 
 def _unmatched_values(index: int, source: Source, standing: Sequence[Extract]) -> Iterator[Finding]:

@@ -28,6 +28,7 @@ from commonshock.sources.proposal.policies import ExposureProposal
 from commonshock.sources.readers.claims import read_extract
 from commonshock.sources.readers.reading import NOT_CLAIMS, READER_VERSION, Reading
 from commonshock.sources.readers.small_tables import (
+    BLANKS,
     TableRow,
     column_names,
     read_numbers,

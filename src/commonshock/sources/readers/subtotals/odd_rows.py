@@ -28,7 +28,8 @@ def odd_totals(rows: Summands) -> list[int]:
     """The numbers of the odd rows that are totals, whether those stand under their blocks or above them."""
     if rows.odd.all() or not rows.odd.any():
         return []
-    return sorted(max(_totals_below(rows), _totals_below(rows.upside_down), key=len))
+    below, above = _totals_below(rows), _totals_below(rows.upside_down)
+    return sorted(below if len(below) >= len(above) else above)
 
 
 def _totals_below(rows: Summands) -> list[int]:

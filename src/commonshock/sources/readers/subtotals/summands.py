@@ -50,7 +50,7 @@ class TotalRows(NamedTuple):
 
 
 def digits_agreeing(total: float, error: float) -> float:
-    """How unlikely it is that an amount meets a sum so nearly: 1,000 has no such digits, and 5,380.75 has nearly six."""
+    """How unlikely an amount is to meet a sum so nearly: 1,000 has no such digits, and 5,380.75 has nearly six."""
     significant = f"{abs(total):.2f}".replace(".", "").strip("0")
     by_roundness = math.log10(int(significant or 1))
     by_error = math.log10(max(abs(total) / max(2 * abs(error), CENT), 1))
