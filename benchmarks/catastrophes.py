@@ -24,7 +24,12 @@ def both_bases(folder: Path) -> None:
     for line, file in PUBLIC_FILES.items():
         example = (EXAMPLES / f"{line}-occurrences/commonshock.toml").read_text(encoding="utf-8")
         merged = re.sub('files = ".*"', f'files = "{(folder / file).as_posix()}"', example)
-        for basis, config in (("claims", merged.replace('treat = "merge", ', "")), ("occurrences", merged)):
+        bases = {
+            "claims": merged.replace('treat = "merge", ', ""),
+            "occurrences": merged,
+            "occurrences from 2 claims": merged.replace("days = 3", "days = 3, fewest_claims = 2"),
+        }
+        for basis, config in bases.items():
             tables = studied(f"{config}\n[study]\niterations = 20000\n")
             (found,), (verdict,) = tables["calibration"], tables["verdicts"]
             layers = max(row["layer"] for row in tables["layer_cv"])

@@ -18,6 +18,7 @@ FALSE_ALARM = 0.001
 FEWEST_IN_ANY_EVENT = 5
 # A busy stretch is this quantile of a year's windows, less what Poisson noise adds to that quantile.
 BUSY_QUANTILE = 0.9
+QUANTILE_OF_YEARS = 0.6
 # The variance of what else moves the rate from window to window, relative to its square.
 UNEVENNESS = 0.02
 
@@ -29,18 +30,26 @@ def fewest_claims(losses: LossDays, window_days: int) -> int:
     daily = np.bincount(inside.days - inside.first, inside.counts).astype(float)
     years = np.array_split(daily, math.ceil(len(daily) / DAYS_A_YEAR))
     chance = FALSE_ALARM / len(daily)
-    busiest = max(_ordinary_mean(year, window_days, chance) for year in years)
-    return max(_too_many(busiest, chance), FEWEST_IN_ANY_EVENT)
+    means = np.array([_ordinary_daily_mean(year, chance) * window_days for year in years])
+    busy = np.array([_busy_mean(year, window_days) for year in years])
+    # Seasons and weekdays come every year. The long aftermath of one catastrophe does not.
+    peak_ratios = np.divide(busy, means, out=np.ones_like(means), where=means > 0)
+    usual_peak = max(float(np.quantile(peak_ratios, QUANTILE_OF_YEARS, method="higher")), 1.0)
+    return max(_too_many(float(means.max()) * usual_peak, chance), FEWEST_IN_ANY_EVENT)
 
 
-def _ordinary_mean(daily: Floats, window_days: int, chance: float) -> float:
-    """The mean number of claims in a window of one year, in a busy stretch without events."""
-    ordinary = daily
-    while (is_ordinary := ordinary < _too_many(ordinary.mean(), chance)).any() and not is_ordinary.all():
-        ordinary = ordinary[is_ordinary]
+def _ordinary_daily_mean(daily: Floats, chance: float) -> float:
+    """Of one year, without the days that have too many claims for the mean of the others."""
+    while (is_ordinary := daily < _too_many(daily.mean(), chance)).any() and not is_ordinary.all():
+        daily = daily[is_ordinary]
+    return float(daily.mean())
+
+
+def _busy_mean(daily: Floats, window_days: int) -> float:
+    """The mean number of claims in a window, in a busy stretch of one year."""
     windows = np.convolve(daily, np.ones(window_days), mode="same")
     busy = float(np.quantile(windows, BUSY_QUANTILE))
-    return max(float(ordinary.mean()) * window_days, busy - special.ndtri(BUSY_QUANTILE) * math.sqrt(busy))
+    return busy - float(special.ndtri(BUSY_QUANTILE)) * math.sqrt(busy)
 
 
 def _too_many(mean: float, chance: float) -> int:

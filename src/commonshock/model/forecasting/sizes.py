@@ -9,6 +9,8 @@ from commonshock.model.numerics.arrays import Counts, Flags, Floats
 
 # A plain mean would move with one claim, and a mean of logarithms does not see the upper layers.
 CAPPED_AT_QUANTILE = 0.995
+# A thin line has so many claims capped all the same, down to this quantile, or one large loss would pass for a shock.
+FEWEST_CAPPED, LOWEST_CAP = 1.5, 0.9
 # With few claims, their squared CV is drawn towards an exponential's, as if by this many more claims.
 USUAL_SQUARED_CV, CLAIMS_OF_PRIOR = 1.0, 2
 # A year's share of loss that limits stop is drawn towards that of all years, as if by this many of their claims.
@@ -39,7 +41,8 @@ def yearly_multiples(excesses: Excesses) -> ShockedSizes:
     """By how much all the usual claims would have to be multiplied to give each year's capped mean."""
     is_positive = excesses.values > 0
     positive, weights = excesses.values[is_positive], excesses.claims[is_positive]
-    cap = float(np.quantile(positive, CAPPED_AT_QUANTILE, weights=weights, method="inverted_cdf"))
+    level = max(min(CAPPED_AT_QUANTILE, 1 - FEWEST_CAPPED / weights.sum()), LOWEST_CAP)
+    cap = float(np.quantile(positive, level, weights=weights, method="inverted_cdf"))
     capped = np.minimum(excesses.values, cap)
     counts = excesses.by_year(1.0)
     means = excesses.by_year(capped) / np.maximum(counts, 1)
