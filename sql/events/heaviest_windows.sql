@@ -18,11 +18,16 @@ WITH free_days AS (
         max(day) OVER ahead AS last_day,
         sum(claims) OVER ahead AS claim_count,
         sum(loss::DECIMAL(38, 15)) OVER ahead AS loss
-    FROM free_days JOIN event_rules USING (line_id)
+    FROM free_days
+    JOIN event_rules USING (line_id)
+    JOIN lines USING (line_id)
+    JOIN (SELECT line_id, DATE '0001-01-01' + ordinal - 1 AS day, fewest_claims FROM event_thresholds) USING (line_id, day)
     WINDOW ahead AS (
         PARTITION BY line_id, stretch ORDER BY day - DATE '2000-01-01' RANGE BETWEEN CURRENT ROW AND days - 1 FOLLOWING
     )
+    -- A stray claim just before the year's end must not take a storm that came after it into the old year.
     QUALIFY claim_count >= fewest_claims
+        AND (year_of(day, end_month) = year_of(last_day, end_month) OR claims >= 0.05 * claim_count)
 ), spread AS (
     SELECT *, first_day + unnest(range(last_day - first_day + 1))::INTEGER AS day FROM windows
 ), compared AS (

@@ -1,11 +1,14 @@
--- The working tables in which events are found. The run fills `event_sources` and `event_rules`.
+-- The working tables in which events are found. The run fills all but the last.
 
 -- For each source: whether a column names its events, and whether its losses have only periods for dates.
 CREATE OR REPLACE TABLE event_sources (source INTEGER, is_named BOOLEAN, has_periods BOOLEAN);
 
--- For each line: its window, the fewest claims that make one an event, and what is to be done with its events.
--- `fewest_claims` is NULL where no windows are sought.
-CREATE OR REPLACE TABLE event_rules (line_id INTEGER, days INTEGER, fewest_claims BIGINT, treatment VARCHAR);
+-- For each line: the length of its windows, what is to be done with its events, and whether those are the named ones.
+-- Where they are, windows are sought only to warn of them.
+CREATE OR REPLACE TABLE event_rules (line_id INTEGER, days INTEGER, treatment VARCHAR, is_by_name BOOLEAN);
+
+-- The fewest claims that make an event of the window that begins on a day. Day 1 is 1 January of the year 1.
+CREATE OR REPLACE TABLE event_thresholds (line_id INTEGER, ordinal INTEGER, fewest_claims BIGINT);
 
 -- `code` is the name without its case, and is NULL for a window.
 CREATE OR REPLACE TABLE events (

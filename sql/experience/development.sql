@@ -31,9 +31,10 @@ WITH snapshot_dates AS (
     LEFT JOIN snapshot_dates USING (source, as_of)
     LEFT JOIN (SELECT *, true AS is_last_word FROM last_words) USING (line_id, position)
     WHERE problem IS NULL AND CASE mode WHEN 'snapshot' THEN is_last_word ELSE NOT replaced END
+        AND hash(source, id_line, claim_id) NOT IN (SELECT hash(source, id_line, claim_id) FROM removed_claims)
         AND NOT EXISTS (
             FROM treated_days AS removed
-            WHERE treatment = 'remove' AND removed.line_id = rows.line_id AND day = loss_date
+            WHERE claim_id IS NULL AND treatment = 'remove' AND removed.line_id = rows.line_id AND day = loss_date
                 AND code IS NOT DISTINCT FROM lower(event)
         )
     UNION ALL

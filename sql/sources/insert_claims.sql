@@ -71,7 +71,7 @@ SELECT
     loss_date,
     amount,
     if(extract_is_missing(cause_text), NULL, cause_text),
-    if(extract_is_missing(event_text), NULL, event_text),
+    if(extract_is_missing(event_text) OR regexp_full_match(event_text, '(?i)0+(?:\.0+)?|no?|false'), NULL, event_text),
     valued_on,
     currency,
     problem,

@@ -23,7 +23,7 @@ from commonshock.tasks.experience.annual_figures import (
 from commonshock.tasks.experience.chosen_lines import lines_to_study, tables_without_line
 from commonshock.tasks.experience.complete_years import CompleteYears, find_complete_years
 from commonshock.tasks.experience.development_checks import development_findings
-from commonshock.tasks.experience.event_tables import treaties_across_occurrences, with_event_table
+from commonshock.tasks.experience.event_tables import modelled_loss, treaties_across_occurrences, with_event_table
 from commonshock.tasks.experience.events import treat_events
 from commonshock.tasks.experience.line import AggregatedLine
 from commonshock.tasks.experience.membership import Membership, basis_findings, membership
@@ -59,12 +59,12 @@ def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggre
         complete = find_complete_years(connection, run, loaded.extracts, by_id)
         _write_lines(connection, by_id, complete)
         members = membership(complete, by_id)
-        events = treat_events(connection, run.config, loaded.extracts, by_id, members.outside)
+        by_id = {line_id: replace(line, in_book=line_id not in members.outside) for line_id, line in by_id.items()}
+        events = treat_events(connection, run.config, loaded.extracts, by_id, modelled_loss(lines.values()))
         restated = restate(connection, loaded.extracts, _as_stated(by_id, complete, members))
         for line_id, adjusted in restated.lines.items():
             by_id[line_id] = replace(
                 by_id[line_id],
-                in_book=line_id not in members.outside,
                 end_month=complete.calendar.end_month,
                 adjustments=adjusted.adjustments,
                 trend_failures=adjusted.trend_failures,

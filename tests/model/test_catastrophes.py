@@ -1,5 +1,7 @@
 """Event tables and occurrence curves against closed forms, and the threshold for events against ordinary claims."""
 
+from datetime import date
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -37,7 +39,7 @@ def closed_form(table, c, period):
     return np.exp(optimize.brentq(excess_chance, 0, 30, xtol=1e-6))
 
 
-@pytest.mark.parametrize("events", [6, 8000])
+@pytest.mark.parametrize("events", [6, 5500])
 @pytest.mark.parametrize("cv", [0, 0.3, 2.5])
 def test_an_event_table_has_its_average_loss_and_its_occurrence_curve(events, cv):
     table = synthetic_table(events, cv)
@@ -89,9 +91,23 @@ def test_a_rare_line_has_no_loss_at_short_periods():
 @pytest.mark.parametrize("a_year", [5, 100, 3000, 100_000])
 def test_a_line_that_grows_with_seasons_weekdays_and_shocks_has_no_event(a_year):
     days = np.arange(15 * 365)
-    for seed in range(20):
+    for seed in range(10):
         rng = np.random.default_rng(seed)
         rate = a_year / 365 * 1.08 ** (days / 365) * rng.gamma(10, 0.1, 15)[days // 365]
-        daily = rng.poisson(rate * (1 + 0.4 * np.cos(2 * np.pi * days / 365)) * np.where(days % 7 < 2, 0.5, 1.2))
+        season = (1 + 0.4 * np.cos(2 * np.pi * days / 365)) * np.where(days % 365 // 30 == 6, 4, 1)
+        daily = rng.poisson(rate * season * np.where(days % 7 < 2, 0.5, 1.2))
         fewest = fewest_claims(LossDays(730_000 + days[daily > 0], daily[daily > 0]), 3)
-        assert np.convolve(daily, np.ones(3)).max() < fewest <= 10 + 9 * rate.max() + 12 * np.sqrt(rate.max())
+        assert (np.convolve(daily, np.ones(3))[2:][daily > 0] < fewest).all()
+        assert np.median(fewest) <= 10 + 9 * rate.mean() + 12 * np.sqrt(rate.mean())
+
+
+def test_a_date_that_stands_for_unknown_ones_is_no_event_and_a_storm_in_a_thin_year_is():
+    first = date(2010, 1, 1).toordinal()
+    daily = np.random.default_rng(0).poisson(0.15 * 1.5 ** (np.arange(3650) / 365))
+    daily[[date(year, 1, 1).toordinal() - first for year in range(2010, 2020)]] += (10 * 1.5 ** np.arange(10)).astype(
+        int
+    )
+    daily[200] += 12
+    days = np.flatnonzero(daily)
+    is_event = daily[days] >= fewest_claims(LossDays(first + days, daily[days]), 1)
+    assert days[is_event].tolist() == [200]

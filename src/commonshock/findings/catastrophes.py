@@ -22,6 +22,15 @@ class SmallEventsNoticed(EventsNoticed, level="info"):
     pass
 
 
+class EventsUnnamed(Finding, code="events_unnamed", level="warning", rank=Rank.FRAGILE):
+    """A few days hold far more claims than chance allows, and the line's `event` column names no event for them."""
+
+    share: float
+    largest: tuple[str, ...]
+    wording = "Claims that name no event crowd into a few days, with {share:.0%} of the loss: {largest:clauses}."
+    remedy = "They count one by one. Give them a name in the file, or drop `event` to have events found by their days."
+
+
 class EventsTreated(Finding, code="events_treated", level="info"):
     """A line's events are merged into occurrences, or removed."""
 
@@ -44,7 +53,11 @@ class EventLossMissing(Finding, code="event_loss_missing", level="warning", rank
     """Events are removed from a line, and no catastrophe line takes their place."""
 
     loss_a_year: float
-    wording = "Without its events the book lacks {loss_a_year:,.0f} of loss a year, as read, and its worst years."
+    modelled_loss: float
+    wording = (
+        "Without its events the book lacks {loss_a_year:,.0f} of loss a year, as read, and its worst years. Its event "
+        "tables put back {modelled_loss:,.0f}."
+    )
     remedy = 'Add a line with an `event_table`, or set treat = "merge".'
 
 
@@ -75,15 +88,15 @@ class EventTableRead(Finding, code="event_table_read", level="info"):
     annual_average_loss: float
     uncertainty: str
     wording = (
-        "{file} has {events:,} events, at a rate of {rate:,.4g} a year and an annual average loss of "
-        "{annual_average_loss:,.6g}. {uncertainty}"
+        "{file} has an annual average loss of {annual_average_loss:,.2f}, and {rate:,.4g} occurrences a year. "
+        "Events: {events:,}. {uncertainty}"
     )
 
 
 class DeviationUnread(Finding, code="deviation_unread", level="warning", rank=Rank.FIT):
-    """An event loss table may have a standard deviation under a name that is not known."""
+    """An event loss table may have a standard deviation or an exposure under a name that is not known."""
 
     file: str
     columns: str
-    wording = "Each event of {file} costs just its mean, and {columns} was not read."
-    remedy = 'If that is its standard deviation, name it, as in event_table = {{ file = "{file}", sd = ... }}.'
+    wording = "{file} has {columns}, which was not read."
+    remedy = "If that is the standard deviation, a part of it or the exposure, name it with `sd` or `exposure`."

@@ -60,7 +60,7 @@ class LineSettings(YearBounds):
     threshold: NonNegative = 0.0
     """Claims below this are not reliably reported, and are excluded. It is in each year's own prices."""
     limit: Positive | None = None
-    """Claims are capped here, and one that reaches it is taken as censored."""
+    """Claims are capped here, and one that reaches it is taken as censored. A merged event is capped as one."""
     frequency: FrequencyChoice | None = None
     """A family, alone or with its parameters. By default Poisson, or binomial if the counts are steadier."""
     severity: SeverityChoice | None = None

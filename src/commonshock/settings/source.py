@@ -118,7 +118,7 @@ class Mapping(Layout):
     """The column that names each row's currency, for `study.exchange_rates` to convert. Where the amounts carry their
     own signs, name their column."""
     event: Name | None = None
-    """The column that names the event of which a claim is a part. A blank is no event."""
+    """The column that names the event of which a claim is a part. A blank, `0` or `No` is no event."""
     find_subtotals: bool | None = None
     """Set it to false to take no row for a subtotal by its arithmetic alone."""
 

@@ -133,12 +133,15 @@ def test_bare_years_need_a_column_of_events(tmp_path):
 def test_the_chain_ladder_does_not_see_removed_events(tmp_path):
     found = []
     for name, rows in (("with", ALL), ("without", ORDINARY)):
-        space = Space(
-            tmp_path / name, f'{WITH_IDS}{QUICK}[line.motor]\nevents = "remove"\ndevelopment = "chain_ladder"'
-        )
+        keys = '[line.motor]\nevents = "remove"\ndevelopment = "chain_ladder"'
+        space = Space(tmp_path / name, f'{WITH_IDS}event = "Cat"\n{QUICK}{keys}')
         for year in (2021, 2022, 2023):
             known = [(*row[:3], row[3] / (1 + (row[2].year == year))) for row in rows if row[2].year <= year]
-            space.deliver(f"a_{year}Q4.csv", [row for row in known if row[0][0] == "C" or year > 2021])
+            space.deliver(
+                f"a_{year}Q4.csv",
+                [(*row, "storm" if row[0][0] != "C" and year > 2021 else 0) for row in known],
+                (*HEADER, "Cat"),
+            )
         found.append(space.aggregate().query("FROM adjustments"))
     assert found[0] == found[1]
 
@@ -167,7 +170,7 @@ def test_an_event_table_joins_the_book_and_is_archived(tmp_path):
         "SELECT return_period, loss FROM occurrence_exceedance WHERE line = 'wind' AND model = 'forecast'"
     )
     assert [curve[period] for period in (7, 10, 50, 75)] == [0, 1000, 1000, 5000]
-    assert not space.query("FROM findings WHERE level = 'error' OR code IN ('event_loss_missing', 'files_unused')")
+    assert not space.query("FROM findings WHERE level = 'error' OR code = 'files_unused'")
     (tmp_path / "inbox/wind.csv").unlink()
     assert "is reproduced" in space("reproduce", 1).out
 
@@ -184,6 +187,7 @@ def test_the_parts_of_a_deviation_are_added(tmp_path):
         ("4,0.1,,0,0,9", "row 5 has no mean loss"),
         ("4,0.1,5,3,2,10", "row 5 has a standard deviation that no beta"),
         ("4,0.1,50,0,0,9", "row 5 has a mean loss above its exposure"),
+        (",0.62,6000,0,0,18000", "row 5 has the sum of the other rows"),
         ("2,0.1,5,0,0,9", 'event "2", in row 3, has more than one row'),
     ],
 )
@@ -191,3 +195,44 @@ def test_an_impossible_event_is_refused(tmp_path, row, fault):
     refusal = with_table(tmp_path, f"{TABLE}{row}\n")("check", status=1).err
     assert f"inbox/wind.csv: {fault}" in refusal
     assert "line.wind.event_table" in refusal
+
+
+def test_a_stray_claim_does_not_take_a_storm_into_the_old_year(tmp_path):
+    new_year = storm("N", date(2021, 1, 1), (60,), 900)
+    rows = [row for row in ORDINARY if row[2].year != 2020 or row[2].month < 12] + storm(
+        "S", date(2020, 12, 30), (1,), 5000
+    )
+    results = workspace(tmp_path, 'events = "merge"', rows=rows + new_year).aggregate()
+    assert results.query("SELECT year FROM events") == [{"year": 2021}]
+
+
+def test_an_occurrence_has_the_cause_with_the_most_loss(tmp_path):
+    rows = [(*row, "wind") for row in ALL] + [("F", "motor", date(2019, 6, 11), 999, "fire")]
+    space = workspace(tmp_path, 'events = "merge"', rows=rows, source='cause = "Cause"', header=(*HEADER, "Cause"))
+    assert space.in_ledger("SELECT DISTINCT cause FROM outcomes WHERE leads") == [("wind",)]
+
+
+def test_a_storm_that_the_column_does_not_name_is_a_warning(tmp_path):
+    rows = [(*row, "Hail" if row in HAIL else "") for row in ALL]
+    space = workspace(tmp_path, 'events = "merge"', rows=rows, source='event = "Cat"', header=(*HEADER, "Cat"))
+    results = space.aggregate()
+    assert events_of(results) == PLANTED[:1]
+    assert "2021-12-31 to 2022-01-01" in results.findings("events_unnamed")[0]
+
+
+@pytest.mark.parametrize(("rate", "is_missing"), [(0.001, True), (15, False)])
+def test_removed_events_need_a_table_of_their_size(tmp_path, rate, is_missing):
+    space = with_table(tmp_path, f"Rate,Mean\n{rate},1000\n", '[line.motor]\nevents = "remove"', WITH_IDS + QUICK)
+    space.deliver("a.csv", ALL)
+    assert bool(space.aggregate().findings("event_loss_missing")) == is_missing
+
+
+def test_the_units_in_a_tables_header_are_heeded(tmp_path):
+    table = "Rate (%),Mean Loss (JPY),SD of hazard\n2,1000,5\n0.5,5000,5\n"
+    results = with_table(tmp_path, table).aggregate()
+    assert "annual average loss of 45.00" in results.findings("event_table_read")[0]
+    assert '"SD of hazard"' in results.findings("deviation_unread")[0]
+    assert (
+        "its losses are in JPY"
+        in with_table(tmp_path, table, study=f'{QUICK}currency = "EUR"\n')("check", status=1).err
+    )

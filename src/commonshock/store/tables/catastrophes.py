@@ -6,7 +6,7 @@ from commonshock.store.tables.lines import LineRow
 
 
 class EventRow(LineRow):
-    """The events that began in a line's counted years. One with fewer than `fewest_claims` is not listed."""
+    """The events that reach into a line's counted years. One with fewer than `fewest_claims` is not listed."""
 
     table = "events"
     event: str
