@@ -24,6 +24,7 @@ def both_bases(folder: Path) -> None:
     for line, file in PUBLIC_FILES.items():
         example = (EXAMPLES / f"{line}-occurrences/commonshock.toml").read_text(encoding="utf-8")
         merged = re.sub('files = ".*"', f'files = "{(folder / file).as_posix()}"', example)
+        merged = merged.replace(", fewest_claims = 2", "")
         bases = {
             "claims": merged.replace('treat = "merge", ', ""),
             "occurrences": merged,

@@ -52,6 +52,12 @@ def test_a_year_of_one_claim_and_a_total_of_totals(reader, total):
     assert_tells_them(reader, [*listing(amounts, total), (grand_total, True)], claim_id="Id")
 
 
+def test_a_grand_total_that_looks_like_a_claim(reader):
+    amounts = blocks()
+    claims = [row for row in listing(amounts, "") if not row[1]]
+    assert_tells_them(reader, [*claims, (f"K9,2021-12-31,{sum(map(sum, amounts.values())):.2f}", True)], claim_id="Id")
+
+
 def test_years_within_lines(reader):
     rows = []
     for seed, line in enumerate(("Motor", "Fire")):

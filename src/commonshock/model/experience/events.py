@@ -5,6 +5,7 @@ So a window is judged against the largest of three means: its year's, that of th
 dates in the line's other years. With 100 claims a year, all three are about 0.8 in three days, and an event needs 10.
 """
 
+import math
 from datetime import date
 
 import numpy as np
@@ -20,6 +21,8 @@ FEWEST_IN_ANY_EVENT = 5
 # The weeks around a window are so many windows long. Their mean is this quantile, less what Poisson noise adds to it.
 WINDOWS_AROUND, BUSY_QUANTILE = 15, 0.7
 FEWEST_YEARS_TO_RECUR = 3
+# With fewer empty days than this, their share says little of the mean.
+LEAST_EMPTY_SHARE = 0.3
 # The variance of what else moves the rate from window to window, relative to its square.
 UNEVENNESS = 0.02
 # Means are rounded up to steps of this much in their logarithm, so that few are worked out.
@@ -56,7 +59,10 @@ def _yearly_means(daily: Floats, years: Counts) -> Floats:
         ordinary = daily[years == year]
         while ordinary.max() >= _too_many(ordinary.mean()):
             ordinary = ordinary[ordinary < _too_many(ordinary.mean())]
-        means[years == year] = ordinary.mean()
+        # Small events swell that mean, and hardly touch the share of empty days, which is exp(-mean) without them.
+        empty_share = float(np.mean(ordinary == 0))
+        by_empty_days = -math.log(empty_share) if empty_share >= LEAST_EMPTY_SHARE else math.inf
+        means[years == year] = min(float(ordinary.mean()), by_empty_days)
     return means
 
 

@@ -25,6 +25,8 @@ DIGITS_OF_PROOF, LEAST_COVERED = 6, 0.5
 DIGITS_OF_A_ROUNDED_BLOCK = 2.5
 # One block of so many rows, whose sum agrees to so many digits, is proof for an odd row and a doubt for any other.
 ROWS_OF_A_DOUBT, DIGITS_OF_A_DOUBT = 3, 5
+# The sum of a whole table of so many rows, to so many digits, is proof for any row.
+ROWS_OF_A_GRAND_TOTAL, DIGITS_OF_A_GRAND_TOTAL = 10, 4
 # A table is in the order of its years or lines if they change no more than this many times as often as they must.
 MOST_RUNS_PER_GROUP = 2
 
@@ -69,7 +71,9 @@ def _totals_below(rows: Summands, tolerance: float) -> TotalRows:
         is_whole_table = length == rows.amount.size - 1 and (is_exact or agreeing >= DIGITS_OF_A_ROUNDED_BLOCK)
         is_striking = agreeing >= DIGITS_OF_A_DOUBT + math.log10(len(starts)) / 2
         if length >= ROWS_OF_A_DOUBT and (is_striking or is_whole_table):
-            (found.certain if rows.odd[block.total] else found.doubtful).append(int(rows.row_number[block.total]))
+            is_grand_total = is_whole_table and length >= ROWS_OF_A_GRAND_TOTAL and agreeing >= DIGITS_OF_A_GRAND_TOTAL
+            is_certain = rows.odd[block.total] or is_grand_total
+            (found.certain if is_certain else found.doubtful).append(int(rows.row_number[block.total]))
     return found
 
 
