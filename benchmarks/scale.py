@@ -44,7 +44,8 @@ FROM read_csv($files, auto_detect = false, header = true,
 
 def write_and_read(root, rows, files):
     """Writes the extracts, and gives the seconds that a bare read of them takes."""
-    paths = [str(root / "inbox" / f"synthetic_{2024 + part}Q1.csv") for part in range(files)]
+    # Dated soon after the last loss, or the lines would seem to have stopped.
+    paths = [str(root / "inbox" / f"claims_2024-01-0{part + 1}.csv") for part in range(files)]
     with duckdb.connect(str(root / "bare.duckdb")) as bare:
         bare.execute("SET enable_progress_bar = false")
         for part, path in enumerate(paths):
