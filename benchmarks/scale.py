@@ -45,7 +45,7 @@ FROM read_csv($files, auto_detect = false, header = true,
 def write_and_read(root, rows, files):
     """Writes the extracts, and gives the seconds that a bare read of them takes."""
     # Dated soon after the last loss, or the lines would seem to have stopped.
-    paths = [str(root / "inbox" / f"claims_2024-01-0{part + 1}.csv") for part in range(files)]
+    paths = [str(root / "inbox" / f"synthetic_2024-01-0{part + 1}.csv") for part in range(files)]
     with duckdb.connect(str(root / "bare.duckdb")) as bare:
         bare.execute("SET enable_progress_bar = false")
         for part, path in enumerate(paths):
