@@ -78,7 +78,7 @@ def main():
     size = parser.parse_args()
     joint, peak = measure([book(range(size.lines), size.years)])
     singly, _ = measure([book([line], size.years) for line in range(size.lines)])
-    print(f"Jointly {joint:.1f} s, singly {singly:.1f} s, each under three models and with its risk measures.\n")
+    print(f"Jointly {joint:.1f} s, singly {singly:.1f} s, each under every model and with its risk measures.\n")
     return report([("Peak GB", peak, 2), ("Jointly over singly", joint / singly, 1.5)])
 
 
