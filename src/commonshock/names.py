@@ -20,6 +20,11 @@ def line_key(name: str) -> str:
     return name_key("".join(letters)).strip(f" {punctuation}") or name_key(name)
 
 
+def without_accents(text: str) -> str:
+    """As in "Annee" for "Année"."""
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, with a space before it; empty if none is near."""
     by_key = {name_key(candidate): candidate for candidate in known}

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
 
 import duckdb
 
@@ -62,9 +61,9 @@ class DateColumn:
     """The ways in which it is written, for the user to read: the commonest first."""
     warnings: tuple[str, ...]
 
-    def days_as_json(self, side: Literal["start", "end"]) -> str:
-        """The first or the last day of each spelling, for SQL to look up."""
-        days = [{"spelling": text, "day": getattr(meaning, side).isoformat()} for text, meaning in self.ranges.items()]
+    def first_days_as_json(self) -> str:
+        """The first day of each spelling, for SQL to look up."""
+        days = [{"spelling": text, "day": meaning.start.isoformat()} for text, meaning in self.ranges.items()]
         return json.dumps(days)
 
 

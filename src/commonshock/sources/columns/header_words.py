@@ -1,7 +1,8 @@
 """What the words of a column's name say about its role. A score above zero makes the column a candidate."""
 
 import re
-import unicodedata
+
+from commonshock.names import without_accents
 
 # Each pattern adds its weight once, if it matches whole words of the name.
 Weights = dict[str, int]
@@ -86,5 +87,5 @@ def score(name: str, weights: Weights) -> int:
 def words_of(name: str) -> list[str]:
     """In lower case and without accents. Both "ClaimNo2" and "claim #2" have "claim", "no" and "2"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name)
-    unaccented = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    unaccented = without_accents(spaced)
     return re.findall(r"[^\W_]+", unaccented.casefold().replace("#", " no "))

@@ -17,12 +17,11 @@ from commonshock.sources.columns.table import Table, load_table, statement_on
 from commonshock.sources.columns.valuation_column import are_running_totals, valuation_candidates, valuation_column
 from commonshock.sources.messages import quoted
 from commonshock.sources.readers.filters import RowFilter
-from commonshock.sources.readers.reading import Reading, Valuations
+from commonshock.sources.readers.reading import TOTALS_NAMED, Reading, Valuations
 from commonshock.sources.readers.review import review
 from commonshock.sources.readers.totals import SheetRows, identifying_column
 
 NO_TEXT = "NULL::VARCHAR"
-ROWS_NAMED = 5
 
 
 def read_claim_table(
@@ -69,7 +68,7 @@ def read_claim_table(
         currency_column=of_currencies,
         named_currencies=tuple(currencies_in(con, table, of_currencies)) if of_currencies else (),
         labelled_totals=reviewed.labelled_totals,
-        summed_totals=tuple(f"row {row}" for row in reviewed.summed_totals[:ROWS_NAMED]),
+        summed_totals=tuple(f"row {row}" for row in reviewed.summed_totals[:TOTALS_NAMED]),
         summed_total_count=len(reviewed.summed_totals),
         unmatched_values=tuple(row_filter.unmatched(con)),
         detected=table.detected | {"decimal": numbers.decimal, "date_format": dates.style},
@@ -123,7 +122,7 @@ def _insert(
     )
     parameters = {
         "sheet": table.header.sheet.name,
-        "dates": dates.days_as_json("start"),
+        "dates": dates.first_days_as_json(),
         "date_column": mapping.loss_date,
         "amount_columns": list(mapping.amount_columns),
         "line_column": mapping.line,

@@ -14,14 +14,13 @@ from commonshock.sources.columns.workbench import workbench
 from commonshock.sources.files.formats import read_sheets
 from commonshock.sources.messages import about, quoted
 from commonshock.sources.readers.claim_table import read_claim_table
-from commonshock.sources.readers.reading import Reading, Valuations
+from commonshock.sources.readers.reading import TOTALS_NAMED, Reading, Valuations
 from commonshock.sources.readers.totals import SheetRows
 from commonshock.sql import statement
 
 SEVERAL_SHEETS = f'To read them all, state sheet = "{EVERY_SHEET}". Or name one with `sheet`, or list some.'
 # This many claims on two sheets, and this share of the smaller, are no chance.
 FEWEST_REPEATS, REPEATED_SHARE = 3, 0.3
-TOTALS_NAMED = 5
 
 
 def read_extract(

@@ -9,6 +9,8 @@ from commonshock.sources.columns.periods import YEAR_SPANS, Span
 READER_VERSION = 3
 """Raise it with any change that makes the same bytes and mapping give other rows, or another `Reading`."""
 
+TOTALS_NAMED = 5
+
 NOT_CLAIMS = (
     "blank row",
     "total row",

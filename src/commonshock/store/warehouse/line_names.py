@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from dataclasses import dataclass
 from commonshock.errors import DataError
 from commonshock.findings import Finding
 from commonshock.findings.claims import LinesAlike, LineSpellingsJoined, RenameUnmatched
-from commonshock.names import line_key, listed_in_quotes, name_key
+from commonshock.names import line_key, listed_in_quotes, name_key, without_accents
 from commonshock.settings.config import Config
 from commonshock.store.database import Connection, fetch
 from commonshock.store.warehouse.history import Extract
@@ -97,8 +96,7 @@ def _near_misses(rows_by_line: dict[str, int]) -> Iterator[Finding]:
 
 
 def _plain_words(name: str) -> str:
-    unaccented = "".join(letter for letter in unicodedata.normalize("NFKD", name) if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", unaccented.casefold()))
+    return " ".join(re.findall(r"[^\W_]+", without_accents(name).casefold()))
 
 
 def _is_slip(first: str, second: str) -> bool:
