@@ -1,4 +1,4 @@
-"""Measure what twenty treaties add to the simulation of ten synthetic lines, under three models.
+"""Measure what twenty treaties add to the simulation of ten synthetic lines, under every model of the book.
 
 There are two bases: all that a run simulates, which is the lines' histories and the joint years, and the bare joint
 years without even their risk measures. Exits with 1 if a target is missed.
@@ -27,6 +27,7 @@ from commonshock.tasks.treaties.prices import treaty_results
 LINES = [f"line{number}" for number in range(10)]
 MONEY = {"premium": 1e6, "payout": [0.4, 0.3, 0.2, 0.1], "discount_rate": 0.03, "loading": {"sd": 0.2, "capital": 0.05}}
 MOST = 2
+MOST_FOR_THE_HARDEST = 3
 
 
 def mixed():
@@ -73,11 +74,14 @@ def joint_seconds(treaties, years):
     book = share(lines, config.portfolio)
     start = time.process_time()
     plan = from_terms(config.treaty, in_book=set(LINES))
-    bounds = {line.name: [*line.layers, *plan.programme.layers_of(line.name)] for line in lines}
+    bounds = {line.name: plan.programme.main_layers(line.name, line.layers) for line in lines}
+    further = {line.name: plan.programme.layers_of(line.name) for line in lines}
     for model in BOOK_MODELS:
         models = {line.name: line.under(model) for line in lines}
         consumers = [TreatyAccumulator(plan.programme, years)] if treaties else []
-        hand_out(joint_years(models, bounds, book.sharing_under(model), years=years, seed=1), consumers)
+        hand_out(
+            joint_years(models, bounds, book.sharing_under(model), years=years, seed=1, further=further), consumers
+        )
         for accumulator in consumers:
             treaty_results(plan, accumulator, model, config.portfolio.levels)
     return time.process_time() - start
@@ -88,7 +92,7 @@ def main():
     parser.add_argument("--years", type=int, default=100_000)
     parser.add_argument("--repeats", type=int, default=3)
     size = parser.parse_args()
-    joint_seconds(mixed(), 1000)  # so that the engines are loaded
+    joint_seconds(all_on_all(), 1000)  # so that the engines are loaded
     histories = history_seconds(size.years)
     runs = [[joint_seconds(each, size.years) for each in ([], mixed(), all_on_all())] for _ in range(size.repeats)]
     bare, usual, hardest = map(statistics.median, zip(*runs, strict=True))
@@ -96,14 +100,14 @@ def main():
         ("A mixed programme", "Histories and joint years", (histories + usual) / (histories + bare), MOST),
         ("A mixed programme", "Joint years alone", usual / bare, MOST),
         ("Each on every line", "Histories and joint years", (histories + hardest) / (histories + bare), MOST),
-        # A year costs in proportion to its bands, and here each line has 46 instead of 6.
-        ("Each on every line", "Joint years alone", hardest / bare, None),
+        # Here each line has 46 slices instead of 6.
+        ("Each on every line", "Joint years alone", hardest / bare, MOST_FOR_THE_HARDEST),
     ]
     print(f"Without treaties, the histories take {histories:.1f} CPU seconds and the joint years {bare:.1f}.\n")
     print("| Twenty treaties | Base | Time with them, over without | At most |\n|---|---|---|---|")
-    missed = [bool(most and ratio > most) for *_, ratio, most in ratios]
+    missed = [ratio > most for *_, ratio, most in ratios]
     for (treaties, base, ratio, most), miss in zip(ratios, missed, strict=True):
-        print(f"| {treaties} | {base} | {ratio:.2f} | {most or 'no target'}{', MISSED' * miss} |")
+        print(f"| {treaties} | {base} | {ratio:.2f} | {most}{', MISSED' * miss} |")
     return any(missed)
 
 

@@ -18,11 +18,13 @@ from commonshock.model.distributions.frequency import FREQUENCIES
 from commonshock.model.distributions.severity import SEVERITIES
 from commonshock.settings.config import Config, sections_in
 from commonshock.settings.distributions import Distribution
+from commonshock.settings.edits import LISTS_OF_TABLES
 from commonshock.settings.exchange_rates import ExchangeRates
 from commonshock.store.tables import TABLES
 
 NOTICE = "<!-- Written by `make docs`. Edit the docstrings in the code, or docs/generate.py. -->"
 LIBRARY = [f"commonshock.model{part}" for part in ("", ".closed_forms", ".engines", ".treaties")]
+LIBRARY.append("commonshock.notebook")
 
 
 def table(headers, rows):
@@ -55,7 +57,10 @@ def configuration():
         "is fitted\nor detected. An unknown key is an error. Column and line names match without regard to case or "
         "spacing. There is an\nexample in [First run](first-run.md).",
     ]
-    headings = {"source": "[[source]]", "line": "[line.NAME]", "treaty": "[[treaty]]"}
+    headings = {
+        "line": "[line.NAME]",
+    }
+    headings |= {name: f"[[{name}]]" for name in LISTS_OF_TABLES}
     shown = set()
     # A rate by year is written as an exposure is, whose keys are described with the line's.
     only_named_in = {ExchangeRates}

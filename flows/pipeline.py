@@ -58,6 +58,8 @@ def pipeline(
     shocks: list[ShockOverride] = [],  # noqa: B006
     make_current: Literal["auto", "yes", "no"] = "auto",
     force: bool = False,
+    what_if: bool = False,
+    overrides: list[str] = [],  # noqa: B006
 ) -> State[Any]:
     """Ingest, validate, aggregate, fit, calibrate, simulate and publish a new version.
 
@@ -71,6 +73,8 @@ def pipeline(
         shocks: Values of c and b to simulate, for single lines.
         make_current: Whether BI tools get this version. With auto, they do unless it is a what-if or backdated.
         force: Publish even if nothing is new.
+        what_if: Publish a version that does not become current.
+        overrides: Settings for this run alone, each as KEY=VALUE, such as study.plan_year=2027. They make it a what-if.
     """
     context = FlowRunContext.get()
     assert context and context.flow_run
@@ -87,6 +91,8 @@ def pipeline(
                     note=note or None,
                     force=force or expects_version,
                     make_current=MAKE_CURRENT[make_current],
+                    what_if=what_if,
+                    settings=tuple(filter(str.strip, overrides)),
                     lines=tuple(lines),
                     iterations=iterations,
                     seed=seed,

@@ -1,7 +1,7 @@
 """The order of the steps. The Prefect flow, `--direct`, `check` and `reproduce` all run these.
 
 Ingest, reconcile, validate and aggregate the claims; fit, calibrate, assess, simulate, forecast and judge each line;
-join the lines into a book and simulate that; validate the results, and publish them.
+join the lines into a book and simulate that, with its scenarios and programmes; validate the results, and publish them.
 """
 
 from collections.abc import Sequence
@@ -10,15 +10,18 @@ from dataclasses import dataclass
 from commonshock.findings import gravest_first
 from commonshock.findings.portfolio import BookEmpty
 from commonshock.flows.industry import industry_study
+from commonshock.names import name_key
 from commonshock.outcome import Outcome
 from commonshock.request import Request
-from commonshock.settings.config import load_config
+from commonshock.settings.config import Config, load_config
 from commonshock.store.published import postgres
 from commonshock.store.published.manifest import Manifest
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import LoadedExtracts, ingest, store_loads
 from commonshock.tasks.claims.reconcile import reconcile
 from commonshock.tasks.claims.validate import validate_claims
+from commonshock.tasks.decisions.programmes import plan_programmes
+from commonshock.tasks.decisions.scenarios import plan_scenarios
 from commonshock.tasks.experience.aggregate import Aggregates, aggregate
 from commonshock.tasks.experience.since_last_version import compare_with_last
 from commonshock.tasks.experience.validate import validate_annual
@@ -34,8 +37,10 @@ from commonshock.tasks.lines.judge import judge
 from commonshock.tasks.lines.nothing_to_study import nothing_to_study
 from commonshock.tasks.lines.occurrences import occurrences_outside_the_book
 from commonshock.tasks.lines.record import BookLine, CalibratedLine, lines_of
+from commonshock.tasks.portfolio.plan import PortfolioPlan
 from commonshock.tasks.portfolio.share import share
-from commonshock.tasks.portfolio.simulate import PortfolioPlan, simulate_portfolio
+from commonshock.tasks.portfolio.simulate import simulate_portfolio
+from commonshock.tasks.publishing.changes import changes_since_last
 from commonshock.tasks.publishing.publish import already_published, describe, publish, update_copies, way_back
 from commonshock.tasks.publishing.validate import validate_results
 from commonshock.tasks.risk_factors.plan import weigh_factors
@@ -51,8 +56,9 @@ class StudiedLines(StageResult):
     """Those of them that are in the book, each with its forecast."""
 
 
-def run_pipeline(workspace: Workspace, request: Request) -> Outcome:
-    config = load_config(workspace.config_file)
+def run_pipeline(workspace: Workspace, request: Request, config: Config | None = None) -> Outcome:
+    """One whole run. A `config` takes the place of the workspace's file."""
+    config = config or load_config(workspace.config_file, request.edits)
     if config.postgres:
         postgres.require_driver()
     with real_run(workspace, config, request) as run:
@@ -67,7 +73,9 @@ def run_pipeline(workspace: Workspace, request: Request) -> Outcome:
             return _nothing_new(run, standing, loaded)
         since_last_version = compare_with_last(run, aggregates)
         results = study(run, aggregates)
-        return _publish(run, manifest, together(results, since_last_version))
+        return _publish(
+            run, manifest, together(results, since_last_version, changes_since_last(run, manifest, results))
+        )
 
 
 def prepare(run: Run, loaded: LoadedExtracts) -> Aggregates:
@@ -126,18 +134,31 @@ def study_lines(run: Run, aggregates: Aggregates) -> StudiedLines:
 
 
 def study_book(run: Run, aggregates: Aggregates, studied: StudiedLines) -> StageResult:
-    """From the calibrated lines to the book's capital and the treaties' prices."""
+    """From the calibrated lines to the book's capital, the treaties' prices, and the scenarios and programmes."""
+    plan = plan_book(run, aggregates, studied.book)
+    if not plan:
+        return StageResult(findings=[BookEmpty()] if studied.lines else [])
+    with run.step("portfolio"):
+        return together(plan, simulate_portfolio(plan))
+
+
+def plan_book(run: Run, aggregates: Aggregates, lines: Sequence[BookLine]) -> PortfolioPlan | None:
+    """None if there is nothing in the book."""
     config = run.config
     has_other_portfolios = config.factors and config.factors.runs_alone
-    if not (studied.book or has_other_portfolios):
-        return StageResult(findings=[BookEmpty()] if studied.lines else [])
+    if not (lines or has_other_portfolios):
+        return None
     with run.step("share"):
-        book = share(studied.book, config.portfolio)
-    with run.step("portfolio"):
-        treaties = plan_treaties(run, aggregates.lines, book.lines)
+        book = share(lines, config.portfolio)
+    with run.step("plan"):
+        in_book = {name_key(line.name) for line in lines}
+        outside = {name_key(line.name) for line in aggregates.lines if not line.in_book}
+        treaties = plan_treaties(run, book.lines, outside)
         risk_factors = weigh_factors(run, config.factors, aggregates.lines, book.lines) if config.factors else None
-        simulated = simulate_portfolio(PortfolioPlan(config, book, treaties, risk_factors))
-    return together(book, treaties, risk_factors or StageResult(), simulated)
+        scenarios = plan_scenarios(config, book.lines, treaties.programme.ceded)
+        programmes = plan_programmes(config, in_book, outside)
+    plan = PortfolioPlan(config, book, treaties, risk_factors, scenarios, programmes)
+    return plan.publishing(book, treaties, risk_factors or StageResult(), scenarios, programmes)
 
 
 def _publish(run: Run, manifest: Manifest, results: StageResult) -> Outcome:

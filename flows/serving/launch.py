@@ -26,13 +26,15 @@ FINAL_STATES = ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]
 
 
 def run_flow(workspace: Workspace, request: Request) -> Outcome:
-    with prefect_server(workspace, meanwhile=lambda: _get_ready(workspace)) as server:
+    with prefect_server(workspace, meanwhile=lambda: _get_ready(workspace, request)) as server:
         try:
             state = pipeline(
                 str(workspace.root),
                 as_of=request.as_of,
                 note=request.note or "",
                 force=request.force,
+                what_if=request.what_if,
+                overrides=list(request.settings),
                 return_state=True,
             )
         finally:
@@ -44,10 +46,10 @@ def run_flow(workspace: Workspace, request: Request) -> Outcome:
         return cast(Outcome, state.result())
 
 
-def _get_ready(workspace: Workspace) -> None:
+def _get_ready(workspace: Workspace, request: Request) -> None:
     """What the run would otherwise wait for, done while the server starts."""
     importlib.import_module("great_expectations")
-    if load_config(workspace.config_file).study.engine in ("auto", "banded"):
+    if load_config(workspace.config_file, request.edits).study.engine in ("auto", "banded"):
         compile_engines()
 
 

@@ -68,13 +68,23 @@ def _add_commands_for_runs(add_command: AddCommand) -> None:
     run = add_command("run", "ingest, calibrate, simulate and publish a version")
     run.add_argument("--note", metavar="TEXT", help="kept with the version")
     run.add_argument("--force", action="store_true", help="publish even if nothing is new")
+    run.add_argument("--what-if", action="store_true", help="publish a version that does not become current")
+    run.add_argument(
+        "--set", dest="settings", metavar="KEY=VALUE", nargs="+", action="extend", default=[],
+        help="a setting for this run alone, such as study.plan_year=2027; implies --what-if",
+    )  # fmt: skip
     _add_as_of(run)
     _add_direct(run)
 
     report = add_command("report", "open a version's report, or write its tables as an Excel workbook")
-    report.add_argument("version", metavar="N", nargs="?", type=_version, help="default: the current version")
+    _add_optional_version(report)
     report.add_argument("--excel", metavar="FILE", help="write the workbook to this .xlsx file, and open nothing")
     report.add_argument("--no-open", action="store_true", help="only print the report's path")
+
+    export = add_command("export", "write a version's simulated years, by line, layer and treaty")
+    export.add_argument("file", metavar="FILE", help="a .parquet or .csv file")
+    _add_optional_version(export)
+    export.add_argument("--model", metavar="M", help="default: the model of the version's headline")
 
     serve = add_command("serve", "run the schedule, and offer the Prefect UI for reruns")
     serve.add_argument("--port", metavar="N", type=_port, default=4200, help=f"{SHOW_DEFAULT}; 0 for any")
@@ -95,6 +105,10 @@ def _add_commands_for_records(add_command: AddCommand) -> None:
     diff = add_command("diff", "compare two versions", module="versions")
     diff.add_argument("old", metavar="A", type=_version, help="the earlier version")
     diff.add_argument("new", metavar="B", type=_version, help="the later version")
+    diff.add_argument(
+        "--explain", action="store_true", help="split the change by cause, by computing the steps between"
+    )
+    diff.add_argument("--chart", metavar="FILE", help="also draw the waterfalls in this .svg file; implies --explain")
 
     promote = add_command("promote", "make a version current; also to roll back")
     promote.add_argument("version", metavar="N", type=_version, help="the version")
@@ -108,6 +122,10 @@ def _add_commands_for_records(add_command: AddCommand) -> None:
     query = add_command("query", "run read-only SQL on the published results")
     query.add_argument("sql", metavar="SQL", help="schema main has the current version, and history has all")
     query.add_argument("--format", choices=("table", "csv", "json"), default="table", help=SHOW_DEFAULT)
+
+
+def _add_optional_version(command: argparse.ArgumentParser) -> None:
+    command.add_argument("version", metavar="N", nargs="?", type=_version, help="default: the current version")
 
 
 def _add_as_of(command: argparse.ArgumentParser) -> None:

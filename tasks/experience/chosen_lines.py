@@ -24,8 +24,7 @@ def lines_to_study(run: Run, in_extracts: Sequence[str]) -> list[str]:
 
 def _require_known(run: Run, known: dict[str, str]) -> None:
     listing = f"The lines are: {listed(sorted(known.values()), MOST_LINES_NAMED)}."
-    overridden = [name for shock in ("c", "b") for name in run.overrides.get(shock, ())]
-    for name in (*(run.config.study.lines or ()), *overridden):
+    for name in (*(run.config.study.lines or ()), *run.request.lines_named):
         if name_key(name) not in known:
             raise ConfigError(
                 f'There is no line "{name}": no extract has it, and it is not stated in full.'

@@ -48,7 +48,7 @@ def _lines_changed(
         if key not in names_before:
             yield LineAppeared(line=line.name, version=version)
     for key, name in names_before.items():
-        if key not in lines and "lines" not in run.overrides:
+        if key not in lines and run.overrides.keys().isdisjoint({"lines", "study.lines"}):
             yield LineGone(line=name, version=version)
 
 

@@ -18,10 +18,16 @@ from commonshock.model.portfolio.capital import (
 from commonshock.model.portfolio.risk import FEWEST_BEYOND, Measure
 from commonshock.model_catalogue import CAPITAL_STEPS, TRADITIONAL, Model
 from commonshock.settings.portfolio import Portfolio
-from commonshock.store.tables.portfolio import AllocationRow, Capital, CapitalStep, Exceedance, RiskMeasure
+from commonshock.store.tables.portfolio import (
+    TOTAL,
+    AllocationRow,
+    Capital,
+    CapitalStep,
+    Exceedance,
+    RiskMeasure,
+    scope_name,
+)
 from commonshock.store.tables.rows import Row
-
-TOTAL = "total"
 
 
 def measures_of(settings: Portfolio) -> list[Measure]:
@@ -35,7 +41,7 @@ def measures_of(settings: Portfolio) -> list[Measure]:
 
 
 def book_rows(model: Model, book: Book, risk: BookRisk) -> Iterator[Row]:
-    scopes = {f"{name} (line)" if name == TOTAL else name: layers for name, layers in risk.lines.items()}
+    scopes = {scope_name(name): layers for name, layers in risk.lines.items()}
     scopes[TOTAL] = risk.total
     for scope, layers in scopes.items():
         for layer, estimates in enumerate(layers):

@@ -1,14 +1,13 @@
 """Each model's joint years are simulated once, a line at a time, and handed to all that is computed from them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
 
-from commonshock.model.layers import GROUND_UP, Bounds
-from commonshock.model.line import LineModel
+from commonshock.model.decisions.appraisal import Appraiser
+from commonshock.model.decisions.scenarios import BaseYears
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.capital import BookRisk, LineRisks, exceedance_curve, total_risk
-from commonshock.model.portfolio.joint import LineYears, Reordering, YearsConsumer, hand_out, joint_years
+from commonshock.model.portfolio.joint import LineYears, Reordering, YearsConsumer, hand_out
 from commonshock.model.treaties.programme import TreatyAccumulator
 from commonshock.model_catalogue import (
     BOOK_MODELS,
@@ -19,47 +18,19 @@ from commonshock.model_catalogue import (
     RISK_FACTOR,
     Model,
 )
-from commonshock.settings.config import Config
 from commonshock.store.tables.rows import Row
+from commonshock.tasks.decisions.programmes import programme_results
+from commonshock.tasks.decisions.scenarios import scenario_results
 from commonshock.tasks.lines.occurrences import occurrence_rows
-from commonshock.tasks.lines.record import simulating
 from commonshock.tasks.portfolio import capital
 from commonshock.tasks.portfolio.correlations import by_shared_shocks, correlations
-from commonshock.tasks.portfolio.share import SharedBook
+from commonshock.tasks.portfolio.plan import PortfolioPlan
 from commonshock.tasks.portfolio.tail_checks import tail_checks
-from commonshock.tasks.risk_factors.plan import RiskFactorPlan
 from commonshock.tasks.risk_factors.tails import factor_allocation, joint_exceedances
 from commonshock.tasks.runtime.results import StageResult, together
 from commonshock.tasks.runtime.stage import stage
-from commonshock.tasks.treaties.plan import TreatyPlan
 from commonshock.tasks.treaties.prices import treaty_results
 from commonshock.tasks.treaties.sensitivity import sensitivity
-
-
-@dataclass(frozen=True)
-class PortfolioPlan:
-    config: Config
-    book: SharedBook
-    treaties: TreatyPlan
-    risk_factors: RiskFactorPlan | None
-
-    def lines_under(self, model: Model) -> dict[str, LineModel]:
-        return {line.name: line.under(model) for line in self.book.lines}
-
-    @property
-    def layers(self) -> dict[str, list[Bounds]]:
-        return {line.name: line.layers for line in self.book.lines}
-
-    @property
-    def other_portfolios(self) -> list[LineYears]:
-        """Those that are no line, and bring their own years."""
-        return list(self.risk_factors.other_portfolios()) if self.risk_factors else []
-
-    @property
-    def layers_of_the_total(self) -> tuple[Bounds, ...]:
-        """The lines' layers if all have the same, and else only ground-up."""
-        distinct = {tuple(layers) for layers in self.layers.values()}
-        return distinct.pop() if len(distinct) == 1 and not self.other_portfolios else (GROUND_UP,)
 
 
 class _BookUnderModel:
@@ -79,7 +50,7 @@ class _BookUnderModel:
 
 
 @dataclass(frozen=True)
-class _Simulated(StageResult):
+class SimulatedModel(StageResult):
     risks: Mapping[Model, BookRisk]
 
 
@@ -87,7 +58,7 @@ class _Simulated(StageResult):
 def simulate_portfolio(plan: PortfolioPlan) -> StageResult:
     config, sharing = plan.config, plan.book.sharing
     years = config.study.iterations
-    simulated = [_simulate(plan, model) for model in BOOK_MODELS]
+    simulated = [_with_any_decisions(plan, model) for model in BOOK_MODELS]
     risks = {model: risk for each in simulated for model, risk in each.risks.items()}
 
     of_capital = StageResult(
@@ -110,39 +81,52 @@ def _capital_steps(plan: PortfolioPlan, risks: Mapping[Model, BookRisk]) -> Iter
     totals[FORECAST_AS_KNOWN] = totals[FORECAST]
     if plan.lines_under(FORECAST_AS_KNOWN) != plan.lines_under(FORECAST):
         book = Book(plan.config.study.iterations)
-        hand_out(chain(_joint_years(plan, FORECAST_AS_KNOWN), plan.other_portfolios), [book])
+        hand_out(plan.years(FORECAST_AS_KNOWN), [book])
         (totals[FORECAST_AS_KNOWN],) = total_risk(book, capital.measures_of(plan.config.portfolio))
     yield from capital.step_rows(totals)
 
 
-def _simulate(plan: PortfolioPlan, model: Model) -> _Simulated:
-    """The risk factor model has no years of its own: it takes the contagion model's, in another order."""
+def _with_any_decisions(plan: PortfolioPlan, model: Model) -> SimulatedModel:
+    """Scenarios and programmes take the headline model's years."""
+    if model != plan.config.study.headline_model:
+        return simulate_model(plan, model, plan.years(model))
+    years, measure = plan.config.study.iterations, plan.headline_measure
+    base = BaseYears(plan.treaties.programme.ceded, measure, years)
+    appraiser = Appraiser(plan.programmes.every_contract, years, measure, plan.config.portfolio.cost_of_capital)
+    consumers: list[YearsConsumer] = [base] if plan.scenarios.stresses else []
+    if plan.programmes.candidates:
+        consumers.append(appraiser)
+    simulated = simulate_model(plan, model, plan.years(model, with_programmes=True), {model: consumers})
+    return simulated.publishing(
+        simulated,
+        scenario_results(plan.scenarios, base, model, plan.stressed_years),
+        programme_results(plan.programmes, appraiser, model),
+    )
+
+
+def simulate_model(
+    plan: PortfolioPlan,
+    model: Model,
+    years: Iterable[LineYears],
+    others: Mapping[Model, Sequence[YearsConsumer]] | None = None,
+) -> SimulatedModel:
+    """The results of one model's years, which any `others` get too.
+
+    The risk factor model has no years of its own: it takes the contagion model's, in another order.
+    """
+    others = others or {}
     line_risks = LineRisks(plan.layers, capital.measures_of(plan.config.portfolio))
     books = [_BookUnderModel(plan, model)]
-    consumers: list[YearsConsumer] = [line_risks, *books]
+    consumers: list[YearsConsumer] = [line_risks, *books, *others.get(model, ())]
     if plan.risk_factors and model == CONTAGION:
         by_risk_factors = _BookUnderModel(plan, RISK_FACTOR)
         books.append(by_risk_factors)
-        consumers.append(Reordering(plan.risk_factors.reorder, [by_risk_factors]))
-    hand_out(chain(_joint_years(plan, model), plan.other_portfolios), consumers)
+        consumers.append(Reordering(plan.risk_factors.reorder, [by_risk_factors, *others.get(RISK_FACTOR, ())]))
+    hand_out(years, consumers)
 
     risks = {each.model: BookRisk.of(each.book, line_risks) for each in books}
     results = [result for each in books for result in _results(plan, each, risks[each.model])]
-    return _Simulated(risks).publishing(*results)
-
-
-def _joint_years(plan: PortfolioPlan, model: Model) -> Iterator[LineYears]:
-    study = plan.config.study
-    layers = {name: [*own, *plan.treaties.programme.layers_of(name)] for name, own in plan.layers.items()}
-    with simulating("The portfolio"):
-        yield from joint_years(
-            plan.lines_under(model),
-            layers,
-            plan.book.sharing_under(model),
-            years=study.iterations,
-            seed=study.seed,
-            engine=study.engine,
-        )
+    return SimulatedModel(risks).publishing(*results)
 
 
 def _occurrences(plan: PortfolioPlan, model: Model, book: Book) -> Iterator[Row]:

@@ -8,6 +8,7 @@ from commonshock.report.charts.main import main_chart
 from commonshock.report.results import Results
 from commonshock.report.views import book as book_views
 from commonshock.report.views import changes
+from commonshock.report.views import decisions as decision_views
 from commonshock.report.views import forecast as forecast_views
 from commonshock.report.views import lines as views
 from commonshock.report.views.table import View
@@ -47,6 +48,7 @@ def _tables(results: Results) -> dict[str, list[View]]:
         "layer-cvs": [views.layer_cvs(rows("layer_cv"))],
         "forecast": forecast_views.brief(results),
         "portfolio": book_views.brief(results),
+        "decisions": decision_views.brief(results),
         "data-quality": [views.reconciliation(rows("reconciliation")), views.data_quality(rows("data_quality"))],
     }
     return {key: [table for table in tables if table.rows] for key, tables in artifacts.items()}

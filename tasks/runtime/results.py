@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from commonshock.findings import Finding
 from commonshock.store.tables.rows import Row
@@ -25,6 +25,10 @@ class StageResult:
     def table(self, kind: type[AnyRow]) -> list[AnyRow]:
         """The rows of one table. This is for checking and publishing them, and not for handing values on."""
         return [row for row in self.rows if type(row) is kind]
+
+    def records(self, table: str) -> list[dict[str, Any]]:
+        """The same by the table's name, as reading them from a version would give them."""
+        return [vars(row) for row in self.rows if row.table == table]
 
 
 def together(*results: StageResult) -> StageResult:

@@ -16,7 +16,6 @@ from commonshock.model.treaties.overlaps import Held, held_together
 from commonshock.model.treaties.programme import Contract, Programme
 from commonshock.names import name_key
 from commonshock.settings.treaty import Treaty, cessions_of
-from commonshock.tasks.experience.line import AggregatedLine
 from commonshock.tasks.lines.record import BookLine
 from commonshock.tasks.runtime.results import StageResult
 from commonshock.tasks.runtime.run import Run
@@ -30,9 +29,8 @@ class TreatyPlan(StageResult):
     """By name, for the treaties that have one."""
 
 
-def plan_treaties(run: Run, studied: Sequence[AggregatedLine], book: Sequence[BookLine]) -> TreatyPlan:
-    """`studied` has every line of the run, and `book` those that are calibrated and in the book."""
-    outside = {name_key(line.name) for line in studied if not line.in_book}
+def plan_treaties(run: Run, book: Sequence[BookLine], outside: Set[str]) -> TreatyPlan:
+    """`outside` has the keys of the lines that the book leaves out."""
     plan = from_terms(run.config.treaty, {name_key(line.name) for line in book}, outside)
     if not plan.programme.contracts:
         return plan

@@ -3,4 +3,7 @@
 `versions.between` compares two published versions, for `diff` and the report. `reproduction.first_mismatch` compares a
 published table with the same table computed again. Both pair their values with `difference.differences`.
 `annual.year_moves` compares a run's annual figures with the current version's, before anything is published.
+
+`main_figures` reads the figures of the table `changes`, and `noise` says which moves mean nothing. `causes` has the
+steps from one version to another, by which `diff --explain` splits a move.
 """

@@ -8,15 +8,16 @@ from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
 from commonshock.changes.difference import Difference, differences
+from commonshock.changes.main_figures import PRICES
+from commonshock.changes.noise import Reading, SameBasis, is_noise
 from commonshock.model_catalogue import BY_NAME, CONTAGION, Model
 from commonshock.names import name_key
 from commonshock.store.published.manifest import Manifest
 from commonshock.store.published.versions import Published
-
-# The metrics of a treaty that stand for its price.
-PRICES = ("expected_loss", "sd", "technical_premium")
+from commonshock.store.tables.portfolio import TOTAL
 
 TableRows = list[dict[str, Any]]
+StandardErrors = dict[tuple[Any, ...], float | None]
 Figure = TypeVar("Figure", bound=tuple[Any, ...])
 
 
@@ -72,6 +73,8 @@ class VersionChanges:
     shared_shocks: list[Difference[ShockFigure, float]] | None
     capital: list[Difference[CapitalFigure, float]] | None
     prices: list[Difference[PriceFigure, float]] | None
+    noise: frozenset[CapitalFigure | PriceFigure] = frozenset()
+    """Those of the capitals and prices whose moves are within the simulation's noise."""
 
 
 def between(published: Published, old: int, new: int) -> VersionChanges:
@@ -90,6 +93,14 @@ def between(published: Published, old: int, new: int) -> VersionChanges:
     # A file is the same one while its name and content are, whatever its date.
     files = differences(_input_files(old_manifest), _input_files(new_manifest), same=lambda before, after: True)
     lines = [*old_manifest.config["line"], *new_manifest.config["line"]]
+    capital = moves("capital", _capital)
+    prices = moves("treaty_results", _prices)
+    errors = (_standard_errors(published, old), _standard_errors(published, new))
+    same = SameBasis.of(old_manifest, new_manifest)
+    noise = {move.subject for move in capital or () if _is_noise(move, errors, same.of_gross)}
+    price_noise = {
+        move.subject for move in prices or () if _is_noise(move, errors, same.of_treaty(move.subject.treaty))
+    }
     return VersionChanges(
         old,
         new,
@@ -99,9 +110,26 @@ def between(published: Published, old: int, new: int) -> VersionChanges:
         shocks=moves("calibration", _shocks),
         layer_cvs=moves("layer_cv", _layer_cvs),
         shared_shocks=moves("shared_shocks", _shared_shocks),
-        capital=moves("capital", _capital),
-        prices=moves("treaty_results", _prices),
+        capital=capital,
+        prices=prices,
+        noise=frozenset(noise | price_noise),
     )
+
+
+def _standard_errors(published: Published, version: int) -> StandardErrors:
+    """A capital has that of its measure."""
+    errors = {}
+    for model, row in _followed(published.read(version, "risk_measures")):
+        if (row["scope"], row["layer"]) == (TOTAL, 0):
+            errors[_however_spelled(CapitalFigure(model, row["measure"], row["level"]))] = row["standard_error"]
+    for model, row in _followed(published.read(version, "treaty_results")):
+        errors[_however_spelled(PriceFigure(row["treaty"], model, row["metric"]))] = row["standard_error"]
+    return errors
+
+
+def _is_noise(move: Difference[Any, float], errors: tuple[StandardErrors, StandardErrors], is_same: bool) -> bool:
+    old_error, new_error = (each.get(_however_spelled(move.subject)) for each in errors)
+    return bool(is_noise(Reading(move.before, old_error), Reading(move.after, new_error), is_same))
 
 
 def _however_spelled(figure: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -138,7 +166,7 @@ def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
                 yield from _flattened(item, f"{prefix}{key}[{place}].")
         elif isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
-        else:
+        elif prefix or value != []:  # a kind of table of which there is none is no setting
             yield f"{prefix}{key}", json.dumps(value, ensure_ascii=False)
 
 

@@ -54,7 +54,7 @@ BOOK = {
         LineModel(Poisson(300), Lognormal(8.6, 1.1), c=0.12, b=0.05), (0, 5_000, 15_000, 50_000, 250_000)
     ),
 }
-TREATY = """
+DECISIONS = """
 [[treaty]]  # 200,000 xs 50,000 of each claim, once the cedant has kept the year's first 1,000,000 of that
 name = "Excess of loss"
 lines = ["Liability", "Property"]
@@ -63,6 +63,16 @@ limit = 200000
 aggregate_deductible = 1000000
 aggregate_limit = 3000000
 loading = { sd = 0.2 }
+
+[[scenario]]  # every claim of these lines costs a tenth more
+name = "Claims inflation"
+lines = ["Liability", "Property"]
+severity = 1.1
+
+[[programme]]  # which retention is worth its price?
+name = "Retention"
+treaties = ["Excess of loss"]
+vary = { treaty = "Excess of loss", attachment = [25000, 50000, 75000, 100000, 150000] }
 """
 
 
@@ -148,4 +158,4 @@ id_scope = "source"
 
 [study]
 iterations = 25000  # a quarter of the default, for a quick first look
-{lines}{TREATY}"""
+{lines}{DECISIONS}"""

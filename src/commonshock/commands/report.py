@@ -6,7 +6,7 @@ import tempfile
 import webbrowser
 from pathlib import Path
 
-from commonshock.errors import ConfigError
+from commonshock.commands.outputs import chosen_version, output_file
 from commonshock.store.files import write_whole
 from commonshock.store.published.versions import REPORT, Published
 from commonshock.store.workspace import Workspace
@@ -15,14 +15,9 @@ from commonshock.store.workspace import Workspace
 def report(folder: str, version: int | None, excel: str | None, no_open: bool) -> None:
     workspace = Workspace.open(folder)
     published = Published(workspace.published)
-    pointer = published.pointer()
-    if version is None:
-        if not pointer.latest:
-            raise ConfigError(f"Nothing is published in {folder} yet.\nStart with: commonshock run {folder}")
-        version = pointer.version or pointer.latest
-    published.manifest(version)  # refuses a version that does not exist
+    version = chosen_version(published, version, folder)
     if excel is not None:
-        _write_workbook(workspace, published, version, Path(excel).expanduser().resolve())
+        _write_workbook(published, version, output_file(workspace, excel, (".xlsx",), "workbook"))
         return
     path = published.folder(version) / REPORT
     if not path.exists():
@@ -33,14 +28,9 @@ def report(folder: str, version: int | None, excel: str | None, no_open: bool) -
     print(f"For the tables in Excel: commonshock report {folder} {version} --excel FILE.xlsx", file=sys.stderr)
 
 
-def _write_workbook(workspace: Workspace, published: Published, version: int, path: Path) -> None:
+def _write_workbook(published: Published, version: int, path: Path) -> None:
     from commonshock.report.workbook import workbook
 
-    if path.suffix.lower() != ".xlsx" or not path.parent.is_dir() or path.is_dir():
-        raise ConfigError(f"{path} cannot be the workbook.\nName a file that ends in .xlsx, in a folder that exists.")
-    for kept in (workspace.inbox, workspace.published, workspace.archive):
-        if path.is_relative_to(kept.resolve()):
-            raise ConfigError(f"{path} is in the workspace's {kept.name} folder.\nWrite the workbook elsewhere.")
     write_whole(path, workbook(published, version))
     print(path)
 

@@ -9,6 +9,7 @@ from commonshock.outcome import Outcome
 from commonshock.report.formats import printable
 from commonshock.report.results import Results
 from commonshock.report.views import book as book_views
+from commonshock.report.views import decisions as decision_views
 from commonshock.report.views import forecast as forecast_views
 from commonshock.report.views import lines as views
 from commonshock.report.views.headline import in_sentences
@@ -23,9 +24,12 @@ from commonshock.store.workspace import Workspace
 MOST_LINES_WITH_LAYERS = 4
 
 
-def run(folder: str, as_of: date | None, note: str | None, force: bool, direct: bool) -> None:
+def run(
+    folder: str, as_of: date | None, note: str | None, force: bool, direct: bool, what_if: bool, settings: list[str]
+) -> None:
     workspace = Workspace.open(folder)
-    show_outcome(workspace, start(workspace, Request(as_of=as_of, note=note, force=force), direct))
+    request = Request(as_of=as_of, note=note, force=force, what_if=what_if, settings=tuple(settings))
+    show_outcome(workspace, start(workspace, request, direct))
 
 
 def start(workspace: Workspace, request: Request, direct: bool) -> Outcome:
@@ -33,7 +37,7 @@ def start(workspace: Workspace, request: Request, direct: bool) -> Outcome:
     if direct:
         return run_pipeline(workspace, request)
     # Refuse what can be refused before the wait for a server.
-    load_config(workspace.config_file)
+    load_config(workspace.config_file, request.edits)
     Published(workspace.published).current()
     from commonshock.flows.serving.launch import run_flow
 
@@ -56,7 +60,10 @@ def show_outcome(workspace: Workspace, outcome: Outcome) -> None:
         print(f"\n{printable(sentences)}")
     print(f"\n{outcome.headline}")
     if outcome.is_new:
-        print(f"`commonshock report` opens {published.folder(version) / REPORT}")
+        command = "commonshock report" if outcome.manifest.make_current else f"commonshock report DIR {version}"
+        print(f"`{command}` opens {published.folder(version) / REPORT}")
+    if outcome.is_new and outcome.manifest.overrides and outcome.previous:
+        print(f'To see what it changes: commonshock diff "{workspace.root}" {outcome.previous} {version}')
     errors = [f"ERROR: {finding.with_line}" for finding in outcome.findings if finding.level == "error"]
     for problem in (*errors, *outcome.copies_behind):
         print(printable(problem), file=sys.stderr)
@@ -69,4 +76,5 @@ def _main_results(results: Results) -> list[View]:
         views.layer_cvs(results.rows("layer_cv"), ground_up_only=len(lines) > MOST_LINES_WITH_LAYERS),
         views.backtest(results.rows("backtest_summary")),
     ]
-    return [view for view in found if view.rows] + forecast_views.brief(results) + book_views.brief(results)
+    of_lines = [view for view in found if view.rows]
+    return [*of_lines, *forecast_views.brief(results), *book_views.brief(results), *decision_views.brief(results)]

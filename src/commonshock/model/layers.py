@@ -1,6 +1,7 @@
 """Per-claim layers, and what a threshold and a limit leave of them."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -43,6 +44,24 @@ class Layers:
     def bounds(self) -> list[Bounds]:
         """Ground-up, then each layer, so that a layer's number is its index."""
         return [GROUND_UP, *pairwise(self.boundaries)]
+
+
+@dataclass(frozen=True)
+class LayersAsked:
+    """The layers that a simulation is to give. Only the main ones bear on its random numbers."""
+
+    main: Sequence[Bounds]
+    further: Sequence[Bounds] = ()
+
+    @property
+    def every(self) -> list[Bounds]:
+        """The main layers as they are given, and then each further one that is not among them."""
+        return [*self.main, *(bounds for bounds in dict.fromkeys(self.further) if bounds not in self.main)]
+
+
+def boundary_count(layers: Iterable[Bounds]) -> int:
+    """The number of different amounts at which the layers begin or end."""
+    return len({edge for layer in layers for edge in layer})
 
 
 class ExcessLayer(NamedTuple):

@@ -32,6 +32,11 @@ def amount(value: float | None, *, exact: bool = False) -> str:
     return in_units + suffix
 
 
+def signed_amount(value: float) -> str:
+    """A change: +1.25m."""
+    return f"+{amount(value)}" if value > 0 else amount(value)
+
+
 def _magnitude(value: float) -> tuple[float, str]:
     for unit, suffix in MAGNITUDES:
         if unit <= abs(value) < LARGEST_PLAIN:

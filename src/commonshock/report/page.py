@@ -17,6 +17,7 @@ from commonshock.report.results import CalibrationHistory, Results
 from commonshock.report.sections import audit
 from commonshock.report.sections.blocks import Block
 from commonshock.report.sections.capital import capital_section
+from commonshock.report.sections.decisions import programme_section, scenario_section
 from commonshock.report.sections.dependence import dependence_section
 from commonshock.report.sections.forecast import forecast_section
 from commonshock.report.sections.industry import industry_section
@@ -34,6 +35,8 @@ OF_THE_BOOK = {
     "Capital": capital_section,
     "Dependence": dependence_section,
     "Treaties": treaty_section,
+    "Scenarios": scenario_section,
+    "Programmes": programme_section,
     "Risk factors": risk_factor_section,
     "Industry study": industry_section,
 }

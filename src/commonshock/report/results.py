@@ -7,6 +7,7 @@ from typing import Any
 
 from commonshock.model_catalogue import MODELS, Model
 from commonshock.store.published.versions import Published
+from commonshock.store.tables.portfolio import TOTAL
 
 Record = Mapping[str, Any]
 Rows = Sequence[Record]
@@ -15,7 +16,7 @@ MOST_VERSIONS = 16
 # The ground-up loss, as the column `layer` has it.
 GROUND_UP = 0
 # The whole book, as the column `scope` of risk_measures has it.
-WHOLE_BOOK = "total"
+WHOLE_BOOK = TOTAL
 
 
 @dataclass(frozen=True)

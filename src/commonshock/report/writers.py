@@ -65,11 +65,11 @@ def _markdown_text(text: str) -> str:
 def write_csv(target: TextIO, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     writer = csv.writer(target, lineterminator="\n")
-    writer.writerow(map(_csv_cell, headers))
-    writer.writerows(map(_csv_cell, row) for row in rows)
+    writer.writerow(map(csv_cell, headers))
+    writer.writerows(map(csv_cell, row) for row in rows)
 
 
-def _csv_cell(value: Any) -> Any:
+def csv_cell(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     could_run = value.lstrip().startswith(FORMULA_STARTS) or value.startswith(("\t", "\r"))

@@ -7,7 +7,7 @@ import locale
 import logging
 import os
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self, get_args
 
@@ -18,16 +18,19 @@ from commonshock.errors import ConfigError
 from commonshock.model.distributions.mixing import GammaMixing
 from commonshock.names import listed, name_key, suggestion
 from commonshock.settings.adjustments import ByYear
+from commonshock.settings.edits import LISTS_OF_TABLES, Edit, edited
 from commonshock.settings.exchange_rates import ExchangeRates
 from commonshock.settings.industry import Industry
 from commonshock.settings.line import LineSettings
 from commonshock.settings.operations import Dask, Postgres, Schedule
 from commonshock.settings.portfolio import Portfolio
+from commonshock.settings.programme import ProgrammeSettings, check_programmes
 from commonshock.settings.risk_factors import RiskFactors
+from commonshock.settings.scenario import Scenario
 from commonshock.settings.section import Name, Section
 from commonshock.settings.source import Source
 from commonshock.settings.study import StudySettings
-from commonshock.settings.treaty import Treaty, check_programme
+from commonshock.settings.treaty import Treaty, check_treaties
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +44,8 @@ class Config(Section):
     line: dict[Name, LineSettings] = {}  # noqa: RUF012
     portfolio: Portfolio = Portfolio()
     treaty: tuple[Treaty, ...] = ()
+    scenario: tuple[Scenario, ...] = ()
+    programme: tuple[ProgrammeSettings, ...] = ()
     factors: RiskFactors | None = None
     industry: Industry | None = None
     schedule: Schedule = Schedule()
@@ -69,7 +74,7 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _the_book_can_run(self) -> Self:
-        check_programme(self.treaty, self.line)
+        check_treaties(self.treaty, self.line)
         if self.portfolio.small_claims_correlation and self.study.engine not in ("auto", "banded"):
             raise ValueError(f"portfolio.small_claims_correlation needs the banded engine, not {self.study.engine}")
         if self.portfolio.product == "twisted":
@@ -78,11 +83,21 @@ class Config(Section):
                     raise ValueError(f"a twisted product needs gamma shocks, and line.{name} has another")
         return self
 
+    @model_validator(mode="after")
+    def _the_decisions_can_run(self) -> Self:
+        for key, tables in (("scenario", self.scenario), ("programme", self.programme)):
+            names = [name_key(table.name) for table in tables]
+            if twice := [table.name for table in tables if names.count(name_key(table.name)) > 1]:
+                raise ValueError(f'"{twice[0]}" is the name of two of the [[{key}]] tables')
+        check_programmes(self.programme, self.treaty, self.line, self.study.iterations)
+        return self
+
     def unknown_line(self, lines: Iterable[str]) -> str | None:
-        """A sentence, if a group, a treaty or a factor's weight names a line that is not among these."""
+        """A sentence, if a group, a treaty, a scenario or a factor's weight names a line that is not among these."""
         known = {name_key(name): name for name in lines}
         named = {f"portfolio.groups.{name}": group.lines for name, group in self.portfolio.groups.items()}
         named |= {f'treaty "{treaty.name}"': treaty.lines_named for treaty in self.treaty}
+        named |= {f'scenario "{scenario.name}"': scenario.lines or () for scenario in self.scenario}
         if self.factors:
             named["factors"] = self.factors.lines_named
         for key, names in named.items():
@@ -137,15 +152,17 @@ def event_table_key(line: str) -> str:
     return f"line.{line}.event_table"
 
 
-def load_config(path: Path) -> Config:
-    """Read and validate a configuration file. Raises `ConfigError`, with a line for each problem."""
+def load_config(path: Path, edits: Sequence[Edit] = ()) -> Config:
+    """Read and validate a configuration file, as if it had these edits. A `ConfigError` has a line for each problem."""
     try:
-        return parse_config(tomllib.loads(_text(path)), str(path))
+        values = tomllib.loads(_text(path))
     except tomllib.TOMLDecodeError as error:
         advice = ""
         if "\\" in str(error) or "hex value" in str(error):
             advice = "\nWrite a Windows path with forward slashes, or between 'single quotes'."
         raise ConfigError(f"{path} is not valid TOML: {error}{advice}") from None
+    origin = f"{path}, with this run's overrides" if edits else str(path)
+    return parse_config(edited(values, edits), origin)
 
 
 def parse_config(values: dict[str, Any], origin: str) -> Config:
@@ -195,7 +212,7 @@ def _explained(problem: ErrorDetails) -> str:
     if problem["type"] == "value_error":
         reason = problem["msg"].removeprefix("Value error, ")
         return f"{key}: {reason}" if key else reason
-    if location in (("source",), ("treaty",)):
+    if key in LISTS_OF_TABLES:
         return f"write [[{key}]] with double brackets, once for each {key}."
     if problem["type"] == "model_type":
         wanted = "it should be a table of keys"

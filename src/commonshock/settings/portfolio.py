@@ -1,5 +1,6 @@
 """`[portfolio]`: what the lines share, and how the book's risk is measured."""
 
+from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -9,6 +10,11 @@ from commonshock.settings.section import Name, NonNegative, Section
 
 Level = Annotated[float, Field(gt=0, lt=1, strict=True)]
 WHOLE_BOOK = "all lines"
+USUAL_LEVEL = 0.99
+
+
+def nearest_to_usual(levels: Iterable[float]) -> float:
+    return min(sorted(levels), key=lambda level: abs(level - USUAL_LEVEL))
 
 
 class Shared(Section):
@@ -30,7 +36,7 @@ class CapitalMeasure(Section):
 
     measure: Literal["var", "tvar"] = "tvar"
     """Solvency II takes VaR at 0.995."""
-    level: Level = 0.99
+    level: Level = USUAL_LEVEL
     """It is added to `levels`."""
 
 
@@ -47,6 +53,9 @@ class Portfolio(Shared):
     """The levels of VaR, TVaR and joint exceedance."""
     capital: CapitalMeasure | None = None
     """The headline's measure and level. By default, TVaR at the one of `levels` that is nearest to 0.99."""
+    cost_of_capital: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.1
+    """What a unit of capital costs a year. A programme's benefit is this share of the capital that it saves, less its
+    net cost."""
     wang: tuple[Annotated[float, Field(gt=0, le=3, strict=True)], ...] = (0.5,)
     """The shifts λ of Wang's transform, which turns a chance s of exceeding into Φ(Φ⁻¹(s) + λ)."""
     proportional_hazards: tuple[Level, ...] = (0.8,)
@@ -61,6 +70,11 @@ class Portfolio(Shared):
     def tail_levels(self) -> tuple[float, ...]:
         """`levels`, and the headline's."""
         return tuple(sorted({*self.levels, self.capital.level})) if self.capital else self.levels
+
+    @property
+    def headline(self) -> CapitalMeasure:
+        """`capital`, or its default."""
+        return self.capital or CapitalMeasure(level=nearest_to_usual(self.levels))
 
     @model_validator(mode="after")
     def _groups_are_apart(self) -> Self:

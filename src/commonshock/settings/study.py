@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from commonshock.model_catalogue import BY_NAME, Model
 from commonshock.settings.exchange_rates import ExchangeRates
 from commonshock.settings.section import Name, Section, Year
 
@@ -39,7 +40,7 @@ class StudySettings(YearBounds):
     """The year for which every model's capital and prices are, up to ten after the book's last. Without it, the
     forecast is for the year after the book's last, and the other models stay at that last year's level."""
     headline: Literal["forecast", "contagion"] = "forecast"
-    """The model whose capital the report and the terminal lead with."""
+    """The model whose capital the report and the terminal lead with. Scenarios and programmes use it too."""
     currency: Name | None = None
     """The currency of all amounts, such as `EUR`, to which other currencies are converted."""
     exchange_rates: ExchangeRates | None = None
@@ -52,6 +53,10 @@ class StudySettings(YearBounds):
     """How years are simulated."""
     parameter_uncertainty: Annotated[bool, Field(strict=True)] = False
     """Also simulate and backtest the model `contagion_uncertain`, which allows for the error of the estimates."""
+
+    @property
+    def headline_model(self) -> Model:
+        return BY_NAME[self.headline]
 
     @property
     def draws(self) -> int:

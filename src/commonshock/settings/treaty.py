@@ -123,12 +123,17 @@ def cessions_of(treaties: Sequence[Treaty]) -> dict[str, Cession]:
     return cede(covers)
 
 
-def check_programme(treaties: Sequence[Treaty], lines: Mapping[str, LineSettings]) -> None:
+def check_treaties(treaties: Sequence[Treaty], lines: Mapping[str, LineSettings]) -> None:
     """Raises `ValueError` where the treaties contradict each other, or ask more of a line than is stated of it."""
     try:
         cessions = cessions_of(treaties)
     except ValueError as error:
         raise ValueError(f"treaty: {error}") from None
+    check_known_sizes(cessions, lines)
+
+
+def check_known_sizes(cessions: Mapping[str, Cession], lines: Mapping[str, LineSettings]) -> None:
+    """Raises `ValueError` for a treaty that begins or ends among claims whose sizes are not stated."""
     for name, line in lines.items():
         if not line.limited_information:
             continue

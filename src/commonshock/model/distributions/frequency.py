@@ -37,6 +37,21 @@ class Frequency(ABC):
     def chance_of_any(self, shocks: Floats) -> Floats:
         """P(N > 0) in a year with each shock. Counting only a share of the claims acts as a shock of that share."""
 
+    def stressed(
+        self, rng: np.random.Generator, counts: Counts, shocks: Floats, new_shocks: Floats, multiplier: float
+    ) -> Counts:
+        """Counts whose mean is `multiplier` times λ times the new shocks, close to those that the old shocks drew.
+
+        Where the mean falls, each claim is kept by chance. Where it rises, the year has more claims of the same rate.
+        """
+        wanted = multiplier * new_shocks
+        kept = _thinned(rng, counts, shocks, wanted)
+        return kept + rng.poisson(self._rates_given(rng, counts, shocks) * np.maximum(wanted - shocks, 0.0))
+
+    def _rates_given(self, rng: np.random.Generator, counts: Counts, shocks: Floats) -> Floats:
+        """Each year's Poisson mean for a shock of 1, given the count that the year had."""
+        return np.full(len(counts), self.expected)
+
     def at_exposure(self, exposure: float) -> Self:
         """The count of a year with this many times the exposure."""
         self._require("mean" in self.parameters, "the same exposure every year")
@@ -51,6 +66,12 @@ class Frequency(ABC):
     def _require(self, holds: bool, rule: str) -> None:
         if not holds:
             raise ValueError(f"a {self.family} frequency needs {rule}")
+
+
+def _thinned(rng: np.random.Generator, counts: Counts, means: Floats, new_means: Floats) -> Counts:
+    """Where the new mean is the lower, each claim is kept with a chance of the ratio of the two."""
+    chances = np.divide(new_means, means, out=np.ones(len(counts)), where=new_means < means)
+    return rng.binomial(counts, chances)
 
 
 @dataclass(frozen=True)
@@ -128,6 +149,12 @@ class NegativeBinomial(Frequency):
         own_shock = rng.gamma(1 / self.dispersion, self.dispersion, shocks.shape) if self.dispersion else 1.0
         return rng.poisson(self.mean * shocks * own_shock)
 
+    def _rates_given(self, rng: np.random.Generator, counts: Counts, shocks: Floats) -> Floats:
+        if not self.dispersion:
+            return super()._rates_given(rng, counts, shocks)
+        # Given the count, the line's own shock is gamma again.
+        return self.mean * rng.standard_gamma(1 / self.dispersion + counts) / (1 / self.dispersion + self.mean * shocks)
+
     def chance_of_any(self, shocks: Floats) -> Floats:
         if not self.dispersion:
             return Poisson(self.mean).chance_of_any(shocks)
@@ -173,6 +200,22 @@ class Binomial(Frequency):
 
     def draw(self, rng: np.random.Generator, shocks: Floats) -> Counts:
         return rng.binomial(int(self.n), np.minimum(self.p * shocks, 1.0))
+
+    def stressed(
+        self, rng: np.random.Generator, counts: Counts, shocks: Floats, new_shocks: Floats, multiplier: float
+    ) -> Counts:
+        """A multiplier under 1 lowers the probability. One above 1 adds trials, since no probability can pass 1."""
+        trials = int(self.n)
+        chances = np.minimum(self.p * shocks, 1.0)
+        new_chances = np.minimum(self.p * new_shocks, 1.0) * min(multiplier, 1.0)
+        # Where the chance rises, it is the trials without a claim that are thinned.
+        gained = trials - counts - _thinned(rng, trials - counts, 1 - chances, 1 - new_chances)
+        stressed = _thinned(rng, counts, chances, new_chances) + gained
+        if multiplier > 1:
+            more_trials = trials * (multiplier - 1)
+            whole_trials = math.ceil(more_trials)
+            stressed += rng.binomial(whole_trials, new_chances * (more_trials / whole_trials))
+        return stressed
 
     def chance_of_any(self, shocks: Floats) -> Floats:
         return -np.expm1(special.xlog1py(self.n, -np.minimum(self.p * shocks, 1.0)))

@@ -8,9 +8,11 @@ caller draws the shocks, so that several lines can share them.
     banded.py           the largest claims one by one and the rest in bands, at a cost that does not grow with λ
     by_policy_limit.py  one of those for each policy limit
     with_unknowns.py    one of those for each tail that a forecast may have
+    under_stress.py     one of those with more, fewer or larger claims than in the years that it would have drawn
 
 `base.py` has what all engines share, and `sliced.py` what the two compiled ones do. Their loops are in
-`claim_kernels.py` and `band_kernels.py`. Only making a compiled engine imports Numba.
+`claim_kernels.py` and `band_kernels.py`. `within_bands.py` finds the loss to layers that begin or end inside a band.
+Only making a compiled engine imports Numba.
 """
 
 from collections.abc import Sequence
@@ -24,8 +26,9 @@ from commonshock.model.distributions.severity import Exponential
 from commonshock.model.engines.base import Engine, Shocks, Years
 from commonshock.model.engines.by_policy_limit import ByPolicyLimit
 from commonshock.model.engines.reference import ReferenceEngine
+from commonshock.model.engines.under_stress import ClaimStress, UnderStress
 from commonshock.model.engines.with_unknowns import WithUnknowns
-from commonshock.model.layers import Bounds
+from commonshock.model.layers import Bounds, LayersAsked, boundary_count
 from commonshock.model.line import LineModel
 
 EngineName = Literal["auto", "exact", "banded", "reference"]
@@ -44,7 +47,7 @@ LARGEST_BANDED_CLAIM = 1e90
 def choose_engine(line: LineModel, bounds: Sequence[Bounds]) -> EngineName:
     """The faster compiled engine, by a fixed rule: a timing would tie the results to the machine."""
     claims = line.frequency.expected
-    boundaries = len({edge for layer in bounds for edge in layer})
+    boundaries = boundary_count(bounds)
     claim_cost = ATOM_CLAIM_COST if len(breaks_of(line.severity)) else 1
     if claim_cost * claims <= BANDED_YEAR_COST + BANDED_BOUNDARY_COST * boundaries:
         return "exact"
@@ -81,11 +84,19 @@ def make_engine(line: LineModel, bounds: Sequence[Bounds], name: EngineName = "a
         >>> engine.simulate(rng, Shocks.draw(line, rng, years=2)).losses.tolist()
         [[150.0, 150.0]]
     """
-    chosen = choose_engine(line, bounds) if name == "auto" else name
+    return engine_for(line, LayersAsked(bounds), name)
+
+
+def engine_for(line: LineModel, layers: LayersAsked, name: EngineName, stress: ClaimStress | None = None) -> Engine:
+    """As `make_engine`, with further layers that leave the random numbers alone, and perhaps under a stress."""
+    chosen = choose_engine(line, layers.main) if name == "auto" else name
+    bounds = layers.every
     if line.unknowns:
-        return WithUnknowns(line, line.unknowns, bounds, lambda part: make_engine(part, bounds, chosen))
+        return WithUnknowns(line, line.unknowns, bounds, lambda part: engine_for(part, layers, chosen, stress))
+    if stress:
+        return UnderStress(line, stress, lambda part: engine_for(part, layers, chosen))
     if line.policy_limits:
-        return ByPolicyLimit(line, bounds, lambda part: make_engine(part, bounds, chosen))
+        return ByPolicyLimit(line, bounds, lambda part: engine_for(part, layers, chosen))
     match chosen:
         case "reference":
             return ReferenceEngine(line, bounds)
@@ -96,7 +107,7 @@ def make_engine(line: LineModel, bounds: Sequence[Bounds], name: EngineName = "a
         case "banded":
             from commonshock.model.engines.banded import BandedEngine
 
-            return BandedEngine(line, bounds)
+            return BandedEngine(line, layers)
     raise ValueError(f'there is no engine "{name}": choose auto, exact, banded or reference')
 
 

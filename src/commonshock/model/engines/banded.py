@@ -7,35 +7,36 @@ Given a year's count and β:
 3. Draw each band's total from its first three moments given its count, or claim by claim if it holds `FEW`.
 
 A year so costs the same whatever λ is. Step 3 approximates, but only in a layer that the largest claims
-have all reached.
+have all reached. Only the main layers make bands: `within_bands` then shares a band's total among further ones.
 """
 
-import functools
-from collections.abc import Sequence
+from functools import cache, partial
+from itertools import pairwise
 from threading import Event
 
 import numpy as np
 from scipy import special
 
 from commonshock.model.engines import band_kernels, claim_kernels
-from commonshock.model.engines.band_kernels import CHANCE, FEW, POINT_ROWS, SIZE, THIRD
+from commonshock.model.engines.band_kernels import CHANCE, FEW, POINT_ROWS, SIZE, THIRD, DrawnBand
 from commonshock.model.engines.base import BLOCK_YEARS, Shocks, chunks
-from commonshock.model.engines.claim_kernels import RAREST, Quantiles
-from commonshock.model.engines.sliced import SlicedEngine, new_key, tabulate
-from commonshock.model.layers import Bounds
+from commonshock.model.engines.claim_kernels import LARGEST, RAREST, Quantiles
+from commonshock.model.engines.sliced import SlicedEngine, cuts_of, new_key, tabulate
+from commonshock.model.engines.within_bands import share_out
+from commonshock.model.layers import LayersAsked
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Counts, Floats
-
-# So many of a year's claims, the largest, are drawn one by one.
-LARGEST = 16
+from commonshock.model.numerics.streams import beside
 
 
 class BandedEngine(SlicedEngine):
     name = "banded"
     takes_small_claims = True
 
-    def __init__(self, line: LineModel, bounds: Sequence[Bounds]) -> None:
-        super().__init__(line, bounds)
+    def __init__(self, line: LineModel, layers: LayersAsked) -> None:
+        super().__init__(line, layers.every)
+        # A band is a run of slices. These are the places of its ends among the cuts.
+        self._band_ends = np.searchsorted(self._cuts, cuts_of(line, layers.main))
         self._knots = _knots(self._table)
         self._by_size = band_kernels.bucket_index(self._knots[:-1, SIZE])
         # Keys must rise, and q falls.
@@ -64,7 +65,7 @@ class BandedEngine(SlicedEngine):
         # The k-th least of n uniforms is Beta(k, n - k + 1). Given it, those on either side are uniform.
         q_at_tau = np.maximum(rng.beta(LARGEST, np.maximum(counts - (LARGEST - 1), 1)), RAREST)
         betas_of_many = np.where(has_many, betas, 0.0)  # a β of 0 adds nothing to the years that are done
-        claim_kernels.add_largest(self._table, new_key(rng), LARGEST, q_at_tau, betas_of_many, self._cuts, slices)
+        claim_kernels.add_largest(self._table, new_key(rng), q_at_tau, betas_of_many, self._cuts, slices)
 
         tau = np.zeros((POINT_ROWS, len(counts)))
         # `tau` is its own ceiling here, and with q = 0 that is none.
@@ -93,24 +94,27 @@ class BandedEngine(SlicedEngine):
         # The band's ends, as points on Z's axis. They differ by year, since β does.
         upper = tau
         lower = np.empty_like(tau)
-        for band in reversed(range(len(slices))):
-            cuts = self._cuts[band : band + 2]
-            low, high = cuts
-            is_lowest = band == 0
+        for first, last in reversed(list(pairwise(self._band_ends))):
+            cuts = self._cuts[first : last + 1]
+            is_lowest = first == 0
             if is_lowest:
                 lower[:] = self._knots[0, :, None]
                 inside[:] = below
             else:
-                band_kernels.locate(self._knots, self._by_size, low / divisors, upper, lower)
+                band_kernels.locate(self._knots, self._by_size, cuts[0] / divisors, upper, lower)
                 band_kernels.count_inside(lower, upper, below, _normals(rng, years), inside)
             scores = small_claims if is_lowest and small_claims is not None else _normals(rng, years)
             band_kernels.band_totals(lower, upper, inside, scores, totals)
-            years_with_few = band_kernels.close_band(inside, totals, betas, high - low, above, below, slices[band])
+            if len(cuts) > 2:
+                band = DrawnBand(lower, upper, inside, totals, betas)
+                share_out(self._knots, self._by_size, band, cuts, partial(_normals, beside(rng)), slices[first:last])
+                totals[:] = 0.0
+            years_with_few = band_kernels.close_band(inside, totals, betas, cuts, above, below, slices[first:last])
             if years_with_few:
                 few = np.flatnonzero((inside > 0) & (inside <= FEW))
                 q_ranges = np.array([upper[CHANCE, few], lower[CHANCE, few]])
-                (drawn,) = self._one_by_one(rng, inside[few].astype(np.int64), betas[few], cuts, None, q_ranges)
-                slices[band, few] += drawn
+                drawn = self._one_by_one(rng, inside[few].astype(np.int64), betas[few], cuts, None, q_ranges)
+                band_kernels.add_in_years(drawn, few, slices[first:last])
             upper, lower = lower, upper  # this band's lower end is the next one's upper; the other array is reused
 
 
@@ -130,7 +134,7 @@ def _knots(table: Quantiles) -> Floats:
     return np.column_stack([sizes, chances, *moments])
 
 
-@functools.cache
+@cache
 def _normal_table() -> Quantiles:
     return tabulate(lambda q: -special.ndtri(q), np.empty(0))
 

@@ -76,6 +76,13 @@ class Shocks:
         return cls(frequency, severity)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StressedShocks(Shocks):
+    """Under a stress, `severity` is the stressed β. The counts are first drawn under the unstressed `frequency`."""
+
+    stressed_frequency: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Years:
     """The years that an engine has simulated.

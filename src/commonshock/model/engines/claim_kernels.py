@@ -17,10 +17,16 @@ from commonshock.model.numerics.arrays import Counts, Floats
 
 CELL_BITS = 8  # 256 cells each time q halves
 RAREST = 2.0**-64
+# So many of a year's claims, the largest, are drawn one by one in the banded engine.
+LARGEST = 16
 BATCH = 1024  # claims at a time; they stay in the processor's first cache
 
 # A year's claims are summed in whole multiples of this many, which vector instructions take at once.
 _LANES = 32
+# Where more slices than this are still to come, it pays to drop the claims that cannot reach them.
+_SLICES_BETWEEN_SIEVES = 8
+# The largest claims of so many years stay in the first cache together.
+_YEARS_AT_A_TIME = 256
 
 # Read as whole numbers, the bits of positive floats rise as the floats do. A q's position is its bits less those of
 # RAREST, mirrored above q = 0.5. The position's high bits are its cell, and its low bits how far into the cell it lies.
@@ -113,19 +119,34 @@ def draw(table: Quantiles, key: np.uint64, out: Floats) -> None:
         _look_up(table, chances, count, out[start:])
 
 
+@kernel()
+def _sieve(sizes: Floats, start: np.uint64, count: np.uint64, beta: float, low: float) -> np.uint64:
+    """Of so many claims from `start`, move those that β takes above `low` to the front. Gives their number."""
+    kept = np.uint64(0)
+    for i in range(count):
+        size = sizes[start + np.uint64(i)]
+        sizes[start + kept] = size
+        kept += np.uint64(beta * size > low)
+    return kept
+
+
 @kernel(reorder=True)
 def _add_to_slices(sizes: Floats, start: int, end: int, beta: float, cuts: Floats, losses: Floats, year: int) -> None:
-    """Adds β times each of `sizes[start:end]` to one year's slices."""
+    """Adds β times each of `sizes[start:end]` to one year's slices. It may overwrite those sizes."""
     # Running on to a whole number of vectors, with the extra claims masked, is faster than stopping short.
     count = np.uint64(end - start)
-    padded = np.uint64((end - start + _LANES - 1) // _LANES * _LANES)
     for j in range(len(cuts) - 1):
         low, high = cuts[j], cuts[j + 1]
+        if j % _SLICES_BETWEEN_SIEVES == 2 and len(cuts) - j > _SLICES_BETWEEN_SIEVES and count > _LANES:
+            count = _sieve(sizes, np.uint64(start), count, beta, low)
+        padded = (count + np.uint64(_LANES - 1)) // np.uint64(_LANES) * np.uint64(_LANES)
         total = 0.0
         for i in range(padded):
             size = beta * sizes[np.uint64(start) + np.uint64(i)]
             inside = (high if size > high else size) - low
             total += inside if (inside > 0) & (np.uint64(i) < count) else 0.0
+        if total == 0:  # no claim reaches this slice, and so none reaches those above it
+            break
         losses[j, year] += total
 
 
@@ -173,23 +194,57 @@ def add_claims(
 
 @kernel()
 def add_largest(
-    table: Quantiles, key: np.uint64, each: int, q_at_tau: Floats, betas: Floats, cuts: Floats, losses: Floats
+    table: Quantiles, key: np.uint64, q_at_tau: Floats, betas: Floats, cuts: Floats, losses: Floats
 ) -> None:
-    """Add `each` claims to every year's slices: one at the year's τ, and the others larger."""
+    """Add `LARGEST` claims to every year's slices: one at the year's τ, and the others larger."""
     chances = np.empty(BATCH)
-    sizes = np.empty(BATCH)
-    for batch in range(0, len(betas), BATCH // 2):
+    sizes = np.empty(LARGEST * _YEARS_AT_A_TIME)  # flat, so that the compiler knows where each claim is
+    capped_at_bottom = np.empty(_YEARS_AT_A_TIME)
+    for batch in range(0, len(betas), _YEARS_AT_A_TIME):
         start = np.uint64(batch)
-        count = np.uint64(min(BATCH // 2, len(betas) - batch))
-        for claim in range(each):
+        count = np.uint64(min(_YEARS_AT_A_TIME, len(betas) - batch))
+        for claim in range(LARGEST):
             number = np.uint64(claim * len(betas) + batch)
             for i in range(count):
                 share = _uniform(key, number + np.uint64(i)) if claim else 1.0
                 chances[i] = share * q_at_tau[start + np.uint64(i)]
-            _look_up(table, chances, count, sizes)
-            for j in range(len(cuts) - 1):
-                low, high = cuts[j], cuts[j + 1]
+            of_claim = sizes[claim * _YEARS_AT_A_TIME :]
+            _look_up(table, chances, count, of_claim)
+            for i in range(count):
+                of_claim[i] *= betas[start + np.uint64(i)]
+        # A slice's loss is the total of the claims capped at its top, less that of the claims capped at its bottom.
+        capped_at_bottom[:] = 0.0
+        for j in range(len(cuts) - 1):
+            top = cuts[j + 1]
+            for i in range(count):
+                capped_at_top = 0.0
+                for claim in range(LARGEST):
+                    size = sizes[np.uint64(claim * _YEARS_AT_A_TIME) + np.uint64(i)]
+                    capped_at_top += top if size > top else size
+                losses[j, start + np.uint64(i)] += capped_at_top - capped_at_bottom[i]
+                capped_at_bottom[i] = capped_at_top
+
+
+@kernel()
+def add_up_slices(slices: Floats, runs: Counts, out: Floats) -> None:
+    """Each row of `out` becomes the sum of a run of slices, from the first in its row of `runs` to before the last."""
+    years = slices.shape[1]
+    for batch in range(0, years, BATCH):
+        start = np.uint64(batch)
+        count = np.uint64(min(BATCH, years - batch))
+        for layer in range(len(runs)):
+            first, end = runs[layer, 0], runs[layer, 1]
+            total = out[layer, batch : batch + BATCH]
+            for i in range(count):
+                total[i] = 0.0
+            # Four slices at a time, which quarters the writing.
+            end_of_fours = end - (end - first) % 4
+            for j in range(first, end_of_fours, 4):
                 for i in range(count):
                     year = start + np.uint64(i)
-                    size = betas[year] * sizes[i]
-                    losses[j, year] += min(size, high) - min(size, low)
+                    total[i] = (
+                        total[i] + slices[j, year] + slices[j + 1, year] + slices[j + 2, year] + slices[j + 3, year]
+                    )
+            for j in range(end_of_fours, end):
+                for i in range(count):
+                    total[i] += slices[j, start + np.uint64(i)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from commonshock.model.distributions.band_moments import breaks_of
 from commonshock.model.engines.base import Engine, Shocks, chunks
-from commonshock.model.engines.claim_kernels import RAREST, Quantiles, add_claims, cell_edges
+from commonshock.model.engines.claim_kernels import RAREST, Quantiles, add_claims, add_up_slices, cell_edges
 from commonshock.model.layers import Bounds, excess_layer
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Counts, Floats
@@ -39,6 +39,12 @@ def tabulate(isf: Callable[[Floats], Floats], steps: Floats) -> Quantiles:
     )
 
 
+def cuts_of(line: LineModel, bounds: Sequence[Bounds]) -> Floats:
+    """Where the layers cut the axis of a claim's excess over the threshold, from 0 to infinity."""
+    layers = [excess_layer(each, line.threshold, line.limit) for each in bounds]
+    return np.unique([0.0, math.inf, *(layer.low for layer in layers), *(layer.high for layer in layers)])
+
+
 def new_key(rng: np.random.Generator) -> np.uint64:
     """The start of a fresh sequence for the kernels' own generator."""
     return np.uint64(rng.bit_generator.random_raw())
@@ -50,9 +56,7 @@ class SlicedEngine(Engine):
     def __init__(self, line: LineModel, bounds: Sequence[Bounds]) -> None:
         super().__init__(line, bounds)
         self._layers = [excess_layer(each, line.threshold, line.limit) for each in bounds]
-        lows = [layer.low for layer in self._layers]
-        highs = [layer.high for layer in self._layers]
-        self._cuts = np.unique([0.0, math.inf, *lows, *highs])
+        self._cuts = cuts_of(line, bounds)
         around_breaks = np.outer(breaks_of(line.severity), [1 - 1e-12, 1 + 1e-12]).ravel()
         self._table = tabulate(line.severity.isf, np.unique(line.severity.sf(around_breaks)))
 
@@ -63,9 +67,9 @@ class SlicedEngine(Engine):
     def _losses(self, rng: np.random.Generator, counts: Counts, shocks: Shocks, stop: Event | None) -> Floats:
         slices = self._slices(rng, counts, shocks, stop)
         losses = np.empty((len(self._layers), len(counts)))
+        runs = np.searchsorted(self._cuts, [(layer.low, layer.high) for layer in self._layers])
+        add_up_slices(slices, runs.reshape(-1, 2), losses)
         for row, layer in zip(losses, self._layers, strict=True):
-            first, last = np.searchsorted(self._cuts, [layer.low, layer.high])
-            slices[first:last].sum(axis=0, out=row)
             if layer.certain:
                 row += layer.certain * counts
         return losses

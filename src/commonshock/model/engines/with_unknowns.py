@@ -7,7 +7,7 @@ from threading import Event
 import numpy as np
 
 from commonshock.model.distributions.unknowns import Unknowns
-from commonshock.model.engines.base import Engine, Shocks, Years
+from commonshock.model.engines.base import Engine, Shocks, StressedShocks, Years
 from commonshock.model.layers import Bounds
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Counts, Floats
@@ -31,15 +31,19 @@ class WithUnknowns(Engine):
 
     def simulate(self, rng: np.random.Generator, shocks: Shocks, stop: Event | None = None) -> Years:
         levels = self._unknowns.count_level.draw(rng, shocks.years, shocks.count_level)
-        return super().simulate(rng, replace(shocks, frequency=shocks.frequency * levels), stop)
+        shocks = replace(shocks, frequency=shocks.frequency * levels)
+        if isinstance(shocks, StressedShocks):
+            shocks = replace(shocks, stressed_frequency=shocks.stressed_frequency * levels)
+        return super().simulate(rng, shocks, stop)
 
     def _losses(self, rng: np.random.Generator, counts: Counts, shocks: Shocks, stop: Event | None) -> Floats:
         on_sizes = shocks.severity * self._unknowns.size_level.draw(rng, shocks.years, shocks.size_level)
+        shocks = replace(shocks, severity=on_sizes)
+        by_year = {name: values for name, values in vars(shocks).items() if values is not None}
         picks = rng.integers(len(self._engines), size=shocks.years)
         losses = np.empty((len(self.bounds), shocks.years))
         for pick, engine in enumerate(self._engines):
             years = np.flatnonzero(picks == pick)
-            small_claims = None if shocks.small_claims is None else shocks.small_claims[years]
-            own_shocks = Shocks(shocks.frequency[years], on_sizes[years], small_claims)
+            own_shocks = replace(shocks, **{name: values[years] for name, values in by_year.items()})
             losses[:, years] = engine.given_counts(rng, counts[years], own_shocks, stop).losses
         return losses

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import special
 
 from commonshock.model.numerics.arrays import Floats
 
@@ -32,3 +33,10 @@ class ScoreTable:
         """The function's values at a part of the scores."""
         cells = scores.cells[part]
         return self._values[cells] + scores.fractions[part] * self._rises[cells]
+
+    def scores_of(self, values: Floats, rng: np.random.Generator) -> Floats:
+        """The reverse of `at`, for a function that does not fall. On a flat stretch, the score is drawn at random."""
+        last_cell = len(GRID) - 1
+        before = np.clip(np.searchsorted(self._values, values, side="left") - 1, 0, last_cell)
+        after = np.clip(np.searchsorted(self._values, values, side="right"), 0, last_cell)
+        return special.ndtri(rng.uniform(special.ndtr(GRID[before]), special.ndtr(GRID[after]))).clip(-REACH, REACH)

@@ -16,6 +16,12 @@ def stream(seed: int, name: str, block: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(int.from_bytes(digest, "big")))
 
 
+def beside(rng: np.random.Generator) -> np.random.Generator:
+    """A new, independent generator. What is drawn from it does not move `rng`."""
+    (child,) = rng.spawn(1)
+    return child
+
+
 def usable_cores() -> int:
     """The cores that this process may run on, which can be fewer than the machine has."""
     if hasattr(os, "sched_getaffinity"):

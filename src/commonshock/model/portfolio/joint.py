@@ -8,13 +8,15 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from commonshock.model.engines import Engine, EngineName, Shocks, make_engine
-from commonshock.model.layers import GROUND_UP, Bounds
+from commonshock.model.engines import Engine, EngineName, Shocks, engine_for
+from commonshock.model.engines.base import StressedShocks
+from commonshock.model.layers import GROUND_UP, Bounds, LayersAsked
 from commonshock.model.line import LineModel
 from commonshock.model.numerics.arrays import Counts, Floats
 from commonshock.model.numerics.score_table import Scores
 from commonshock.model.numerics.streams import stream, workers
-from commonshock.model.portfolio.sharing import Sharing
+from commonshock.model.portfolio.sharing import KINDS, Kind, Sharing
+from commonshock.model.portfolio.stress import Stress
 from commonshock.names import name_key
 
 DrawShocks = Callable[[np.random.Generator, slice], Shocks]
@@ -81,45 +83,78 @@ def joint_years(
     seed: int,
     engine: EngineName = "auto",
     threads: int | None = None,
+    further: Mapping[str, Sequence[Bounds]] | None = None,
+    stresses: Mapping[str, Stress] | None = None,
 ) -> Iterator[LineYears]:
     """Each line's ground-up losses, and those in its `bounds`. The numbers do not depend on `threads`.
 
+    `further` has more layers of the same years: unlike `bounds`, they leave the random numbers as they are.
+    With `stresses`, it gives only those lines, each under its stress and as close as can be to its years without.
+
     Raises `ArithmeticError` for a line that is beyond floating point.
     """
-    count_splits = sharing.splits("frequency", lines)
-    size_splits = sharing.splits("severity", lines)
-
-    @lru_cache(maxsize=MOST_SHARED_BY_A_LINE)
-    def shared_scores(kind: str, source: str) -> Scores:
-        """A shared shock's normal score in each year, which is the same whichever line asks."""
-        return Scores(stream(seed, f"shared\n{kind}\n{name_key(source)}", 0).standard_normal(years))
-
-    def draw_shocks(name: str, rng: np.random.Generator, block: slice) -> Shocks:
-        count_shocks = count_splits[name].draw(rng, partial(shared_scores, "frequency"), block)
-        size_shocks = size_splits[name].draw(rng, partial(shared_scores, "severity"), block)
-
-        def correlated_scores(kind: str, correlation: float) -> Floats | None:
-            if not correlation:
-                return None
-            own = rng.standard_normal(len(count_shocks))
-            shared = shared_scores(kind, "").values[block]
-            return math.sqrt(correlation) * shared + math.sqrt(1 - correlation) * own
-
-        small_claims = correlated_scores("small", sharing.small_claims)
-        count_level = correlated_scores("count level", sharing.count_levels)
-        size_level = correlated_scores("size level", sharing.size_levels)
-        return Shocks(count_shocks, size_shocks, small_claims, count_level, size_level)
-
+    shocks = _JointShocks(lines, sharing, years, seed, stresses or {})
     if sharing.small_claims and engine == "auto":
         engine = "banded"
-    for name, line in lines.items():
-        layers = list(dict.fromkeys([GROUND_UP, *bounds.get(name, ())]))
-        yield _line_years(name, make_engine(line, layers, engine), partial(draw_shocks, name), years, seed, threads)
+    for name in lines if stresses is None else stresses:
+        main = list(dict.fromkeys([GROUND_UP, *bounds.get(name, ())]))
+        layers = LayersAsked(main, (further or {}).get(name, ()))
+        stress = shocks.stresses.get(name)
+        line_engine = engine_for(lines[name], layers, engine, stress)
+        counts, losses = _simulated(name, line_engine, partial(shocks.draw, name), years, seed, threads)
+        yield LineYears(name, None if stress else counts, losses, *_tail_indices(shocks.stressed_lines[name]))
 
 
-def _line_years(
+class _JointShocks:
+    """Draws any line's shocks for a block of years, so that the parts which lines share are the same in all."""
+
+    def __init__(
+        self, lines: Mapping[str, LineModel], sharing: Sharing, years: int, seed: int, stresses: Mapping[str, Stress]
+    ) -> None:
+        self.stresses = stresses
+        self.stressed_lines = {**lines, **{name: stress.shocks_of(lines[name]) for name, stress in stresses.items()}}
+        self._sharing = sharing
+        self._splits = {kind: sharing.splits(kind, lines) for kind in KINDS}
+        self._stressed_splits = {kind: sharing.splits(kind, self.stressed_lines) for kind in KINDS}
+
+        @lru_cache(maxsize=MOST_SHARED_BY_A_LINE)
+        def shared_scores(kind: str, source: str) -> Scores:
+            """A shared shock's normal score in each year, which is the same whichever line asks."""
+            return Scores(stream(seed, f"shared\n{kind}\n{name_key(source)}", 0).standard_normal(years))
+
+        self._shared_scores = shared_scores
+
+    def draw(self, name: str, rng: np.random.Generator, block: slice) -> Shocks:
+        on_counts, stressed_on_counts = self._with_and_without_stress("frequency", name, rng, block)
+        on_sizes, stressed_on_sizes = self._with_and_without_stress("severity", name, rng, block)
+        scores = (
+            self._correlated_scores("small", self._sharing.small_claims, rng, block),
+            self._correlated_scores("count level", self._sharing.count_levels, rng, block),
+            self._correlated_scores("size level", self._sharing.size_levels, rng, block),
+        )
+        if name in self.stresses:
+            return StressedShocks(on_counts, stressed_on_sizes, *scores, stressed_frequency=stressed_on_counts)
+        return Shocks(on_counts, on_sizes, *scores)
+
+    def _with_and_without_stress(
+        self, kind: Kind, name: str, rng: np.random.Generator, block: slice
+    ) -> tuple[Floats, Floats]:
+        stressed = self._stressed_splits[kind][name]
+        return self._splits[kind][name].draw_with(stressed, rng, partial(self._shared_scores, kind), block)
+
+    def _correlated_scores(
+        self, kind: str, correlation: float, rng: np.random.Generator, block: slice
+    ) -> Floats | None:
+        if not correlation:
+            return None
+        shared = self._shared_scores(kind, "").values[block]
+        own = rng.standard_normal(len(shared))
+        return math.sqrt(correlation) * shared + math.sqrt(1 - correlation) * own
+
+
+def _simulated(
     name: str, engine: Engine, draw_shocks: DrawShocks, years: int, seed: int, threads: int | None
-) -> LineYears:
+) -> tuple[Counts, dict[Bounds, Floats]]:
     """Simulate one line in blocks of years. Each block has a random stream of its own, whichever thread runs it."""
     counts = np.empty(years, dtype=np.int64)
     losses = {bounds: np.empty(years) for bounds in engine.bounds}
@@ -139,9 +174,12 @@ def _line_years(
                 of_all_years[block] = of_block
 
         list(pool.map(simulate_block, range(math.ceil(years / block_years))))
+    return counts, losses
 
-    line = engine.line
+
+def _tail_indices(line: LineModel) -> tuple[float, float]:
+    """Those of its annual loss in an unlimited layer, and in a limited one."""
     count_tail = line.frequency_mixing.tail_index(line.c)
     size_tail = min(*(each.tail_index for each in line.severities), line.severity_mixing.tail_index(line.b))
     ground_up_tail = min(count_tail, size_tail) if math.isinf(line.limit) else count_tail
-    return LineYears(name, counts, losses, tail_index=ground_up_tail, limited_tail_index=count_tail)
+    return ground_up_tail, count_tail

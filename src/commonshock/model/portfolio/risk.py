@@ -6,7 +6,7 @@ TVaR, Wang's and proportional hazards are spectral: each weights the sorted year
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import special
@@ -74,6 +74,26 @@ def place_of_var(level: float, years: int) -> int:
     return max(years_within - 1, 0)
 
 
+class VarPlaces(NamedTuple):
+    """Among sorted years: the place of the VaR, its standard error in places, and those two errors to either side."""
+
+    var: int
+    error: float
+    low: int
+    high: int
+
+    @classmethod
+    def of(cls, level: float, years: int) -> Self:
+        place = place_of_var(level, years)
+        error = math.sqrt(years * level * (1 - level))
+        reach = math.ceil(2 * error)
+        return cls(place, error, low=max(place - reach, 0), high=min(place + reach, years - 1))
+
+    def gap_in(self, sorted_losses: Floats) -> float:
+        """The mean step from one year to the next, around the VaR."""
+        return float(sorted_losses[self.high] - sorted_losses[self.low]) / (self.high - self.low)
+
+
 class Outcomes:
     """Equally likely annual losses. `tail_index` is the order from which the model's moments are infinite.
 
@@ -126,13 +146,8 @@ class Outcomes:
 
     def _var(self, level: float) -> tuple[float, float]:
         """The number of years below the true quantile is binomial. The sorted years turn its error into money."""
-        losses = self._sorted
-        place = place_of_var(level, len(losses))
-        error_in_places = math.sqrt(len(losses) * level * (1 - level))
-        reach = math.ceil(2 * error_in_places)
-        low = max(place - reach, 0)
-        high = min(place + reach, len(losses) - 1)
-        return losses[place], error_in_places * (losses[high] - losses[low]) / (high - low)
+        places = VarPlaces.of(level, len(self._sorted))
+        return self._sorted[places.var], places.error * places.gap_in(self._sorted)
 
     def _tvar(self, level: float) -> tuple[float, float]:
         """VaR + E[max(S - VaR, 0)]/(1 - level), which is the mean of the worst years also where there are ties."""

@@ -17,6 +17,7 @@ from commonshock.model.portfolio.splits import BetaSplit, SharedPart, ShockSplit
 from commonshock.model_catalogue import Model
 
 Kind = Literal["frequency", "severity"]
+KINDS: tuple[Kind, ...] = ("frequency", "severity")
 # Variances that differ by no more than this share are the same, but for rounding.
 ROUNDING = 1e-12
 

@@ -11,9 +11,17 @@ import numpy as np
 
 from commonshock.model.closed_forms import compounded
 from commonshock.model.distributions.mixing import NODE_STEP, Mixing, gamma_at_score, normal_nodes
-from commonshock.model.distributions.mixing_forms import DiscreteMixing, Shifted, pooled_nodes, value_at_score
+from commonshock.model.distributions.mixing_forms import (
+    Components,
+    DiscreteMixing,
+    Shifted,
+    pooled_nodes,
+    unblended,
+    value_at_score,
+)
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.numerics.score_table import Scores, ScoreTable
+from commonshock.model.numerics.streams import beside
 
 # Stands in for 0 where a logarithm or a distribution's shape must have a positive number.
 LEAST_POSITIVE = 1e-300
@@ -63,10 +71,38 @@ class ShockSplit:
 
     def draw(self, rng: np.random.Generator, scores: Callable[[str], Scores], years: slice) -> Floats:
         """The whole shock in these years. `scores` gives a shared shock's normal scores by its name."""
+        shared = self._shared_in(scores, years)
+        return self._with_own(rng, shared) if self.own else shared
+
+    def draw_with(
+        self, other: "ShockSplit", rng: np.random.Generator, scores: Callable[[str], Scores], years: slice
+    ) -> tuple[Floats, Floats]:
+        """What `draw` gives, and the same years' shock under another variance. `rng` moves only as `draw` moves it.
+
+        The shared parts have the same ranks in both. So has the line's own part, where its family allows.
+        """
+        if other == self:
+            shocks = self.draw(rng, scores, years)
+            return shocks, shocks
+        aside = beside(rng)
+        if not (self._has_own_ranks and other._has_own_ranks):
+            return self.draw(rng, scores, years), other.draw(aside, scores, years)
+        own = self.mixing.draw(rng, self.own, years.stop - years.start)
+        ranks = Scores(_table(self.mixing, self.own).scores_of(own, aside))
+        others_own = _table(other.mixing, other.own).at(ranks)
+        return self._shared_in(scores, years) * own, other._shared_in(scores, years) * others_own
+
+    @property
+    def _has_own_ranks(self) -> bool:
+        """Whether it has an own part that is independent of the shared ones, and has smooth and exact quantiles."""
+        is_smooth = not isinstance(unblended(self.mixing), DiscreteMixing | Components | Shifted)
+        return type(self) is ShockSplit and self.own > 0 and is_smooth
+
+    def _shared_in(self, scores: Callable[[str], Scores], years: slice) -> Floats:
         shared = np.ones(years.stop - years.start)
         for part in self.parts:
             shared *= part.at(scores(part.source), years)
-        return self._with_own(rng, shared) if self.own else shared
+        return shared
 
     def _with_own(self, rng: np.random.Generator, shared: Floats) -> Floats:
         return shared * self.mixing.draw(rng, self.own, len(shared))

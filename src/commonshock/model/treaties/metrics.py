@@ -5,7 +5,7 @@ The error of a ratio or a sum of measures comes from each year's influence on it
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,14 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from commonshock.model.numerics.arrays import Floats
-from commonshock.model.portfolio.risk import FEWEST_BEYOND, PLACE_ROUNDING, Estimate, Measure, Outcomes
+from commonshock.model.portfolio.figures import SampleFigure, estimate_of, mean_figure, tvar_figure
+from commonshock.model.portfolio.risk import Estimate, Measure, Outcomes
 from commonshock.model.treaties.amounts import ROUNDING, Amount
 from commonshock.model.treaties.cash_flows import Finance
 
 NONE = Estimate(None, None)
 """The estimate of what does not exist."""
-# Enough to guess where the worst years begin.
-PILOT_YEARS = 2000
 
 
 class Metric(NamedTuple):
@@ -59,13 +58,6 @@ class TailIndices(NamedTuple):
     unlimited: float
 
 
-class _Figure(NamedTuple):
-    """A figure of all the years, and each year's influence on it. For a mean, that is the year's own value."""
-
-    value: float
-    influence: Floats
-
-
 def tail_index_of(amount: Amount, tails: Mapping[str, TailIndices]) -> float:
     """The order from which an amount's moments are infinite. It is that of the heaviest tail that it takes."""
     if math.isfinite(amount.annual_maximum):
@@ -79,9 +71,7 @@ def tail_index_of(amount: Amount, tails: Mapping[str, TailIndices]) -> float:
 
 def mean_of(values: Floats, tail_index: float = math.inf) -> Estimate:
     """It exists above a tail index of 1, and its error above 2."""
-    if tail_index <= 1:
-        return NONE
-    return _estimate(float(values.mean()), values, has_error=tail_index > 2)
+    return estimate_of(mean_figure(values, tail_index))
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +115,7 @@ def price(losses: Losses, reinstatements: Floats, pricing: Pricing, levels: Sequ
     limit = pricing.reinsurer_limit
     yield Metric("loss_on_line", _times(losses.expected, 1 / limit) if math.isfinite(limit) else NONE)
     yield Metric("expected_reinstatement_premium", _expected_reinstatement_premium(reinstatements, pricing.finance))
-    yield Metric("technical_premium", _technical_premium(losses, reinstatements, pricing))
+    yield Metric("technical_premium", technical_premium(loaded_loss(losses, pricing), reinstatements))
     if pricing.finance:
         yield from _returns(losses, reinstatements, pricing.finance, pricing.capital_level)
 
@@ -138,32 +128,25 @@ def _expected_reinstatement_premium(reinstatements: Floats, finance: Finance | N
     return NONE if multiple.value else multiple
 
 
-def _technical_premium(losses: Losses, reinstatements: Floats, pricing: Pricing) -> Estimate:
-    """The premium that, with the reinstatement premium that it brings, is expected to equal the loaded loss.
-
-    The loaded loss is (1 + mean loading) · mean + sd loading · sd + capital loading · (TVaR - mean).
-    """
+def loaded_loss(losses: Losses, pricing: Pricing) -> SampleFigure | None:
+    """(1 + mean loading) · mean + sd loading · sd + capital loading · (TVaR - mean), if the moments exist."""
     loading = pricing.loading
     highest_moment = 2 if loading.sd else 1
     if losses.tail_index <= highest_moment:
-        return NONE
-    has_error = losses.tail_index > 2 * highest_moment
+        return None
+    mean = SampleFigure(float(losses.values.mean()), losses.values, has_error=losses.tail_index > 2 * highest_moment)
+    loaded = mean * (1 + loading.mean - loading.capital)
+    if loading.sd and (sd := losses.sd.value):
+        loaded += SampleFigure(sd, (losses.values - mean.value) ** 2 / (2 * sd)) * loading.sd
+    if loading.capital and (tvar := tvar_figure(losses.values, pricing.capital_level, losses.tail_index)):
+        loaded += tvar * loading.capital
+    return loaded
 
-    mean = float(losses.values.mean())
-    multiplier = 1 + loading.mean - loading.capital
-    loaded = multiplier * mean
-    influence = multiplier * losses.values
-    sd = losses.sd.value if loading.sd else None
-    if sd:
-        loaded += loading.sd * sd
-        influence += loading.sd / (2 * sd) * (losses.values - mean) ** 2
-    if loading.capital:
-        tvar, on_tvar = _tvar(losses.values, pricing.capital_level, losses.tail_index)
-        loaded += loading.capital * (tvar.value or 0.0)
-        influence += loading.capital * on_tvar
-        has_error = has_error and tvar.standard_error is not None
-    premiums_paid = 1 + float(reinstatements.mean())
-    return _ratio(_Figure(loaded, influence), _Figure(premiums_paid, reinstatements), has_error)
+
+def technical_premium(loaded: SampleFigure | None, reinstatements: Floats) -> Estimate:
+    """The premium that, with the reinstatement premium that it brings, is expected to equal the loaded loss."""
+    premiums_paid = SampleFigure(1 + float(reinstatements.mean()), reinstatements)
+    return _ratio(loaded, premiums_paid)
 
 
 def _returns(losses: Losses, reinstatements: Floats, finance: Finance, level: float) -> Iterator[Metric]:
@@ -179,43 +162,22 @@ def _returns(losses: Losses, reinstatements: Floats, finance: Finance, level: fl
     yield Metric("pv_profit_commission", _times(profit_commission, finance.settlement_discount))
     yield Metric("pv_income", mean_of(flows.pv_income, losses.tail_index))
 
-    premium = _Figure(pv_premium.value or 0.0, finance.loss_discount * flows.later_premium)
+    premium = SampleFigure(pv_premium.value or 0.0, finance.loss_discount * flows.later_premium)
     yield from _downside(flows.pv_income, premium, level, losses.tail_index)
 
 
-def _downside(pv_income: Floats, premium: _Figure, level: float, tail_index: float) -> Iterator[Metric]:
+def _downside(pv_income: Floats, premium: SampleFigure, level: float, tail_index: float) -> Iterator[Metric]:
     """The reinsurer's chance of a loss, its mean loss over its premium, its capital, and its return on that."""
     # A treaty that returns all its profit breaks even in a good year, and rounding must not make that a loss.
     shortfall = np.where(np.abs(pv_income) > ROUNDING * premium.value, -pv_income, 0.0)
     yield Metric("loss_probability", _chance(shortfall > 0))
 
-    expected_deficit = NONE
-    if tail_index > 1:
-        deficit = np.maximum(shortfall, 0.0)
-        expected_deficit = _ratio(_Figure(float(deficit.mean()), deficit), premium, has_error=tail_index > 2)
-    yield Metric("expected_reinsurer_deficit", expected_deficit)
+    deficit = mean_figure(np.maximum(shortfall, 0.0), tail_index)
+    yield Metric("expected_reinsurer_deficit", _ratio(deficit, premium))
 
-    capital, on_capital = _tvar(shortfall, level, tail_index)
-    yield Metric("tvar_capital", capital, level)
-    income = _Figure(float(pv_income.mean()), pv_income)
-    has_error = capital.standard_error is not None
-    yield Metric("rorac", _ratio(income, _Figure(capital.value or 0.0, on_capital), has_error), level)
-
-
-def _tvar(values: Floats, level: float, tail_index: float) -> tuple[Estimate, Floats]:
-    """TVaR, and each year's influence on it. Only the worst years are sorted: all would take a quarter of the time."""
-    years_from_var = min(int(len(values) * (1 - level) + PLACE_ROUNDING) + 1, len(values))
-    # Keep about twice as many years as are needed, or all of them if that guess turns out too high.
-    cut_off = np.quantile(values[:PILOT_YEARS], max(2 * level - 1, 0.0))
-    worst = values[values >= cut_off]
-    if len(worst) < years_from_var:
-        worst = values
-    var = float(np.sort(worst)[-years_from_var])
-    influence = np.maximum(values - var, 0.0) / (1 - level)
-    if tail_index <= 1:
-        return NONE, influence
-    has_error = tail_index > 2 and years_from_var > FEWEST_BEYOND
-    return _estimate(var + float(influence.mean()), influence, has_error), influence
+    capital = tvar_figure(shortfall, level, tail_index)
+    yield Metric("tvar_capital", estimate_of(capital), level)
+    yield Metric("rorac", _ratio(mean_figure(pv_income), capital), level)
 
 
 def _times(estimate: Estimate, multiplier: float, plus: float = 0.0) -> Estimate:
@@ -225,24 +187,12 @@ def _times(estimate: Estimate, multiplier: float, plus: float = 0.0) -> Estimate
     return Estimate(plus + multiplier * value, None if error is None else multiplier * error)
 
 
-def _ratio(numerator: _Figure, denominator: _Figure, has_error: bool) -> Estimate:
+def _ratio(numerator: SampleFigure | None, denominator: SampleFigure | None) -> Estimate:
     """With its error by the delta method. It does not exist unless the denominator is positive."""
-    if denominator.value <= 0:
+    if not (numerator and denominator and denominator.value > 0):
         return NONE
-    influence = numerator.influence - numerator.value / denominator.value * denominator.influence
-    return _times(_estimate(numerator.value, influence, has_error), 1 / denominator.value)
-
-
-def _estimate(value: float, influence: Floats, has_error: bool) -> Estimate:
-    """The value, with the standard error of the mean of the years' influences."""
-    years = len(influence)
-    if not has_error or years < 2:
-        return Estimate(value, None)
-    # Taking off one year's value first leaves an exact 0 where all years are alike.
-    gaps = influence - influence[0]
-    gaps -= gaps.mean()
-    sum_of_squares = np.einsum("i,i", gaps, gaps)
-    return Estimate(value, math.sqrt(sum_of_squares / (years - 1) / years))
+    from_the_ratio = numerator - denominator * (numerator.value / denominator.value)
+    return _times(replace(from_the_ratio, value=numerator.value).estimate, 1 / denominator.value)
 
 
 def _chance(happens: NDArray[np.bool_]) -> Estimate:

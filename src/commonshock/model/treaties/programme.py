@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from commonshock.model.layers import Bounds
+from commonshock.model.layers import Bounds, boundary_count
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.portfolio.joint import LineYears, hand_out
 from commonshock.model.treaties.amounts import Amount
@@ -19,6 +19,9 @@ from commonshock.model.treaties.covers import Cession
 from commonshock.model.treaties.metrics import Losses, Metric, Pricing, TailIndices, price, tail_index_of
 from commonshock.model.treaties.totals import Totals
 from commonshock.names import name_key
+
+# A main layer is simulated most accurately, and a further one in a third of the time.
+MOST_MAIN_BOUNDARIES = 16
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,11 @@ class Programme:
     def layers_of(self, line: str) -> Sequence[Bounds]:
         """The per-claim layers of a line whose annual losses the pricing needs."""
         return self._layers.get(name_key(line), ())
+
+    def main_layers(self, line: str, own: Sequence[Bounds]) -> list[Bounds]:
+        """Those that are to shape a line's simulation: its own, and the treaties' too unless they are many."""
+        with_treaties = [*own, *self.layers_of(line)]
+        return with_treaties if boundary_count(with_treaties) <= MOST_MAIN_BOUNDARIES else list(own)
 
     @cached_property
     def _layers(self) -> dict[str, list[Bounds]]:
@@ -89,14 +97,14 @@ class TreatyAccumulator:
         self._totals = Totals([*of_contracts, programme.ceded, programme.retained], years)
         self._tail_indices: dict[str, TailIndices] = {}
         no_losses = BookYears(np.zeros(years))
-        self._gross = no_losses
+        self.gross = no_losses
         self._uncovered = no_losses
 
     def add(self, years: LineYears) -> None:
         line = name_key(years.name)
         self._totals.add(line, years.losses)
         self._tail_indices[line] = TailIndices(limited=years.limited_tail_index, unlimited=years.tail_index)
-        self._gross = self._gross.plus(years.ground_up, years.tail_index)
+        self.gross = self.gross.plus(years.ground_up, years.tail_index)
         if line not in self._programme.ceded.lines:
             self._uncovered = self._uncovered.plus(years.ground_up, years.tail_index)
 
@@ -104,25 +112,40 @@ class TreatyAccumulator:
         """The price of each contract, with its VaR and TVaR at these levels."""
         for contract in self._programme.contracts:
             cession = contract.cession
-            losses = self._losses(cession.loss)
-            metrics = list(price(losses, self._reinstatement_premiums(cession), contract.pricing, levels))
-            sections = {section.name: list(self._losses(section.loss).summary()) for section in cession.sections}
+            losses = self.losses(cession.loss)
+            metrics = list(price(losses, self.reinstatement_premiums(cession), contract.pricing, levels))
+            sections = {section.name: list(self.losses(section.loss).summary()) for section in cession.sections}
             yield TreatyPrice(contract, metrics, sections, losses.tail_index)
 
     def book(self) -> dict[str, BookYears]:
         """Gross, ceded and net. Net is no difference of the two, and so keeps its digits beside a huge claim."""
-        ceded = self._losses(self._programme.ceded)
-        retained = self._losses(self._programme.retained)
+        ceded = self.losses(self._programme.ceded)
+        retained = self.losses(self._programme.retained)
         return {
-            "gross": self._gross,
+            "gross": self.gross,
             "ceded": BookYears(ceded.values, ceded.tail_index),
             "net": self._uncovered.plus(np.maximum(retained.values, 0.0), retained.tail_index),
         }
 
-    def _losses(self, amount: Amount) -> Losses:
+    def net_of_line(self, years: LineYears) -> BookYears:
+        """What the book's treaties leave of one line, once all are added. The lines' add up to the book's."""
+        line, retained = name_key(years.name), self._programme.retained
+        if line not in self._programme.ceded.lines:
+            return BookYears(years.ground_up, years.tail_index)
+        part = self._totals.part_of(retained, line, years.losses)
+        return BookYears(np.maximum(part, 0.0), tail_index_of(retained, {line: self._tail_indices[line]}))
+
+    def net_tail_index(self, ceded: Amount) -> float:
+        """That of the whole book's loss, less this amount."""
+        return tail_index_of(Amount.gross(self._tail_indices) - ceded, self._tail_indices)
+
+    def forget_annual_terms(self) -> None:
+        self._totals.forget_annual_terms()
+
+    def losses(self, amount: Amount) -> Losses:
         return Losses(amount, self._totals.of(amount), tail_index_of(amount, self._tail_indices))
 
-    def _reinstatement_premiums(self, cession: Cession) -> Floats:
+    def reinstatement_premiums(self, cession: Cession) -> Floats:
         """Each year's reinstatement premium, as a multiple of the treaty's premium."""
         parts = (weight * self._totals.of(amount) for amount, weight in cession.reinstatements)
         return sum(parts, np.zeros(self._years))

@@ -108,12 +108,17 @@ def waterfall(rows: Rows, names: Sequence[str], title: str) -> Any:
         return None
     bars = [(row["capital"] - row["change"], row["capital"], CAPITAL_STEPS[row["adds"]].look.color) for row in rows]
     bars.append((0.0, rows[-1]["capital"], INK))
+    return floating_bars(bars, names, title) + axes.amount_axis("x", [end for _, end, _ in bars])
+
+
+def floating_bars(bars: Sequence[tuple[float, float, str]], names: Sequence[str], title: str | None) -> Any:
+    """A bar for each name, given by its start, its end and its colour. One that falls is hollow."""
     chart = style.plot(title, None)
     for place, (start, end, color) in enumerate(bars):
         edges = {"left": [min(start, end)], "right": [max(start, end)], "low": [place - 0.3], "high": [place + 0.3]}
         rectangle = aes(xmin="left", xmax="right", ymin="low", ymax="high")
         chart += lp.geom_rect(rectangle, data=edges, fill=color if end >= start else "white", color=color, size=0.8)
-    return chart + axes.names_axis("y", names) + axes.amount_axis("x", [end for _, end, _ in bars])
+    return chart + axes.names_axis("y", names)
 
 
 def modelled(correlation: Record) -> float | None:

@@ -11,19 +11,17 @@ from commonshock.report.results import Results
 # In pixels.
 WIDTH = 860
 HEIGHT_OF_A_LINE = 360
+TITLED = lp.theme(plot_title=lp.element_text(size=15, margin=[0, 0, 10, 0]), plot_title_position="plot", plot_margin=12)
 
 
 def main_chart(results: Results, lines: Sequence[str]) -> str | None:
     """An SVG with these lines one under another; None if none can be drawn."""
-    look = lp.theme(
-        plot_title=lp.element_text(size=15, margin=[0, 0, 10, 0]), plot_title_position="plot", plot_margin=12
-    )
     plots = []
     for line in lines:
         boxes = cv_boxes(results.rows("layer_cv", line=line))
         if boxes is not None:
             title = lp.ggtitle(f"{svg.label(line)}: CVs of simulated histories, with whiskers at p10 and p90")
-            plots.append(boxes + look + title)
+            plots.append(boxes + TITLED + title)
     if not plots:
         return None
     try:

@@ -27,13 +27,13 @@ class CannotDraw(Exception):
     """Lets-Plot refused a chart."""
 
 
-def label(text: str) -> str:
+def label(text: str, longest: int = LONGEST_LABEL) -> str:
     """A user's name for something, cut to fit. Lets-Plot would read `<a>` as a link and `\\(` as a formula."""
     valid_in_xml = re.sub("[\ufffe\uffff]", "\ufffd", printable(text))
     text = " ".join(valid_in_xml.split())
-    if len(text) > LONGEST_LABEL:
+    if len(text) > longest:
         end = f"…{text[-KEPT_AT_END:]}"
-        text = text[: LONGEST_LABEL - len(end)] + end
+        text = text[: longest - len(end)] + end
     return re.sub(r"([<\\])", rf"\1{JOINER}", text)
 
 

@@ -14,6 +14,8 @@ from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Record, Results, R
 from commonshock.report.views import changes as change_views
 from commonshock.report.views import lines as views
 from commonshock.report.views.headline import Headline, contagion_sentence, forecast_sentence, trust_sentence
+from commonshock.store.published.manifest import WHAT_IF
+from commonshock.store.tables.portfolio import scope_name
 
 MOST_KINDS_OF_FINDING = 5
 MOST_LINES_NAMED = 3
@@ -94,7 +96,6 @@ def summarise(results: Results, changes: VersionChanges | None) -> FirstScreen:
     lines = [_line_summary(results, row, headline) for row in results.rows("calibration")]
     serious = [row for row in results.rows("findings") if row["level"] != "info"]
     kinds = _gravest_kinds(serious)
-    overrides = results.manifest.overrides
     return FirstScreen(
         opening=opening,
         second=second,
@@ -106,8 +107,18 @@ def summarise(results: Results, changes: VersionChanges | None) -> FirstScreen:
         attention=[_kind_in_words(kind) for kind in kinds],
         not_shown=len(serious) - sum(map(len, kinds)),
         changes=change_views.sentences(changes, headline) if changes else {},
-        what_if="; ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items()),
+        what_if=_what_if(results.manifest.overrides),
     )
+
+
+def _what_if(overrides: Record) -> str:
+    """Empty for a version that is none."""
+    if not overrides:
+        return ""
+    if WHAT_IF in overrides:
+        return "It was run as one, on the configuration as it then stood."
+    written = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items()]
+    return f"It overrides the configuration: {'; '.join(written)}."
 
 
 def _opening(results: Results, headline: Headline) -> tuple[str, str]:
@@ -182,8 +193,6 @@ def _line_summary(results: Results, row: Record, headline: Headline) -> LineSumm
     if results.row("lines", line=line, in_book=False):
         data += "; not in the book"
     cv_is_median = ground_up_cv("analytic_cv").missed is None
-    # risk_measures renames a line that is called as the whole book is.
-    scope = f"{line} (line)" if line == WHOLE_BOOK else line
     return LineSummary(
         name=line,
         data=data,
@@ -191,7 +200,7 @@ def _line_summary(results: Results, row: Record, headline: Headline) -> LineSumm
         c=shock("c"),
         b=shock("b"),
         cv=ground_up_cv("p50" if cv_is_median else "analytic_cv"),
-        capital=_capital(results, scope, headline),
+        capital=_capital(results, scope_name(line), headline),
         cv_is_median=cv_is_median,
     )
 

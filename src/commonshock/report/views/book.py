@@ -1,6 +1,6 @@
 """The whole book's tables, cut down for a person: shared shocks, capital, treaties and the industry study."""
 
-from commonshock.changes.versions import PRICES
+from commonshock.changes.main_figures import PRICES
 from commonshock.model_catalogue import CONTAGION, INDEPENDENT, RISK_FACTOR, TRADITIONAL
 from commonshock.report.formats import MISSING, amount, fixed, number, percent, words
 from commonshock.report.results import Results, Rows, by_model, grouped, having, models_in

@@ -1,6 +1,6 @@
 """The changes between two versions in words: as tables, and as a sentence on each topic."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +35,8 @@ class FigureTopic:
     labels: Callable[[Any], tuple[str, ...]]
     """From a move's subject to a cell under each of `headers`."""
     show: Callable[[float | None], str] = _four_digits
+    noise: Set[object] = frozenset()
+    """The subjects whose moves are within the simulation's noise."""
 
     def change(self, move: Difference[Any, float]) -> str:
         if move.before is None:
@@ -42,7 +44,8 @@ class FigureTopic:
         if move.after is None:
             return "gone"
         sign = "+" if move.after > move.before else ""
-        return sign + self.show(move.after - move.before)
+        mark = " (noise)" if move.subject in self.noise else ""
+        return sign + self.show(move.after - move.before) + mark
 
     def cells(self, move: Difference[Any, float]) -> tuple[str, ...]:
         return *self.labels(move.subject), self.show(move.before), self.show(move.after), self.change(move)
@@ -51,6 +54,8 @@ class FigureTopic:
         before = None if move.before is None else self.show(move.before)
         after = None if move.after is None else self.show(move.after)
         text = _from_to(", ".join(self.labels(move.subject)), before, after)
+        if move.subject in self.noise:
+            return f"{text} (within the simulation's noise)"
         too_small_to_see = before == after
         return f"{text} ({self.change(move)})" if too_small_to_see else text
 
@@ -106,6 +111,7 @@ def _topics(changes: VersionChanges) -> Iterator[FigureTopic]:
             ("model", "measure"),
             lambda of: (of.model.label, measure_name(of.measure, of.level)),
             show=amount,
+            noise=changes.noise,
         )
     if changes.prices is not None:
         yield FigureTopic(
@@ -114,6 +120,7 @@ def _topics(changes: VersionChanges) -> Iterator[FigureTopic]:
             ("treaty", "model", "metric"),
             lambda of: (of.treaty, of.model.label, words(of.metric)),
             show=amount,
+            noise=changes.noise,
         )
 
 

@@ -1,15 +1,16 @@
 """The figure that a version leads with: one model's capital at one measure, and how far it can be trusted."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
+from commonshock.changes.main_figures import expected_losses
 from commonshock.model_catalogue import CONTAGION, FORECAST, Model
 from commonshock.names import listed
 from commonshock.report.formats import amount, heading, percent, words
-from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Results
+from commonshock.report.results import WHOLE_BOOK, Results
+from commonshock.settings.portfolio import nearest_to_usual
 
-USUAL_LEVEL = 0.99
 MOST_LINES_NAMED = 3
 # The terminal gives the contagion model's capital too where it is this many times the forecast's.
 FAR_MORE = 2
@@ -34,10 +35,6 @@ def measure_name(measure: str, level: float | None) -> str:
     return f"{name} {level:g}" if measure in DISTORTIONS else f"{name} {100 * level:g}%"
 
 
-def _nearest_to_usual(levels: Iterable[float]) -> float | None:
-    return min(sorted(levels), key=lambda level: abs(level - USUAL_LEVEL), default=None)
-
-
 @dataclass(frozen=True)
 class Headline:
     model: Model
@@ -54,7 +51,7 @@ class Headline:
         levels = {row["level"] for row in results.rows("capital", measure="tvar")}
         if levels and (stated := config.get("portfolio", {}).get("capital")):
             return cls(model, stated["measure"], stated["level"])
-        return cls(model, "tvar", _nearest_to_usual(levels))
+        return cls(model, "tvar", nearest_to_usual(levels) if levels else None)
 
     @property
     def name(self) -> str:
@@ -114,12 +111,7 @@ def forecast_sentence(results: Results, headline: Headline) -> str:
 
 def expected_loss(results: Results) -> float | None:
     """The book's, under the forecast: the lines' exact means, and the simulated ones of any other portfolios."""
-    exact = {row["line"]: row["expected_loss"] for row in results.rows("forecasts")}
-    means = list(exact.values())
-    for row in results.rows("risk_measures", model=FORECAST.name, layer=GROUND_UP, measure="mean"):
-        if row["scope"] not in (*exact, WHOLE_BOOK, f"{WHOLE_BOOK} (line)"):
-            means.append(row["value"])
-    return None if None in means else sum(means)
+    return expected_losses(results.rows, FORECAST)[WHOLE_BOOK].value
 
 
 def trust_sentence(results: Results, headline: Headline) -> str:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-# A number, an amount such as 1.25m, or an interval such as "0.1 to any".
-FIGURE = re.compile(r"[-+\d,.%e ]*(k|m|bn|tn)?( to (any|[-\d,.%]+))?")
+# A number, an amount such as 1.25m, an interval such as "0.1 to any", or a change with its error or a mark.
+FIGURE = re.compile(r"[-+\d,.%e ]*(k|m|bn|tn)?( to (any|[-\d,.%]+)| ± \S+| \(noise\))?")
 
 
 @dataclass(frozen=True)

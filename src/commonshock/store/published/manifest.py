@@ -14,6 +14,8 @@ from commonshock.store.workspace import NewerFormat
 # Entry i takes a record from format i + 1 to the next. Versions are immutable, so it is applied on reading.
 MIGRATIONS: list[Callable[[dict[str, Any]], dict[str, Any]]] = []
 FORMAT = len(MIGRATIONS) + 1
+# The one key in the `overrides` of a what-if that overrides nothing.
+WHAT_IF = "what_if"
 
 
 class FrozenRecord(BaseModel):

@@ -4,7 +4,7 @@ A table is a subclass of `rows.Row`, in the module of its subject. To add one, w
 `TABLES` below, and return its rows from a task. Its DDL, its comments, its copies and its page in the manual follow.
 """
 
-from commonshock.store.tables import catastrophes, forecast, industry, portfolio, risk_factors, treaties
+from commonshock.store.tables import catastrophes, decisions, forecast, industry, portfolio, risk_factors, treaties
 from commonshock.store.tables.assessment import (
     BacktestRow,
     BacktestSummary,
@@ -74,6 +74,10 @@ _IN_ORDER: tuple[type[Row], ...] = (
     treaties.TreatyYear,
     treaties.TreatySensitivity,
     treaties.TreatyBook,
+    # Decisions
+    decisions.ScenarioResult,
+    decisions.ProgrammeResult,
+    decisions.ChangeRow,
     # Risk factors
     risk_factors.FactorWeight,
     risk_factors.FactorExpert,

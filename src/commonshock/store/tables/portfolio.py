@@ -3,6 +3,16 @@
 from commonshock.store.tables.lines import LineRow
 from commonshock.store.tables.rows import Row
 
+# The whole book, as a column `scope` has it.
+TOTAL = "total"
+
+
+def scope_name(line: str | None) -> str:
+    """As a column `scope` has a line, or with None the whole book. A line that is called as the book is gets a mark."""
+    if line is None:
+        return TOTAL
+    return f"{line} (line)" if line == TOTAL else line
+
 
 class SharedShockRow(Row):
     """The parts of c and b that lines share. There are no rows for a book of one line."""

@@ -1,0 +1,89 @@
+"""Why the main figures moved from one version to another: each step between the two is computed."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+from commonshock.changes.causes import CAUSES, Explanations, explained, steps_between
+from commonshock.changes.main_figures import NET, NOT_THERE, MainFigure, Yardstick, main_figures
+from commonshock.changes.noise import Reading
+from commonshock.errors import CommonshockError
+from commonshock.flows.replay import replayed_plan
+from commonshock.store.published.manifest import Manifest
+from commonshock.store.published.versions import Published
+from commonshock.store.workspace import Workspace
+from commonshock.tasks.portfolio.plan import PortfolioPlan
+from commonshock.tasks.portfolio.simulate import simulate_model
+from commonshock.tasks.runtime.results import together
+
+log = logging.getLogger(__name__)
+
+OF_THE_BOOK = ("expected_loss", "capital", "net_capital")
+OF_A_TREATY = ("expected_loss", "technical_premium")
+NOT_BOUGHT = Reading(0.0, 0.0)
+
+Figures = Mapping[MainFigure, Reading]
+
+
+def explain(workspace: Workspace, old: int, new: int) -> Explanations:
+    published = Published(workspace.published)
+    old_manifest, new_manifest = published.manifest(old), published.manifest(new)
+    for version in (old, new):
+        published.verify(version)
+    by = Yardstick.of(old_manifest, new_manifest)
+    before, after = (main_figures(partial(published.read, version), by) for version in (old, new))
+    steps = steps_between(old_manifest, new_manifest, by, published.read(old, "forecasts"))
+    at_steps, failed_steps = _computed(workspace, steps, by)
+
+    found = {}
+    for figure in _followed(before, after):
+        at_each_step = [_reading(figures, figure) if figures else None for figures in at_steps]
+        found[figure] = explained(figure, (_reading(before, figure), _reading(after, figure)), at_each_step)
+    unexplained = [figure for figure, explanation in found.items() if not explanation]
+    return Explanations(old, new, by, list(filter(None, found.values())), unexplained, failed_steps)
+
+
+def _computed(
+    workspace: Workspace, steps: list[Manifest], by: Yardstick
+) -> tuple[list[Figures | None], dict[str, str]]:
+    """Each step's figures, or None where the two versions' inputs do not go together; and the reasons for that."""
+    start, *between, end = steps
+    log.info("Computing version %s again", end.version)
+    last_plan = replayed_plan(workspace, end)
+    # By `id`, since a step that changes nothing is the very same manifest as the one before.
+    figures: dict[int, Figures | None] = {id(end): _simulated(last_plan, by)}
+
+    def compute(step: Manifest, title: str) -> None:
+        if id(step) not in figures:
+            log.info("Computing %s", title)
+            plan = replace(replayed_plan(workspace, step), borrowed_layers=last_plan.main_layers)
+            figures[id(step)] = _simulated(plan, by)
+
+    compute(start, f"version {start.version} again")
+    failed_steps = {}
+    for cause, step in zip(CAUSES, between, strict=False):
+        try:
+            compute(step, f"the step of {cause}")
+        except CommonshockError as error:
+            figures[id(step)] = None
+            failed_steps[cause] = str(error).splitlines()[0]
+    return [figures[id(step)] for step in steps], failed_steps
+
+
+def _simulated(plan: PortfolioPlan, by: Yardstick) -> Figures:
+    results = together(plan, simulate_model(plan, by.model, plan.years(by.model)))
+    return main_figures(results.records, by)
+
+
+def _followed(before: Figures, after: Figures) -> list[MainFigure]:
+    every = {figure.identity: figure for figure in (*before, *after)}.values()
+    of_treaties = [figure for figure in every if figure.kind == "treaty" and figure.quantity in OF_A_TREATY]
+    of_book = [figure for figure in every if figure.kind == "book" and figure.quantity in OF_THE_BOOK]
+    return [figure for figure in of_book if of_treaties or figure.quantity not in NET] + of_treaties
+
+
+def _reading(figures: Figures, figure: MainFigure) -> Reading:
+    """A treaty that is not there costs nothing."""
+    absent = NOT_BOUGHT if figure.kind == "treaty" else NOT_THERE
+    return next((reading for other, reading in figures.items() if other.identity == figure.identity), absent)
