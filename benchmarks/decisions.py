@@ -14,6 +14,8 @@ from portfolio import book
 from targets import report
 
 from commonshock.flows import steps
+from commonshock.model.portfolio.joint import hand_out
+from commonshock.model_catalogue import BOOK_MODELS
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.store.workspace import Workspace
@@ -75,10 +77,17 @@ def main():
         seconds, _ = in_a_run(config, lambda run, aggregates: timed(lambda: steps.study_book(run, aggregates, studied)))
         return seconds
 
+    def bare_years(run, aggregates):
+        plan = steps.plan_book(run, aggregates, studied.book)
+        seconds, _ = timed(lambda: [hand_out(plan.years(model), []) for model in BOOK_MODELS])
+        return seconds
+
     book_seconds(plain + GRID + SCENARIO)  # so that every kernel is compiled
     runs = [[book_seconds(plain + more) for more in ("", GRID, SCENARIO)] for _ in range(size.repeats)]
     joint, with_grid, with_scenario = map(statistics.median, zip(*runs, strict=True))
-    print(f"The lines take {of_lines:.1f} CPU seconds, and the joint simulation {joint:.1f}.\n")
+    bare = statistics.median(in_a_run(plain, bare_years) for _ in range(size.repeats))
+    print(f"The lines take {of_lines:.1f} CPU seconds, and the joint simulation with all its figures {joint:.1f}.")
+    print(f"The grid adds {with_grid - joint:.1f}. The bare joint years, without any figure, take {bare:.1f}.\n")
     return report(
         [
             ("The joint simulation with a grid of 100 variants, over without", with_grid / joint, 2),

@@ -4,6 +4,7 @@ import sys
 
 import calibration
 import calibration_books
+import decisions
 import factors
 import forecast
 import numpy as np
@@ -20,8 +21,9 @@ from support.workspaces import Space, claims
         (portfolio, "--lines 2 --years 200", "Jointly over singly"),
         (factors, "--lines 2 --factors 4 --years 200", "With risk factors over without"),
         (treaties, "--years 200 --repeats 1", "Each on every line"),
+        pytest.param(decisions, "--years 200 --repeats 1", "A scenario on one line", marks=pytest.mark.slow),
     ],
-    ids=["portfolio", "factors", "treaties"],
+    ids=["portfolio", "factors", "treaties", "decisions"],
 )
 def test_a_benchmark_of_the_book_prints_its_table(benchmark, arguments, last_row, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [benchmark.__file__, *arguments.split()])

@@ -69,8 +69,8 @@ def steps_between(old: Manifest, new: Manifest, by: Yardstick, old_plan: Forecas
 
     with_claims = start
     if _claims_of(old) != _claims_of(new):
-        settings = _able_to_take(before, after, new)
-        if by.model.is_forecast:
+        settings = _able_to_take(before, after, old, new)
+        if by.model.is_forecast and _book_year(new) != _book_year(old):
             _hold_the_plan(settings, new, old_plan)
         with_claims = start.model_copy(update={"config": settings, **{key: getattr(new, key) for key in OF_THE_CLAIMS}})
 
@@ -122,7 +122,7 @@ def _inputs_of(version: Manifest) -> tuple[object, ...]:
     return _claims_of(version), version.side_files, version.config
 
 
-def _able_to_take(before: Settings, after: Settings, new: Manifest) -> Settings:
+def _able_to_take(before: Settings, after: Settings, old: Manifest, new: Manifest) -> Settings:
     """The earlier settings, with just what the later claims need: their files, and values for new years."""
     settings = copy.deepcopy(before)
     if len(before["source"]) != len(after["source"]):
@@ -132,6 +132,8 @@ def _able_to_take(before: Settings, after: Settings, new: Manifest) -> Settings:
     book_year = _book_year(new)
     for name, line in settings["line"].items():
         later = _table_of(name, after)
+        for key in SERIES:
+            _take_actuals(line.get(key, {}), later.get(key, {}), range(_book_year(old) + 1, book_year + 1))
         for key in (*SERIES, "development"):
             _add_years(line.get(key), later.get(key), up_to=book_year if key in SERIES else None)
     _add_years(settings["study"].get("exchange_rates"), after["study"].get("exchange_rates"), up_to=None)
@@ -145,8 +147,6 @@ def _hold_the_plan(settings: Settings, new: Manifest, old_plan: Forecasts) -> No
     plan_year = settings["study"].get("plan_year", _book_year(new) + 1)
     for row in old_plan:
         line = _table_of(row["line"], settings)
-        if row["plan_year"] == plan_year:
-            continue
         if row["exposure"] and "values" in line.get("exposure", ()):
             line["priced_exposure"] = row["exposure"]
         if row["price_level"] and "values" in line.get("index", ()):
@@ -181,6 +181,12 @@ def _take(table: Settings, later: Settings, keys: Sequence[str]) -> None:
             table[key] = later[key]
         else:
             table.pop(key, None)
+
+
+def _take_actuals(series: Settings, later: Settings, new_years: range) -> None:
+    """What the earlier version had for these years was a plan. Their claims arose on what the later one has."""
+    if "values" in series:
+        series["values"] |= {year: value for year, value in later.get("values", {}).items() if int(year) in new_years}
 
 
 def _add_years(table: object, later: object, up_to: int | None) -> None:

@@ -58,6 +58,9 @@ def show_outcome(workspace: Workspace, outcome: Outcome) -> None:
         print(f"\nThe findings table has {routine} more, which are routine.")
     if outcome.is_new and (sentences := in_sentences(results)):
         print(f"\n{printable(sentences)}")
+    if outcome.is_new:
+        for compared in decision_views.comparisons(results):
+            print(printable(f"{compared.title}. {compared.verdict}"))
     print(f"\n{outcome.headline}")
     if outcome.is_new:
         command = "commonshock report" if outcome.manifest.make_current else f"commonshock report DIR {version}"

@@ -235,8 +235,13 @@ def add_up_slices(slices: Floats, runs: Counts, out: Floats) -> None:
         for layer in range(len(runs)):
             first, end = runs[layer, 0], runs[layer, 1]
             total = out[layer, batch : batch + BATCH]
-            for i in range(count):
-                total[i] = 0.0
+            # In a grid of limits, a layer is the one before it and a little more.
+            if layer and first == runs[layer - 1, 0] and end >= runs[layer - 1, 1]:
+                first = runs[layer - 1, 1]
+                for i in range(count):
+                    total[i] = out[layer - 1, start + np.uint64(i)]
+            else:
+                total[:] = 0.0
             # Four slices at a time, which quarters the writing.
             end_of_fours = end - (end - first) % 4
             for j in range(first, end_of_fours, 4):

@@ -26,7 +26,8 @@ WHISKER_ERRORS = 2
 # With more points than this, their names would cover each other.
 MOST_POINTS_NAMED = 10
 # Room for the name of the last point, as a share of the axis.
-ROOM_FOR_A_NAME = 0.22
+ROOM_FOR_A_NAME = 0.25
+LONGEST_NAME = 50
 
 
 def tornado(rows: Rows, names: Sequence[str], bases: Sequence[str], title: str) -> Any:
@@ -74,7 +75,7 @@ def frontier(compared: ComparedProgrammes, capital_title: str) -> Any:
         return None
     nothing = []
     if compared.gross_capital is not None:
-        nothing = [{"net_cost": 0.0, "net_capital": compared.gross_capital, "name": heading(NO_REINSURANCE)}]
+        nothing = [{"net_cost": 0.0, "net_capital": compared.gross_capital}]
     efficient = [row for row in rows if row["is_efficient"]]
     is_nothing_efficient = all(row["net_cost"] > 0 for row in efficient)
     on_the_line = [*efficient, *nothing] if is_nothing_efficient else efficient
@@ -97,13 +98,13 @@ def frontier(compared: ComparedProgrammes, capital_title: str) -> Any:
             columns = data(points, "net_cost", "net_capital")
             chart += lp.geom_point(at, data=columns, manual_key=legend_entry(legend, place), **look)
 
-    named = [*nothing, *(row for row in rows if row["is_best"] or len(rows) <= MOST_POINTS_NAMED)]
+    named = [row for row in rows if row["is_best"] or len(rows) <= MOST_POINTS_NAMED]
     costs = [row["net_cost"] for row in (*nothing, *rows)]
     span = max(costs) - min(costs) or 1.0
     if named:
-        names = data(named, "net_cost", "net_capital", text=lambda row: svg.label(row["name"]))
+        names = data(named, "net_cost", "net_capital", text=lambda row: svg.label(row["name"], LONGEST_NAME))
         text = aes("net_cost", "net_capital", label="text")
-        chart += lp.geom_text(text, data=names, color=INK, size=6, hjust=0, vjust=0, nudge_x=0.014 * span)
+        chart += lp.geom_text(text, data=names, color=INK, size=6, hjust=0, vjust=0, nudge_x=0.02 * span)
     capitals = [row["net_capital"] for row in (*nothing, *rows)]
     return (
         chart

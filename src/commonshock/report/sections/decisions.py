@@ -1,5 +1,7 @@
 """The report's sections on scenarios and on programmes."""
 
+from dataclasses import replace
+
 from commonshock.report.charts import decisions as charts
 from commonshock.report.charts.book import height_for
 from commonshock.report.charts.style import MONEY
@@ -37,7 +39,10 @@ def programme_section(results: Results) -> ReportSection:
     for compared in views.comparisons(results):
         plot = charts.frontier(compared, f"Net capital at {headline.name}")
         blocks.append(chart(compared.title, plot, compared.verdict, wide=True, height=FRONTIER_HEIGHT))
-        blocks.append(table(views.programmes(compared, MOST_VARIANTS), "" if plot else compared.verdict))
+        variants = views.programmes(compared, MOST_VARIANTS)
+        if plot is not None and variants.title == compared.title:
+            variants = replace(variants, title="")
+        blocks.append(table(variants, compared.verdict if plot is None else ""))
     cost_of_capital = results.manifest.config["portfolio"].get("cost_of_capital")
     lead = (
         "Net cost is the expected premium less recoveries and commissions. The benefit is "
