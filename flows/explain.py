@@ -7,7 +7,7 @@ from functools import partial
 
 from commonshock.changes.causes import CAUSES, Explanations, explained, steps_between
 from commonshock.changes.main_figures import NET, NOT_THERE, MainFigure, Yardstick, main_figures
-from commonshock.changes.noise import Reading
+from commonshock.changes.noise import FigureValue
 from commonshock.errors import CommonshockError
 from commonshock.flows.replay import replayed_plan
 from commonshock.store.published.manifest import Manifest
@@ -21,9 +21,9 @@ log = logging.getLogger(__name__)
 
 OF_THE_BOOK = ("expected_loss", "capital", "net_capital")
 OF_A_TREATY = ("expected_loss", "technical_premium")
-NOT_BOUGHT = Reading(0.0, 0.0)
+NOT_BOUGHT = FigureValue(0.0, 0.0)
 
-Figures = Mapping[MainFigure, Reading]
+Figures = Mapping[MainFigure, FigureValue]
 
 
 def explain(workspace: Workspace, old: int, new: int) -> Explanations:
@@ -83,7 +83,7 @@ def _followed(before: Figures, after: Figures) -> list[MainFigure]:
     return [figure for figure in of_book if of_treaties or figure.quantity not in NET] + of_treaties
 
 
-def _reading(figures: Figures, figure: MainFigure) -> Reading:
+def _reading(figures: Figures, figure: MainFigure) -> FigureValue:
     """A treaty that is not there costs nothing."""
     absent = NOT_BOUGHT if figure.kind == "treaty" else NOT_THERE
     return next((reading for other, reading in figures.items() if other.identity == figure.identity), absent)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from datetime import date, datetime
 from typing import Any, Literal
 
-from prefect import flow
+from prefect import flow, get_client
 from prefect.client.schemas.objects import FlowRun
 from prefect.context import FlowRunContext
 from prefect.logging.handlers import APILogHandler
@@ -15,7 +15,10 @@ from pydantic import BaseModel, Field
 
 from commonshock.errors import CommonshockError
 from commonshock.failures import explained
+from commonshock.flows.form import refresh_form
+from commonshock.flows.run_page import name_run, post_summary, summary
 from commonshock.flows.schedule import scheduled_date
+from commonshock.flows.serving.identity import Identity
 from commonshock.flows.steps import run_pipeline
 from commonshock.outcome import Outcome
 from commonshock.report.formats import printable
@@ -101,13 +104,28 @@ def pipeline(
                     deployed=deployed,
                     scheduled=due is not None,
                 )
+                name_run(context.flow_run, request)
                 outcome = run_pipeline(opened, request)
         except CommonshockError as error:
             log.error("%s", error, extra=ONLY_ON_RUN_PAGE)
             return Failed(message=str(error), data=error)
         _log_findings(outcome)
+        name_run(context.flow_run, request, outcome)
+        post_summary(opened, outcome)
         post_artifacts(opened, outcome)
-    return _final_state(outcome)
+        _offer_the_lines(context.flow_run, opened)
+    return _final_state(outcome, summary(opened, outcome))
+
+
+def _offer_the_lines(run: FlowRun, workspace: Workspace) -> None:
+    """The run may have found new ones. Only the form of the deployment that `serve` made is ours to change."""
+    identity = Identity.stored_in(workspace)
+    if not (identity and run.deployment_id):
+        return
+    with get_client(sync_client=True) as client:
+        deployment = client.read_deployment(run.deployment_id)
+        if deployment.name == identity.name:
+            refresh_form(client, deployment, pipeline, workspace)
 
 
 def _log_findings(outcome: Outcome) -> None:
@@ -117,8 +135,8 @@ def _log_findings(outcome: Outcome) -> None:
             log.log(level, finding.with_line, extra=ONLY_ON_RUN_PAGE)
 
 
-def _final_state(outcome: Outcome) -> State[Any]:
-    message = " ".join([*outcome.missing, outcome.headline, *outcome.copies_behind])
+def _final_state(outcome: Outcome, results: str) -> State[Any]:
+    message = " ".join([*outcome.missing, outcome.headline, *outcome.copies_behind, results])
     if outcome.missing and not outcome.is_new:
         return Failed(name="ExtractMissing", message=message, data=CommonshockError(message))
     return Completed(name=outcome.state_name, message=message, data=outcome)

@@ -6,14 +6,15 @@ from contextlib import contextmanager
 from dataclasses import astuple
 from pathlib import Path
 
-from commonshock.changes.difference import differences
+from commonshock.changes.difference import Difference, differences
 from commonshock.errors import CommonshockError
 from commonshock.flows.steps import plan_book, prepare
 from commonshock.request import Request
 from commonshock.settings.config import Config
-from commonshock.store.database import connect, insert
+from commonshock.store.database import insert
 from commonshock.store.lock import locked
 from commonshock.store.published.manifest import Manifest
+from commonshock.store.recorded_loads import checked_loads
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.warehouse.loads import Load
 from commonshock.store.workspace import Workspace
@@ -68,12 +69,10 @@ def replayed_plan(workspace: Workspace, manifest: Manifest) -> PortfolioPlan:
 def _loads_of(workspace: Workspace, manifest: Manifest) -> list[Load]:
     """The warehouse's records of the files that the version was made from."""
     wanted = {each.load_id for each in manifest.inputs}
-    loads = []
-    if wanted and workspace.warehouse.exists():
-        with locked(workspace):
-            warehouse.require_known_format(workspace.warehouse)
-            with connect(workspace.warehouse, read_only=True) as connection:
-                loads = [load for load in warehouse.stored_loads(connection) if load.load_id in wanted]
+    if not wanted:
+        return []
+    with locked(workspace):
+        loads = [load for load in checked_loads(workspace) if load.load_id in wanted]
     found = {(load.load_id, load.sha256) for load in loads}
     if found != {(each.load_id, each.sha256) for each in manifest.inputs}:
         raise CommonshockError(
@@ -82,9 +81,14 @@ def _loads_of(workspace: Workspace, manifest: Manifest) -> list[Load]:
     return loads
 
 
+def software_changes(manifest: Manifest) -> list[Difference[str, str]]:
+    """Among the packages that the version records."""
+    return [each for each in differences(manifest.software, software()) if each.before is not None]
+
+
 def software_since(manifest: Manifest) -> str:
-    """A sentence on the packages that the version records."""
-    changed = [each for each in differences(manifest.software, software()) if each.before is not None]
+    """The same, as a sentence."""
+    changed = software_changes(manifest)
     if not changed:
         return "The software is the same."
     releases = "; ".join(f"{each.subject} {each.before} is now {each.after}" for each in changed)

@@ -37,6 +37,7 @@ from commonshock.tasks.lines.judge import judge
 from commonshock.tasks.lines.nothing_to_study import nothing_to_study
 from commonshock.tasks.lines.occurrences import occurrences_outside_the_book
 from commonshock.tasks.lines.record import BookLine, CalibratedLine, lines_of
+from commonshock.tasks.lines.workload import require_feasible
 from commonshock.tasks.portfolio.plan import PortfolioPlan
 from commonshock.tasks.portfolio.share import share
 from commonshock.tasks.portfolio.simulate import simulate_portfolio
@@ -112,6 +113,8 @@ def study_lines(run: Run, aggregates: Aggregates) -> StudiedLines:
         calibrated = [calibrate(line) for line in fitted]
     if not lines_of(calibrated):
         raise nothing_to_study(together(aggregates, *calibrated).findings, run.request.as_of)
+    for line in lines_of(calibrated):
+        require_feasible(line, settings)
     with run.step("assess"):
         assessed = [assess(line, settings) for line in lines_of(calibrated)]
     with run.step("simulate"):

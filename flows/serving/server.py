@@ -16,6 +16,7 @@ import httpx
 from filelock import FileLock, Timeout
 from prefect import get_client
 from prefect import settings as prefect_settings
+from prefect.client.base import ServerType
 
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.store.workspace import Workspace
@@ -26,7 +27,9 @@ log = logging.getLogger(__name__)
 START_SECONDS = 180
 HEALTH_RETRY_SECONDS = 0.2
 LOCK_RETRY_SECONDS = 0.3
+SERVER_MODULE = "commonshock.flows.serving.server_process"
 AUTH_VARIABLE = "PREFECT_SERVER_API_AUTH_STRING"
+OWN_SERVER_VARIABLE = "COMMONSHOCK_OWN_SERVER"
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ def prefect_server(
     current = prefect_settings.get_current_settings()
     if current.api.url:
         _require_answer(current.api.url)
+        _require_admission(current.api.url)
         yield Server(current.ui_url or current.api.url)
         return
 
@@ -79,8 +83,16 @@ def prefect_server(
         }
         if password := os.environ.get(AUTH_VARIABLE):
             updates[prefect_settings.PREFECT_API_AUTH_STRING] = password
+        # The runs that `serve` starts are processes of their own, which inherit this.
+        os.environ[OWN_SERVER_VARIABLE] = f"{server.address}/api {workspace.root}"
         with prefect_settings.temporary_settings(updates):
+            _require_admission(server.address)
             yield Server(f"{server.address}/v2", server.process)
+
+
+def is_served_by_its_own_server(workspace: Workspace) -> bool:
+    """Whether the server in use is the one in the workspace, which can show its reports."""
+    return os.environ.get(OWN_SERVER_VARIABLE) == f"{prefect_settings.get_current_settings().api.url} {workspace.root}"
 
 
 def _has_password() -> bool:
@@ -95,6 +107,21 @@ def _require_answer(configured_url: str) -> None:
                 f"The Prefect server that is configured, {configured_url}, does not answer: {error}\n"
                 "Start it, unset PREFECT_API_URL, or run with --direct."
             )
+
+
+def _require_admission(address: str) -> None:
+    """A server answers the check of its health without a password, so it is asked something else."""
+    with get_client(sync_client=True) as client:
+        try:
+            client.request("POST", "/flows/count", json={})
+        except httpx.HTTPStatusError as error:
+            if error.response.status_code not in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
+                raise
+            is_cloud = client.server_type == ServerType.CLOUD
+            setting = "PREFECT_API_KEY" if is_cloud else 'PREFECT_API_AUTH_STRING="user:password"'
+            raise ConfigError(
+                f"The Prefect server at {address} wants a password, or another one: set {setting}."
+            ) from None
 
 
 def _exempt_loopback_from_proxy() -> None:
@@ -160,7 +187,7 @@ def _started(workspace: Workspace, listen: Listen | None) -> Iterator[Server]:
     log.info("Starting a Prefect server.")
     with (home / "server.log").open("wb") as server_log:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "commonshock.flows.serving.server_process", where.host, str(where.port)],
+            [sys.executable, "-P", "-m", SERVER_MODULE, where.host, str(where.port), str(workspace.root)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=server_log,

@@ -1,6 +1,6 @@
 """A Prefect server in a process of its own, which ends when the process that started it does.
 
-Run it as a module, with HOST and PORT as arguments. It prints the port that it got, or why it got none.
+Run it as a module, with HOST, PORT and the workspace as arguments. It prints the port that it got, or why it got none.
 """
 
 import os
@@ -13,7 +13,7 @@ import time
 GRACE_SECONDS = 5
 
 
-def main(host: str, port: int) -> None:
+def main(host: str, port: int, workspace: str) -> None:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
@@ -31,7 +31,11 @@ def main(host: str, port: int) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
-    server = uvicorn.Server(uvicorn.Config(create_app(final=True), log_level="warning", timeout_graceful_shutdown=1))
+    from commonshock.flows.serving.reports import report_routes
+
+    app = create_app(final=True)
+    app.router.routes[:0] = report_routes(workspace)  # first, since the UI answers to every path
+    server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1))
 
     def stop_with_parent() -> None:
         parent_gone.wait()
@@ -58,4 +62,4 @@ def _exit_after_parent(parent_gone: threading.Event) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]))
+    main(sys.argv[1], int(sys.argv[2]), sys.argv[3])

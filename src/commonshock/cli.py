@@ -100,6 +100,8 @@ def _add_commands_for_records(add_command: AddCommand) -> None:
     withdraw.add_argument("--undo", action="store_true", help="use it again")
     _add_reason(withdraw)
 
+    add_command("restore", "make a lost or damaged warehouse again from the archive", module="loads")
+
     add_command("versions", "list the versions, and the record of promotions")
 
     diff = add_command("diff", "compare two versions", module="versions")

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import duckdb
 
 from commonshock.errors import CommonshockError
+from commonshock.machine import MEMORY_VARIABLE, THREADS_VARIABLE, database_limits
 
 # What the system says of a full disk. DuckDB's errors carry those words, and not the error's number.
 DISK_FULL_MESSAGES = (
@@ -27,7 +28,15 @@ def explained() -> Iterator[None]:
         raise
     except (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         raise _file_error(str(error)) from None
-    except (MemoryError, duckdb.OutOfMemoryException):
+    except duckdb.OutOfMemoryException:
+        limits = database_limits()
+        raise CommonshockError(
+            f"The claims need more than the {limits['memory_limit']} that the database may use on "
+            f"{limits['threads']} threads.\n"
+            f"Raise the environment variable {MEMORY_VARIABLE}, as in 8GB, and hold {THREADS_VARIABLE} at "
+            f"{limits['threads']} or fewer."
+        ) from None
+    except MemoryError:
         raise CommonshockError("The run needs more memory than it may use.\nUse fewer iterations or lines.") from None
 
 
@@ -36,4 +45,6 @@ def _file_error(message: str) -> CommonshockError:
         if words in message:
             return CommonshockError(f"The disk is full ({words}).\nFree some space, and run again.")
     reason = message.splitlines()[0]
+    if "Corrupt database file" in message:
+        return CommonshockError(f"The warehouse is damaged: {reason}\nMake it again with `commonshock restore`.")
     return CommonshockError(f"A file could not be read or written: {reason}\nCheck its folder, and run again.")

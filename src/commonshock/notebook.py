@@ -27,6 +27,8 @@ __all__ = ["RunResult", "run_claims", "run_workspace"]
 
 # A DataFrame's columns that have the names of these keys of [[source]] need no mapping.
 COLUMNS_BY_NAME = ("loss_date", "amount", "line", "claim_id")
+# The name of the line, where no column has one.
+ONLY_LINE = "claims"
 # In pixels, of the report where a notebook shows it.
 REPORT_HEIGHT = 800
 
@@ -87,7 +89,12 @@ def run_claims(claims: DataFrame, settings: str | Mapping[str, Any] = "", *, as_
     values = _values_of(settings)
     file = f"claims_{as_of:%Y-%m-%d}.parquet" if as_of else "claims.parquet"
     by_name = {key: key for key in COLUMNS_BY_NAME if key in claims.columns}
-    source = by_name | _the_one_source(values.get("source", {})) | {"files": f"inbox/{file}"}
+    mapped = _the_one_source(values.get("source", {}))
+    if "line_name" in mapped:
+        by_name.pop("line", None)
+    elif "line" not in by_name | mapped:
+        by_name["line_name"] = ONLY_LINE
+    source = by_name | mapped | {"files": f"inbox/{file}"}
     stated = parse_config(values | {"source": [source]}, "settings")
     config = parse_config(_with_files_from_here(stated.model_dump(by_alias=True, exclude_none=True)), "settings")
     if config.postgres:

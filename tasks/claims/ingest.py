@@ -7,8 +7,10 @@ from commonshock.findings import Finding
 from commonshock.findings.extracts import SourceWithoutExtracts
 from commonshock.settings.source import Source
 from commonshock.store.files import swap_in
+from commonshock.store.recorded_loads import checked_loads
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.warehouse.history import Extract, Notes, history
+from commonshock.store.warehouse.journal import keep_journal
 from commonshock.store.warehouse.loads import Load, StoredReading
 from commonshock.tasks.claims import inbox
 from commonshock.tasks.claims.file_findings import file_findings
@@ -33,6 +35,8 @@ class LoadedExtracts(StageResult):
 def ingest(run: Run) -> LoadedExtracts:
     if not run.config.source:
         return LoadedExtracts()
+    if run.only_loads is None:
+        checked_loads(run.workspace, run.warehouse)
     with warehouse.open_warehouse(run.warehouse) as connection:
         warehouse.sweep(connection)
         stored = warehouse.stored_loads(connection)
@@ -68,14 +72,15 @@ def store_loads(run: Run, loaded: LoadedExtracts) -> None:
     for copy in new_copies(run).glob("*"):
         run.workspace.archive.mkdir(exist_ok=True)
         swap_in(copy, run.workspace.archive / copy.name)
-    if not (loaded.new_loads or loaded.new_readings):
+    if not run.config.source:
         return
     with warehouse.open_warehouse(run.warehouse) as connection:
         recorded_by_earlier_try = set(loaded.new_readings) & set(warehouse.stored_readings(connection))
-        if not recorded_by_earlier_try:
+        if (loaded.new_loads or loaded.new_readings) and not recorded_by_earlier_try:
             recorded = {load.load_id for load in warehouse.stored_loads(connection)}
             loads = [load for load in loaded.new_loads if load.load_id not in recorded]
             warehouse.record(connection, loads, loaded.new_readings)
+        keep_journal(run.workspace, warehouse.stored_loads(connection))
 
 
 def _new_loads(run: Run, stored: list[Load]) -> list[Load]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 from commonshock.store.lock import locked
 from commonshock.store.published.versions import Published
-from commonshock.store.warehouse.loads import WarehouseBusy, require_known_format
+from commonshock.store.warehouse.loads import WarehouseBusy, WarehouseLost, require_known_format
 from commonshock.store.workspace import Workspace
 
 
@@ -15,8 +15,8 @@ def writing(workspace: Workspace) -> Iterator[Published]:
     published = Published(workspace.published)
     published.current()  # refuses a newer format before the lock's file is made
     with locked(workspace):
-        # Whatever goes on to use the warehouse meets this again, where a task can retry it.
-        with suppress(WarehouseBusy):
+        # Whatever goes on to use the warehouse meets these again, where a task can retry the first.
+        with suppress(WarehouseBusy, WarehouseLost):
             require_known_format(workspace.warehouse)
         published.recover()
         yield published

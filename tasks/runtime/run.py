@@ -24,6 +24,7 @@ from commonshock.store.published.versions import Published
 from commonshock.store.tables import Timing
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.warehouse.ledger import open_ledger
+from commonshock.store.warehouse.loads import WarehouseLost
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.runtime.adjustment_files import with_files_read
 from commonshock.tasks.runtime.auxiliary_files import AuxiliaryFile
@@ -100,6 +101,8 @@ def real_run(workspace: Workspace, config: Config, request: Request) -> Iterator
                 overrides=request.overrides(config),
                 auxiliary_files=_copies_of_named_files(applied, workspace, scratch),
             )
+        except WarehouseLost:
+            raise  # it is left as it is, for `restore`
         except BaseException:
             _discard_unrecorded(workspace.warehouse)
             raise

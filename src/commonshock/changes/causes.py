@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from commonshock.changes.main_figures import MainFigure, Yardstick
-from commonshock.changes.noise import SIMULATION_KEYS, Reading
+from commonshock.changes.noise import SIMULATION_KEYS, FigureValue
 from commonshock.names import name_key
 from commonshock.settings.config import Config
 from commonshock.store.published.manifest import Manifest
@@ -83,7 +83,7 @@ def steps_between(old: Manifest, new: Manifest, by: Yardstick, old_plan: Forecas
 
 
 def explained(
-    figure: MainFigure, published: tuple[Reading, Reading], at_steps: Sequence[Reading | None]
+    figure: MainFigure, published: tuple[FigureValue, FigureValue], at_steps: Sequence[FigureValue | None]
 ) -> Explanation | None:
     """`at_steps` has None for a step that could not be computed: its cause is then given together with the next.
 

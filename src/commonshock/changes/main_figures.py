@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from commonshock.changes.noise import Reading
+from commonshock.changes.noise import FigureValue
 from commonshock.model_catalogue import CONTAGION, FORECAST, Model
 from commonshock.names import name_key
 from commonshock.store.published.manifest import Manifest
@@ -17,7 +17,7 @@ ReadTable = Callable[[str], Sequence[Mapping[str, Any]]]
 # The metrics of a treaty that stand for its price.
 PRICES = ("expected_loss", "sd", "technical_premium")
 NET = ("net_expected_loss", "net_capital")
-NOT_THERE = Reading(None, None)
+NOT_THERE = FigureValue(None, None)
 
 
 class MainFigure(NamedTuple):
@@ -51,15 +51,15 @@ class Yardstick:
         return cls(FORECAST if has_forecast else CONTAGION, headline.measure, headline.level)
 
 
-def main_figures(read: ReadTable, by: Yardstick) -> dict[MainFigure, Reading]:
+def main_figures(read: ReadTable, by: Yardstick) -> dict[MainFigure, FigureValue]:
     """The book's, then each line's, then each treaty's. A book without treaties has its gross figures as its net."""
     ground_up = [row for row in read("risk_measures") if row["model"] == by.model.name and row["layer"] == 0]
-    measures: dict[str, dict[tuple[str, float | None], Reading]] = {}
+    measures: dict[str, dict[tuple[str, float | None], FigureValue]] = {}
     for row in ground_up:
         measures.setdefault(row["scope"], {})[row["measure"], row["level"]] = _reading(row)
     means = expected_losses(read, by.model)
 
-    figures: dict[MainFigure, Reading] = {}
+    figures: dict[MainFigure, FigureValue] = {}
     if of_total := measures.pop(TOTAL, None):
         figures |= dict(_of_the_book(read, by, means[TOTAL], of_total))
     for scope, of_line in measures.items():
@@ -67,14 +67,14 @@ def main_figures(read: ReadTable, by: Yardstick) -> dict[MainFigure, Reading]:
         figures[MainFigure("line", scope, "capital", by.level)] = _capital(of_line, by)
     for row in read("calibration"):
         for shock in ("c", "b"):
-            figures[MainFigure("line", scope_name(row["line"]), shock)] = Reading(row[shock], 0.0)
+            figures[MainFigure("line", scope_name(row["line"]), shock)] = FigureValue(row[shock], 0.0)
     for row in read("treaty_results"):
         if row["model"] == by.model.name and row["metric"] in PRICES:
             figures[MainFigure("treaty", row["treaty"], row["metric"])] = _reading(row)
     return figures
 
 
-def expected_losses(read: ReadTable, model: Model) -> dict[str, Reading]:
+def expected_losses(read: ReadTable, model: Model) -> dict[str, FigureValue]:
     """By scope. The forecast has its lines' exact means. All else is simulated."""
     means = {
         row["scope"]: _reading(row)
@@ -83,15 +83,15 @@ def expected_losses(read: ReadTable, model: Model) -> dict[str, Reading]:
     }
     if model != FORECAST or not means:
         return means
-    means |= {scope_name(row["line"]): Reading(row["expected_loss"], 0.0) for row in read("forecasts")}
+    means |= {scope_name(row["line"]): FigureValue(row["expected_loss"], 0.0) for row in read("forecasts")}
     values, errors = zip(*(mean for scope, mean in means.items() if scope != TOTAL), strict=True)
-    means[TOTAL] = Reading(None if None in values else sum(values), None if None in errors else math.hypot(*errors))
+    means[TOTAL] = FigureValue(None if None in values else sum(values), None if None in errors else math.hypot(*errors))
     return means
 
 
 def _of_the_book(
-    read: ReadTable, by: Yardstick, mean: Reading, gross: Mapping[tuple[str, float | None], Reading]
-) -> Iterator[tuple[MainFigure, Reading]]:
+    read: ReadTable, by: Yardstick, mean: FigureValue, gross: Mapping[tuple[str, float | None], FigureValue]
+) -> Iterator[tuple[MainFigure, FigureValue]]:
     yield MainFigure("book", TOTAL, "expected_loss"), mean
     yield MainFigure("book", TOTAL, "capital", by.level), _capital(gross, by)
     for (measure, level), reading in gross.items():
@@ -103,12 +103,12 @@ def _of_the_book(
     yield MainFigure("book", TOTAL, "net_capital", by.level), _capital(net, by)
 
 
-def _capital(measures: Mapping[tuple[str, float | None], Reading], by: Yardstick) -> Reading:
+def _capital(measures: Mapping[tuple[str, float | None], FigureValue], by: Yardstick) -> FigureValue:
     """With the error of the measure, beside which that of the mean is small."""
     tail, error = measures.get((by.measure, by.level), NOT_THERE)
     mean, _ = measures["mean", None]
-    return NOT_THERE if tail is None or mean is None else Reading(tail - mean, error)
+    return NOT_THERE if tail is None or mean is None else FigureValue(tail - mean, error)
 
 
-def _reading(row: Mapping[str, Any]) -> Reading:
-    return Reading(row["value"], row["standard_error"])
+def _reading(row: Mapping[str, Any]) -> FigureValue:
+    return FigureValue(row["value"], row["standard_error"])

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from commonshock.changes.reproduction import TOLERANCE
 from commonshock.names import name_key
 from commonshock.store.published.manifest import Manifest
 
 # A version has dozens of figures. At two errors, some would pass for real moves in every run.
 STANDARD_ERRORS_OF_NOISE = 3
+# Relative. A figure that moves by less has not moved.
+ROUNDING = 1e-7
 # The keys of [study] that say how years are drawn, and not from what.
 SIMULATION_KEYS = ("seed", "iterations", "engine")
 # These tables, and these keys of others, have no bearing on the distribution of any line's loss.
@@ -21,26 +22,26 @@ KEYS_BESIDE_THE_LINES = {
 }
 
 
-class Reading(NamedTuple):
+class FigureValue(NamedTuple):
     """A published figure. Its error is 0 if it is not simulated, and None if the tail is too heavy for one."""
 
     value: float | None
     standard_error: float | None
 
 
-def error_of_move(before: Reading, after: Reading) -> float | None:
+def error_of_move(before: FigureValue, after: FigureValue) -> float | None:
     """As if the two were independent. Versions with one seed share some of their years, so it errs on the high side."""
     if before.standard_error is None or after.standard_error is None:
         return None
     return math.hypot(before.standard_error, after.standard_error)
 
 
-def is_noise(before: Reading, after: Reading, has_same_basis: bool) -> bool | None:
+def is_noise(before: FigureValue, after: FigureValue, has_same_basis: bool) -> bool | None:
     """None if that cannot be told. `has_same_basis` says that nothing on which the figure depends has changed."""
     if before.value is None or after.value is None:
         return False
     error = error_of_move(before, after)
-    if math.isclose(before.value, after.value, rel_tol=TOLERANCE) or (has_same_basis and error != 0):
+    if math.isclose(before.value, after.value, rel_tol=ROUNDING) or (has_same_basis and error != 0):
         return True
     return None if error is None else abs(after.value - before.value) <= STANDARD_ERRORS_OF_NOISE * error
 

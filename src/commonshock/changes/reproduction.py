@@ -1,15 +1,48 @@
-"""Where a published table differs from the same table computed again."""
+"""How closely a published table agrees with the same table computed again.
+
+Another processor rounds differently, and a search for a likelihood's maximum magnifies that. Another NumPy, or one
+rounding that tips a count over, draws other random numbers. Neither makes a version wrong. How far other random numbers
+move each figure is measured, by computing the version under a few other seeds.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any
 
-from commonshock.changes.difference import Difference, differences
+from commonshock.changes.difference import Difference
 from commonshock.model_catalogue import FORECAST
 
-# Relative. Another processor rounds the last digits differently.
-TOLERANCE = 1e-9
+TableRows = Sequence[Mapping[str, Any]]
+
+# Relative. Sums of claims are exact, but for a fitted trend among their adjustments; all else rests on fits.
+TABLES_OF_CLAIMS = ("annual", "annual_layers", "events", "extracts", "reconciliation")
+ROUNDING_OF_CLAIMS = 1e-7
+ROUNDING_OF_FITS = 1e-4
+# A difference of two figures, or one that is 0 but for rounding, has no digits of its own to be judged by.
+SMALLEST_SHARE_OF_COLUMN = 1e-3
+NEGLIGIBLE = 1e-9
+
+OTHER_SEEDS = 4
+# A simulated figure is far off beyond so many times its range over all the seeds, and beyond so many standard errors.
+RANGES = 5
+STANDARD_ERRORS = 8
+# A share of the simulated years may also be off by so many years.
+STRAY_YEARS = 5
+# A range of five is a rough measure. So of a column's differing figures that have no error, this share may be far off.
+SHARE_FAR_OFF = 0.25
+# These only sum up the simulated figures of other tables, in words and in counts that move by steps.
+SUMMARIES = ("verdicts", "backtest_summary")
+
+
+class Agreement(IntEnum):
+    """From the best to the worst."""
+
+    IDENTICAL = 0
+    ROUNDING = 1
+    NOISE = 2
+    DIFFERENT = 3
 
 
 @dataclass(frozen=True)
@@ -29,17 +62,66 @@ class CellMismatch:
 TableMismatch = RowCountMismatch | CellMismatch
 
 
-def first_mismatch(published: Sequence[Mapping[str, Any]], again: Sequence[Mapping[str, Any]]) -> TableMismatch | None:
-    """None if the tables agree. Rows are paired by their order, and compared in the columns that both have."""
+@dataclass(frozen=True)
+class TableAgreement:
+    agreement: Agreement
+    mismatches: Sequence[TableMismatch] = ()
+    """Those that make it `DIFFERENT`."""
+
+
+def compared(table: str, published: TableRows, again: TableRows) -> TableAgreement:
+    """Up to rounding. Rows are paired by their order, and compared in the columns that both have."""
     if len(published) != len(again):
-        return RowCountMismatch(len(published), len(again))
-    for row, (old_row, new_row) in enumerate(zip(published, again, strict=True), start=1):
-        columns = [column for column in new_row if column in old_row]
-        before = {column: old_row[column] for column in columns}
-        after = {column: new_row[column] for column in columns}
-        if found := differences(before, after, same=_same_but_for_rounding):
-            return CellMismatch(row, found[0])
-    return None
+        return TableAgreement(Agreement.DIFFERENT, [RowCountMismatch(len(published), len(again))])
+    unequal = list(_unequal_cells(published, again))
+    tolerance = ROUNDING_OF_CLAIMS if table in TABLES_OF_CLAIMS else ROUNDING_OF_FITS
+    typical = {column: _typical_size(published, column) for column in {cell.difference.subject for cell in unequal}}
+
+    def is_rounding(cell: CellMismatch) -> bool:
+        before, after = cell.difference.before, cell.difference.after
+        if not (isinstance(before, float) and isinstance(after, float)):
+            return False
+        least = max(tolerance * SMALLEST_SHARE_OF_COLUMN * typical[cell.difference.subject], NEGLIGIBLE)
+        return math.isclose(before, after, rel_tol=tolerance, abs_tol=least)
+
+    if beyond := [cell for cell in unequal if not is_rounding(cell)]:
+        return TableAgreement(Agreement.DIFFERENT, beyond)
+    return TableAgreement(Agreement.ROUNDING if unequal else Agreement.IDENTICAL)
+
+
+def may_be_noise(tables: Mapping[str, TableAgreement], has_other_software: bool) -> bool:
+    """Only other software or other rounding can draw other numbers, and those would show in more than one column."""
+    rounds_differently = any(each.agreement == Agreement.ROUNDING for each in tables.values())
+    columns = {
+        (table, mismatch.difference.subject if isinstance(mismatch, CellMismatch) else None)
+        for table, each in tables.items()
+        for mismatch in each.mismatches
+    }
+    return len(columns) > 1 and (has_other_software or rounds_differently)
+
+
+def allowing_for_noise(table: str, found: TableAgreement, by_seed: Sequence[TableRows], years: int) -> TableAgreement:
+    """`by_seed` has the table under the version's seed, and then under others. `years` is the number simulated."""
+    if found.agreement != Agreement.DIFFERENT:
+        return found
+    again, *others = by_seed
+    if all(rows == again for rows in others) and table not in SUMMARIES:
+        return found  # no seed moves it
+    has_rows_by_chance = any(len(rows) != len(again) for rows in others)
+    cells = [mismatch for mismatch in found.mismatches if isinstance(mismatch, CellMismatch)]
+    if not (cells or has_rows_by_chance):
+        return found
+
+    by_column: dict[str, list[CellMismatch]] = {}
+    if not (has_rows_by_chance or table in SUMMARIES):
+        for cell in cells:
+            by_column.setdefault(cell.difference.subject, []).append(cell)
+    for column, of_column in by_column.items():
+        far_off = [cell for cell in of_column if _is_far_off(cell, by_seed, years)]
+        with_errors = [cell for cell in far_off if column == "value" and again[cell.row - 1].get("standard_error")]
+        if with_errors or len(far_off) > SHARE_FAR_OFF * len(of_column):
+            return TableAgreement(Agreement.DIFFERENT, with_errors or far_off)
+    return TableAgreement(Agreement.NOISE)
 
 
 def without_the_forecast(table: str, rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -48,7 +130,28 @@ def without_the_forecast(table: str, rows: Sequence[dict[str, Any]]) -> list[dic
     return [row for row in kept if row["measure"] != "var"] if table == "allocation" else kept
 
 
-def _same_but_for_rounding(before: object, after: object) -> bool:
-    if isinstance(before, float) and isinstance(after, float):
-        return math.isclose(before, after, rel_tol=TOLERANCE)
-    return before == after
+def _unequal_cells(published: TableRows, again: TableRows) -> Iterator[CellMismatch]:
+    for row, (old_row, new_row) in enumerate(zip(published, again, strict=True), start=1):
+        for column, value in new_row.items():
+            if column in old_row and old_row[column] != value:
+                yield CellMismatch(row, Difference(column, old_row[column], value))
+
+
+def _typical_size(rows: TableRows, column: str) -> float:
+    sizes = sorted(abs(row[column]) for row in rows if isinstance(row[column], float))
+    return sizes[len(sizes) // 2] if sizes else 0.0
+
+
+def _is_far_off(cell: CellMismatch, by_seed: Sequence[TableRows], years: int) -> bool:
+    published, column = cell.difference.before, cell.difference.subject
+    rows = [table[cell.row - 1] for table in by_seed]
+    if isinstance(published, bool) or isinstance(cell.difference.after, bool):
+        return False  # such a mark follows from the row's figures, which are judged themselves
+    if published is None or cell.difference.after is None:
+        return False  # as in a layer that only some seeds reach
+    values = [row[column] for row in rows if row[column] is not None]
+    if isinstance(published, str):
+        return published not in values
+    error = max(row.get("standard_error") or 0.0 for row in rows) if column == "value" else 0.0
+    allowed = max(RANGES * (max(values) - min(values)), STANDARD_ERRORS * error, STRAY_YEARS / years)
+    return bool(abs(published - sum(values) / len(values)) > allowed)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from commonshock.changes.difference import Difference, differences
 from commonshock.changes.main_figures import PRICES
-from commonshock.changes.noise import Reading, SameBasis, is_noise
+from commonshock.changes.noise import FigureValue, SameBasis, is_noise
 from commonshock.model_catalogue import BY_NAME, CONTAGION, Model
 from commonshock.names import name_key
 from commonshock.store.published.manifest import Manifest
@@ -129,7 +129,7 @@ def _standard_errors(published: Published, version: int) -> StandardErrors:
 
 def _is_noise(move: Difference[Any, float], errors: tuple[StandardErrors, StandardErrors], is_same: bool) -> bool:
     old_error, new_error = (each.get(_however_spelled(move.subject)) for each in errors)
-    return bool(is_noise(Reading(move.before, old_error), Reading(move.after, new_error), is_same))
+    return bool(is_noise(FigureValue(move.before, old_error), FigureValue(move.after, new_error), is_same))
 
 
 def _however_spelled(figure: tuple[Any, ...]) -> tuple[Any, ...]:

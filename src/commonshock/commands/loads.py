@@ -1,5 +1,6 @@
-"""`loads` and `withdraw`: the record of files delivered."""
+"""`loads`, `withdraw` and `restore`: the record of files delivered."""
 
+from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from commonshock.errors import ConfigError
@@ -7,23 +8,26 @@ from commonshock.report.formats import printable
 from commonshock.report.views.changes import HASH_DIGITS
 from commonshock.report.views.table import View
 from commonshock.report.writers import show
-from commonshock.sources import date_in_name
-from commonshock.store.database import connect, fetch
+from commonshock.settings.config import load_config
+from commonshock.store.database import fetch
 from commonshock.store.lock import locked
+from commonshock.store.recorded_loads import checked_loads
 from commonshock.store.warehouse import loads as warehouse
+from commonshock.store.warehouse.journal import keep_journal
 from commonshock.store.warehouse.loads import Load
 from commonshock.store.workspace import Workspace
+from commonshock.tasks.claims.restore import restore_warehouse
 from commonshock.tasks.runtime.locking import writing
 
 
 def loads(folder: str) -> None:
     workspace = Workspace.open(folder)
-    stored: list[Load] = []
-    if workspace.warehouse.exists():
-        with locked(workspace):
-            warehouse.require_known_format(workspace.warehouse)
-            with connect(workspace.warehouse, read_only=True) as connection:
-                stored = warehouse.stored_loads(connection)
+    with locked(workspace):
+        stored = checked_loads(workspace)
+    _show(stored)
+
+
+def _show(stored: Sequence[Load]) -> None:
     rows = [
         (str(load.load_id), load.path, f"{load.loaded_at:%Y-%m-%d %H:%M}", load.sha256[:HASH_DIGITS], _withdrawal(load))
         for load in stored
@@ -33,21 +37,23 @@ def loads(folder: str) -> None:
 
 def withdraw(folder: str, load: str, note: str | None, undo: bool) -> None:
     workspace = Workspace.open(folder)
-    if not workspace.warehouse.exists():
-        raise ConfigError(f"Nothing is loaded in {folder} yet, so there is no load {load}.")
-    with writing(workspace), warehouse.open_warehouse(workspace.warehouse) as connection:
-        stored = warehouse.stored_loads(connection)
+    with writing(workspace):
+        stored = checked_loads(workspace)
+        if not stored:
+            raise ConfigError(f"Nothing is loaded in {folder} yet, so there is no load {load}.")
         chosen = _chosen(stored, load, folder)
         copies = [other for other in stored if other.sha256 == chosen.sha256]
-        # A copy goes with its original, unless its name gives another date: that is how a wrong date is mended.
-        changed = [other for other in copies if date_in_name(other.path) in (None, date_in_name(chosen.path))]
-        fetch(
-            connection,
-            "claims/warehouse/withdraw",
-            loads=[other.load_id for other in changed],
-            at=None if undo else warehouse.utc_now(),
-            note=None if undo else note,
-        )
+        changed = [other for other in copies if other.goes_with(chosen)]
+        with warehouse.open_warehouse(workspace.warehouse) as connection, warehouse.transaction(connection):
+            fetch(
+                connection,
+                "claims/warehouse/withdraw",
+                loads=[other.load_id for other in changed],
+                at=None if undo else warehouse.utc_now(),
+                note=None if undo else note,
+            )
+            # Before the commit, so that a journal which cannot be written leaves both as they were.
+            keep_journal(workspace, warehouse.stored_loads(connection))
     for copy in copies:
         named = f"Load {copy.load_id} ({copy.path})"
         if copy in changed:
@@ -55,6 +61,24 @@ def withdraw(folder: str, load: str, note: str | None, undo: bool) -> None:
         elif not copy.withdrawn_at:
             print(printable(f"{named} has the same content under another date, and stays in use."))
     print(f"The published versions are as they were. For a new one: commonshock run {folder}")
+
+
+def restore(folder: str) -> None:
+    workspace = Workspace.open(folder)
+    config = load_config(workspace.config_file)
+    with writing(workspace), workspace.scratch() as scratch:
+        restored = restore_warehouse(workspace, config, scratch)
+    if not restored.loads:
+        print(f"There is nothing to restore: {folder} has no record of any load.")
+        return
+    _show(restored.loads)
+    print(f"\nThe warehouse is restored, with {len(restored.loads):,} loads.")
+    if restored.old_file:
+        print(f"The file that was there is now {restored.old_file.name}, and can be deleted.")
+    for gap in restored.gaps:
+        print(printable(f"Not recovered: {gap}"))
+    if not restored.gaps:
+        print("Nothing is lost: their dates and withdrawals are as they were.")
 
 
 def _chosen(stored: list[Load], wanted: str, folder: str) -> Load:

@@ -44,7 +44,7 @@ def show(*views: View) -> None:
 
 
 def markdown(view: View) -> str:
-    title = f"### {_markdown_text(view.title)}"
+    title = f"### {markdown_text(view.title)}"
     if not view.rows:
         return f"{title}\n\n{view.when_empty}"
     rule = "|---" * len(view.headers) + "|"
@@ -52,10 +52,10 @@ def markdown(view: View) -> str:
 
 
 def _markdown_row(cells: Sequence[str]) -> str:
-    return f"| {' | '.join(map(_markdown_text, cells))} |"
+    return f"| {' | '.join(map(markdown_text, cells))} |"
 
 
-def _markdown_text(text: str) -> str:
+def markdown_text(text: str) -> str:
     one_line = " ".join(text.split())
     # A word joiner after ":", "@" and "www" keeps a renderer from making a link of the text.
     unlinked = re.sub(r"(:(?=//)|@|www(?=\.))", "\\1\u2060", one_line, flags=re.IGNORECASE)

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self, get_args
 
-from pydantic import BaseModel, ValidationError, model_validator
+from pydantic import BaseModel, ValidationError, ValidationInfo, field_validator, model_validator
 from pydantic_core import ErrorDetails
 
 from commonshock.errors import ConfigError
@@ -21,6 +21,7 @@ from commonshock.settings.adjustments import ByYear
 from commonshock.settings.edits import LISTS_OF_TABLES, Edit, edited
 from commonshock.settings.exchange_rates import ExchangeRates
 from commonshock.settings.industry import Industry
+from commonshock.settings.limits import MOST_LINES, MOST_SCENARIOS, MOST_TREATIES
 from commonshock.settings.line import LineSettings
 from commonshock.settings.operations import Dask, Postgres, Schedule
 from commonshock.settings.portfolio import Portfolio
@@ -51,6 +52,14 @@ class Config(Section):
     schedule: Schedule = Schedule()
     dask: Dask | None = None
     postgres: Postgres | None = None
+
+    @field_validator("line", "treaty", "scenario", mode="before")
+    @classmethod
+    def _not_too_many(cls, tables: Any, key: ValidationInfo) -> Any:
+        most = {"line": MOST_LINES, "treaty": MOST_TREATIES, "scenario": MOST_SCENARIOS}[str(key.field_name)]
+        if isinstance(tables, dict | list | tuple) and len(tables) > most:
+            raise ValueError(f"there are {len(tables):,} of these tables, and the limit is {most:,}. Merge some")
+        return tables
 
     @model_validator(mode="after")
     def _lines_can_run(self) -> Self:

@@ -15,6 +15,7 @@ from commonshock.settings.adjustments import CHAIN_LADDER, TREND, ByYear, Develo
 from commonshock.settings.catastrophes import Events, EventTableFile
 from commonshock.settings.distributions import FrequencyChoice, SeverityChoice
 from commonshock.settings.limited_information import HISTORY_YEARS, LimitedInformation
+from commonshock.settings.limits import MOST_LAYERS
 from commonshock.settings.section import Name, NonNegative, Positive, Section
 from commonshock.settings.shock import Shock
 from commonshock.settings.study import YearBounds
@@ -109,6 +110,8 @@ class LineSettings(YearBounds):
     def _layers_rise(cls, layers: tuple[float, ...] | None) -> tuple[float, ...] | None:
         if layers is not None and len(layers) < 2:
             raise ValueError("a layer needs two boundaries, as in [0, 100000]")
+        if layers and len(layers) - 1 > MOST_LAYERS:
+            raise ValueError(f"there are {len(layers) - 1:,} layers, and the limit is {MOST_LAYERS}. Merge some")
         for low, high in pairwise(layers or ()):
             if not low < high:
                 raise ValueError(f"the boundaries must be in rising order, but {high:,.10g} follows {low:,.10g}")

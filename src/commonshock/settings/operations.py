@@ -1,20 +1,22 @@
 """Sections that decide when and where a run happens. None of them changes a number."""
 
-from datetime import datetime
 from typing import Annotated
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
 from commonshock.settings.section import Name, Section
+
+QUARTERLY = "0 6 15 1,4,7,10 *"
+# PostgreSQL cuts a name at 63 bytes without a word, and one of the two schemas ends in "_history".
+LONGEST_SCHEMA_BYTES = 63 - len("_history")
 
 
 class Schedule(Section):
     """When `commonshock serve` starts a run."""
 
-    cron: Name = "0 6 15 1,4,7,10 *"
-    """A five-field cron expression. By default, 06:00 on the 15th after each quarter's end."""
+    cron: Name = QUARTERLY
+    """A cron expression, as Prefect reads it. By default, 06:00 on the 15th after each quarter's end."""
     timezone: Name = "UTC"
     """The IANA time zone of the schedule, such as `Europe/Zurich`."""
     watch: bool = False
@@ -25,12 +27,21 @@ class Schedule(Section):
     @field_validator("cron")
     @classmethod
     def _is_cron(cls, cron: str) -> str:
+        """By the parser that will run it. Prefect takes seconds to import, which the default is spared."""
+        if cron == QUARTERLY:
+            return cron
+        from prefect.server.schemas.schedules import CronSchedule
+
         try:
-            if len(cron.split()) != 5:
-                raise CronSimError("it needs five fields: minute, hour, day, month and weekday")
-            CronSim(cron, datetime(2000, 1, 1))
-        except CronSimError as error:
-            raise ValueError(f'"{cron}" is no cron expression: {error}') from None
+            # `get_dates` is the same as a coroutine, which cannot be awaited here.
+            first_time = next(CronSchedule(cron=cron)._get_dates_generator(n=1), None)
+        except ValueError:
+            first_time = None
+        if not first_time:
+            raise ValueError(
+                f'"{cron}" is no cron expression that Prefect can run. Give the minute, hour, day, month and weekday, '
+                f'as in "{QUARTERLY}"'
+            )
         return cron
 
     @field_validator("timezone")
@@ -67,3 +78,12 @@ class Postgres(Section):
     """The schema with views of the current version. All versions go to `<schema>_history`."""
     sslmode: Name = "prefer"
     """As in libpq, such as `verify-full`."""
+
+    @field_validator("schema_name")
+    @classmethod
+    def _fits_the_server(cls, schema: str) -> str:
+        if "\0" in schema:
+            raise ValueError("a schema's name cannot hold a NUL")
+        if (size := len(schema.encode())) > LONGEST_SCHEMA_BYTES:
+            raise ValueError(f"the name takes {size} bytes in UTF-8, and may take {LONGEST_SCHEMA_BYTES}: shorten it")
+        return schema

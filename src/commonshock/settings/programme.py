@@ -25,7 +25,7 @@ AS_STATED = "as stated"
 SOME = Field(min_length=1)
 
 
-class Grid(Section):
+class TermsGrid(Section):
     """Terms to try for one of the programme's treaties. Every combination is a variant, of at most 500 in a run."""
 
     treaty: Name
@@ -75,7 +75,7 @@ class ProgrammeSettings(Section):
     """Its name in the results."""
     treaties: Annotated[tuple[Name, ...], SOME]
     """Its treaties, whether or not they are in the book. No two may pay for the same loss."""
-    vary: Grid | None = None
+    vary: TermsGrid | None = None
     """A grid of terms."""
 
     @property

@@ -16,8 +16,9 @@ from typing import TYPE_CHECKING
 import duckdb
 
 from commonshock.errors import CommonshockError, ConfigError
+from commonshock.machine import database_limits
 from commonshock.sources import limits
-from commonshock.sources.files.parquet import MEMORY_LIMIT, header_line
+from commonshock.sources.files.parquet import SHARE_OF_MEMORY, header_line
 from commonshock.sql import statement
 
 if TYPE_CHECKING:
@@ -169,7 +170,8 @@ def _sort(unsorted: Path, target: Path, columns: Sequence[str]) -> None:
         "header": header_line(columns),
         "end": "\n",
     }
-    with duckdb.connect(config={"memory_limit": MEMORY_LIMIT, "temp_directory": str(target.parent / "sorting")}) as con:
+    settings = database_limits(SHARE_OF_MEMORY) | {"temp_directory": str(target.parent / "sorting")}
+    with duckdb.connect(config=settings) as con:
         con.execute("SET enable_progress_bar = false; SET autoinstall_known_extensions = false")
         con.execute(statement("sources/sort_result"), options)
 

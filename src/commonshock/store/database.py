@@ -7,10 +7,10 @@ from typing import Any
 
 import duckdb
 
+from commonshock.machine import database_limits
 from commonshock.sql import statement
 
 Connection = duckdb.DuckDBPyConnection
-MEMORY_LIMIT = "1400MB"  # DuckDB spills to disk beyond it
 
 
 def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
@@ -21,7 +21,7 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
         config={
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
-            "memory_limit": MEMORY_LIMIT,
+            **database_limits(),
         },
     )
     connection.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")

@@ -1,13 +1,14 @@
 """Random streams, and running blocks of work on threads so that the numbers do not depend on how many."""
 
 import hashlib
-import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from threading import Event
 
 import numpy as np
+
+from commonshock.machine import usable_cores
 
 
 def stream(seed: int, name: str, block: int) -> np.random.Generator:
@@ -20,13 +21,6 @@ def beside(rng: np.random.Generator) -> np.random.Generator:
     """A new, independent generator. What is drawn from it does not move `rng`."""
     (child,) = rng.spawn(1)
     return child
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on, which can be fewer than the machine has."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @contextmanager

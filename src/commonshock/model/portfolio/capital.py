@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from commonshock.machine import usable_cores
 from commonshock.model.layers import GROUND_UP, Bounds
 from commonshock.model.numerics.arrays import Floats
-from commonshock.model.numerics.streams import usable_cores, workers
+from commonshock.model.numerics.streams import workers
 from commonshock.model.portfolio.book import Book
 from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.portfolio.risk import SPECTRAL, Estimate, Measure, Outcomes

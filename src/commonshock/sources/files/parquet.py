@@ -10,13 +10,15 @@ from pathlib import Path
 import duckdb
 
 from commonshock.errors import DataError
+from commonshock.machine import database_limits
 from commonshock.sources import limits
 from commonshock.sources.files.parquet_zones import spark_zone, stated_zone
 from commonshock.sources.files.sheet import Export
 from commonshock.sources.messages import quoted
 from commonshock.sql import statement
 
-MEMORY_LIMIT = "512MB"
+# Of the memory for databases, in one that converts a delivery while the warehouse is open.
+SHARE_OF_MEMORY = 3 / 8
 TABLE = "read_parquet($path, hive_partitioning = false)"
 ROWS_MEASURED = 100
 UTC_OFFSET = re.compile(r"(?:UTC|GMT)?([-+])(\d\d):?(\d\d)?")
@@ -29,12 +31,12 @@ def export_parquet(path: Path, folder: Path) -> list[Export]:
     """The file's table, read in a database of its own, since a damaged file can invalidate one."""
     target = folder / "parquet"
     try:
-        with duckdb.connect(config={"memory_limit": MEMORY_LIMIT, "temp_directory": str(folder)}) as con:
+        with duckdb.connect(config=database_limits(SHARE_OF_MEMORY) | {"temp_directory": str(folder)}) as con:
             con.execute("SET enable_progress_bar = false; SET autoinstall_known_extensions = false")
             con.execute("SET TimeZone = 'UTC'")  # the machine's must not matter
             date_doubts = _write_csv(con, path, target)
     except (duckdb.Error, UnicodeDecodeError) as error:
-        if "No space left" in str(error):
+        if "No space left" in str(error) or isinstance(error, duckdb.OutOfMemoryException):
             raise
         raise DataError("the Parquet file is cut off or damaged.\nFetch or export it again.") from error
     return [Export(target, date_doubts=date_doubts)]

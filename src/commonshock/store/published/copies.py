@@ -43,7 +43,7 @@ def build_results(published: Published, path: Path) -> None:
     pointer = published.pointer()
     files_by_table: dict[str, list[Path]] = {name: [] for name in TABLES}
     for version in published.versions():
-        for file in sorted(published.folder(version).glob("*.parquet")):
+        for file in published.table_files(version):
             files_by_table.setdefault(file.stem, []).append(file)
     with connect() as connection:
         options = f"STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE {BLOCK_BYTES}"
@@ -109,13 +109,18 @@ def _swap_results(published: Published) -> None:
         shutil.rmtree(drafts, ignore_errors=True)
 
 
+def _files_of(published: Published, version: int) -> list[Path]:
+    others = [published.folder(version) / name for name in (REPORT, MANIFEST)]
+    return [*published.table_files(version), *filter(Path.exists, others)]
+
+
 def _current_is_fresh(published: Published) -> bool:
     version = published.pointer().version
     copy = published.root / "current"
     if version is None:
         return True
     # Every file is compared: a swap cut short and then rolled back leaves the right manifest on mixed tables.
-    for original in published.folder(version).iterdir():
+    for original in _files_of(published, version):
         file = copy / original.name
         if not file.exists():
             return False
@@ -138,7 +143,8 @@ def _copy_current(published: Published) -> None:
         return
     copy.mkdir(exist_ok=True)
     folder = published.folder(manifest.version)
-    for file in sorted(folder.iterdir()):
+    files = _files_of(published, manifest.version)
+    for file in files:
         if file.stem == Version.table:
             draft = published.root / f".{file.name}.draft"
             write_table(draft, Version, manifest.version, [version_row(manifest, is_current=True)])
@@ -146,6 +152,6 @@ def _copy_current(published: Published) -> None:
         elif file.name != MANIFEST:
             write_whole(copy / file.name, file.read_bytes(), beside=published.root)
     for leftover in (*copy.glob("*.parquet"), *copy.glob(REPORT)):
-        if not (folder / leftover.name).exists():
+        if folder / leftover.name not in files and leftover.is_file():
             leftover.unlink()
     write_whole(copy / MANIFEST, (folder / MANIFEST).read_bytes(), beside=published.root)

@@ -46,6 +46,7 @@ def mirror(published: Published, settings: Postgres) -> list[int]:
                 password=password,
                 sslmode=settings.sslmode,
                 connect_timeout=CONNECT_SECONDS,
+                client_encoding="UTF8",
             ) as server,
             tempfile.TemporaryDirectory() as folder,
         ):
@@ -62,12 +63,30 @@ def mirror(published: Published, settings: Postgres) -> list[int]:
         ) from None
 
 
+def _codec_of(server: "psycopg.Connection[Any]") -> str:
+    """Python's name for the database's encoding. One in SQL_ASCII stores whatever bytes it is sent."""
+    encoding = server.info.parameter_status("server_encoding")
+    if encoding in ("UTF8", "SQL_ASCII"):
+        return "utf-8"
+    # The driver knows the name only of the session's own encoding.
+    server.execute("SELECT set_config('client_encoding', %s, false)", [encoding])
+    codec = server.info.encoding
+    server.execute("SET client_encoding = 'UTF8'")
+    return codec
+
+
 class _Mirror:
     """Copies from `local`, a fresh results database, to the server."""
 
     def __init__(self, server: "psycopg.Connection[Any]", local: Connection, schema: str) -> None:
         self.server = server
         self.local = local
+        self.codec = _codec_of(server)
+        if self._storable(schema) != schema:
+            raise PostgresBehind(
+                f'PostgreSQL was not updated: its encoding cannot hold the name of the schema "{schema}". '
+                "Give [postgres] another schema."
+            )
         self.views_name = schema
         self.history_name = f"{schema}_history"
         # The same two schemas, quoted for SQL.
@@ -82,13 +101,14 @@ class _Mirror:
             if not self.server.execute("SELECT FROM pg_namespace WHERE nspname = %s", [schema]).rowcount:
                 self._run(f"CREATE SCHEMA {identifier(schema)}")
         tables = fetch(self.local, "publishing/columns")
+        # An old version can gain a promotion, so those are all copied afresh. So is a table that has been dropped.
+        afresh = {table["name"] for table in tables if not self._columns_of(self.history_name, table)} | {"promotions"}
         for table in sorted(tables, key=lambda table: table["name"] != "versions"):  # versions first: the views need it
             self._create_or_widen(table)
         added = self._missing_versions(published)
-        # An old version can gain a promotion, so those are all copied afresh.
         self._run(f"DELETE FROM {self.history}.promotions")
         for table in tables:
-            self._copy(table, published.versions() if table["name"] == "promotions" else added)
+            self._copy(table, published.versions() if table["name"] in afresh else added)
         self._run(f"UPDATE {self.history}.versions SET is_current = (version = {published.pointer().version or 0})")
         return added
 
@@ -107,42 +127,59 @@ class _Mirror:
             )
         return sorted(version for version, *_ in ours - theirs)
 
-    def _create_or_widen(self, table: dict[str, Any]) -> None:
-        """Create the table, or add the columns that a newer release brought; then its view."""
+    def _columns_of(self, schema: str, table: dict[str, Any]) -> set[str]:
+        """None at all for a table or a view that the server lacks."""
         found = self.server.execute(
             "SELECT column_name FROM information_schema.columns WHERE table_schema = %s AND table_name = %s",
-            [self.history_name, table["name"]],
+            [schema, table["name"]],
         )
-        present = {name for (name,) in found}
-        new = [column for column in table["columns"] if column["name"] not in present]
-        if not new:
-            return
+        return {name for (name,) in found}
+
+    def _create_or_widen(self, table: dict[str, Any]) -> None:
+        """Create the table, or add the columns that a newer release brought; then the same for its view."""
         stored = f"{self.history}.{identifier(table['name'])}"
         view = f"{self.views}.{identifier(table['name'])}"
-        self._run(f"CREATE TABLE IF NOT EXISTS {stored} ()")
-        for column in new:
-            kind = TYPES.get(column["type"], column["type"])
-            self._run(f"ALTER TABLE {stored} ADD COLUMN {identifier(column['name'])} {kind}")
-        # The view names no version, so that a promotion changes a row and never waits for a reader.
-        current = f"SELECT version FROM {self.history}.versions WHERE is_current"
-        self._run(f"CREATE OR REPLACE VIEW {view} AS SELECT * FROM {stored} WHERE version = ({current})")
-        for kind, name in (("TABLE", stored), ("VIEW", view)):
-            self._comment(f"{kind} {name}", table["comment"])
+        if new := self._lacking(self.history_name, table):
+            self._run(f"CREATE TABLE IF NOT EXISTS {stored} ()")
             for column in new:
-                self._comment(f"COLUMN {name}.{identifier(column['name'])}", column["comment"])
+                kind = TYPES.get(column["type"], column["type"])
+                self._run(f"ALTER TABLE {stored} ADD COLUMN {identifier(column['name'])} {kind}")
+            self._describe("TABLE", stored, table, new)
+        if new := self._lacking(self.views_name, table):
+            # The view names no version, so that a promotion changes a row and never waits for a reader.
+            current = f"SELECT version FROM {self.history}.versions WHERE is_current"
+            self._run(f"CREATE OR REPLACE VIEW {view} AS SELECT * FROM {stored} WHERE version = ({current})")
+            self._describe("VIEW", view, table, new)
+
+    def _lacking(self, schema: str, table: dict[str, Any]) -> list[dict[str, Any]]:
+        present = self._columns_of(schema, table)
+        return [column for column in table["columns"] if column["name"] not in present]
+
+    def _describe(self, kind: str, name: str, table: dict[str, Any], columns: list[dict[str, Any]]) -> None:
+        self._comment(f"{kind} {name}", table["comment"])
+        for column in columns:
+            self._comment(f"COLUMN {name}.{identifier(column['name'])}", column["comment"])
 
     def _copy(self, table: dict[str, Any], versions: list[int]) -> None:
         name = identifier(table["name"])
         columns = ", ".join(identifier(column["name"]) for column in table["columns"])
+        if not versions:
+            return
+        # If only the table `versions` was dropped, the others still have their rows.
+        self._run(f"DELETE FROM {self.history}.{name} WHERE version IN ({', '.join(map(str, versions))})")
         rows = self.local.execute(f"SELECT {columns} FROM history.{name} WHERE version IN ?", [versions])
         with self.server.cursor().copy(f"COPY {self.history}.{name} ({columns}) FROM STDIN".encode()) as copy:
             for row in rows.fetchall():
-                copy.write_row(row)
+                copy.write_row([self._storable(value) if isinstance(value, str) else value for value in row])
 
     def _comment(self, target: str, text: str | None) -> None:
         from psycopg import sql
 
-        self._run(f"COMMENT ON {target} IS {sql.quote(text, self.server)}")
+        self._run(f"COMMENT ON {target} IS {sql.quote(text and self._storable(text), self.server)}")
+
+    def _storable(self, text: str) -> str:
+        r"""A character that the database cannot hold is written as its code, such as \u03b2. None holds a NUL."""
+        return text.replace("\0", r"\x00").encode(self.codec, "backslashreplace").decode(self.codec)
 
     def _run(self, statement: str) -> "psycopg.Cursor[Any]":
         return self.server.execute(statement.encode())

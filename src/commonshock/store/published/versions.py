@@ -17,6 +17,7 @@ from commonshock.store.published.manifest import Manifest, Pointer, Promotion
 from commonshock.store.tables import TABLES, Version
 from commonshock.store.tables.rows import Row
 from commonshock.store.warehouse.loads import utc_now
+from commonshock.store.workspace import NewerFormat
 
 MANIFEST = "manifest.json"
 REPORT = "report.html"
@@ -53,6 +54,17 @@ class Published:
     def current(self) -> Manifest | None:
         version = self.pointer().version
         return self.manifest(version) if version else None
+
+    def table_files(self, version: int) -> list[Path]:
+        """Those that its manifest lists. Whatever else has got into its folder is not ours."""
+        try:
+            names = [*Manifest.read(self.folder(version) / MANIFEST).tables, Version.table]
+        except NewerFormat:
+            raise
+        except CommonshockError:  # one damaged manifest must not keep all later versions from BI tools
+            names = list(TABLES)
+        paths = [self.folder(version) / f"{name}.parquet" for name in sorted(names)]
+        return [path for path in paths if path.exists()]
 
     def read(self, version: int, table: str) -> list[dict[str, Any]]:
         """A table of a version; empty if the version has no such table."""

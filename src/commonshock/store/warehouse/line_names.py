@@ -11,10 +11,10 @@ from commonshock.findings import Finding
 from commonshock.findings.claims import LinesAlike, LineSpellingsJoined, RenameUnmatched
 from commonshock.names import line_key, listed_in_quotes, name_key, without_accents
 from commonshock.settings.config import Config
+from commonshock.settings.limits import MOST_LINES
 from commonshock.store.database import Connection, fetch
 from commonshock.store.warehouse.history import Extract
 
-MOST_LINES = 1000
 # A word of so many letters that differs by one from another may be a slip. A shorter one is a code.
 SHORTEST_MISSPELT_WORD = 4
 LEAST_LIKENESS = 0.75

@@ -1,5 +1,6 @@
 """The private warehouse: its format, its migrations, and the record of loads and readings."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass
@@ -10,6 +11,7 @@ from pathlib import Path
 import duckdb
 
 from commonshock.errors import CommonshockError
+from commonshock.sources import date_in_name
 from commonshock.sql import statement
 from commonshock.store.database import Connection, connect, fetch, insert
 from commonshock.store.files import swap_in
@@ -26,6 +28,13 @@ class WarehouseBusy(CommonshockError):
     """Another program has the warehouse open, which may pass."""
 
 
+class WarehouseLost(CommonshockError):
+    """The warehouse is missing, damaged or out of date. A run on it could take the wrong files, so none is made."""
+
+    def __init__(self, path: Path, problem: str) -> None:
+        super().__init__(f'{path} {problem}\nMake it again from the archive: commonshock restore "{path.parent}"')
+
+
 @dataclass(frozen=True)
 class Load:
     """One delivery of one file: a row of `loads`."""
@@ -40,6 +49,10 @@ class Load:
     loaded_at: datetime
     withdrawn_at: datetime | None = None
     withdrawal_note: str | None = None
+
+    def goes_with(self, other: "Load") -> bool:
+        """A copy is withdrawn with its original, unless its name gives another date: so a wrong date is mended."""
+        return self.sha256 == other.sha256 and date_in_name(self.path) in (None, date_in_name(other.path))
 
 
 @dataclass(frozen=True)
@@ -66,6 +79,8 @@ def require_known_format(path: Path) -> int:
             ((found,),) = connection.execute("SELECT max(version) FROM format_version").fetchall()
     except duckdb.Error as error:
         raise _unopenable(path, error) from None
+    if not found:
+        raise WarehouseLost(path, "is damaged: it does not say its format.")
     if found > FORMAT:
         raise NewerFormat(path, found, FORMAT)
     return found
@@ -117,6 +132,17 @@ def stored_loads(connection: Connection) -> list[Load]:
     return [Load(*row) for row in connection.execute("SELECT * FROM loads ORDER BY load_id").fetchall()]
 
 
+def loads_in(path: Path) -> list[Load]:
+    """Those of the warehouse in this file, or none if there is no such file. Looks without writing."""
+    if not require_known_format(path):
+        return []
+    try:
+        with connect(path, read_only=True) as connection:
+            return stored_loads(connection)
+    except duckdb.Error as error:
+        raise _unopenable(path, error) from None
+
+
 def stored_readings(connection: Connection) -> list[StoredReading]:
     return [StoredReading(*row) for row in connection.execute("SELECT * FROM readings").fetchall()]
 
@@ -135,8 +161,11 @@ def sweep(connection: Connection) -> None:
 
 def _unopenable(path: Path, error: duckdb.Error) -> CommonshockError:
     reason = str(error).splitlines()[0]
-    if "lock" in reason.lower() or "another process" in reason:
+    # The word may be in the file's own path, and a damaged file's message speaks of blocks.
+    if re.search(r"\block\b", reason.lower().replace(str(path).lower(), "")) or "another process" in reason:
         return WarehouseBusy(
             f"{path} is open in another program.\nClose it there. BI tools should read published/ instead."
         )
-    return CommonshockError(f"{path} cannot be opened: {reason}\nRestore it from a backup.")
+    if "permission denied" in reason.lower():
+        return CommonshockError(f"{path} cannot be opened: {reason}\nCheck who may read and write it.")
+    return WarehouseLost(path, f"is damaged: {reason}")
