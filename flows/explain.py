@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from commonshock.changes.causes import CAUSES, Explanations, explained, steps_between
+from commonshock.changes.causes import CAUSES, Explanations, explained, have_same_inputs, steps_between
 from commonshock.changes.main_figures import NET, NOT_THERE, MainFigure, Yardstick, main_figures
 from commonshock.changes.noise import FigureValue
 from commonshock.errors import CommonshockError
@@ -51,24 +51,27 @@ def _computed(
     start, *between, end = steps
     log.info("Computing version %s again", end.version)
     last_plan = replayed_plan(workspace, end)
-    # By `id`, since a step that changes nothing is the very same manifest as the one before.
-    figures: dict[int, Figures | None] = {id(end): _simulated(last_plan, by)}
+    done = [(end, _simulated(last_plan, by))]
 
-    def compute(step: Manifest, title: str) -> None:
-        if id(step) not in figures:
-            log.info("Computing %s", title)
-            plan = replace(replayed_plan(workspace, step), borrowed_layers=last_plan.main_layers)
-            figures[id(step)] = _simulated(plan, by)
+    def figures_of(step: Manifest, title: str) -> Figures:
+        for other, figures in done:
+            if have_same_inputs(step, other):
+                return figures
+        log.info("Computing %s", title)
+        plan = replace(replayed_plan(workspace, step), borrowed_layers=last_plan.main_layers)
+        figures = _simulated(plan, by)
+        done.append((step, figures))
+        return figures
 
-    compute(start, f"version {start.version} again")
+    at_steps: list[Figures | None] = [figures_of(start, f"version {start.version} again")]
     failed_steps = {}
     for cause, step in zip(CAUSES, between, strict=False):
         try:
-            compute(step, f"the step of {cause}")
+            at_steps.append(figures_of(step, f"the step of {cause}"))
         except CommonshockError as error:
-            figures[id(step)] = None
+            at_steps.append(None)
             failed_steps[cause] = str(error).splitlines()[0]
-    return [figures[id(step)] for step in steps], failed_steps
+    return [*at_steps, figures_of(end, "the last step")], failed_steps
 
 
 def _simulated(plan: PortfolioPlan, by: Yardstick) -> Figures:

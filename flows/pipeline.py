@@ -16,7 +16,7 @@ from pydantic import BaseModel, Field
 from commonshock.errors import CommonshockError
 from commonshock.failures import explained
 from commonshock.flows.form import refresh_form
-from commonshock.flows.run_page import name_run, post_summary, summary
+from commonshock.flows.run_page import RunPage
 from commonshock.flows.schedule import scheduled_date
 from commonshock.flows.serving.identity import Identity
 from commonshock.flows.steps import run_pipeline
@@ -104,17 +104,17 @@ def pipeline(
                     deployed=deployed,
                     scheduled=due is not None,
                 )
-                name_run(context.flow_run, request)
+                page = RunPage(context.flow_run, opened, request)
+                page.begin()
                 outcome = run_pipeline(opened, request)
         except CommonshockError as error:
             log.error("%s", error, extra=ONLY_ON_RUN_PAGE)
             return Failed(message=str(error), data=error)
         _log_findings(outcome)
-        name_run(context.flow_run, request, outcome)
-        post_summary(opened, outcome)
+        results = page.finish(outcome)
         post_artifacts(opened, outcome)
         _offer_the_lines(context.flow_run, opened)
-    return _final_state(outcome, summary(opened, outcome))
+    return _final_state(outcome, results)
 
 
 def _offer_the_lines(run: FlowRun, workspace: Workspace) -> None:

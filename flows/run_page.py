@@ -1,10 +1,16 @@
 """What a run is called in Prefect, and what its page says first."""
 
-from collections.abc import Iterator
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from urllib.parse import urljoin
 
 from prefect import get_client
 from prefect.artifacts import create_markdown_artifact
+from prefect.client.schemas.actions import LogCreate
 from prefect.client.schemas.objects import FlowRun
+from prefect.settings import get_current_settings
 
 from commonshock.flows.schedule import NEW_EXTRACT
 from commonshock.flows.serving.reports import link_to_report
@@ -21,20 +27,58 @@ from commonshock.store.published.versions import REPORT, Published
 from commonshock.store.workspace import Workspace
 
 LONGEST_NAME = 80
+# As Prefect makes them up: "sleek-iguana".
+MADE_UP_NAME = re.compile(r"[A-Za-z]+(-[a-z]+)+")
 
 
-def name_run(run: FlowRun, request: Request, outcome: Outcome | None = None) -> None:
-    """As in "v7 what-if: study.plan_year=2027". The version's number joins it once there is one."""
-    parts = [_kind(run, request)]
-    if outcome:
-        version = f"v{outcome.manifest.version}"
-        parts = [version, *parts] if outcome.is_new else [*parts, f"(nothing new since {version})"]
-    if about := request.note or ", ".join(_changes_asked(request)):
-        parts[-1] += ":"
-        parts.append(about)
-    name = " ".join(printable(" ".join(parts)).split())
-    with get_client(sync_client=True) as client:
-        client.update_flow_run(run.id, name=name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…")
+class RunPage:
+    def __init__(self, run: FlowRun, workspace: Workspace, request: Request) -> None:
+        self._run = run
+        self._workspace = workspace
+        self._kind = _kind(run, request)
+        # On a retry, the name is the one given here before.
+        typed_name = "" if MADE_UP_NAME.fullmatch(run.name) or run.run_count > 1 else run.name
+        self._about = typed_name or request.note or ", ".join(_changes_asked(request))
+
+    def begin(self) -> None:
+        self._name(self._kind)
+
+    def finish(self, outcome: Outcome) -> str:
+        """Name the run for its version, and post its results. Gives them in a few sentences too."""
+        version = outcome.manifest.version
+        self._name(f"v{version} {self._kind}" if outcome.is_new else f"{self._kind} (nothing new since v{version})")
+        results = Results(Published(self._workspace.published), version)
+        link = link_to_report(version) if is_served_by_its_own_server(self._workspace) else None
+        findings = " ".join(filter(None, [in_sentences(results), _verdicts(results)]))
+        place = f"The report is {results.published.folder(version) / REPORT}"
+
+        address = link and urljoin(str(get_current_settings().api.url), link)
+        self._pin([outcome.headline, findings, address and f"Open the report: {address}", place])
+        opening = f"**[Open the report]({link})**" if link else ""
+        parts = [opening, *map(markdown_text, (outcome.headline, findings, place))]
+        parts += map(markdown, forecast_views.brief(results))
+        description = f"Version {version}: the headline, the verdicts and the report"
+        create_markdown_artifact("\n\n".join(filter(None, parts)), key="summary", description=description)
+        return f"{findings} {place}".strip()
+
+    def _name(self, kind: str) -> None:
+        """As in "v7 what-if: study.plan_year=2027"."""
+        name = " ".join(printable(f"{kind}: {self._about}" if self._about else kind).split())
+        self._run.name = name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
+        with get_client(sync_client=True) as client:
+            client.update_flow_run(self._run.id, name=self._run.name)
+
+    def _pin(self, lines: Sequence[str | None]) -> None:
+        """A page opens on its log, oldest first. So the results are given the time at which the run was created."""
+        entry = LogCreate(
+            name="results",
+            level=logging.INFO,
+            message=printable("\n".join(filter(None, lines))),
+            timestamp=self._run.created or datetime.now(UTC),
+            flow_run_id=self._run.id,
+        )
+        with get_client(sync_client=True) as client:
+            client.create_logs([entry])
 
 
 def _kind(run: FlowRun, request: Request) -> str:
@@ -58,25 +102,7 @@ def _changes_asked(request: Request) -> Iterator[str]:
             yield f"{key}={value}"
 
 
-def summary(workspace: Workspace, outcome: Outcome) -> str:
-    """The headline, the verdicts and the report's place, in a few sentences."""
-    results = Results(Published(workspace.published), outcome.manifest.version)
+def _verdicts(results: Results) -> str:
     by_verdict = grouped(results.rows("verdicts"), "verdict")
-    verdicts = "; ".join(f"{verdict}: {listed(row['line'] for row in rows)}" for verdict, rows in by_verdict.items())
-    sentences = [in_sentences(results), verdicts and f"Verdicts – {verdicts}.", f"Report: {_report_file(results)}"]
-    return " ".join(filter(None, sentences))
-
-
-def post_summary(workspace: Workspace, outcome: Outcome) -> None:
-    """The same as an artifact, with a link where the server can show the report."""
-    results = Results(Published(workspace.published), outcome.manifest.version)
-    place = f"The report is {markdown_text(_report_file(results))}"
-    if is_served_by_its_own_server(workspace):
-        place = f"**[Open the report]({link_to_report(results.version)})**. {place}"
-    parts = [markdown_text(outcome.headline), markdown_text(in_sentences(results)), place]
-    parts += [markdown(view) for view in forecast_views.brief(results)]
-    create_markdown_artifact("\n\n".join(filter(None, parts)), key="summary", description=f"Version {results.version}")
-
-
-def _report_file(results: Results) -> str:
-    return str(results.published.folder(results.version) / REPORT)
+    parts = [f"{verdict} for {listed(row['line'] for row in rows)}" for verdict, rows in by_verdict.items()]
+    return f"The verdict is {'; '.join(parts)}." if parts else ""

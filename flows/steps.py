@@ -158,7 +158,7 @@ def plan_book(run: Run, aggregates: Aggregates, lines: Sequence[BookLine]) -> Po
         outside = {name_key(line.name) for line in aggregates.lines if not line.in_book}
         treaties = plan_treaties(run, book.lines, outside)
         risk_factors = weigh_factors(run, config.factors, aggregates.lines, book.lines) if config.factors else None
-        scenarios = plan_scenarios(config, book.lines, treaties.programme.ceded)
+        scenarios = plan_scenarios(config, lines, book.lines, treaties.programme.ceded)
         programmes = plan_programmes(config, in_book, outside)
     plan = PortfolioPlan(config, book, treaties, risk_factors, scenarios, programmes)
     return plan.publishing(book, treaties, risk_factors or StageResult(), scenarios, programmes)

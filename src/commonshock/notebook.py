@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
-from pandas import DataFrame
+import numpy as np
+from pandas import DataFrame, IntervalDtype, PeriodDtype
 
 from commonshock.errors import ConfigError, DataError
 from commonshock.failures import explained
 from commonshock.flows.steps import run_pipeline
+from commonshock.names import name_key
 from commonshock.outcome import Outcome
 from commonshock.request import Request
 from commonshock.settings.config import parse_config
@@ -88,7 +90,7 @@ def run_claims(claims: DataFrame, settings: str | Mapping[str, Any] = "", *, as_
     """
     values = _values_of(settings)
     file = f"claims_{as_of:%Y-%m-%d}.parquet" if as_of else "claims.parquet"
-    by_name = {key: key for key in COLUMNS_BY_NAME if key in claims.columns}
+    by_name = {key: key for key in COLUMNS_BY_NAME if key in map(name_key, map(str, claims.columns))}
     mapped = _the_one_source(values.get("source", {}))
     if "line_name" in mapped:
         by_name.pop("line", None)
@@ -108,11 +110,20 @@ def run_claims(claims: DataFrame, settings: str | Mapping[str, Any] = "", *, as_
 
 def _values_of(settings: str | Mapping[str, Any]) -> dict[str, Any]:
     if not isinstance(settings, str):
-        return dict(settings)
+        return _plain(settings)
     try:
         return tomllib.loads(settings)
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"settings is not valid TOML: {error}") from None
+
+
+def _plain(value: Any) -> Any:
+    """With Python's numbers for NumPy's, which a notebook is full of."""
+    if isinstance(value, Mapping):
+        return {_plain(key): _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 def _with_files_from_here(values: Any) -> Any:
@@ -135,9 +146,10 @@ def _the_one_source(stated: Any) -> dict[str, Any]:
 
 
 def _save(claims: DataFrame, path: Path) -> None:
+    as_text = {name: str for name, kind in claims.dtypes.items() if isinstance(kind, PeriodDtype | IntervalDtype)}
     with for_files() as connection:
         try:
-            connection.register("claims", claims)
+            connection.register("claims", claims.astype(as_text))
             connection.execute(f"COPY claims TO {literal(path)} (FORMAT parquet)")
         except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.NotImplementedException) as error:
             raise DataError(f"The claims cannot be read: {error}\nGive each column one plain type.") from None

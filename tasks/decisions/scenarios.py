@@ -5,8 +5,14 @@ from dataclasses import dataclass
 
 from commonshock.errors import ConfigError
 from commonshock.findings import Finding
-from commonshock.findings.decisions import ScenarioLiftsSmallClaims, ScenarioLineOutsideTheBook
+from commonshock.findings.decisions import (
+    ScenarioLiftsSmallClaims,
+    ScenarioLineOutsideTheBook,
+    ScenarioLowersCappedClaims,
+    ScenarioSkipsPortfolios,
+)
 from commonshock.model.decisions.scenarios import BaseYears
+from commonshock.model.distributions.severity import Empirical
 from commonshock.model.portfolio.joint import LineYears
 from commonshock.model.portfolio.stress import Stress
 from commonshock.model.treaties.amounts import Amount
@@ -29,30 +35,47 @@ class ScenarioPlan(StageResult):
     """By each scenario's name."""
 
 
-def plan_scenarios(config: Config, book: Sequence[BookLine], ceded: Amount) -> ScenarioPlan:
-    """`ceded` is what the book's treaties pay."""
+def plan_scenarios(
+    config: Config, published: Sequence[BookLine], book: Sequence[BookLine], ceded: Amount
+) -> ScenarioPlan:
+    """`published` has the lines before they share anything. `ceded` is what the book's treaties pay."""
     model = config.study.headline_model
     by_key = {name_key(line.name): line for line in book}
-    stresses = {}
+    published_c = {line.name: line.under(model).c for line in published}
+    portfolios = tuple(config.factors.portfolios) if config.factors else ()
+    stresses: dict[str, dict[str, Stress]] = {}
     findings: list[Finding] = []
     for scenario in config.scenario:
         named = {name_key(name): name for name in scenario.lines or by_key}
         if absent := tuple(name for key, name in named.items() if key not in by_key):
             findings.append(ScenarioLineOutsideTheBook(scenario=scenario.name, lines=absent))
-        changed = [line for key, line in by_key.items() if key in named and _changes(scenario, line, model)]
-        stresses[scenario.name] = {line.name: scenario.stress for line in changed}
-        findings += [finding for line in changed for finding in _small_claims_lifted(scenario, line, model, ceded)]
+        if portfolios and not scenario.lines:
+            findings.append(ScenarioSkipsPortfolios(scenario=scenario.name, portfolios=portfolios))
+        stresses[scenario.name] = {}
+        for line in (line for key, line in by_key.items() if key in named):
+            stress = scenario.stress.beside_dispersion(published_c[line.name], line.under(model).c)
+            if _changes(scenario, stress, line, model):
+                stresses[scenario.name][line.name] = stress
+                findings += _small_claims_lifted(scenario, line, model, ceded)
+                findings += _capped_claims_lowered(scenario, line, model)
     return ScenarioPlan(stresses, findings=findings)
 
 
-def _changes(scenario: Scenario, line: BookLine, model: Model) -> bool:
+def _changes(scenario: Scenario, stress: Stress, line: BookLine, model: Model) -> bool:
     try:
-        return scenario.stress.changes(line.under(model))
+        return stress.changes(line.under(model))
     except ValueError as reason:
         raise ConfigError(
             f'scenario "{scenario.name}" cannot be applied to line {line.name}: {reason}.\n'
             "Make it milder, or give it `lines` that leave this one out."
         ) from None
+
+
+def _capped_claims_lowered(scenario: Scenario, line: BookLine, model: Model) -> Iterator[Finding]:
+    """An empirical severity has a claim that reached a limit at just that limit. The others have a tail above it."""
+    simulated = line.under(model)
+    if scenario.severity < 1 and simulated.has_limits and simulated.severity.family == Empirical.family:
+        yield ScenarioLowersCappedClaims(line=line.name, scenario=scenario.name)
 
 
 def _small_claims_lifted(scenario: Scenario, line: BookLine, model: Model, ceded: Amount) -> Iterator[Finding]:

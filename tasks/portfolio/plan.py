@@ -59,10 +59,10 @@ class PortfolioPlan(StageResult):
         distinct = {tuple(layers) for layers in self.layers.values()}
         return distinct.pop() if len(distinct) == 1 and not self.other_portfolios else (GROUND_UP,)
 
-    def years(self, model: Model, *, with_programmes: bool = False) -> Iterator[LineYears]:
-        """Each line's, with its own layers and the treaties'; and then each other portfolio's."""
+    def years(self, model: Model) -> Iterator[LineYears]:
+        """Each line's, with its own layers, the treaties' and the programmes'; and then each other portfolio's."""
         further = {name: [*own, *self.treaties.programme.layers_of(name)] for name, own in self.layers.items()}
-        if with_programmes:
+        if model == self.config.study.headline_model:
             for name, layers in further.items():
                 layers += self.programmes.every_contract.layers_of(name)
         with simulating("The portfolio"):

@@ -96,7 +96,7 @@ def _with_any_decisions(plan: PortfolioPlan, model: Model) -> SimulatedModel:
     consumers: list[YearsConsumer] = [base] if plan.scenarios.stresses else []
     if plan.programmes.candidates:
         consumers.append(appraiser)
-    simulated = simulate_model(plan, model, plan.years(model, with_programmes=True), {model: consumers})
+    simulated = simulate_model(plan, model, plan.years(model), {model: consumers})
     return simulated.publishing(
         simulated,
         scenario_results(plan.scenarios, base, model, plan.stressed_years),

@@ -207,4 +207,4 @@ def test_an_export_is_refused_before_any_work(book, tmp_path):
 
 
 def test_a_version_with_decisions_is_reproduced(book):
-    assert re.search(r"programme_results +the same", book("reproduce", NEW_TREATY).out)
+    assert re.search(r"programme_results +identical", book("reproduce", NEW_TREATY).out)

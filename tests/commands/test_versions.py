@@ -144,6 +144,7 @@ def test_versions_with_other_tables_and_columns_read_as_one_history(two, tmp_pat
     older = duckdb.read_parquet(str(tmp_path / "annual.parquet")).select("* EXCLUDE (total_loss), 7 AS retired")
     older.write_parquet(str(old / "annual.parquet"))
     (old / "timings.parquet").rename(old / "retired_table.parquet")
+    (old / "manifest.json").write_text((old / "manifest.json").read_text().replace('"timings"', '"retired_table"'))
     two.run("--force")
     assert two.pairs("SELECT version, [count(total_loss), count(retired)] FROM history.annual GROUP BY 1") == {
         1: [0, 6],

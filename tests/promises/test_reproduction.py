@@ -1,8 +1,6 @@
 """Today's code computes an earlier release's version 1 again, from the files that it archived.
 
-Another processor rounds differently, and a search for a likelihood's maximum magnifies that to about 1 part in 10⁸,
-which is more than `reproduce` allows. So the version is also run again and compared here, to 1 part in 10⁶ on every
-processor. Wherever that run agrees as closely as `reproduce` asks, `reproduce` must succeed.
+The version is also run again and compared here, to 1 part in 10⁶, which is closer than `reproduce` asks.
 """
 
 import math
@@ -12,7 +10,6 @@ import duckdb
 import pytest
 from support.workspaces import command
 
-TOLERANCE_OF_REPRODUCE = 1e-9
 TOLERANCE_ON_ANY_PROCESSOR = 1e-6
 TABLES_ABOUT_THE_RUN = ("versions", "timings", "findings", "data_quality")
 
@@ -66,12 +63,9 @@ def test_a_run_with_its_loads_and_settings_gives_its_figures(pairs):
     assert differences(pairs, relative=TOLERANCE_ON_ANY_PROCESSOR, absolute=1e-8) == {}
 
 
-def test_reproduce_confirms_it_and_changes_no_version(stored, pairs):
+def test_reproduce_confirms_it_and_changes_no_version(stored):
     published = {name: content for name, content in stored.files().items() if name.startswith("published/v0")}
     result = command("reproduce", stored.root, 1)
     assert published.items() <= stored.files().items()
-
-    rounds_differently = bool(differences(pairs, relative=TOLERANCE_OF_REPRODUCE))
-    if rounds_differently and "the numbers differ" in result.err:
-        pytest.xfail("the figures differ by more than `reproduce` allows; the other test says if that is only rounding")
     assert result.status == 0, result.out + result.err
+    assert "noise" not in result.out

@@ -117,3 +117,15 @@ def test_the_new_version_has_the_old_claims_but_for_the_withdrawn_load(continued
     new_count = sum(line == "motor" for _, line, *_ in claims_of(2025))
     assert continued.counts("motor") == old_counts | {2025: new_count}
     assert "synthetic_claims_2025Q4.csv" in continued("diff", 3, 4).out
+
+
+def test_its_warehouse_is_restored_with_the_withdrawal(stored):
+    def names_and_withdrawals():
+        return [(cells[:2], len(cells) > 5) for cells in map(str.split, stored("loads").out.splitlines()[2:])]
+
+    before = names_and_withdrawals()
+    (stored.root / "warehouse.duckdb").unlink()
+    assert "commonshock restore" in stored.run(status=1).err
+    assert "Not recovered: the times" in stored("restore").out
+    assert names_and_withdrawals() == before
+    assert [name for (_, name), is_withdrawn in before if is_withdrawn] == [f"inbox/{TEST_EXPORT}"]

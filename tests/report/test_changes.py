@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from commonshock.changes.difference import Difference, differences
-from commonshock.changes.reproduction import CellMismatch, RowCountMismatch, first_mismatch
 from commonshock.changes.versions import CapitalFigure, InputFile, ShockFigure, VersionChanges, between
 from commonshock.model_catalogue import CONTAGION
 from commonshock.report.views.changes import sentences, tables
@@ -24,14 +23,6 @@ def test_values_are_paired_by_their_subjects_identity():
         Difference("gone", 3, None),
         Difference("new", None, 0),
     ]
-
-
-def test_a_reproduction_allows_for_rounding_and_new_columns_and_nothing_else():
-    published = [{"version": 1, "x": 1.0}, {"version": 1, "x": None}]
-    assert first_mismatch(published, [{"x": 1 + 1e-12, "y": 5}, {"x": None, "y": 5}]) is None
-    assert first_mismatch(published, [{"x": 1.001}, {"x": 2.0}]) == CellMismatch(1, Difference("x", 1.0, 1.001))
-    assert first_mismatch(published, [{"x": 1.0}, {"x": 0.0}]) == CellMismatch(2, Difference("x", None, 0.0))
-    assert first_mismatch(published, []) == RowCountMismatch(2, 0)
 
 
 def test_two_versions_differ_in_numbers_with_the_largest_move_first(book):

@@ -98,3 +98,47 @@ def test_another_workspaces_schema_is_left_alone(space, server, tmp_path):
     other = Space(tmp_path / "other", configured(server).replace("c = 0.1", "c = 0.2"))
     assert "another workspace" in other.run().err
     assert server.execute("SELECT c FROM calibration").fetchall() == [(0.1,)]
+
+
+def test_dropped_views_and_tables_return_whole_and_a_nul_blocks_nothing(space, server):
+    space.configure(configured(server))
+    space.run()
+    assert "not updated" not in space.run("--force", "--note", "a\0b").err
+    assert server.execute("SELECT note FROM versions").fetchall() == [(r"a\x00b",)]
+
+    def counts():
+        tables = ("versions", "layer_cv", "capital")
+        return [server.execute(f'SELECT count(*) FROM "{server.schema}_history".{each}').fetchone() for each in tables]
+
+    before = counts()
+    for dropped in ("layer_cv", "versions"):
+        server.execute(f'DROP VIEW calibration; DROP TABLE "{server.schema}_history".{dropped} CASCADE')
+        space("rebuild")
+        assert counts() == before
+        assert server.execute("SELECT version, c FROM calibration").fetchall() == [(2, 0.1)]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "stored"), [("WIN1252", r"é€\u03b2"), ("LATIN1", r"é\u20ac\u03b2"), ("SQL_ASCII", "é€β")]
+)
+def test_a_database_in_another_encoding(space, server, encoding, stored):
+    import psycopg
+
+    name = f"cs_{uuid.uuid4().hex[:8]}"
+    server.execute(f"CREATE DATABASE {name} ENCODING '{encoding}' LOCALE 'C' TEMPLATE template0")
+    try:
+        settings = configured(server).replace(f'database = "{server.info.dbname}"', f'database = "{name}"')
+        space.configure(settings.replace(server.schema, "été"))
+        assert "not updated" not in space.run("--note", "é€β").err
+        with psycopg.connect(os.environ["COMMONSHOCK_TEST_POSTGRES"], dbname=name, client_encoding="UTF8") as other:
+            assert other.execute('SELECT note FROM "été".versions').fetchall() == [(stored,)]
+        if encoding != "SQL_ASCII":
+            space.configure(settings.replace(server.schema, "β"))
+            assert "cannot hold the name of the schema" in space("rebuild", status=1).err
+    finally:
+        server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def test_a_schemas_name_is_measured_in_bytes(space):
+    space.configure(f'{STUDY}[postgres]\nhost = "unused"\ndatabase = "d"\nuser = "u"\nschema = "{"é" * 28}"')
+    assert "takes 56 bytes" in space("check", status=2).err

@@ -5,6 +5,7 @@ simulation's noise, and any change in the software.
 """
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -63,7 +64,7 @@ class Explanations:
 
 
 def steps_between(old: Manifest, new: Manifest, by: Yardstick, old_plan: Forecasts) -> list[Manifest]:
-    """The start, and the inputs after each of the `CAUSES`. A step that changes nothing is the one before it again."""
+    """The start, and the inputs after each of the `CAUSES`."""
     before, after = _for_the_figures(old, new, by), _for_the_figures(new, new, by)
     start = old.model_copy(update={"config": before})
 
@@ -74,12 +75,14 @@ def steps_between(old: Manifest, new: Manifest, by: Yardstick, old_plan: Forecas
             _hold_the_plan(settings, new, old_plan)
         with_claims = start.model_copy(update={"config": settings, **{key: getattr(new, key) for key in OF_THE_CLAIMS}})
 
-    with_exposure = with_claims.model_copy(update={"config": _with_exposure_and_prices(with_claims.config, after)})
-    steps = [start, with_claims, with_exposure, new.model_copy(update={"config": after})]
-    for place in range(1, len(steps)):
-        if _inputs_of(steps[place]) == _inputs_of(steps[place - 1]):
-            steps[place] = steps[place - 1]
-    return steps
+    with_exposure = with_claims.model_copy(update={"config": _with_exposure_and_prices(with_claims.config, after, new)})
+    return [start, with_claims, with_exposure, new.model_copy(update={"config": after})]
+
+
+def have_same_inputs(first: Manifest, second: Manifest) -> bool:
+    """Whether two steps give the same figures, so that one need not be computed."""
+    have_same_files = _claims_of(first) == _claims_of(second) and first.side_files == second.side_files
+    return have_same_files and first.config == second.config
 
 
 def explained(
@@ -118,10 +121,6 @@ def _claims_of(version: Manifest) -> tuple[object, ...]:
     return version.inputs, version.requested_as_of
 
 
-def _inputs_of(version: Manifest) -> tuple[object, ...]:
-    return _claims_of(version), version.side_files, version.config
-
-
 def _able_to_take(before: Settings, after: Settings, old: Manifest, new: Manifest) -> Settings:
     """The earlier settings, with just what the later claims need: their files, and values for new years."""
     settings = copy.deepcopy(before)
@@ -130,8 +129,10 @@ def _able_to_take(before: Settings, after: Settings, old: Manifest, new: Manifes
     for source, later in zip(settings["source"], after["source"], strict=True):
         _take(source, later, SOURCE_KEYS_OF_ORIGIN)
     book_year = _book_year(new)
+    _let_new_years_count(settings["study"], after["study"])
     for name, line in settings["line"].items():
         later = _table_of(name, after)
+        _let_new_years_count(line, later)
         for key in SERIES:
             _take_actuals(line.get(key, {}), later.get(key, {}), range(_book_year(old) + 1, book_year + 1))
         for key in (*SERIES, "development"):
@@ -153,11 +154,12 @@ def _hold_the_plan(settings: Settings, new: Manifest, old_plan: Forecasts) -> No
             line["index"]["values"][str(plan_year)] = row["price_level"]
 
 
-def _with_exposure_and_prices(settings: Settings, after: Settings) -> Settings:
+def _with_exposure_and_prices(settings: Settings, after: Settings, new: Manifest) -> Settings:
     settings = copy.deepcopy(settings)
     _take(settings["study"], after["study"], STUDY_KEYS_OF_EXPOSURE_AND_PRICES)
     for name, line in settings["line"].items():
-        _take(line, _table_of(name, after), LINE_KEYS_OF_EXPOSURE_AND_PRICES)
+        if name_key(name) in map(name_key, new.years):  # a line that is dropped has not lost its exposure
+            _take(line, _table_of(name, after), LINE_KEYS_OF_EXPOSURE_AND_PRICES)
     for name, later in after["line"].items():
         own = {key: later[key] for key in LINE_KEYS_OF_EXPOSURE_AND_PRICES if key in later}
         if own and not _table_of(name, settings):
@@ -181,6 +183,11 @@ def _take(table: Settings, later: Settings, keys: Sequence[str]) -> None:
             table[key] = later[key]
         else:
             table.pop(key, None)
+
+
+def _let_new_years_count(table: Settings, later: Settings) -> None:
+    if later and "last_year" in table and later.get("last_year", math.inf) > table["last_year"]:
+        _take(table, later, ["last_year"])
 
 
 def _take_actuals(series: Settings, later: Settings, new_years: range) -> None:

@@ -22,6 +22,26 @@ class ScenarioLiftsSmallClaims(Finding, code="scenario_lifts_small_claims", leve
     )
 
 
+class ScenarioLowersCappedClaims(Finding, code="scenario_lowers_capped_claims", level="warning", rank=Rank.BASIS):
+    """A scenario lowers claims that would in truth stay at their limit."""
+
+    scenario: str
+    wording = (
+        'Scenario "{scenario}" takes every capped claim below its limit, since an empirical severity does not say how '
+        "far above it they were. The fall in the losses is overstated."
+    )
+    remedy = 'Use severity = "spliced", which has a tail.'
+
+
+class ScenarioSkipsPortfolios(Finding, code="scenario_skips_portfolios", level="warning", rank=Rank.MISSING):
+    """A scenario on the whole book leaves out the portfolios that are no lines."""
+
+    scenario: str
+    portfolios: tuple[str, ...]
+    wording = 'Scenario "{scenario}" does nothing to {portfolios:list}, which have annual losses and no claims.'
+    remedy = "If that is meant, name its `lines`."
+
+
 class AboutProgramme(Finding):
     programme: str
 

@@ -97,6 +97,11 @@ def _set(holder: Any, edit: Edit) -> None:
 def _place(holder: Any, part: Part, edit: Edit, may_add: bool) -> Any:
     """The key in a table, or the index in a list, that a part stands for. Names match without regard to case."""
     if isinstance(holder, dict) and isinstance(part, str):
+        if "file" in holder and (part == "values" or part.isdecimal()):
+            raise edit.refusal(
+                f"its values are read from {holder['file']}.\n"
+                "Override `file` with an edited copy; or, for the plan year's exposure, set priced_exposure."
+            )
         return next((key for key in holder if name_key(key) == name_key(part)), part)
     if not isinstance(holder, list):
         kind = "list" if isinstance(part, int) else "table of keys"

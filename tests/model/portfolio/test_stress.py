@@ -93,3 +93,17 @@ def test_years_keep_their_claims(case):
     assert (losses(*CASES[case], Stress(frequency=1.2)) >= base - 1e-9).all()
     assert (losses(*CASES[case], Stress(frequency=0.8)) <= base + 1e-9).all()
     assert np.corrcoef(losses(*CASES[case], Stress(c=0.12, b=0.06)), base)[0, 1] > 0.97
+
+
+def test_a_forecasts_later_tails_keep_their_claims_when_an_earlier_one_draws_more_or_less():
+    line = replace(CASES["forecast"][0], frequency=Poisson(300))
+
+    def ground_up(stresses):
+        # Only larger claims put any of the smaller ones into this layer, which then takes a draw of its own.
+        (years,) = joint_years(
+            {"a": line}, {"a": [(21, 22)]}, Sharing(), years=9000, seed=1, engine="banded", stresses=stresses
+        )
+        return years.ground_up
+
+    ratios = ground_up({"a": Stress(severity=2)}) / ground_up(None)
+    assert ratios.std() < 0.08

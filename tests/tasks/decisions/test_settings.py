@@ -4,7 +4,7 @@ import math
 import tomllib
 
 import pytest
-from support.workspaces import QUICK, STATED
+from support.workspaces import QUICK, STATED, WITH_IDS, claims
 
 from commonshock.errors import ConfigError
 from commonshock.settings.config import parse_config
@@ -148,3 +148,33 @@ def test_an_override_is_an_edit_of_the_file(text, section, expected):
 def test_an_override_that_cannot_be_made(text, message):
     with pytest.raises(ConfigError, match=message):
         edited(VALUES, [Edit.parse(text)])
+
+
+def test_a_series_that_is_read_from_a_file_takes_no_single_year():
+    values = {"line": {"motor": {"exposure": {"file": "cars.csv"}}}}
+    for key in ("values.2025", "2025"):
+        with pytest.raises(ConfigError, match=r"read from cars\.csv"):
+            edited(values, [Edit.parse(f"line.motor.exposure.{key}=1500")])
+
+
+def test_c_is_the_published_one_where_dispersion_has_made_room_for_a_shared_shock(space):
+    line = '[line.motor]\nfrequency = "negative_binomial"\nseverity = "empirical"\nlimit = 4000\nc = 0.001\n'
+    scenarios = {"same": "c = 0.001", "more": "c = 0.01", "smaller": "severity = 0.8"}
+    space.configure(
+        WITH_IDS
+        + '[study]\niterations = 4000\nheadline = "contagion"\n[portfolio]\ng = 0.05\n'
+        + line
+        + STATED
+        + "".join(f'[[scenario]]\nname = "{name}"\nlines = ["motor"]\n{key}\n' for name, key in scenarios.items())
+    )
+    rows = [
+        row
+        for year, count in enumerate((20, 60, 25, 70, 30), 2019)
+        for row in claims([year], "motor", count, year, year)
+    ]
+    space.deliver("claims.csv", rows)
+    results = space.study()
+    of_motor = "scope = 'motor' AND basis = 'gross' AND measure = 'capital'"
+    changes = results.pairs(f"SELECT scenario, change FROM scenario_results WHERE {of_motor}")
+    assert changes["same"] == 0 < changes["more"]
+    assert ['"smaller"' in message for message in results.findings("scenario_lowers_capped_claims")] == [True]

@@ -78,9 +78,10 @@ class Shocks:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StressedShocks(Shocks):
-    """Under a stress, `severity` is the stressed β. The counts are first drawn under the unstressed `frequency`."""
+    """Each year's two shocks without a stress, and under it."""
 
     stressed_frequency: Floats
+    stressed_severity: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +118,7 @@ class Engine(ABC):
 
     name: str
     takes_small_claims: bool = False
+    """Only an engine that does not draw every claim does."""
 
     def __init__(self, line: LineModel, bounds: Sequence[Bounds]) -> None:
         require_representable(line.severity)

@@ -3,6 +3,7 @@
 The generator that it is given makes the same draws as without the stress. All that the stress adds comes from another.
 """
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from threading import Event
@@ -31,6 +32,7 @@ class UnderStress(Engine):
 
     def __init__(self, line: LineModel, stress: ClaimStress, engine_for: Callable[[LineModel], Engine]) -> None:
         self._engine = engine_for(replace(line, threshold=line.threshold * stress.severity))
+        self._unstressed = engine_for(line)
         super().__init__(line, self._engine.bounds)
         self._stress = stress
         self.name = self._engine.name
@@ -48,8 +50,10 @@ class UnderStress(Engine):
         )
         # A score that other lines have a part in is that of all the year's small claims, so they are drawn together.
         kept = np.minimum(counts, stressed_counts) if shocks.small_claims is None else stressed_counts
-        on_sizes = Shocks(shocks.frequency, shocks.severity * self._stress.severity, shocks.small_claims)
-        losses = self._of_those_kept(rng, counts, kept, on_sizes, stop)
+        on_sizes = Shocks(shocks.frequency, shocks.stressed_severity * self._stress.severity, shocks.small_claims)
+        losses = self._of_those_kept(copy.deepcopy(rng), counts, kept, on_sizes, stop)
+        # How much an engine draws depends on the claims. Whatever is drawn next must start where it did without stress.
+        self._unstressed.given_counts(rng, counts, shocks, stop)
         if (stressed_counts > kept).any():
             losses += self._engine.given_counts(aside, stressed_counts - kept, on_sizes, stop).losses
         return losses
@@ -57,10 +61,10 @@ class UnderStress(Engine):
     def _of_those_kept(
         self, rng: np.random.Generator, counts: Counts, kept: Counts, shocks: Shocks, stop: Event | None
     ) -> Floats:
-        if self.name == "banded" or np.array_equal(kept, counts):
+        if self.takes_small_claims or np.array_equal(kept, counts):
             return self._engine.given_counts(rng, kept, shocks, stop).losses
-        # The other engines number all years' claims in one sequence. Each year's dropped claims keep their numbers by
-        # making a year of their own, which is then discarded.
+        # An engine that draws every claim numbers those of all years in one sequence. Each year's dropped claims keep
+        # their numbers by making a year of their own, which is then discarded.
         kept_and_dropped = np.column_stack([kept, counts - kept]).ravel()
         twice = Shocks(shocks.frequency.repeat(2), shocks.severity.repeat(2))
         return self._engine.given_counts(rng, kept_and_dropped, twice, stop).losses[:, ::2]

@@ -37,8 +37,10 @@ class WithUnknowns(Engine):
         return super().simulate(rng, shocks, stop)
 
     def _losses(self, rng: np.random.Generator, counts: Counts, shocks: Shocks, stop: Event | None) -> Floats:
-        on_sizes = shocks.severity * self._unknowns.size_level.draw(rng, shocks.years, shocks.size_level)
-        shocks = replace(shocks, severity=on_sizes)
+        levels = self._unknowns.size_level.draw(rng, shocks.years, shocks.size_level)
+        shocks = replace(shocks, severity=shocks.severity * levels)
+        if isinstance(shocks, StressedShocks):
+            shocks = replace(shocks, stressed_severity=shocks.stressed_severity * levels)
         by_year = {name: values for name, values in vars(shocks).items() if values is not None}
         picks = rng.integers(len(self._engines), size=shocks.years)
         losses = np.empty((len(self.bounds), shocks.years))

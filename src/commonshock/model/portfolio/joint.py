@@ -133,7 +133,9 @@ class _JointShocks:
             self._correlated_scores("size level", self._sharing.size_levels, rng, block),
         )
         if name in self.stresses:
-            return StressedShocks(on_counts, stressed_on_sizes, *scores, stressed_frequency=stressed_on_counts)
+            return StressedShocks(
+                on_counts, on_sizes, *scores, stressed_frequency=stressed_on_counts, stressed_severity=stressed_on_sizes
+            )
         return Shocks(on_counts, on_sizes, *scores)
 
     def _with_and_without_stress(

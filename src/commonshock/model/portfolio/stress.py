@@ -1,6 +1,7 @@
 """A stress on a line: more or fewer claims, larger or smaller ones, or another c or b, with all else held."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 from commonshock.model.engines.under_stress import ClaimStress
 from commonshock.model.line import LineModel
@@ -12,6 +13,17 @@ class Stress(ClaimStress):
 
     c: float | None = None
     b: float | None = None
+
+    def beside_dispersion(self, published_c: float, simulated_c: float) -> Self:
+        """For a line that has had a part of its dispersion moved into its c, to make room for a shared shock.
+
+        That part stays in the new c, so that the count's variance is that of the new c and the whole dispersion.
+        """
+        if self.c is None or simulated_c == published_c:
+            return self
+        if self.c == published_c:
+            return replace(self, c=simulated_c)
+        return replace(self, c=(1 + self.c) * (1 + simulated_c) / (1 + published_c) - 1)
 
     def shocks_of(self, line: LineModel) -> LineModel:
         """The line with this c and b. Raises `ValueError` if its shocks' families cannot have them."""

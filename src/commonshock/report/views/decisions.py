@@ -37,7 +37,7 @@ def scenarios(results: Results) -> View:
     shown = [(name, *_changes(results, name, WHOLE_BOOK)) for name in ranked_scenarios(results)]
     if shown:
         bases = [results.value("scenario_results", "base", scope=WHOLE_BOOK, **each) for each in columns.values()]
-        shown.insert(0, ("(the base)", *map(amount, bases)))
+        shown.insert(0, ("(the base, as simulated)", *map(amount, bases)))
     title = f"Scenarios: the change in the book's mean and capital at {Headline.of(results).name}, ± its standard error"
     return View(title, ("scenario", *columns), shown)
 
@@ -67,7 +67,9 @@ def _change(row: Record | None) -> str:
     if not row or row["change"] is None:
         return MISSING
     error = row["standard_error"]
-    return f"{signed_amount(row['change'])} ± {amount(error)}" if error else signed_amount(row["change"])
+    if error == 0:
+        return signed_amount(row["change"])
+    return f"{signed_amount(row['change'])} ± {'?' if error is None else amount(error)}"
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class ComparedProgrammes:
             return f"{sentence} The simulation cannot tell it from {len(neighbours)} others."
         if neighbours:
             return f"{sentence} The simulation cannot tell it from {'; or from '.join(neighbours)}."
-        if any(row["is_near_best"] is None for row in self.rows):
+        if any(row["standard_error"] is None for row in self.rows):
             return f"{sentence} The tail is too heavy, or the years too few, to say how sure that is."
         return f"{sentence} It is ahead by more than the simulation's noise."
 

@@ -1,0 +1,124 @@
+"""A warehouse that is missing, damaged or out of date stops a run, and `restore` makes it again."""
+
+import shutil
+
+import duckdb
+import pytest
+from support.workspaces import Space, claims
+
+BAD = "test_export_2023Q4.csv"
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    """Version 1 has a test export, which version 2 is without. An undated file came in between."""
+    space = Space(tmp_path_factory.mktemp("restore") / "original")
+    space.deliver("claims_2023Q4.csv", claims(per_year=10))
+    space.deliver(BAD, [("T1", "motor", "2023-05-05", 9e9)])
+    space.run()
+    shutil.copy(space.root / "warehouse.duckdb", space.root.parent / "before the withdrawal")
+    space("withdraw", BAD, "--note", "a test")
+    shutil.copy(space.root / "warehouse.duckdb", space.root.parent / "before the last load")
+    space.deliver("late.csv", [("L1", "motor", "2023-06-06", 50)])
+    space.run("--as-of", "2024-02-03")
+    return space
+
+
+@pytest.fixture
+def book(original, tmp_path):
+    root = tmp_path / "lock's copy"
+    space = Space(root)
+    shutil.copytree(original.root, root, dirs_exist_ok=True)
+    return space
+
+
+def stored(space, sql="FROM loads ORDER BY load_id"):
+    with duckdb.connect(str(space.root / "warehouse.duckdb"), read_only=True) as warehouse:
+        return warehouse.sql(sql).fetchall()
+
+
+ROWS = "SELECT * EXCLUDE (reading_id) FROM loaded_rows ORDER BY load_id, row_number"
+FAULTS = {
+    "deleted": (lambda path, backups: path.unlink(), "is missing"),
+    "emptied": (lambda path, backups: path.write_bytes(b""), "is damaged"),
+    "cut off": (lambda path, backups: path.write_bytes(path.read_bytes()[:20_000]), "is damaged"),
+    "without a load": (lambda path, backups: shutil.copy(backups / "before the last load", path), "lacks load 3"),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_run_stops_and_restore_gives_the_same_loads_and_rows(book, original, fault):
+    damage, problem = FAULTS[fault]
+    damage(book.root / "warehouse.duckdb", original.root.parent)
+    before = book.files()
+    for arguments in (("run", "--direct"), ("check",), ("loads",), ("withdraw", 1), ("reproduce", 2)):
+        message = book(*arguments, status=1).err
+        assert problem in message
+        assert "commonshock restore" in message
+    assert book.files() == before
+
+    shutil.rmtree(book.root / "inbox")
+    assert "Nothing is lost" in book("restore").out
+    assert (stored(book), stored(book, ROWS)) == (stored(original), stored(original, ROWS))
+    assert "Nothing new" in book.run("--as-of", "2024-02-03").out
+
+
+def test_a_backup_that_lacks_only_an_undoing_is_out_of_date(book, original):
+    book("withdraw", BAD, "--undo")
+    shutil.copy(original.root / "warehouse.duckdb", book.root)
+    assert f"load 2 (inbox/{BAD}) is in use again" in book.run(status=1).err
+    book("restore")
+    assert stored(book, "SELECT count(withdrawn_at) FROM loads") == [(0,)]
+    assert (book.root / "warehouse.duckdb.replaced").exists()
+
+
+def test_promote_and_rebuild_need_no_warehouse(book):
+    (book.root / "warehouse.duckdb").write_bytes(b"damaged")
+    book("promote", 1)
+    book("rebuild")
+    assert book.pairs("SELECT version, is_current FROM versions") == {1: True}
+
+
+def test_without_a_journal_the_versions_give_the_dates_and_the_withdrawal(book, original):
+    (book.root / "archive/loads.json").unlink()
+    shutil.copy(original.root.parent / "before the withdrawal", book.root / "warehouse.duckdb")
+    assert "which version 2 used" in book.run(status=1).err
+    (book.root / "warehouse.duckdb").unlink()
+    shutil.copy(book.root / "inbox" / BAD, book.root / "inbox/copy.csv")
+
+    said = book("restore").out
+    assert "Not recovered: any withdrawal, or undoing of one, since version 2" in said
+    assert stored(book, "SELECT load_id, path, withdrawn_at IS NOT NULL FROM loads ORDER BY 1") == [
+        (1, "inbox/claims_2023Q4.csv", False),
+        (2, f"inbox/{BAD}", True),
+        (3, "inbox/late.csv", False),
+        (4, "inbox/copy.csv", True),
+    ]
+    assert "Nothing new" in book.run().out
+    assert stored(book, "SELECT run_as_of::VARCHAR FROM loads WHERE load_id = 3") == [("2024-02-03",)]
+
+
+def test_the_archive_is_mended_from_the_inbox_and_what_is_gone_is_named(book):
+    (book.root / "warehouse.duckdb").unlink()
+    for path in (book.root / "archive").glob("[0-9a-f]*"):
+        path.write_bytes(b"")
+    (book.root / "inbox/late.csv").unlink()
+    gaps = [line for line in book("restore").out.splitlines() if line.startswith("Not recovered")]
+    assert ["load 3 (inbox/late.csv)" in gap for gap in gaps] == [True]
+    assert "withdraw load 3" in book.run(status=1).err
+    book("withdraw", 3)
+    book("check")
+
+
+def test_there_is_nothing_to_restore_in_a_new_workspace(space):
+    assert "nothing to restore" in space("restore").out
+    assert not (space.root / "warehouse.duckdb").exists()
+
+
+def test_only_what_the_manifests_list_is_read(book):
+    for version in ("v0001", "v0002"):
+        (book.root / "published" / version / "._annual.parquet").write_bytes(b"\0\5\26\7")
+        (book.root / "published" / version / "my notes").mkdir()
+    assert book("promote", 1).err == ""
+    assert book.pairs("SELECT version, count(*) FROM history.annual GROUP BY 1") == {1: 6, 2: 6}
+    assert not (book.root / "published/current/._annual.parquet").exists()
