@@ -46,7 +46,7 @@ def test_a_custom_run_from_the_browser_publishes_a_what_if_with_its_note(book, s
         page.get_by_role("menuitem", name="Custom run").click()
         page.get_by_role("textbox", name="note").fill("c stressed, from the UI")
         page.get_by_role("button", name="Add item").first.click()
-        page.get_by_role("button", name="Select Line").click()
+        page.get_by_role("button", name="Select Line", exact=True).click()
         page.get_by_role("option", name="motor").click()
         page.get_by_role("spinbutton", name="c (Optional)").fill("0.4")
         page.get_by_role("button", name="Add item").last.click()
