@@ -28,7 +28,7 @@ from commonshock.store.workspace import Workspace
 
 LONGEST_NAME = 80
 # As Prefect makes them up: "sleek-iguana".
-MADE_UP_NAME = re.compile(r"[A-Za-z]+(-[a-z]+)+")
+MADE_UP_NAME = re.compile(r"[a-z]+(-[a-z]+)+", re.IGNORECASE)
 
 
 class RunPage:
@@ -52,8 +52,7 @@ class RunPage:
         findings = " ".join(filter(None, [in_sentences(results), _verdicts(results)]))
         place = f"The report is {results.published.folder(version) / REPORT}"
 
-        address = link and urljoin(str(get_current_settings().api.url), link)
-        self._pin([outcome.headline, findings, address and f"Open the report: {address}", place])
+        self._pin([outcome.headline, findings, link and self._way_to(link), place])
         opening = f"**[Open the report]({link})**" if link else ""
         parts = [opening, *map(markdown_text, (outcome.headline, findings, place))]
         parts += map(markdown, forecast_views.brief(results))
@@ -68,13 +67,20 @@ class RunPage:
         with get_client(sync_client=True) as client:
             client.update_flow_run(self._run.id, name=self._run.name)
 
+    def _way_to(self, link: str) -> str:
+        """A log links only to a whole address, and a run from the command line may have a server of the moment."""
+        if not self._run.deployment_id:
+            return "The artifact `summary` opens the report."
+        address = urljoin(str(get_current_settings().api.url), link)
+        return f"Open the report at {address} or from the artifact `summary`."
+
     def _pin(self, lines: Sequence[str | None]) -> None:
-        """A page opens on its log, oldest first. So the results are given the time at which the run was created."""
+        """A page opens on its log, oldest first. So the results are given the time for which the run was due."""
         entry = LogCreate(
             name="results",
             level=logging.INFO,
             message=printable("\n".join(filter(None, lines))),
-            timestamp=self._run.created or datetime.now(UTC),
+            timestamp=self._run.expected_start_time or datetime.now(UTC),
             flow_run_id=self._run.id,
         )
         with get_client(sync_client=True) as client:
