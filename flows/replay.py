@@ -72,11 +72,12 @@ def _loads_of(workspace: Workspace, manifest: Manifest) -> list[Load]:
     if not wanted:
         return []
     with locked(workspace):
-        loads = [load for load in checked_loads(workspace) if load.load_id in wanted]
+        loads = [load for load in checked_loads(workspace).loads if load.load_id in wanted]
     found = {(load.load_id, load.sha256) for load in loads}
     if found != {(each.load_id, each.sha256) for each in manifest.inputs}:
         raise CommonshockError(
-            f"{workspace.warehouse} does not have the loads of version {manifest.version}.\nRestore it from a backup."
+            f"{workspace.warehouse} has other files under the numbers of version {manifest.version}'s loads.\n"
+            "It was made anew since. That version needs a backup of the workspace from its own time."
         )
     return loads
 

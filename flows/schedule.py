@@ -38,12 +38,13 @@ def scheduled_date(run: FlowRun, workspace: Workspace) -> date | None:
     return run.expected_start_time.astimezone(zone).date()
 
 
-def set_schedule(client: SyncPrefectClient, deployment_id: UUID, stated: Schedule) -> None:
-    """Give the deployment the configuration's times. If that schedule is switched off, it stays off."""
+def set_schedule(client: SyncPrefectClient, deployment_id: UUID, stated: Schedule, is_new: bool) -> None:
+    """Give the deployment the configuration's times. A schedule that was switched off or deleted stays off."""
     times = CronSchedule(cron=stated.cron, timezone=stated.timezone)
     ours = next((each for each in client.read_deployment_schedules(deployment_id) if each.slug == SLUG), None)
     if not ours:
-        client.create_deployment_schedules(deployment_id, [DeploymentScheduleCreate(schedule=times, slug=SLUG)])
+        schedule = DeploymentScheduleCreate(schedule=times, slug=SLUG, active=is_new)
+        client.create_deployment_schedules(deployment_id, [schedule])
     elif ours.schedule != times:
         client.update_deployment_schedule(deployment_id, ours.id, schedule=times)
 

@@ -53,7 +53,7 @@ def register(workspace: Workspace, config: Config) -> tuple[Runner, UUID]:
         before = _named(client, identity.name)
         deployment_id = cast(UUID, runner.add_deployment(_deployment(workspace, identity.name, before)))
         if not before or identity.schedule != stated:
-            set_schedule(client, deployment_id, config.schedule)
+            set_schedule(client, deployment_id, config.schedule, is_new=not before)
         Identity(name=identity.name, place=Place.of(workspace), schedule=stated).store_in(workspace)
 
         deployment = client.read_deployment(deployment_id)

@@ -51,7 +51,9 @@ def _stated_memory() -> float | None:
     memory = float(found[1]) * UNITS[found[2]] if found else 0.0
     if memory < MEMORY_OF_A_THREAD:
         least = f"{MEMORY_OF_A_THREAD // MB}MB"
-        raise ConfigError(f'{MEMORY_VARIABLE} is "{stated}".\nGive {least} or more, such as 4GB, or unset it.')
+        raise ConfigError(
+            f'{MEMORY_VARIABLE} is "{stated}".\nGive {least} or more, in MB or GB, such as 4GB; or unset it.'
+        )
     return memory
 
 

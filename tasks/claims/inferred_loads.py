@@ -1,4 +1,4 @@
-"""The record of loads, worked out from the versions' manifests, for a workspace that has no journal of them.
+"""The record of loads, worked out from the versions' manifests, where no journal of them is up to date.
 
 A manifest lists the loads that its version used, with their numbers, names and dates. So a load was withdrawn if the
 latest version that should have used it did not.
@@ -7,33 +7,49 @@ latest version that should have used it did not.
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import dropwhile
 from pathlib import PurePosixPath
 
 from commonshock import sources
+from commonshock.findings import Finding
+from commonshock.findings.extracts import BackInUse
 from commonshock.names import listed
 from commonshock.settings.config import Config
 from commonshock.settings.source import Source
-from commonshock.store.published.manifest import Manifest
-from commonshock.store.recorded_loads import manifests_with_extracts
-from commonshock.store.warehouse.journal import JOURNAL
-from commonshock.store.warehouse.loads import Load, utc_now
+from commonshock.store.published.manifest import Input, Manifest
+from commonshock.store.recorded_loads import archived_extracts, behind_the_version, manifests_with_extracts
+from commonshock.store.warehouse.history import Extract
+from commonshock.store.warehouse.loads import Load, LoadRecord, utc_now
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.inbox import inbox_files
 
 NEVER_USED = "restored: it was loaded, and no version used it"
 
 
-def inferred_loads(workspace: Workspace, config: Config, known: Sequence[Load]) -> tuple[list[Load], list[str]]:
-    """The loads, with those that are `known` among them; and a sentence on each thing that cannot be told."""
+def inferred_loads(workspace: Workspace, config: Config, known: LoadRecord) -> tuple[LoadRecord, list[str]]:
+    """What is `known`, brought up to the latest version; and a sentence on each thing that cannot be told."""
     manifests = list(manifests_with_extracts(workspace))[::-1]
-    if not manifests:
-        return list(known), []
-    loads = [_as_last_seen(workspace, load, manifests) for load in _ever_used(known, manifests)]
-    loads += _in_the_inbox_and_archive(workspace, config, loads, manifests)
-    return loads, list(_gaps(workspace, loads, manifests))
+    since = list(dropwhile(lambda manifest: not behind_the_version(known, manifest), manifests))
+    loads = _with_those_used(known.loads, since)
+    for manifest in since:
+        loads = [_as_shown_by(manifest, load, _date_of(load, manifests), workspace) for load in loads]
+    loads += _in_the_inbox_and_archive(workspace, config, loads)
+    revision = max([known.revision, *(manifest.loads_revision or 0 for manifest in manifests)]) + 1
+    return LoadRecord(revision, tuple(loads)), list(_gaps(workspace, loads, since))
 
 
-def _ever_used(known: Sequence[Load], manifests: Sequence[Manifest]) -> list[Load]:
+def back_in_use(workspace: Workspace, record: LoadRecord, in_use: Sequence[Extract]) -> Iterator[Finding]:
+    """The first release kept no count of withdrawals, so an older copy of its warehouse looks like an undoing."""
+    latest = next(manifests_with_extracts(workspace), None)
+    if not latest or latest.loads_revision is not None or record.revision:
+        return
+    for extract in in_use:
+        was_there = extract.load in record.loads and extract.load.loaded_at <= latest.created_at
+        if was_there and _as_shown_by(latest, extract.load, extract.as_of, workspace).withdrawn_at:
+            yield BackInUse(file=extract.file, version=latest.version)
+
+
+def _with_those_used(known: Sequence[Load], manifests: Sequence[Manifest]) -> list[Load]:
     by_id = {load.load_id: load for load in known}
     for manifest in manifests:
         batch = max((load.batch for load in by_id.values()), default=0) + 1
@@ -43,68 +59,68 @@ def _ever_used(known: Sequence[Load], manifests: Sequence[Manifest]) -> list[Loa
     return [by_id[load_id] for load_id in sorted(by_id)]
 
 
-def _as_last_seen(workspace: Workspace, load: Load, manifests: Sequence[Manifest]) -> Load:
-    """Withdrawn or not, as the versions since it was loaded last show it."""
+def _date_of(load: Load, manifests: Sequence[Manifest]) -> date:
     dates = [each.as_of for manifest in manifests for each in manifest.inputs if each.load_id == load.load_id]
-    as_of = max(dates, default=sources.date_in_name(PurePosixPath(load.path).name) or load.run_as_of)
-    for manifest in manifests:
-        if manifest.created_at < (load.withdrawn_at or load.loaded_at):
-            continue
-        if any(each.load_id == load.load_id for each in manifest.inputs):
-            is_later = not load.withdrawn_at or manifest.created_at > load.withdrawn_at
-            load = replace(load, withdrawn_at=None, withdrawal_note=None) if is_later else load
-        elif not load.withdrawn_at and _should_have_used(workspace, manifest, load, as_of):
-            note = f"restored: version {manifest.version} left it out"
-            load = replace(load, withdrawn_at=manifest.created_at, withdrawal_note=note)
-    return load
+    return max(dates, default=_date_in_name(load.path) or load.run_as_of)
 
 
-def _should_have_used(workspace: Workspace, manifest: Manifest, load: Load, as_of: date) -> bool:
-    """A version also leaves out a file of a later date, one that no source of its own names, and a copy."""
+def _as_shown_by(manifest: Manifest, load: Load, as_of: date, workspace: Workspace) -> Load:
+    """In use if the version used it, withdrawn if it should have and did not, and else as it was."""
+    if any(each.load_id == load.load_id for each in manifest.inputs):
+        return replace(load, withdrawn_at=None, withdrawal_note=None)
+    if load.withdrawn_at or _had_other_cause(manifest, load, as_of, workspace):
+        return load
+    note = f"restored: version {manifest.version} left it out"
+    return replace(load, withdrawn_at=manifest.created_at, withdrawal_note=note)
+
+
+def _had_other_cause(manifest: Manifest, load: Load, as_of: date, workspace: Workspace) -> bool:
+    """A version also leaves out a file of a later date, one that no source of its own names, and a later copy."""
     if manifest.requested_as_of and as_of > manifest.requested_as_of:
-        return False
-    if any(each.sha256 == load.sha256 and not _mends_a_date(each.file, load) for each in manifest.inputs):
-        return False
+        return True
     patterns = [pattern for source in manifest.config["source"] for pattern in Source.model_validate(source).patterns]
-    return sources.matches(workspace.root, workspace.root / load.path, patterns)
+    if not sources.matches(workspace.root, workspace.root / load.path, patterns):
+        return True
+    return any(each.sha256 == load.sha256 and _stands_before(each, load, as_of) for each in manifest.inputs)
 
 
-def _mends_a_date(name: str, load: Load) -> bool:
-    """Of two copies the earlier stands. So if the later one was used, the earlier had been withdrawn."""
-    used, own = (sources.date_in_name(PurePosixPath(each).name) for each in (name, load.path))
-    return bool(used and own and used > own)
+def _stands_before(used: Input, copy: Load, copy_as_of: date) -> bool:
+    """Of two files with one content, a dated one stands before an undated one, and then the earlier."""
+    return (_date_in_name(used.file) is None, used.as_of) <= (_date_in_name(copy.path) is None, copy_as_of)
 
 
-def _in_the_inbox_and_archive(
-    workspace: Workspace, config: Config, loads: Sequence[Load], manifests: Sequence[Manifest]
-) -> list[Load]:
+def _date_in_name(path: str) -> date | None:
+    return sources.date_in_name(PurePosixPath(path).name)
+
+
+def _in_the_inbox_and_archive(workspace: Workspace, config: Config, loads: Sequence[Load]) -> list[Load]:
     """Files that were loaded and that no manifest lists. The next run would take them for new, withdrawn or not."""
     listed_already = {(load.path, load.sha256) for load in loads}
-    side_files = {each.sha256 for manifest in manifests for each in manifest.side_files}
-    batch = max(load.batch for load in loads) + 1
+    archived = archived_extracts(workspace)
+    batch = max((load.batch for load in loads), default=0) + 1
+    first_id = max((load.load_id for load in loads), default=0) + 1
     found: list[Load] = []
     for path in sorted({path for source in config.source for path in inbox_files(workspace, source)}):
         name, sha256 = workspace.name_of(path), sources.fingerprint(path)
-        if (name, sha256) in listed_already or sha256 in side_files or not (workspace.archive / sha256).exists():
+        if (name, sha256) in listed_already or sha256 not in archived:
             continue
-        load = Load(loads[-1].load_id + len(found) + 1, batch, name, sha256, date.today(), utc_now())
+        load = Load(first_id + len(found), batch, name, sha256, date.today(), utc_now())
         is_copy_in_use = any(other.sha256 == sha256 and not other.withdrawn_at for other in loads)
         found.append(load if is_copy_in_use else replace(load, withdrawn_at=utc_now(), withdrawal_note=NEVER_USED))
     return found
 
 
 def _gaps(workspace: Workspace, loads: Sequence[Load], manifests: Sequence[Manifest]) -> Iterator[str]:
-    yield (
-        "the times of loads, and the times and notes of withdrawals. The archive has no journal of them, so they are "
-        "taken from the versions."
-    )
-    yield f"any withdrawal, or undoing of one, since version {manifests[-1].version}. Check the list above."
+    if manifests:
+        yield (
+            "the times of loads, and the times and notes of withdrawals. The archive has no journal that is up to "
+            "date, so they are taken from the versions."
+        )
+        yield f"any withdrawal, or undoing of one, since version {manifests[-1].version}. Check the list above."
     if never_used := [str(load.load_id) for load in loads if load.withdrawal_note == NEVER_USED]:
         yield (
             f"whether the loads that no version used were withdrawn ({listed(never_used)}). They are taken to be. To "
-            "use one, run `commonshock withdraw` on it with --undo."
+            "use one, run `commonshock withdraw` on it with --undo. If it has no date of its own, it is dated today."
         )
-    named = {JOURNAL, *(load.sha256 for load in loads)}
-    named |= {each.sha256 for manifest in manifests for each in manifest.side_files}
-    if nameless := sorted(path.name for path in workspace.archive.glob("[0-9a-f]*") if path.name not in named):
-        yield f"the names of these files in the archive, which no version with extracts used: {listed(nameless)}."
+    if nameless := sorted(archived_extracts(workspace) - {load.sha256 for load in loads}):
+        yield f"the names of these files in the archive, which no version used: {listed(nameless)}."

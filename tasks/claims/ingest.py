@@ -10,10 +10,11 @@ from commonshock.store.files import swap_in
 from commonshock.store.recorded_loads import checked_loads
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.warehouse.history import Extract, Notes, history
-from commonshock.store.warehouse.journal import keep_journal
-from commonshock.store.warehouse.loads import Load, StoredReading
+from commonshock.store.warehouse.journal import journal_of, keep_journal
+from commonshock.store.warehouse.loads import Load, LoadRecord, StoredReading
 from commonshock.tasks.claims import inbox
 from commonshock.tasks.claims.file_findings import file_findings
+from commonshock.tasks.claims.inferred_loads import back_in_use
 from commonshock.tasks.claims.mismatches import mismatches
 from commonshock.tasks.claims.readings import Reader, new_copies
 from commonshock.tasks.runtime import auxiliary_files
@@ -29,14 +30,15 @@ class LoadedExtracts(StageResult):
     extracts: tuple[Extract, ...] = ()
     new_loads: tuple[Load, ...] = ()
     new_readings: tuple[StoredReading, ...] = ()
+    revision: int | None = None
+    """Of the record of loads, once the new ones are stored."""
 
 
 @stage
 def ingest(run: Run) -> LoadedExtracts:
     if not run.config.source:
         return LoadedExtracts()
-    if run.only_loads is None:
-        checked_loads(run.workspace, run.warehouse)
+    record = checked_loads(run.workspace, run.warehouse) if run.only_loads is None else LoadRecord()
     with warehouse.open_warehouse(run.warehouse) as connection:
         warehouse.sweep(connection)
         stored = warehouse.stored_loads(connection)
@@ -60,14 +62,18 @@ def ingest(run: Run) -> LoadedExtracts:
         findings += mismatches(connection, run.config, in_use)
         findings += reader.changes_since_the_last_release(in_use)
     findings += file_findings(run, in_use)
+    findings += back_in_use(run.workspace, record, in_use)
     # A file dated after the run is not validated by it, so it waits for a later run to be stored.
     to_store = tuple(load for load in new_loads if load in in_date)
-    return LoadedExtracts(tuple(in_use), to_store, tuple(reader.new), findings=findings)
+    revision = record.revision + 1 if to_store else record.revision
+    return LoadedExtracts(tuple(in_use), to_store, tuple(reader.new), revision, findings=findings)
 
 
 @stage
 def store_loads(run: Run, loaded: LoadedExtracts) -> None:
     """The copies go first: an archived file without its load is harmless, and the reverse is not."""
+    if run.config.source and not journal_of(run.workspace):
+        keep_journal(run.workspace, checked_loads(run.workspace))  # or those copies would pass for a lost warehouse's
     auxiliary_files.archive(run.workspace, run.auxiliary_files.values())
     for copy in new_copies(run).glob("*"):
         run.workspace.archive.mkdir(exist_ok=True)
@@ -80,7 +86,7 @@ def store_loads(run: Run, loaded: LoadedExtracts) -> None:
             recorded = {load.load_id for load in warehouse.stored_loads(connection)}
             loads = [load for load in loaded.new_loads if load.load_id not in recorded]
             warehouse.record(connection, loads, loaded.new_readings)
-        keep_journal(run.workspace, warehouse.stored_loads(connection))
+        keep_journal(run.workspace, warehouse.load_record(connection))
 
 
 def _new_loads(run: Run, stored: list[Load]) -> list[Load]:

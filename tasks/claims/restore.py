@@ -1,19 +1,20 @@
 """Making the warehouse again: its record of loads from the best that is left, and its rows from the archive."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 from commonshock import sources
 from commonshock.errors import CommonshockError
 from commonshock.request import Request
 from commonshock.settings.config import Config
-from commonshock.store.database import Connection
+from commonshock.store.database import Connection, insert
 from commonshock.store.files import swap_in
 from commonshock.store.recorded_loads import behind_the_journal, behind_the_versions
 from commonshock.store.warehouse import loads as warehouse
-from commonshock.store.warehouse.journal import journal_of, keep_journal
-from commonshock.store.warehouse.loads import Load, WarehouseLost
+from commonshock.store.warehouse.journal import JOURNAL, journal_of, keep_journal
+from commonshock.store.warehouse.loads import Load, LoadRecord, WarehouseLost
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims import inbox
 from commonshock.tasks.claims.inferred_loads import inferred_loads
@@ -23,42 +24,48 @@ from commonshock.tasks.runtime.run import Run
 
 @dataclass(frozen=True)
 class Restored:
-    loads: Sequence[Load] = ()
-    gaps: Sequence[str] = ()
+    loads: Sequence[Load]
+    gaps: Sequence[str]
     """A sentence on each thing that could not be recovered."""
-    old_file: Path | None = None
+    old_file: Path | None
     """Where the warehouse that was there has been put."""
 
 
-def restore_warehouse(workspace: Workspace, config: Config, scratch: Path) -> Restored:
-    """It is built in `scratch`, and takes the old one's place only when it is whole. The caller holds the lock."""
-    loads = _best_record(workspace)
+def restore_warehouse(workspace: Workspace, config: Config, scratch: Path) -> Restored | None:
+    """It is built in `scratch`, and takes the old one's place only when it is whole. The caller holds the lock.
+
+    None if the workspace shows no sign of any load.
+    """
+    stored = _if_whole(lambda: warehouse.load_record_in(workspace.warehouse))
+    journal = _if_whole(lambda: journal_of(workspace))
+    record = stored if stored and not behind_the_journal(stored, journal) else journal
     gaps: list[str] = []
-    if not loads or behind_the_versions(loads, workspace):
-        loads, gaps = inferred_loads(workspace, config, loads)
-    if not (loads or workspace.warehouse.exists()):
-        return Restored()
+    if not record or behind_the_versions(record, workspace):
+        record, gaps = inferred_loads(workspace, config, record or LoadRecord())
+    elif not journal and (workspace.archive / JOURNAL).exists():
+        gaps = ["the journal, which was damaged. If the warehouse is from a backup, check the list above."]
+    if not (record.loads or gaps or workspace.warehouse.exists()):
+        (workspace.archive / JOURNAL).unlink(missing_ok=True)  # if there is one, it is damaged or empty
+        return None
 
     run = Run(workspace, config, Request(), scratch, scratch / workspace.warehouse.name, previous=None)
     with warehouse.open_warehouse(run.warehouse) as connection:
-        warehouse.record(connection, loads, ())
-        for load in loads:
+        insert(connection, "loads", map(astuple, record.loads))
+        warehouse.count_revisions(connection, record.revision)
+        for load in record.loads:
             gaps += _read_again(run, connection, load)
         connection.execute("CHECKPOINT")
-    keep_journal(workspace, loads)
+    keep_journal(workspace, record)
     old_file = _set_aside(workspace.warehouse)
     swap_in(run.warehouse, workspace.warehouse)
-    return Restored(loads, gaps, old_file)
+    return Restored(record.loads, gaps, old_file)
 
 
-def _best_record(workspace: Workspace) -> list[Load]:
-    """The warehouse's own if it can be read and is up to date, and else the journal."""
-    journal = journal_of(workspace)
+def _if_whole(read: Callable[[], LoadRecord | None]) -> LoadRecord | None:
     try:
-        stored = warehouse.loads_in(workspace.warehouse)
+        return read()
     except WarehouseLost:
-        return journal
-    return journal if behind_the_journal(stored, journal) else stored
+        return None
 
 
 def _read_again(run: Run, connection: Connection, load: Load) -> Iterator[str]:
@@ -95,7 +102,8 @@ def _is_archived(run: Run, load: Load) -> bool:
 
 def _set_aside(path: Path) -> Path | None:
     """With its log, which would make the new one unopenable."""
-    aside = path.with_name(f"{path.name}.replaced")
+    names = (path.with_name(f"{path.name}.replaced-{number}") for number in itertools.count(1))
+    aside = next(name for name in names if not name.exists())
     log = Path(f"{path}.wal")
     if log.exists():
         swap_in(log, Path(f"{aside}.wal"))

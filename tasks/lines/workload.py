@@ -18,9 +18,10 @@ def require_feasible(line: CalibratedLine, settings: StudySettings) -> None:
     with simulating(f"line.{line.name}"):
         engine = choose_engine(model, line.layers) if settings.engine == "auto" else settings.engine
     a_year = model.frequency.expected
-    if engine != "banded" and (a_year > MOST_CLAIMS_A_YEAR or a_year * years > MOST_CLAIMS):
+    if engine != "banded" and (a_year > MOST_CLAIMS_A_YEAR or a_year * years > MOST_CLAIMS[engine]):
         remedy = "Give the line a lighter tail." if settings.engine == "auto" else 'Set study.engine = "auto".'
         raise ConfigError(
             f"line.{line.name}: the {engine} engine would draw {a_year:.3g} claims a year one by one, and "
-            f"{a_year * years:.3g} in all. The limits are {MOST_CLAIMS_A_YEAR:.3g} and {MOST_CLAIMS:.3g}.\n{remedy}"
+            f"{a_year * years:.3g} in all. The limits are {MOST_CLAIMS_A_YEAR:.3g} and {MOST_CLAIMS[engine]:.3g}.\n"
+            f"{remedy}"
         )

@@ -57,6 +57,7 @@ def describe(run: Run, loaded: LoadedExtracts, aggregates: Aggregates) -> Manife
             )
             for extract in extracts
         ),
+        loads_revision=loaded.revision,
         side_files=tuple(side_files),
         years={line.name: (line.years[0], line.years[-1]) for line in aggregates.lines if line.years},
         year_end_month=aggregates.end_month,

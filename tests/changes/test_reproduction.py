@@ -71,9 +71,11 @@ ONE_PERCENT = ("annual", "total_loss * if(year = 2021, 1.01, 1) AS total_loss")
     ("table", "change", "other_numpy"),
     [
         (*ONE_PERCENT, False),
-        (*ONE_PERCENT, True),
+        pytest.param(*ONE_PERCENT, True, marks=pytest.mark.slow),
         ("capital", "capital * 1.01 AS capital", False),
         pytest.param("risk_measures", "value * if(measure = 'mean', 1.3, 1) AS value", True, marks=pytest.mark.slow),
+        pytest.param("risk_measures", "NULL::DOUBLE AS value", True, marks=pytest.mark.slow),
+        pytest.param("capital", "capital * if(level = 0.8, 1000, 1) AS capital", True, marks=pytest.mark.slow),
         pytest.param("layer_cv", "p50 * 1.5 AS p50", True, marks=pytest.mark.slow),
     ],
 )

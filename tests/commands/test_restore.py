@@ -6,6 +6,7 @@ import duckdb
 import pytest
 from support.workspaces import Space, claims
 
+JOURNAL = "archive/loads.json"
 BAD = "test_export_2023Q4.csv"
 
 
@@ -69,7 +70,56 @@ def test_a_backup_that_lacks_only_an_undoing_is_out_of_date(book, original):
     assert f"load 2 (inbox/{BAD}) is in use again" in book.run(status=1).err
     book("restore")
     assert stored(book, "SELECT count(withdrawn_at) FROM loads") == [(0,)]
-    assert (book.root / "warehouse.duckdb.replaced").exists()
+    assert (book.root / "warehouse.duckdb.replaced-1").exists()
+
+
+def test_an_older_journal_does_not_overrule_the_warehouse(book):
+    journal = (book.root / JOURNAL).read_bytes()
+    book("withdraw", "late.csv")
+    (book.root / JOURNAL).write_bytes(journal)
+    book("restore")
+    assert stored(book, "SELECT load_id FROM loads WHERE withdrawn_at IS NULL") == [(1,)]
+
+
+@pytest.mark.parametrize("with_the_warehouse", [True, False])
+def test_a_backup_of_the_journal_too_is_shown_up_by_a_version_that_only_left_a_load_out(book, with_the_warehouse):
+    backup = {name: book.files()[name] for name in (JOURNAL, "warehouse.duckdb")}
+    book("withdraw", "late.csv")
+    book.run()
+    for name, content in backup.items():
+        (book.root / name).write_bytes(content)
+    if not with_the_warehouse:
+        (book.root / "warehouse.duckdb").unlink()
+    assert "commonshock restore" in book.run(status=1).err
+    assert "Nothing is lost" not in book("restore").out
+    assert stored(book, "SELECT load_id FROM loads WHERE withdrawn_at IS NULL") == [(1,)]
+    book("check")
+
+
+def test_a_damaged_journal_stops_a_run_until_it_is_restored(book, original):
+    (book.root / JOURNAL).write_text("{")
+    assert "which would tell, is damaged" in book.run(status=1).err
+    assert "Not recovered: the journal" in book("restore").out
+    assert (book.root / JOURNAL).read_bytes() == (original.root / JOURNAL).read_bytes()
+
+
+def test_an_archive_with_no_record_at_all_is_no_new_workspace(book):
+    for name in (JOURNAL, "warehouse.duckdb"):
+        (book.root / name).unlink()
+    shutil.rmtree(book.root / "published")
+    assert "is missing" in book.run(status=1).err
+    assert "no version used were withdrawn (1, 2 and 3)" in book("restore").out
+    book("withdraw", "claims_2023Q4.csv", "--undo")
+    book("check")
+
+
+def test_without_a_journal_a_file_that_came_again_without_its_date_stays_withdrawn(book):
+    (book.root / "inbox" / BAD).rename(book.root / "inbox/undated.csv")
+    book.run("--as-of", "2024-02-04")
+    for name in (JOURNAL, "warehouse.duckdb"):
+        (book.root / name).unlink()
+    book("restore")
+    assert stored(book, "SELECT load_id FROM loads WHERE withdrawn_at IS NULL ORDER BY 1") == [(1,), (3,), (4,)]
 
 
 def test_promote_and_rebuild_need_no_warehouse(book):

@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import duckdb
 import openpyxl
 import pytest
 
@@ -129,3 +130,10 @@ def test_its_warehouse_is_restored_with_the_withdrawal(stored):
     assert "Not recovered: the times" in stored("restore").out
     assert names_and_withdrawals() == before
     assert [name for (_, name), is_withdrawn in before if is_withdrawn] == [f"inbox/{TEST_EXPORT}"]
+
+
+def test_a_backup_of_its_warehouse_from_before_the_withdrawal_gets_a_warning(stored):
+    assert "left it out" not in stored("check").out
+    with duckdb.connect(str(stored.root / "warehouse.duckdb")) as warehouse:
+        warehouse.execute("UPDATE loads SET withdrawn_at = NULL")
+    assert f"{TEST_EXPORT} is in use, and version 3 left it out" in stored("check").out

@@ -32,6 +32,8 @@ STANDARD_ERRORS = 8
 STRAY_YEARS = 5
 # A range of five is a rough measure. So of a column's differing figures that have no error, this share may be far off.
 SHARE_FAR_OFF = 0.25
+# But none may be beyond so many times what chance allows.
+DECISIVE_DISTANCE = 10.0
 # These only sum up the simulated figures of other tables, in words and in counts that move by steps.
 SUMMARIES = ("verdicts", "backtest_summary")
 
@@ -100,27 +102,42 @@ def may_be_noise(tables: Mapping[str, TableAgreement], has_other_software: bool)
     return len(columns) > 1 and (has_other_software or rounds_differently)
 
 
-def allowing_for_noise(table: str, found: TableAgreement, by_seed: Sequence[TableRows], years: int) -> TableAgreement:
-    """`by_seed` has the table under the version's seed, and then under others. `years` is the number simulated."""
-    if found.agreement != Agreement.DIFFERENT:
-        return found
+def allowing_for_noise(
+    found: Mapping[str, TableAgreement], by_seed: Sequence[Mapping[str, TableRows]], years: int
+) -> dict[str, TableAgreement]:
+    """`by_seed` has the tables under the version's seed, and then under others. `years` is the number simulated."""
+    judged = dict(found)
+    differing = [table for table, each in found.items() if each.agreement == Agreement.DIFFERENT]
+    for table in differing:
+        if table not in SUMMARIES:
+            judged[table] = _beside_other_seeds(found[table], [tables[table] for tables in by_seed], years)
+    if any(each.agreement == Agreement.NOISE for each in judged.values()):
+        judged |= {table: TableAgreement(Agreement.NOISE) for table in differing if table in SUMMARIES}
+    return judged
+
+
+def _beside_other_seeds(found: TableAgreement, by_seed: Sequence[TableRows], years: int) -> TableAgreement:
     again, *others = by_seed
-    if all(rows == again for rows in others) and table not in SUMMARIES:
-        return found  # no seed moves it
-    has_rows_by_chance = any(len(rows) != len(again) for rows in others)
-    cells = [mismatch for mismatch in found.mismatches if isinstance(mismatch, CellMismatch)]
-    if not (cells or has_rows_by_chance):
+    if any(len(rows) != len(again) for rows in others):
+        return TableAgreement(Agreement.NOISE)  # it has rows by chance, which cannot be paired
+    by_column: dict[str, list[CellMismatch]] = {}
+    for mismatch in found.mismatches:
+        if isinstance(mismatch, CellMismatch):
+            by_column.setdefault(mismatch.difference.subject, []).append(mismatch)
+    # Other draws would have moved the figures' errors too.
+    has_same_draws = "standard_error" not in by_column and any(
+        again[cell.row - 1].get("standard_error") for cell in by_column.get("value", ())
+    )
+    if not by_column or has_same_draws or all(rows == again for rows in others):
         return found
 
-    by_column: dict[str, list[CellMismatch]] = {}
-    if not (has_rows_by_chance or table in SUMMARIES):
-        for cell in cells:
-            by_column.setdefault(cell.difference.subject, []).append(cell)
-    for column, of_column in by_column.items():
-        far_off = [cell for cell in of_column if _is_far_off(cell, by_seed, years)]
-        with_errors = [cell for cell in far_off if column == "value" and again[cell.row - 1].get("standard_error")]
-        if with_errors or len(far_off) > SHARE_FAR_OFF * len(of_column):
-            return TableAgreement(Agreement.DIFFERENT, with_errors or far_off)
+    for column, cells in by_column.items():
+        distances = [(_distance(cell, by_seed, years), cell) for cell in cells]
+        far_off = [cell for distance, cell in distances if distance > 1]
+        decisive = [cell for distance, cell in distances if distance > DECISIVE_DISTANCE]
+        decisive += [cell for cell in far_off if column == "value" and again[cell.row - 1].get("standard_error")]
+        if decisive or len(far_off) > SHARE_FAR_OFF * len(cells):
+            return TableAgreement(Agreement.DIFFERENT, decisive or far_off)
     return TableAgreement(Agreement.NOISE)
 
 
@@ -142,16 +159,19 @@ def _typical_size(rows: TableRows, column: str) -> float:
     return sizes[len(sizes) // 2] if sizes else 0.0
 
 
-def _is_far_off(cell: CellMismatch, by_seed: Sequence[TableRows], years: int) -> bool:
+def _distance(cell: CellMismatch, by_seed: Sequence[TableRows], years: int) -> float:
+    """How far the published figure is from those of the seeds, as a multiple of what chance allows."""
     published, column = cell.difference.before, cell.difference.subject
     rows = [table[cell.row - 1] for table in by_seed]
-    if isinstance(published, bool) or isinstance(cell.difference.after, bool):
-        return False  # such a mark follows from the row's figures, which are judged themselves
-    if published is None or cell.difference.after is None:
-        return False  # as in a layer that only some seeds reach
-    values = [row[column] for row in rows if row[column] is not None]
+    values = [row[column] for row in rows]
+    if published in values or isinstance(published, bool):  # a mark follows from figures, which are judged themselves
+        return 0.0
     if isinstance(published, str):
-        return published not in values
+        return math.inf
+    values = [value for value in values if value is not None]
     error = max(row.get("standard_error") or 0.0 for row in rows) if column == "value" else 0.0
+    if published is None or not values:
+        return DECISIVE_DISTANCE  # far off, but as in a layer that only some seeds reach
     allowed = max(RANGES * (max(values) - min(values)), STANDARD_ERRORS * error, STRAY_YEARS / years)
-    return bool(abs(published - sum(values) / len(values)) > allowed)
+    distance = float(abs(published - sum(values) / len(values)) / allowed)
+    return distance if any(values) else min(distance, DECISIVE_DISTANCE)

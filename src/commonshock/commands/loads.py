@@ -9,6 +9,7 @@ from commonshock.report.views.changes import HASH_DIGITS
 from commonshock.report.views.table import View
 from commonshock.report.writers import show
 from commonshock.settings.config import load_config
+from commonshock.sources import date_in_name
 from commonshock.store.database import fetch
 from commonshock.store.lock import locked
 from commonshock.store.recorded_loads import checked_loads
@@ -23,7 +24,7 @@ from commonshock.tasks.runtime.locking import writing
 def loads(folder: str) -> None:
     workspace = Workspace.open(folder)
     with locked(workspace):
-        stored = checked_loads(workspace)
+        stored = checked_loads(workspace).loads
     _show(stored)
 
 
@@ -38,12 +39,13 @@ def _show(stored: Sequence[Load]) -> None:
 def withdraw(folder: str, load: str, note: str | None, undo: bool) -> None:
     workspace = Workspace.open(folder)
     with writing(workspace):
-        stored = checked_loads(workspace)
+        stored = checked_loads(workspace).loads
         if not stored:
             raise ConfigError(f"Nothing is loaded in {folder} yet, so there is no load {load}.")
         chosen = _chosen(stored, load, folder)
         copies = [other for other in stored if other.sha256 == chosen.sha256]
-        changed = [other for other in copies if other.goes_with(chosen)]
+        # A copy goes with its original, unless its name gives another date: that is how a wrong date is mended.
+        changed = [other for other in copies if date_in_name(other.path) in (None, date_in_name(chosen.path))]
         with warehouse.open_warehouse(workspace.warehouse) as connection, warehouse.transaction(connection):
             fetch(
                 connection,
@@ -52,8 +54,9 @@ def withdraw(folder: str, load: str, note: str | None, undo: bool) -> None:
                 at=None if undo else warehouse.utc_now(),
                 note=None if undo else note,
             )
+            warehouse.count_revisions(connection)
             # Before the commit, so that a journal which cannot be written leaves both as they were.
-            keep_journal(workspace, warehouse.stored_loads(connection))
+            keep_journal(workspace, warehouse.load_record(connection))
     for copy in copies:
         named = f"Load {copy.load_id} ({copy.path})"
         if copy in changed:
@@ -68,11 +71,11 @@ def restore(folder: str) -> None:
     config = load_config(workspace.config_file)
     with writing(workspace), workspace.scratch() as scratch:
         restored = restore_warehouse(workspace, config, scratch)
-    if not restored.loads:
+    if not restored:
         print(f"There is nothing to restore: {folder} has no record of any load.")
         return
     _show(restored.loads)
-    print(f"\nThe warehouse is restored, with {len(restored.loads):,} loads.")
+    print("\nThe warehouse is restored.")
     if restored.old_file:
         print(f"The file that was there is now {restored.old_file.name}, and can be deleted.")
     for gap in restored.gaps:
@@ -81,7 +84,7 @@ def restore(folder: str) -> None:
         print("Nothing is lost: their dates and withdrawals are as they were.")
 
 
-def _chosen(stored: list[Load], wanted: str, folder: str) -> Load:
+def _chosen(stored: Sequence[Load], wanted: str, folder: str) -> Load:
     found = [load for load in stored if wanted in (str(load.load_id), load.path, PurePosixPath(load.path).name)]
     if len(found) == 1:
         return found[0]

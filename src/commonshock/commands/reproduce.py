@@ -65,11 +65,7 @@ def _agreements(workspace: Workspace, published: Published, manifest: Manifest) 
             return found
         log.info("Some figures differ. To see how far chance moves them, %s other seeds follow.", OTHER_SEEDS)
         others = [_tables(manifest, study(_reseeded(run, step), aggregates)) for step in range(1, OTHER_SEEDS + 1)]
-    years = run.config.study.iterations
-    return {
-        table: allowing_for_noise(table, each, [tables[table] for tables in (again, *others)], years)
-        for table, each in found.items()
-    }
+    return allowing_for_noise(found, [again, *others], run.config.study.iterations)
 
 
 def _reseeded(run: Run, step: int) -> Run:

@@ -231,3 +231,15 @@ class ResultBackdated(Finding, code="result_backdated", level="warning", rank=Ra
     queried_on: date
     wording = "{file} is dated {as_of} by the run's as-of date, and has the claims as they stood on {queried_on}."
     remedy = "If that is not what the query selects, `withdraw` it, and run without --as-of."
+
+
+class BackInUse(Finding, code="back_in_use", level="warning", rank=Rank.DATA):
+    """A load that the last version of release 0.1.0 left out is in use, with no record of why."""
+
+    file: str
+    version: int
+    wording = (
+        "{file} is in use, and version {version} left it out. Either its withdrawal was undone, or the warehouse is "
+        "from an older backup."
+    )
+    remedy = "If it should not count, withdraw it again."

@@ -7,6 +7,6 @@ MOST_SCENARIOS = 200
 
 # For one line under one model: the years of all its histories together.
 MOST_YEARS = 2e9
-# Where every claim is drawn: the mean count of a year, and the claims of all those years.
+# Where every claim is drawn: the mean count of a year, and the claims of all those years, by engine.
 MOST_CLAIMS_A_YEAR = 1e7
-MOST_CLAIMS = 1e12
+MOST_CLAIMS = {"exact": 1e12, "reference": 1e11}

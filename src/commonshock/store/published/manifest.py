@@ -79,6 +79,7 @@ class Manifest(StoredRecord):
     seed: int
     input_hash: str
     inputs: tuple[Input, ...]
+    loads_revision: int | None = None  # of the warehouse's record of loads; None from the first release
     side_files: tuple[SideFile, ...] = ()
     years: dict[str, tuple[int, int]]  # each line's first and last
     year_end_month: int

@@ -1,31 +1,30 @@
 """`archive/loads.json`: a copy of the warehouse's record of loads, with which the archive can stand in for it."""
 
-from collections.abc import Sequence
-
-from pydantic import BaseModel, ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from commonshock.store.files import write_whole
-from commonshock.store.warehouse.loads import Load
+from commonshock.store.warehouse.loads import LoadRecord, WarehouseLost
 from commonshock.store.workspace import Workspace
 
 JOURNAL = "loads.json"
+_AS_JSON = TypeAdapter(LoadRecord)
 
 
-class _Journal(BaseModel):
-    loads: list[Load]
-
-
-def journal_of(workspace: Workspace) -> list[Load]:
-    """Empty if it is damaged, or if there is none, as in a workspace that the first release stored."""
+def journal_of(workspace: Workspace) -> LoadRecord | None:
+    """None if there is none, as in a workspace that the first release stored. Raises `WarehouseLost` if damaged."""
+    path = workspace.archive / JOURNAL
     try:
-        return _Journal.model_validate_json((workspace.archive / JOURNAL).read_bytes()).loads
-    except (FileNotFoundError, ValidationError):
-        return []
+        return _AS_JSON.validate_json(path.read_bytes())
+    except FileNotFoundError:
+        return None
+    except ValidationError:
+        raise WarehouseLost(workspace.warehouse, f"may be out of date: {path}, which would tell, is damaged.") from None
 
 
-def keep_journal(workspace: Workspace, loads: Sequence[Load]) -> None:
+def keep_journal(workspace: Workspace, record: LoadRecord) -> None:
     """For whoever holds the lock, and has just changed or checked the warehouse's loads."""
-    if list(loads) != journal_of(workspace):
+    path = workspace.archive / JOURNAL
+    text = _AS_JSON.dump_json(record, indent=2) + b"\n"
+    if not path.exists() or path.read_bytes() != text:
         workspace.archive.mkdir(exist_ok=True)
-        text = _Journal(loads=list(loads)).model_dump_json(indent=2)
-        write_whole(workspace.archive / JOURNAL, f"{text}\n".encode(), beside=workspace.state)
+        write_whole(path, text, beside=workspace.state)

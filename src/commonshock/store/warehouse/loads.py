@@ -11,7 +11,6 @@ from pathlib import Path
 import duckdb
 
 from commonshock.errors import CommonshockError
-from commonshock.sources import date_in_name
 from commonshock.sql import statement
 from commonshock.store.database import Connection, connect, fetch, insert
 from commonshock.store.files import swap_in
@@ -50,9 +49,13 @@ class Load:
     withdrawn_at: datetime | None = None
     withdrawal_note: str | None = None
 
-    def goes_with(self, other: "Load") -> bool:
-        """A copy is withdrawn with its original, unless its name gives another date: so a wrong date is mended."""
-        return self.sha256 == other.sha256 and date_in_name(self.path) in (None, date_in_name(other.path))
+
+@dataclass(frozen=True)
+class LoadRecord:
+    """All loads, and the number of changes that have led to them. Of two records, that tells the later."""
+
+    revision: int = 0
+    loads: tuple[Load, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -132,15 +135,25 @@ def stored_loads(connection: Connection) -> list[Load]:
     return [Load(*row) for row in connection.execute("SELECT * FROM loads ORDER BY load_id").fetchall()]
 
 
-def loads_in(path: Path) -> list[Load]:
-    """Those of the warehouse in this file, or none if there is no such file. Looks without writing."""
+def load_record(connection: Connection) -> LoadRecord:
+    has_revision = connection.execute("FROM duckdb_tables() WHERE table_name = 'loads_revision'").fetchall()
+    ((revision,),) = connection.execute("FROM loads_revision").fetchall() if has_revision else [(0,)]
+    return LoadRecord(revision, tuple(stored_loads(connection)))
+
+
+def load_record_in(path: Path) -> LoadRecord | None:
+    """That of the warehouse in this file, if there is such a file. Looks without writing."""
     if not require_known_format(path):
-        return []
+        return None
     try:
         with connect(path, read_only=True) as connection:
-            return stored_loads(connection)
+            return load_record(connection)
     except duckdb.Error as error:
         raise _unopenable(path, error) from None
+
+
+def count_revisions(connection: Connection, changes: int = 1) -> None:
+    connection.execute("UPDATE loads_revision SET revision = revision + ?", [changes])
 
 
 def stored_readings(connection: Connection) -> list[StoredReading]:
@@ -152,6 +165,8 @@ def record(connection: Connection, loads: Sequence[Load], readings: Sequence[Sto
     with transaction(connection):
         insert(connection, "loads", map(astuple, loads))
         insert(connection, "readings", map(astuple, readings))
+        if loads:
+            count_revisions(connection)
 
 
 def sweep(connection: Connection) -> None:
