@@ -147,7 +147,8 @@ def compatibility():
         "here, and nothing else.",
         "- The commands below, with their flags and exit statuses. The wording and layout of what they print may "
         "change, except\n  for `query` in CSV and JSON.\n"
-        "- The keys in [Configuration](configuration.md).\n"
+        "- The keys in [Configuration](configuration.md), the variables `COMMONSHOCK_THREADS` and "
+        "`COMMONSHOCK_MEMORY`,\n  and the columns of an [export](decisions.md#exporting-the-years).\n"
         "- The tables and columns in [Result tables](tables.md), the codes of [findings](findings.md), the paths "
         "under\n  `published/`, and the keys of `manifest.json` and `current.json`.\n"
         "- The parameters of the flow `commonshock.flows.pipeline.pipeline` and the names of its states, in "

@@ -4,7 +4,7 @@ import shutil
 
 import duckdb
 import pytest
-from support.workspaces import Space, claims
+from support.workspaces import Space, claims, slow_but_for
 
 JOURNAL = "archive/loads.json"
 BAD = "test_export_2023Q4.csv"
@@ -47,7 +47,7 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("fault", slow_but_for(FAULTS, "deleted", "cut off"))
 def test_a_run_stops_and_restore_gives_the_same_loads_and_rows(book, original, fault):
     damage, problem = FAULTS[fault]
     damage(book.root / "warehouse.duckdb", original.root.parent)
@@ -81,7 +81,7 @@ def test_an_older_journal_does_not_overrule_the_warehouse(book):
     assert stored(book, "SELECT load_id FROM loads WHERE withdrawn_at IS NULL") == [(1,)]
 
 
-@pytest.mark.parametrize("with_the_warehouse", [True, False])
+@pytest.mark.parametrize("with_the_warehouse", slow_but_for([True, False], True))
 def test_a_backup_of_the_journal_too_is_shown_up_by_a_version_that_only_left_a_load_out(book, with_the_warehouse):
     backup = {name: book.files()[name] for name in (JOURNAL, "warehouse.duckdb")}
     book("withdraw", "late.csv")

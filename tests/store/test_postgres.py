@@ -6,7 +6,7 @@ import uuid
 
 import pytest
 from support.public_data import absent
-from support.workspaces import QUICK, STATED, Space
+from support.workspaces import QUICK, STATED, Space, slow_but_for
 
 LINE = "O'Hare 100% \\N"
 STUDY = QUICK + STATED.replace("storm", f"'''{LINE}'''".replace("'''", '"').replace("\\", "\\\\"))
@@ -118,10 +118,11 @@ def test_dropped_views_and_tables_return_whole_and_a_nul_blocks_nothing(space, s
         assert server.execute("SELECT version, c FROM calibration").fetchall() == [(2, 0.1)]
 
 
-@pytest.mark.parametrize(
-    ("encoding", "stored"), [("WIN1252", r"é€\u03b2"), ("LATIN1", r"é\u20ac\u03b2"), ("SQL_ASCII", "é€β")]
-)
-def test_a_database_in_another_encoding(space, server, encoding, stored):
+AS_STORED = {"WIN1252": r"é€\u03b2", "LATIN1": r"é\u20ac\u03b2", "SQL_ASCII": "é€β"}
+
+
+@pytest.mark.parametrize("encoding", slow_but_for(AS_STORED, "WIN1252", "SQL_ASCII"))
+def test_a_database_in_another_encoding(space, server, encoding):
     import psycopg
 
     name = f"cs_{uuid.uuid4().hex[:8]}"
@@ -131,7 +132,7 @@ def test_a_database_in_another_encoding(space, server, encoding, stored):
         space.configure(settings.replace(server.schema, "été"))
         assert "not updated" not in space.run("--note", "é€β").err
         with psycopg.connect(os.environ["COMMONSHOCK_TEST_POSTGRES"], dbname=name, client_encoding="UTF8") as other:
-            assert other.execute('SELECT note FROM "été".versions').fetchall() == [(stored,)]
+            assert other.execute('SELECT note FROM "été".versions').fetchall() == [(AS_STORED[encoding],)]
         if encoding != "SQL_ASCII":
             space.configure(settings.replace(server.schema, "β"))
             assert "cannot hold the name of the schema" in space("rebuild", status=1).err

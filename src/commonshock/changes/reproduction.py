@@ -28,8 +28,12 @@ OTHER_SEEDS = 4
 # A simulated figure is far off beyond so many times its range over all the seeds, and beyond so many standard errors.
 RANGES = 5
 STANDARD_ERRORS = 8
+# The columns to which a table's `standard_error` belongs. An error is itself uncertain by as much, in a heavy tail.
+WITH_ERRORS = ("value", "benefit", "standard_error")
 # A share of the simulated years may also be off by so many years.
 STRAY_YEARS = 5
+# A percentile of counts moves in steps, so that several seeds give the same. It may be off by 1, or by this share.
+STEP_SHARE = 0.1
 # A range of five is a rough measure. So of a column's differing figures that have no error, this share may be far off.
 SHARE_FAR_OFF = 0.25
 # But none may be beyond so many times what chance allows.
@@ -132,10 +136,11 @@ def _beside_other_seeds(found: TableAgreement, by_seed: Sequence[TableRows], yea
         return found
 
     for column, cells in by_column.items():
-        distances = [(_distance(cell, by_seed, years), cell) for cell in cells]
+        is_simulated = any(row[column] != own[column] for rows in others for row, own in zip(rows, again, strict=True))
+        distances = [(_distance(cell, by_seed, years, is_simulated), cell) for cell in cells]
         far_off = [cell for distance, cell in distances if distance > 1]
         decisive = [cell for distance, cell in distances if distance > DECISIVE_DISTANCE]
-        decisive += [cell for cell in far_off if column == "value" and again[cell.row - 1].get("standard_error")]
+        decisive += [cell for cell in far_off if column in WITH_ERRORS and again[cell.row - 1].get("standard_error")]
         if decisive or len(far_off) > SHARE_FAR_OFF * len(cells):
             return TableAgreement(Agreement.DIFFERENT, decisive or far_off)
     return TableAgreement(Agreement.NOISE)
@@ -159,7 +164,7 @@ def _typical_size(rows: TableRows, column: str) -> float:
     return sizes[len(sizes) // 2] if sizes else 0.0
 
 
-def _distance(cell: CellMismatch, by_seed: Sequence[TableRows], years: int) -> float:
+def _distance(cell: CellMismatch, by_seed: Sequence[TableRows], years: int, is_simulated: bool) -> float:
     """How far the published figure is from those of the seeds, as a multiple of what chance allows."""
     published, column = cell.difference.before, cell.difference.subject
     rows = [table[cell.row - 1] for table in by_seed]
@@ -169,9 +174,12 @@ def _distance(cell: CellMismatch, by_seed: Sequence[TableRows], years: int) -> f
     if isinstance(published, str):
         return math.inf
     values = [value for value in values if value is not None]
-    error = max(row.get("standard_error") or 0.0 for row in rows) if column == "value" else 0.0
+    error = max(row.get("standard_error") or 0.0 for row in rows) if column in WITH_ERRORS else 0.0
     if published is None or not values:
         return DECISIVE_DISTANCE  # far off, but as in a layer that only some seeds reach
     allowed = max(RANGES * (max(values) - min(values)), STANDARD_ERRORS * error, STRAY_YEARS / years)
+    moves_in_steps = any(values) and len(set(values)) < len(values)
+    if is_simulated and moves_in_steps:
+        allowed = max(allowed, 1.0, STEP_SHARE * abs(values[0]))
     distance = float(abs(published - sum(values) / len(values)) / allowed)
     return distance if any(values) else min(distance, DECISIVE_DISTANCE)
