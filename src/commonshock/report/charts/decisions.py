@@ -17,9 +17,14 @@ from commonshock.report.formats import heading
 from commonshock.report.results import Record, Rows, having
 from commonshock.report.views import causes
 from commonshock.report.views.decisions import ComparedProgrammes
-from commonshock.store.tables.decisions import NO_REINSURANCE
 
 COLOR_OF_BASIS = {"gross": BLUE, "net": SKY}
+LOOK_OF_POINTS: dict[str, dict[str, Any]] = {
+    "No reinsurance": {"color": INK, "shape": SQUARE, "size": 3.4},
+    "Efficient": {"color": BLUE, "size": 3.4},
+    "Not efficient": {"color": GREY, "size": 2.6},
+    "Best, or as good": {"color": VERMILION, "shape": RING, "size": 7},
+}
 # Of a scenario's place on the axis, its bars fill this share.
 FILLED = 0.7
 WHISKER_ERRORS = 2
@@ -79,24 +84,20 @@ def frontier(compared: ComparedProgrammes, capital_title: str) -> Any:
     efficient = [row for row in rows if row["is_efficient"]]
     is_nothing_efficient = all(row["net_cost"] > 0 for row in efficient)
     on_the_line = [*efficient, *nothing] if is_nothing_efficient else efficient
-    kinds: list[tuple[str, Rows, dict[str, Any]]] = [
-        (heading(NO_REINSURANCE), nothing, {"color": INK, "shape": SQUARE, "size": 3.4}),
-        ("Efficient", efficient, {"color": BLUE, "size": 3.4}),
-        ("Not efficient", [row for row in rows if not row["is_efficient"]], {"color": GREY, "size": 2.6}),
-        (
-            "Best, or as good",
-            [row for row in rows if row["is_near_best"]],
-            {"color": VERMILION, "shape": RING, "size": 7},
-        ),
-    ]
+    points_by_legend = {
+        "No reinsurance": nothing,
+        "Efficient": efficient,
+        "Not efficient": [row for row in rows if not row["is_efficient"]],
+        "Best, or as good": [row for row in rows if row["is_near_best"]],
+    }
     at = aes("net_cost", "net_capital")
     chart = style.plot(f"Net cost a year ({MONEY})", capital_title)
     if len(on_the_line) > 1:
         chart += lp.geom_line(at, data=data(on_the_line, "net_cost", "net_capital"), color=style.PALE_BLUE, size=1)
-    for place, (legend, points, look) in enumerate(kinds):
+    for place, (legend, points) in enumerate(points_by_legend.items()):
         if points:
             columns = data(points, "net_cost", "net_capital")
-            chart += lp.geom_point(at, data=columns, manual_key=legend_entry(legend, place), **look)
+            chart += lp.geom_point(at, data=columns, manual_key=legend_entry(legend, place), **LOOK_OF_POINTS[legend])
 
     named = [row for row in rows if row["is_best"] or len(rows) <= MOST_POINTS_NAMED]
     costs = [row["net_cost"] for row in (*nothing, *rows)]

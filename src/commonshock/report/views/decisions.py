@@ -12,6 +12,16 @@ from commonshock.store.tables.decisions import NO_REINSURANCE
 
 MOST_VARIANTS_IN_BRIEF = 8
 MOST_NEIGHBOURS_NAMED = 3
+# By their columns in `programme_results`.
+AMOUNT_HEADERS = {
+    "premium": "premium",
+    "expected_recovery": "expected\nrecovery",
+    "net_cost": "net cost",
+    "net_capital": "net\ncapital",
+    "capital_saved": "capital\nsaved",
+    "benefit": "benefit",
+    "standard_error": "standard\nerror",
+}
 
 
 def brief(results: Results) -> list[View]:
@@ -133,22 +143,14 @@ def programmes(compared: ComparedProgrammes, most: int) -> View:
         best_first = sorted(rows, key=lambda row: (row["benefit"] is None, -(row["benefit"] or 0.0)))
         title += f": the best {most} of {len(rows)}"
         rows = [row for row in rows if row in best_first[:most]]
-    amounts = ("premium", "expected_recovery", "net_cost", "net_capital", "capital_saved", "benefit", "standard_error")
-    nothing = dict.fromkeys(amounts, 0.0) | {"net_capital": compared.gross_capital}
-    shown = [(NO_REINSURANCE, MISSING, *(amount(nothing[column]) for column in amounts), "")]
-    shown += [
-        (compared.name_of(row), row["prices"], *(amount(row[each]) for each in amounts), _mark(row)) for row in rows
-    ]
-    headers = (
-        "premium",
-        "expected\nrecovery",
-        "net cost",
-        "net\ncapital",
-        "capital\nsaved",
-        "benefit",
-        "standard\nerror",
-    )
-    return View(title, ("terms", "prices", *headers, "standing"), shown)
+    nothing = dict.fromkeys(AMOUNT_HEADERS, 0.0) | {"net_capital": compared.gross_capital}
+    shown = [(NO_REINSURANCE, MISSING, *_amounts(nothing), "")]
+    shown += [(compared.name_of(row), row["prices"], *_amounts(row), _mark(row)) for row in rows]
+    return View(title, ("terms", "prices", *AMOUNT_HEADERS.values(), "standing"), shown)
+
+
+def _amounts(row: Record) -> list[str]:
+    return [amount(row[column]) for column in AMOUNT_HEADERS]
 
 
 def _mark(row: Record) -> str:
