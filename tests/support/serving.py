@@ -10,6 +10,7 @@ from contextlib import contextmanager
 
 import httpx
 import psutil
+from support.consoles import ON_WINDOWS, OWN_CONSOLE, press_ctrl_c
 from support.public_data import absent
 
 QUIET_CHROMIUM = [
@@ -35,7 +36,7 @@ class Serving:
         self.log = space.root.parent / f"serve-{time.monotonic_ns()}.log"
         with self.log.open("w") as log:
             command = [sys.executable, "-m", "commonshock", "serve", str(space.root), "--port", "0"]
-            self.process = psutil.Popen(command, stdout=log, stderr=subprocess.STDOUT, env=env)
+            self.process = psutil.Popen(command, stdout=log, stderr=subprocess.STDOUT, env=env, **OWN_CONSOLE)
 
     def __enter__(self):
         try:
@@ -53,9 +54,19 @@ class Serving:
             self.stop()
 
     def stop(self, with_signal=signal.SIGINT):
-        """Gives the processes that it had started."""
+        """Gives the processes that it had started. Windows has no SIGTERM to catch, so there it is Ctrl-C too."""
         children = self.process.children(recursive=True)
-        self.process.send_signal(with_signal)
+        if with_signal == signal.SIGINT or (ON_WINDOWS and with_signal == signal.SIGTERM):
+            press_ctrl_c(self.process)
+        else:
+            self.process.send_signal(with_signal)
+        self.process.wait(60)
+        return children
+
+    def kill(self):
+        """With no chance to tidy up. Gives the processes that it had started."""
+        children = self.process.children(recursive=True)
+        self.process.kill()
         self.process.wait(60)
         return children
 
