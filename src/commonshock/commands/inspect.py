@@ -16,7 +16,7 @@ from commonshock.model.experience.summary import FEWEST_CLAIMS, FEWEST_YEARS
 from commonshock.report.formats import MISSING, number
 from commonshock.report.views import lines as views
 from commonshock.report.views.table import View
-from commonshock.report.writers import show, write_csv
+from commonshock.report.writers import save_csv, show
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.sql import statement
@@ -93,9 +93,7 @@ def rejected(folder: str, output: str | None) -> None:
             ((count,),) = connection.execute("SELECT count(*) FROM ledger WHERE rejected").fetchall()
             result = connection.execute(statement("claims/ledger/rejected"))
             if output:
-                # With a byte order mark, Excel reads it as UTF-8.
-                with Path(output).open("w", encoding="utf-8-sig", newline="") as target:
-                    write_csv(target, REJECTED_COLUMNS, _streamed(result))
+                save_csv(Path(output), REJECTED_COLUMNS, _streamed(result))
                 print(f"Wrote {count:,} rejected rows to {output}.")
                 return
             first = [[str(cell or "") for cell in row] for row in result.fetchmany(MOST_SHOWN)]

@@ -7,19 +7,24 @@ from typing import Any
 
 import duckdb
 
+from commonshock.commands.outputs import output_file
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.report.views.table import View
-from commonshock.report.writers import show, write_csv, write_json
+from commonshock.report.writers import print_csv, save_csv, show, use_utf8_if_redirected, write_json
 from commonshock.store.database import connect
 from commonshock.store.published.copies import RESULTS, build_results, results_are_fresh
 from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace
 
 READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+# The endings that `--output` takes with each `--format`. Without that flag, the ending chooses the format.
+SUFFIXES = {"table": (".csv", ".json"), "csv": (".csv",), "json": (".json",)}
 
 
-def query(folder: str, sql: str, format: str) -> None:
-    published = Published(Workspace.open(folder).published)
+def query(folder: str, sql: str, format: str, output: str | None = None) -> None:
+    workspace = Workspace.open(folder)
+    target = output_file(workspace, output, SUFFIXES[format], "output") if output else None
+    published = Published(workspace.published)
     if not published.versions():
         raise CommonshockError(f"Nothing is published in {folder} yet.\nStart with: commonshock run {folder}")
     with tempfile.TemporaryDirectory(prefix="commonshock-") as scratch:
@@ -30,12 +35,24 @@ def query(folder: str, sql: str, format: str) -> None:
         with connect(path, read_only=True) as connection:
             rows = _answer(connection, sql)
             headers = [column[0] for column in connection.description]
-    if format == "table":
+    if target:
+        _save(target, headers, rows)
+    elif format == "table":
+        use_utf8_if_redirected(sys.stdout)
         show(View("", headers, [[_cell(value) for value in row] for row in rows], "No rows."))
     elif format == "csv":
-        write_csv(sys.stdout, headers, rows)
+        print_csv(headers, rows)
     else:
         write_json(sys.stdout, headers, rows)
+
+
+def _save(target: Path, headers: list[str], rows: list[tuple[Any, ...]]) -> None:
+    if target.suffix.lower() == ".csv":
+        save_csv(target, headers, rows)
+    else:
+        with target.open("w", encoding="utf-8") as file:
+            write_json(file, headers, rows)
+    print(f"Wrote {len(rows):,} rows to {target}.")
 
 
 def _answer(connection: duckdb.DuckDBPyConnection, sql: str) -> list[tuple[Any, ...]]:

@@ -1,13 +1,18 @@
 """Writing a table out: to the terminal, or as Markdown, CSV or JSON. In every one, users' text stays text."""
 
+import codecs
 import csv
+import io
 import json
+import os
 import re
+import stat
 import string
 import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any, TextIO
+from pathlib import Path
+from typing import Any, TextIO, TypeGuard
 
 from commonshock.report.formats import printable
 from commonshock.report.views.table import View
@@ -16,6 +21,8 @@ from commonshock.report.views.table import View
 PIPED_WIDTH = 1000
 MARKDOWN_SPECIALS = set(string.punctuation) - set(",.-+%:;/='\"?")
 FORMULA_STARTS = ("=", "+", "-", "@")
+# Excel reads a CSV file as UTF-8 only if it starts with this, and otherwise in the machine's code page.
+BYTE_ORDER_MARK = "\ufeff"
 
 
 def show(*views: View) -> None:
@@ -69,6 +76,46 @@ def write_csv(target: TextIO, headers: Sequence[str], rows: Iterable[Sequence[An
     writer.writerows(map(csv_cell, row) for row in rows)
 
 
+def save_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """A file that Excel opens with every name intact."""
+    with path.open("w", encoding="utf-8", newline="") as target:
+        target.write(BYTE_ORDER_MARK)
+        write_csv(target, headers, rows)
+
+
+def print_csv(headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """To standard output. Where that is a file or a pipe, it is in UTF-8.
+
+    On Windows, and under a code page elsewhere, text beyond ASCII gets a byte order mark for Excel. A pipe gets it
+    too, since PowerShell's `>` is one. Where UTF-8 is the custom there is none: programs there do not expect it.
+    """
+    output = sys.stdout
+    if _is_redirected(output):
+        expects_code_page = sys.platform == "win32" or codecs.lookup(output.encoding).name != "utf-8"
+        use_utf8_if_redirected(output)
+        is_ascii = all(str(cell).isascii() for row in (headers, *rows) for cell in row)
+        if expects_code_page and not is_ascii and not _has_content(output):
+            output.write(BYTE_ORDER_MARK)
+    write_csv(output, headers, rows)
+
+
+def use_utf8_if_redirected(stream: TextIO) -> None:
+    """Python gives a file or a pipe the machine's code page, which lacks most of the world's letters."""
+    if _is_redirected(stream):
+        # Windows would also turn a line break inside a cell into another.
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")
+
+
+def _is_redirected(stream: TextIO) -> TypeGuard[io.TextIOWrapper]:
+    return isinstance(stream, io.TextIOWrapper) and not stream.isatty()
+
+
+def _has_content(stream: TextIO) -> bool:
+    """Whether it adds to the end of a file, as after `>>`."""
+    status = os.fstat(stream.fileno())
+    return stat.S_ISREG(status.st_mode) and status.st_size > 0
+
+
 def csv_cell(value: Any) -> Any:
     if not isinstance(value, str):
         return value
@@ -77,7 +124,7 @@ def csv_cell(value: Any) -> Any:
 
 
 def write_json(target: TextIO, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """A list with an object for each row."""
+    """A list with an object for each row. It is all ASCII, by JSON's own escapes, so no code page can harm it."""
     keys = _distinct(headers)
     text = json.dumps([dict(zip(keys, row, strict=True)) for row in rows], default=_json_value)
     # JSON has no NaN or infinity, which a query can still produce. Reading the text back makes them null.

@@ -19,6 +19,7 @@ class YearFile:
         self._target = target
         self._scratch = scratch
         self._parts: list[Path] = []
+        self._names_are_ascii = True
         self.rows = 0
 
     def add(self, kind: str, name: str, layer: int, losses: Floats) -> None:
@@ -30,11 +31,17 @@ class YearFile:
             connection.register("years", DataFrame({"trial": np.arange(1, len(losses) + 1), "loss": losses}))
             connection.execute(f"COPY (SELECT {columns} FROM years) TO {literal(part)}", {"name": name})
         self._parts.append(part)
+        self._names_are_ascii &= name.isascii()
         self.rows += len(losses)
 
     def finish(self) -> None:
         draft = self._scratch / "whole"
-        options = FORMATS[self._target.suffix.lower()]
+        suffix = self._target.suffix.lower()
+        # Excel reads a CSV file as UTF-8 only if it starts with a byte order mark, so the first header gets one.
+        needs_mark = suffix == ".csv" and not self._names_are_ascii
+        columns = '* RENAME (trial AS "\ufefftrial")' if needs_mark else "*"
         with for_files() as connection:
-            connection.execute(f"COPY (FROM {parquet(self._parts)}) TO {literal(draft)} ({options})")
+            connection.execute(
+                f"COPY (SELECT {columns} FROM {parquet(self._parts)}) TO {literal(draft)} ({FORMATS[suffix]})"
+            )
         swap_in(draft, self._target)
