@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import shutil
-import signal
 import time
 
 import duckdb
@@ -14,13 +13,13 @@ from support.workspaces import Space, claims, slow_but_for
 from commonshock.store.lock import locked
 from commonshock.store.workspace import Workspace
 
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL, fork and file size limits")
-
 NEW = claims([2023], prefix="N")
 
 
 @pytest.fixture(scope="module")
 def processes():
+    if os.name == "nt":  # it cannot fork
+        return multiprocessing.get_context("spawn")
     # Forked from a process that has the imports done, so that each costs a second and not ten.
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["great_expectations", "lets_plot", "scipy.stats", "commonshock.commands.run"])
@@ -48,7 +47,7 @@ def run_with(processes, space, fault, moment):
     child = processes.Process(target=faults.run, args=(space.root, fault, moment, report))
     child.start()
     child.join(120)
-    return child.exitcode, report.read_text()
+    return child.exitcode, report.read_text(encoding="utf-8")
 
 
 def assert_whole_then_repaired(space):
@@ -97,17 +96,18 @@ def assert_whole_then_repaired(space):
     ),
 )
 def test_sigkill(processes, due, moment):
-    assert run_with(processes, due, "kill", moment)[0] == -signal.SIGKILL
+    assert run_with(processes, due, "kill", moment)[0] == faults.KILLED
     assert_whole_then_repaired(due)
 
 
 def test_sigkill_while_the_first_warehouse_is_made(processes, space):
     space.deliver("c_2023Q4.csv", claims())
-    assert run_with(processes, space, "kill", "return migrate")[0] == -signal.SIGKILL
+    assert run_with(processes, space, "kill", "return migrate")[0] == faults.KILLED
     space.run()
     assert space.pointer()["version"] == 1
 
 
+@pytest.mark.skipif(os.name == "nt", reason="the full disk is a limit on file sizes, which Windows does not have")
 @pytest.mark.parametrize(
     ("moment", "status"),
     slow_but_for(
@@ -143,7 +143,7 @@ def test_a_second_run_waits_and_then_finds_nothing_new(processes, due, tmp_path)
         for run in runs:
             run.start()
         deadline = time.monotonic() + 60
-        while not all(report.exists() and "waiting" in report.read_text() for report in reports):
+        while not all(report.exists() and "waiting" in report.read_text(encoding="utf-8") for report in reports):
             assert time.monotonic() < deadline
             time.sleep(0.1)
     for run in runs:

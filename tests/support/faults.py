@@ -8,9 +8,15 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import commonshock.commands.run  # noqa: F401  (so that `watch` finds its functions)
 from commonshock import cli
+
+# On Windows, SIGTERM ends a process on the spot and becomes its exit code.
+KILL = signal.SIGTERM if os.name == "nt" else signal.SIGKILL
+KILLED = KILL if os.name == "nt" else -KILL
+WRITE_REPORT = "import sys; open(sys.argv[1], 'wb', buffering=0).writelines(sys.stdin.buffer)"
 
 
 def fill_disk():
@@ -20,7 +26,7 @@ def fill_disk():
 
 
 FAULTS = {
-    "kill": lambda: os.kill(os.getpid(), signal.SIGKILL),
+    "kill": lambda: os.kill(os.getpid(), KILL),
     "interrupt": lambda: signal.raise_signal(signal.SIGINT),
     "fill": fill_disk,
 }
@@ -54,12 +60,13 @@ def run(folder, fault, moment, report):
         event, name, *table = moment.split()
 
         def on_audit(seen, arguments):
-            if seen == "os.rename" and f"/{name}" in str(arguments[1]):
+            if seen == "os.rename" and f"/{name}" in Path(arguments[1]).as_posix():
                 FAULTS[fault]()
 
         sys.addaudithook(on_audit) if event == "rename" else watch(name, event, table, FAULTS[fault])
     # Another process writes the report, since this one may have no disk left.
-    with subprocess.Popen(["tee", str(report)], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as writer:
+    report.touch()  # a killed run does not wait for that process to make it
+    with subprocess.Popen([sys.executable, "-c", WRITE_REPORT, report], stdin=subprocess.PIPE) as writer:
         messages = io.TextIOWrapper(writer.stdin, encoding="utf-8", write_through=True)
         with contextlib.redirect_stderr(messages), contextlib.redirect_stdout(io.StringIO()):
             status = cli.main(["run", str(folder), "--direct"])

@@ -89,9 +89,8 @@ def command(*arguments):
 
 def process(*arguments, **options):
     """In a process of its own, as a user runs it."""
-    done = subprocess.run(
-        [sys.executable, "-m", "commonshock", *map(str, arguments)], capture_output=True, text=True, **options
-    )
+    line = [sys.executable, "-m", "commonshock", *map(str, arguments)]
+    done = subprocess.run(line, capture_output=True, encoding="utf-8", **options)
     return Result(done.returncode, done.stdout, done.stderr)
 
 
@@ -148,10 +147,10 @@ class Space(Tables):
         return json.loads(self("query", sql, "--format", "json").out)
 
     def pointer(self):
-        return json.loads((self.root / "published" / "current.json").read_text())
+        return json.loads((self.root / "published" / "current.json").read_bytes())
 
     def manifest(self, version):
-        return json.loads((self.root / "published" / f"v{version:04d}" / "manifest.json").read_text())
+        return json.loads((self.root / "published" / f"v{version:04d}" / "manifest.json").read_bytes())
 
     def files(self):
         """Every file's bytes, but for locks, to show that something left the workspace as it was."""
