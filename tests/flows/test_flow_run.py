@@ -62,6 +62,7 @@ def test_a_flow_run_on_a_cluster_records_every_task_and_gives_the_numbers_of_dir
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGTERM to catch; test_stopping.py presses Ctrl-C")
 def test_ctrl_c_stops_the_simulation_and_the_server_and_records_the_run(space):
     space.configure('[study]\nengine = "reference"' + STATED.replace("mean = 20", "mean = 1e5"))
     run = psutil.Popen([sys.executable, "-m", "commonshock", "run", space.root], stderr=subprocess.PIPE, text=True)
