@@ -68,7 +68,9 @@ def assert_whole_then_repaired(space):
     with duckdb.connect(str(space.root / "warehouse.duckdb"), read_only=True) as warehouse:
         counts = warehouse.sql("SELECT count(*), (SELECT count(*) FROM loaded_rows) FROM extract_rows").fetchall()
     assert counts == [(sum(space.counts().values()),) * 2]
-    assert sum(name.startswith("archive/") for name in files) == 2
+    archived = [name for name in files if name.startswith("archive/")]
+    assert "archive/loads.json" in archived
+    assert len(archived) == 3  # that journal, and the two extracts
 
 
 @pytest.mark.parametrize(
