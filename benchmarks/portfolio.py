@@ -5,7 +5,6 @@ Exits with 1 if a target is missed. Times are wall-clock, so run it on an idle m
 
 import argparse
 import multiprocessing
-import resource
 import sys
 import tempfile
 import time
@@ -13,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import psutil
 from targets import report
 
 from commonshock.flows import steps
@@ -62,7 +62,15 @@ def measure_here(configs):
     """The seconds of these books together, and the peak GB of this process."""
     portfolio_seconds(book(range(6), 1000))  # so that the engines are loaded
     seconds = sum(map(portfolio_seconds, configs))
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return seconds, peak_bytes() / 1e9
+
+
+def peak_bytes():
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def measure(configs):
