@@ -192,7 +192,10 @@ def _started(workspace: Workspace, listen: Listen | None) -> Iterator[Server]:
             stdout=subprocess.PIPE,
             stderr=server_log,
             env=_server_environment(home, serving=listen is not None),
-            start_new_session=True,  # Ctrl-C is ours to handle: the server has to record the run's end first
+            # Ctrl-C is ours to handle: the server has to record the run's end first. Windows has no sessions, and
+            # there the server gets a hidden console of its own.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     assert process.stdout
     try:

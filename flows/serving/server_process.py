@@ -3,6 +3,7 @@
 Run it as a module, with HOST, PORT and the workspace as arguments. It prints the port that it got, or why it got none.
 """
 
+import ctypes
 import os
 import socket
 import sys
@@ -26,7 +27,7 @@ def main(host: str, port: int, workspace: str) -> None:
     # Prefect's default lets any web page that the user opens call the server.
     os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = f"http://127.0.0.1:{port}"
     parent_gone = threading.Event()
-    threading.Thread(target=_exit_after_parent, args=(parent_gone,), daemon=True).start()
+    threading.Thread(target=_exit_after_parent, args=(_set_input_aside(), parent_gone), daemon=True).start()
 
     import uvicorn
     from prefect.server.api.server import create_app
@@ -48,14 +49,26 @@ def main(host: str, port: int, workspace: str) -> None:
 
 def _reason(error: OSError) -> str:
     """In the system's words. A host that cannot be looked up has a negative number, for which it has none."""
+    if sys.platform == "win32" and error.winerror:  # `os.strerror` does not know the numbers of its sockets
+        return ctypes.FormatError(error.winerror).rstrip(".")
     if error.errno and error.errno > 0:
         return os.strerror(error.errno)
     return str(error)
 
 
-def _exit_after_parent(parent_gone: threading.Event) -> None:
+def _set_input_aside() -> int:
+    """Move standard input to another descriptor, and give that.
+
+    On Windows a library that loads looks at standard input, and so hangs for as long as a thread is reading it.
+    """
+    aside = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    return aside
+
+
+def _exit_after_parent(from_parent: int, parent_gone: threading.Event) -> None:
     # The parent holds the other end of our input, which closes however it dies.
-    os.read(sys.stdin.fileno(), 1)
+    os.read(from_parent, 1)
     parent_gone.set()
     time.sleep(GRACE_SECONDS)
     os._exit(1)

@@ -124,6 +124,7 @@ def _add_commands_for_records(add_command: AddCommand) -> None:
     query = add_command("query", "run read-only SQL on the published results")
     query.add_argument("sql", metavar="SQL", help="schema main has the current version, and history has all")
     query.add_argument("--format", choices=("table", "csv", "json"), default="table", help=SHOW_DEFAULT)
+    query.add_argument("--output", metavar="FILE", help="write the rows to a .csv file for Excel, or a .json file")
 
 
 def _add_optional_version(command: argparse.ArgumentParser) -> None:
@@ -185,7 +186,9 @@ def _prepare_terminal() -> None:
     """Our progress goes to standard error; the libraries' chatter goes nowhere."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows gives a file or a pipe its code page, which lacks most of the world's letters.
+            encoding = "utf-8" if sys.platform == "win32" else stream.encoding
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")

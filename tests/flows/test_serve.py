@@ -329,7 +329,7 @@ def test_with_a_password_a_new_extract_starts_a_run_and_sigkill_leaves_no_server
             result = process("run", space.root, env=os.environ | environment)
             assert ["PREFECT_API_AUTH_STRING" in line for line in result.err.splitlines()] == [True]
 
-        children = serving.stop(signal.SIGKILL)
+        children = serving.kill()
         until(lambda: not alive(children), 60)
     assert "made-up" not in serving.log.read_text()
 
