@@ -19,7 +19,7 @@ from commonshock.errors import CommonshockError
 from commonshock.flows.form import refresh_form
 from commonshock.flows.pipeline import pipeline
 from commonshock.flows.schedule import NEW_EXTRACT, catch_up, follow_the_workspace, set_schedule
-from commonshock.flows.serving.identity import Identity, Place
+from commonshock.flows.serving.identity import Identity, Location
 from commonshock.flows.serving.server import is_served_by_its_own_server
 from commonshock.settings.config import Config, load_config
 from commonshock.sources import find_files
@@ -54,7 +54,7 @@ def register(workspace: Workspace, config: Config) -> tuple[Runner, UUID]:
         deployment_id = cast(UUID, runner.add_deployment(_deployment(workspace, identity.name, before)))
         if not before or identity.schedule != stated:
             set_schedule(client, deployment_id, config.schedule, is_new=not before)
-        Identity(name=identity.name, place=Place.of(workspace), schedule=stated).store_in(workspace)
+        Identity(name=identity.name, place=Location.of(workspace), schedule=stated).store_in(workspace)
 
         deployment = client.read_deployment(deployment_id)
         refresh_form(client, deployment, pipeline, workspace)

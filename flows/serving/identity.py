@@ -15,7 +15,7 @@ from commonshock.store.workspace import Workspace
 DIGEST_DIGITS = 6
 
 
-class Place(BaseModel):
+class Location(BaseModel):
     """Where a workspace is."""
 
     host: str
@@ -33,7 +33,7 @@ class Identity(BaseModel):
 
     name: str
     """Of the deployment."""
-    place: Place
+    place: Location
     schedule: tuple[str, str] | None = None
     """The configuration's cron and time zone. While they stay the same, an edit in the UI stands."""
 
@@ -47,16 +47,16 @@ class Identity(BaseModel):
     @classmethod
     def first(cls, workspace: Workspace) -> Self:
         """Named for its place, as the first release named its deployments."""
-        place = Place.of(workspace)
+        place = Location.of(workspace)
         return cls(name=_name(workspace, f"{place.host} {place.root}"), place=place)
 
     @classmethod
     def for_a_copy(cls, workspace: Workspace) -> Self:
-        return cls(name=_name(workspace, uuid.uuid4().hex), place=Place.of(workspace))
+        return cls(name=_name(workspace, uuid.uuid4().hex), place=Location.of(workspace))
 
     def is_copied_to(self, workspace: Workspace, is_served_now: bool) -> bool:
         """Whether the workspace with this record is a copy. `is_served_now` says that its deployment has a runner."""
-        here, there = Place.of(workspace), self.place
+        here, there = Location.of(workspace), self.place
         is_same_folder = here.folder_id != 0 and here.folder_id == there.folder_id
         if here.root == there.root and (is_same_folder or here.host == there.host):
             return False
