@@ -25,6 +25,7 @@ BATCH = 1024  # claims at a time; they stay in the processor's first cache
 _LANES = 32
 # Where more slices than this are still to come, it pays to drop the claims that cannot reach them.
 _SLICES_BETWEEN_SIEVES = 8
+_MANY_SLICES = 12
 # The largest claims of so many years stay in the first cache together.
 _YEARS_AT_A_TIME = 256
 
@@ -131,20 +132,35 @@ def _sieve(sizes: Floats, start: np.uint64, count: np.uint64, beta: float, low: 
 
 
 @kernel(reorder=True)
-def _add_to_slices(sizes: Floats, start: int, end: int, beta: float, cuts: Floats, losses: Floats, year: int) -> None:
-    """Adds β times each of `sizes[start:end]` to one year's slices. It may overwrite those sizes."""
+def _in_slice(sizes: Floats, start: np.uint64, count: np.uint64, beta: float, low: float, high: float) -> float:
+    """The loss to one slice, from β times each of so many sizes from `start`."""
     # Running on to a whole number of vectors, with the extra claims masked, is faster than stopping short.
+    padded = (count + np.uint64(_LANES - 1)) // np.uint64(_LANES) * np.uint64(_LANES)
+    total = 0.0
+    for i in range(padded):
+        size = beta * sizes[start + np.uint64(i)]
+        inside = (high if size > high else size) - low
+        total += inside if (inside > 0) & (np.uint64(i) < count) else 0.0
+    return total
+
+
+@kernel()
+def _add_to_slices(sizes: Floats, start: int, end: int, beta: float, cuts: Floats, losses: Floats, year: int) -> None:
+    """Adds β times each of `sizes[start:end]` to one year's slices."""
+    for j in range(len(cuts) - 1):
+        losses[j, year] += _in_slice(sizes, np.uint64(start), np.uint64(end - start), beta, cuts[j], cuts[j + 1])
+
+
+@kernel()
+def _add_to_many_slices(
+    sizes: Floats, start: int, end: int, beta: float, cuts: Floats, losses: Floats, year: int
+) -> None:
+    """The same, but it drops the claims that have fallen behind, and so overwrites those sizes."""
     count = np.uint64(end - start)
     for j in range(len(cuts) - 1):
-        low, high = cuts[j], cuts[j + 1]
         if j % _SLICES_BETWEEN_SIEVES == 2 and len(cuts) - j > _SLICES_BETWEEN_SIEVES and count > _LANES:
-            count = _sieve(sizes, np.uint64(start), count, beta, low)
-        padded = (count + np.uint64(_LANES - 1)) // np.uint64(_LANES) * np.uint64(_LANES)
-        total = 0.0
-        for i in range(padded):
-            size = beta * sizes[np.uint64(start) + np.uint64(i)]
-            inside = (high if size > high else size) - low
-            total += inside if (inside > 0) & (np.uint64(i) < count) else 0.0
+            count = _sieve(sizes, np.uint64(start), count, beta, cuts[j])
+        total = _in_slice(sizes, np.uint64(start), count, beta, cuts[j], cuts[j + 1])
         if total == 0:  # no claim reaches this slice, and so none reaches those above it
             break
         losses[j, year] += total
@@ -188,7 +204,10 @@ def add_claims(
             while ends[year] <= batch + start:
                 year += 1
             end = min(ends[year] - batch, count)
-            _add_to_slices(sizes, start, end, betas[year], cuts, losses, year)
+            if len(cuts) > _MANY_SLICES:
+                _add_to_many_slices(sizes, start, end, betas[year], cuts, losses, year)
+            else:
+                _add_to_slices(sizes, start, end, betas[year], cuts, losses, year)
             start = end
 
 

@@ -26,7 +26,9 @@ def find_files(root: Path, patterns: Sequence[str]) -> list[Path]:
     for pattern in patterns:
         start, parts = _start_and_parts(root, pattern)
         found.update(_walk(start, parts))
-    return sorted(path for path in found if path.is_file() and not is_litter(path.name))
+    files = [path for path in found if path.is_file() and not is_litter(path.name)]
+    # Windows would sort paths without regard to case, and so give the loads other numbers.
+    return sorted(files, key=lambda path: path.parts)
 
 
 def matches(root: Path, path: Path, patterns: Sequence[str]) -> bool:
