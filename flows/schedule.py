@@ -67,8 +67,8 @@ def catch_up(
     deployment is paused or its schedule is off, nor if either was changed since, as by being resumed.
     """
     _mark_unfinished_as_crashed(client, deployment.id)
-    times = {each.id: _last_due(each, now) for each in deployment.schedules if each.active and not deployment.paused}
-    due = [(time, each) for each in deployment.schedules if (time := times.get(each.id))]
+    in_force = [each for each in deployment.schedules if each.active and not deployment.paused]
+    due = [(time, each) for each in in_force if (time := _last_due(each, now))]
     if not due:
         return
     last_due, schedule = max(due, key=lambda pair: pair[0])

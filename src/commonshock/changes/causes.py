@@ -14,6 +14,7 @@ from commonshock.changes.main_figures import MainFigure, Yardstick
 from commonshock.changes.noise import SIMULATION_KEYS, FigureValue
 from commonshock.names import name_key
 from commonshock.settings.config import Config
+from commonshock.settings.edits import SOURCE_KEYS_THAT_LOAD
 from commonshock.store.published.manifest import Manifest
 
 CLAIMS = "new and restated claims"
@@ -26,7 +27,6 @@ LINE_KEYS_OF_EXPOSURE_AND_PRICES = (*SERIES, "priced_exposure")
 STUDY_KEYS_OF_EXPOSURE_AND_PRICES = ("plan_year", "currency", "exchange_rates")
 # What a manifest says of the claims that its version used.
 OF_THE_CLAIMS = ("inputs", "as_of", "requested_as_of", "run_date", "years", "year_end_month")
-SOURCE_KEYS_OF_ORIGIN = ("files", "database", "query")
 
 Settings = dict[str, Any]
 """As a manifest has them."""
@@ -36,7 +36,7 @@ Forecasts = Sequence[Mapping[str, Any]]
 
 @dataclass(frozen=True)
 class Explanation:
-    """One figure's move. The parts and the remainder add up to it."""
+    """One figure's move. What the parts leave of it is the remainder."""
 
     figure: MainFigure
     before: float
@@ -45,10 +45,6 @@ class Explanation:
     after: float
     standard_error: float | None
     """The simulation's, of the later figure."""
-
-    @property
-    def remainder(self) -> float:
-        return self.after - self.before - sum(self.parts.values())
 
 
 @dataclass(frozen=True)
@@ -127,7 +123,7 @@ def _able_to_take(before: Settings, after: Settings, old: Manifest, new: Manifes
     if len(before["source"]) != len(after["source"]):
         settings["source"] = after["source"]
     for source, later in zip(settings["source"], after["source"], strict=True):
-        _take(source, later, SOURCE_KEYS_OF_ORIGIN)
+        _take(source, later, SOURCE_KEYS_THAT_LOAD)
     book_year = _book_year(new)
     _let_new_years_count(settings["study"], after["study"])
     for name, line in settings["line"].items():
