@@ -21,6 +21,7 @@ from commonshock.model.errors import CannotFit, ShockOutOfRange
 from commonshock.model.experience.summary import is_little_data
 from commonshock.model.portfolio.sharing import with_dispersion_as_shock
 from commonshock.store.tables import CalibrationRow, Parameter, StudiedLine
+from commonshock.store.tables.lines import layer_rows
 from commonshock.store.tables.rows import finite
 from commonshock.tasks.experience.adjust import EXPOSURE, year_reached
 from commonshock.tasks.lines.fit import published_fits
@@ -39,7 +40,13 @@ def calibrate(fitted: FittedLine) -> LineResult | StageResult:
     fits = published_fits(line)
     return LineResult(
         line,
-        rows=[_line_row(line), _calibration_row(line), *_parameter_rows(line), *fits.rows],
+        rows=[
+            _line_row(line),
+            *layer_rows(line.name, line.layers),
+            _calibration_row(line),
+            *_parameter_rows(line),
+            *fits.rows,
+        ],
         findings=[*fits.findings, *_findings(line)],
     )
 

@@ -21,6 +21,7 @@ from commonshock.store.tables.lines import (
     FitParameter,
     FrequencyFitRow,
     LayerCv,
+    LayerRow,
     LineRow,
     Parameter,
     SeverityFitRow,
@@ -32,6 +33,7 @@ from commonshock.store.tables.rows import Row
 _IN_ORDER: tuple[type[Row], ...] = (
     # Each line's experience
     StudiedLine,
+    LayerRow,
     Annual,
     Adjustment,
     AnnualLayer,
@@ -120,6 +122,7 @@ __all__ = [
     "FrequencyFitRow",
     "InfluenceRow",
     "LayerCv",
+    "LayerRow",
     "LayerUncertainty",
     "LineRow",
     "Parameter",

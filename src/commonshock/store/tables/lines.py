@@ -1,6 +1,10 @@
 """Each line's annual figures, fits, calibration and simulated layers."""
 
-from commonshock.store.tables.rows import Row
+from collections.abc import Iterable, Iterator
+
+from commonshock.store.tables.rows import Row, finite
+
+GROUND_UP_LABEL = "ground-up"
 
 
 class LineRow(Row):
@@ -26,6 +30,41 @@ class StudiedLine(LineRow):
     """That of its amounts, if `study.currency` states it."""
     basis: str
     """What its counts, sizes and layers are of: claims, claims without events, occurrences, or event table."""
+
+
+class LayerRow(LineRow):
+    """What each line's layer numbers stand for."""
+
+    table = "layers"
+    layer: int
+    """0 is ground-up, then 1, 2 and so on, from the lowest to the highest."""
+    attachment: float
+    """Where the layer starts, for each claim."""
+    exhaustion: float | None
+    """Where it ends; NULL if it is unlimited."""
+    label: str
+    """As in `ground-up`, `5,000 to 25,000` or `over 25,000`."""
+
+
+def layer_rows(line: str, layers: Iterable[tuple[float, float]]) -> Iterator[LayerRow]:
+    """From the attachment and exhaustion of each of a line's layers, ground-up first."""
+    for layer, (attachment, top) in enumerate(layers):
+        exhaustion = finite(top)
+        label = bounds_label(attachment, exhaustion) if layer else GROUND_UP_LABEL
+        yield LayerRow(line=line, layer=layer, attachment=attachment, exhaustion=exhaustion, label=label)
+
+
+def bounds_label(attachment: float, exhaustion: float | None) -> str:
+    """Every digit is given, so that two layers have one label only if they have the same bounds.
+
+    >>> bounds_label(5000, 25000), bounds_label(1.5, None)
+    ('5,000 to 25,000', 'over 1.5')
+    """
+
+    def edge(value: float) -> str:
+        return f"{value:,}".removesuffix(".0")
+
+    return f"over {edge(attachment)}" if exhaustion is None else f"{edge(attachment)} to {edge(exhaustion)}"
 
 
 class Annual(LineRow):
@@ -69,7 +108,7 @@ class AnnualLayer(LineRow):
     year: int
     """The loss year."""
     layer: int
-    """0 is ground-up, then 1, 2 and so on; the bounds are in layer_cv."""
+    """0 is ground-up, then 1, 2 and so on; the bounds are in layers."""
     loss: float
     """The sum of the year's claims' losses to the layer."""
 
