@@ -52,6 +52,7 @@ def _add_commands_for_runs(add_command: AddCommand) -> None:
     """From making a workspace to reading a run's report."""
     demo = add_command("demo", "run synthetic extracts with known c and b", default_folder="commonshock-demo")
     _add_direct(demo)
+    _add_full(demo)
 
     init = add_command("init", "make a workspace")
     init.add_argument(
@@ -75,6 +76,7 @@ def _add_commands_for_runs(add_command: AddCommand) -> None:
     )  # fmt: skip
     _add_as_of(run)
     _add_direct(run)
+    _add_full(run)
 
     report = add_command("report", "open a version's report, or write its tables as an Excel workbook")
     _add_optional_version(report)
@@ -137,6 +139,10 @@ def _add_as_of(command: argparse.ArgumentParser) -> None:
 
 def _add_direct(command: argparse.ArgumentParser) -> None:
     command.add_argument("--direct", action="store_true", help="run the same steps with no Prefect server")
+
+
+def _add_full(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--full", action="store_true", help="print the main tables and findings, and not one screen")
 
 
 def _add_reason(command: argparse.ArgumentParser) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 
 from commonshock.findings import Finding
 from commonshock.findings.adjustments import ExposureBlanks, NoClaimsToAdjust
@@ -40,6 +41,7 @@ class Aggregates(StageResult):
     end_month: int = 12
     reconciliation: tuple[Reconciliation, ...] = ()
     plan_year: int | None = None
+    data_ends: date | None = None
 
 
 @stage
@@ -89,8 +91,9 @@ def aggregate(run: Run, loaded: LoadedExtracts, reconciled: Reconciled) -> Aggre
         *tables_without_line(run, reconciled.lines),
     ]
     end_month = complete.calendar.end_month
+    data_ends = max((valuation.day for valuation in complete.valuations.values()), default=None)
     return Aggregates(
-        tuple(planned.lines.values()), end_month, reconciliation, planned.year, rows=rows, findings=findings
+        tuple(planned.lines.values()), end_month, reconciliation, planned.year, data_ends, rows=rows, findings=findings
     )
 
 

@@ -6,11 +6,10 @@ from commonshock.changes.versions import between
 from commonshock.outcome import Outcome
 from commonshock.report.charts.main import main_chart
 from commonshock.report.results import Results
-from commonshock.report.views import book as book_views
 from commonshock.report.views import changes
-from commonshock.report.views import decisions as decision_views
-from commonshock.report.views import forecast as forecast_views
 from commonshock.report.views import lines as views
+from commonshock.report.views.attention import as_rows
+from commonshock.report.views.main_tables import main_tables
 from commonshock.report.views.table import View
 from commonshock.report.writers import markdown
 from commonshock.store.published.versions import Published
@@ -25,7 +24,7 @@ def post_artifacts(workspace: Workspace, outcome: Outcome) -> None:
     from prefect.artifacts import create_markdown_artifact
 
     results = Results(Published(workspace.published), outcome.manifest.version)
-    artifacts = {"findings": [views.findings(outcome.findings)]}
+    artifacts = {"findings": [views.findings(as_rows(outcome.findings))]}
     if outcome.is_new:
         artifacts |= _tables(results)
         artifacts["changes"] = _changes(results, outcome.previous)
@@ -39,19 +38,8 @@ def post_artifacts(workspace: Workspace, outcome: Outcome) -> None:
 
 def _tables(results: Results) -> dict[str, list[View]]:
     """By each artifact's key, its tables that have rows."""
-    rows = results.rows
-    artifacts = {
-        "calibration": [
-            views.calibration(rows("calibration"), rows("estimates")),
-            views.backtest(rows("backtest_summary")),
-        ],
-        "layer-cvs": [views.layer_cvs(rows("layer_cv"))],
-        "forecast": forecast_views.brief(results),
-        "portfolio": book_views.brief(results),
-        "decisions": decision_views.brief(results),
-        "data-quality": [views.reconciliation(rows("reconciliation")), views.data_quality(rows("data_quality"))],
-    }
-    return {key: [table for table in tables if table.rows] for key, tables in artifacts.items()}
+    of_data = [views.reconciliation(results.rows("reconciliation")), views.data_quality(results.rows("data_quality"))]
+    return main_tables(results, every_layer=True) | {"data-quality": [table for table in of_data if table.rows]}
 
 
 def _changes(results: Results, previous: int | None) -> list[View]:

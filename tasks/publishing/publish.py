@@ -61,6 +61,7 @@ def describe(run: Run, loaded: LoadedExtracts, aggregates: Aggregates) -> Manife
         side_files=tuple(side_files),
         years={line.name: (line.years[0], line.years[-1]) for line in aggregates.lines if line.years},
         year_end_month=aggregates.end_month,
+        data_ends=aggregates.data_ends,
         config_hash=run.config.hash,
         config=run.config.resolved,
         software=software(),

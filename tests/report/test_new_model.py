@@ -20,7 +20,7 @@ catalogue, workspace, second_config = sys.argv[1:]
 module = sys.modules["commonshock.model_catalogue"] = types.ModuleType("commonshock.model_catalogue")
 vars(module).update(runpy.run_path(catalogue))
 from commonshock import cli
-assert cli.main(["run", workspace, "--direct"]) == 0
+assert cli.main(["run", workspace, "--direct", "--full"]) == 0
 with open(f"{workspace}/commonshock.toml", "w") as config:
     config.write(second_config)
 assert cli.main(["run", workspace, "--direct"]) == 0

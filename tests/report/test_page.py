@@ -38,7 +38,7 @@ def test_a_layers_edge_keeps_its_digits():
 def test_the_first_screen_has_the_published_figures(book):
     summary = sections(book.report)["summary"]
     capital = book.pairs("SELECT model, capital FROM capital WHERE measure = 'tvar' AND level = 0.99")
-    assert f"needs {capital['contagion'] / 1000:.0f}k of capital at TVaR 99%" in summary
+    assert f"needs EUR {capital['contagion'] / 1000:.0f}k of capital at TVaR 99%" in summary
     assert f"misses {1 - capital['traditional'] / capital['contagion']:.0%} of it" in summary
     # CV² is 1.5 / 20 without shocks, with the claim's variance raised by 1 + b; and c + b + cb more with them.
     plain, full = (1.65 / 20) ** 0.5, (1.65 / 20 + 0.32) ** 0.5

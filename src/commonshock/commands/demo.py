@@ -3,17 +3,14 @@
 from pathlib import Path
 
 from commonshock.commands import demo_claims
-from commonshock.commands.run import show_outcome, start
+from commonshock.commands.run import start
+from commonshock.commands.run_summary import KnownShocks, show_outcome
 from commonshock.errors import ConfigError
-from commonshock.report.formats import number
-from commonshock.report.views.table import View
-from commonshock.report.writers import show
 from commonshock.request import Request
-from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace
 
 
-def demo(folder: str, direct: bool) -> None:
+def demo(folder: str, direct: bool, full: bool) -> None:
     workspace = Workspace(Path(folder).expanduser().resolve())
     if not _is_demo(workspace):
         if _is_taken(workspace.root):
@@ -22,11 +19,12 @@ def demo(folder: str, direct: bool) -> None:
         print(f"Made {folder}, with synthetic quarterly extracts in its inbox.", flush=True)
 
     outcome = start(workspace, Request(note="Demo on synthetic data", force=True), direct)
-    show_outcome(workspace, outcome)
-    show(_truth_beside_estimates(Published(workspace.published), outcome.manifest.version))
-    print(f"\n{len(demo_claims.YEARS)} years are only as many draws of each shock, hence the wide intervals above.")
-    print("The lines were drawn independently, so whatever shocks they seem to share are chance.")
-    print(f'\nNext: commonshock report {folder}\n      commonshock query {folder} "SELECT line, c, b FROM calibration"')
+    truth = {name: {"c": line.model.c, "b": line.model.b} for name, line in demo_claims.BOOK.items()}
+    remark = (
+        f"{len(demo_claims.YEARS)} years are only as many draws of each shock, so the estimates stray from the truth. "
+        "The lines were drawn independently: any shock they seem to share is chance."
+    )
+    show_outcome(workspace, outcome, full=full, known=KnownShocks(truth, remark))
 
 
 def _is_demo(workspace: Workspace) -> bool:
@@ -36,12 +34,3 @@ def _is_demo(workspace: Workspace) -> bool:
 
 def _is_taken(path: Path) -> bool:
     return path.exists() and (path.is_file() or any(path.iterdir()))
-
-
-def _truth_beside_estimates(published: Published, version: int) -> View:
-    rows = []
-    for row in published.read(version, "calibration"):
-        if row["line"] in demo_claims.BOOK:
-            truth = demo_claims.BOOK[row["line"]].model
-            rows.append((row["line"], number(truth.c), number(row["c"]), number(truth.b), number(row["b"])))
-    return View("The truth behind the synthetic claims", ("line", "true c", "estimate", "true b", "estimate"), rows)

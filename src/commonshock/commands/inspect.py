@@ -15,6 +15,7 @@ from commonshock.flows.steps import prepare
 from commonshock.model.experience.summary import FEWEST_CLAIMS, FEWEST_YEARS
 from commonshock.report.formats import MISSING, number
 from commonshock.report.views import lines as views
+from commonshock.report.views.attention import as_rows
 from commonshock.report.views.table import View
 from commonshock.report.writers import save_csv, show
 from commonshock.request import Request
@@ -52,7 +53,7 @@ def check(folder: str, as_of: date | None) -> None:
         rows = [_triangles(line) for line in triangles.lines]
         show(View("Industry triangles", ("line", "years", "insurers to study"), rows))
     findings = gravest_first([*aggregates.findings, *triangles.findings])
-    show(views.findings(findings))
+    show(views.findings(as_rows(findings)))
     print(f"\n{_conclusion(findings, has_a_model)} Nothing was stored or published.")
 
 

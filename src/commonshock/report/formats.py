@@ -32,6 +32,17 @@ def amount(value: float | None, *, exact: bool = False) -> str:
     return in_units + suffix
 
 
+def money(value: float | None, currency: str | None) -> str:
+    """An amount that stands alone, as in a sentence: EUR 1.25m. Without a currency it is bare."""
+    return f"{currency} {amount(value)}" if currency and value is not None else amount(value)
+
+
+def with_units(title: str, *units: str | None) -> str:
+    """The title of an axis or a column, as in "Loss (EUR, log scale)". A unit that is None is left out."""
+    known = [unit for unit in units if unit]
+    return f"{title} ({', '.join(known)})" if known else title
+
+
 def signed_amount(value: float) -> str:
     """A change: +1.25m."""
     return f"+{amount(value)}" if value > 0 else amount(value)

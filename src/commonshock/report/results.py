@@ -58,6 +58,11 @@ class Results:
         """A version may have only portfolios, or only the industry study. Then it has no shocks."""
         return bool(self.rows("calibration"))
 
+    @property
+    def currency(self) -> str | None:
+        """That of all amounts, if the configuration states it."""
+        return self.manifest.config["study"].get("currency")
+
     @cached_property
     def previous(self) -> int | None:
         """The version that was current when this one was published."""

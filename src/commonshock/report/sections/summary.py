@@ -62,7 +62,7 @@ class LineSummary:
 
 
 @dataclass(frozen=True)
-class KindOfFinding:
+class FirstFinding:
     """The findings of one code and level: the first, and a sentence on the others."""
 
     first: Record
@@ -82,7 +82,7 @@ class FirstScreen:
     total: Gap | None
     """The whole book's capital. It has no exact CV, and a simulated one could even exceed all the lines' exact ones."""
     has_errors: bool
-    attention: list[KindOfFinding]
+    attention: list[FirstFinding]
     not_shown: int
     """The errors and warnings of kinds beyond those."""
     changes: dict[str, str]
@@ -137,7 +137,7 @@ def _of_the_study(results: Results, headline: Headline) -> Iterator[str]:
     by_factors = results.value("capital", "capital", model=RISK_FACTOR.name, **headline.columns)
     if results.has_lines and capital.missed is not None:
         conclusion = _conclusion(results, capital.missed, headline)
-        yield contagion_sentence(capital.contagion, headline)
+        yield contagion_sentence(results, headline)
         yield f"The traditional model gives {amount(capital.traditional)}{conclusion}."
         if by_factors is not None:
             yield f"With lines joined by risk factors, it needs {amount(by_factors)}."
@@ -228,11 +228,11 @@ def _gravest_kinds(findings: Rows) -> list[list[Record]]:
     return [by_kind[kind] for kind in sorted(by_kind, key=order)[:MOST_KINDS_OF_FINDING]]
 
 
-def _kind_in_words(findings: Rows) -> KindOfFinding:
+def _kind_in_words(findings: Rows) -> FirstFinding:
     first, *rest = findings
     other_lines = [line for line in grouped(rest, "line") if line not in (None, first["line"])]
     if len(other_lines) > MOST_LINES_NAMED:
-        return KindOfFinding(first, f"Likewise for {len(other_lines)} other lines.")
+        return FirstFinding(first, f"Likewise for {len(other_lines)} other lines.")
     if other_lines:
-        return KindOfFinding(first, f"Likewise for {listed(other_lines)}.")
-    return KindOfFinding(first, f"And {len(rest)} more like it." if rest else "")
+        return FirstFinding(first, f"Likewise for {listed(other_lines)}.")
+    return FirstFinding(first, f"And {len(rest)} more like it." if rest else "")

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
-from commonshock.changes.main_figures import expected_losses
-from commonshock.model_catalogue import CONTAGION, FORECAST, Model
+from commonshock.changes.main_figures import NOT_THERE, MainFigure, Yardstick, expected_losses, main_figures
+from commonshock.changes.noise import FigureValue
+from commonshock.model_catalogue import CONTAGION, FORECAST, RISK_FACTOR, Model
 from commonshock.names import listed
-from commonshock.report.formats import amount, heading, percent, words
-from commonshock.report.results import WHOLE_BOOK, Results
+from commonshock.report.formats import heading, money, percent, words
+from commonshock.report.results import WHOLE_BOOK, Results, grouped
 from commonshock.settings.portfolio import nearest_to_usual
 
 MOST_LINES_NAMED = 3
@@ -63,32 +64,91 @@ class Headline:
         return {"measure": self.measure, "level": self.level}
 
 
+@dataclass(frozen=True)
+class BookFigures:
+    """The whole book's year under the headline's model. A figure that does not exist is None."""
+
+    expected_loss: float | None
+    capital: FigureValue
+    net_capital: FigureValue | None
+    """None without a treaty in the book."""
+
+    @classmethod
+    def of(cls, results: Results, headline: Headline) -> Self:
+        figures = headline_figures(results, headline)
+
+        def of_book(quantity: str, level: float | None = None) -> FigureValue:
+            return figures.get(MainFigure("book", WHOLE_BOOK, quantity, level), NOT_THERE)
+
+        return cls(
+            expected_loss=of_book("expected_loss").value,
+            capital=of_book("capital", headline.level),
+            net_capital=of_book("net_capital", headline.level) if results.rows("treaty_book") else None,
+        )
+
+
+def headline_figures(results: Results, headline: Headline) -> dict[MainFigure, FigureValue]:
+    """The figures that the table `changes` follows, so that every view of them has the same values."""
+    if headline.level is None:
+        return {}
+    return main_figures(results.rows, Yardstick(headline.model, headline.measure, headline.level))
+
+
 def in_sentences(results: Results) -> str:
-    """The headline, for the terminal. Empty for a version without lines in its book."""
+    """The headline in one paragraph."""
+    return " ".join(headline_sentences(results))
+
+
+def headline_sentences(results: Results) -> list[str]:
+    """What the year costs, the capital, and how far that can be trusted. Empty for a version without a book."""
     headline = Headline.of(results)
-    capital = results.value("capital", "capital", model=headline.model.name, **headline.columns)
-    if not results.rows("forecasts"):
-        return ""
+    if not results.has_lines:
+        return _without_lines(results, headline)
+    if headline.level is None:
+        return []
+    book = BookFigures.of(results, headline)
+    capital = book.capital.value
     if capital is None:
-        return _too_heavy(headline)
+        return [too_heavy(headline)]
     if headline.model == FORECAST:
-        first = forecast_sentence(results, headline)
+        sentences = [forecast_sentence(results, headline)]
     else:
-        first = contagion_sentence(capital, headline)
-    sentences = [first, trust_sentence(results, headline)]
-    of_past_years = results.value("capital", "capital", model=CONTAGION.name, **headline.columns)
-    if of_past_years and of_past_years > FAR_MORE * capital:
-        sentences.append(contagion_sentence(of_past_years, headline))
-    return " ".join(filter(None, sentences))
+        sentences = [contagion_sentence(results, headline)]
+    if book.net_capital and book.net_capital.value is not None:
+        sentences.append(f"Net of its treaties, it needs {money(book.net_capital.value, results.currency)}.")
+    sentences.append(trust_sentence(results, headline))
+    if (book_capital(results, CONTAGION, headline) or 0.0) > FAR_MORE * capital:
+        sentences.append(contagion_sentence(results, headline))
+    return list(filter(None, sentences))
 
 
-def _too_heavy(headline: Headline) -> str:
+def book_capital(results: Results, model: Model, headline: Headline) -> float | None:
+    """The whole book's gross capital under any model, at the headline's measure."""
+    return results.value("capital", "capital", model=model.name, **headline.columns)
+
+
+def _without_lines(results: Results, headline: Headline) -> list[str]:
+    """Such a version has only portfolios, or only the industry study."""
+    sentences = []
+    by_factors = book_capital(results, RISK_FACTOR, headline)
+    if by_factors is not None:
+        joined = money(by_factors, results.currency)
+        apart = money(book_capital(results, CONTAGION, headline), results.currency)
+        sentences.append(f"Joined by risk factors, the portfolios need {joined} of capital at {headline.name}.")
+        sentences.append(f"If they were independent, they would need {apart}.")
+    if industry_lines := grouped(results.rows("industry_shock"), "line"):
+        sentences.append(f"This version has the industry study of {listed(industry_lines)}, and no line of its own.")
+    return sentences
+
+
+def too_heavy(headline: Headline) -> str:
     return f"The tail is too heavy for capital at {headline.name} to exist, or too few years are simulated."
 
 
-def contagion_sentence(capital: float | None, headline: Headline) -> str:
+def contagion_sentence(results: Results, headline: Headline) -> str:
     model = "common shocks" if headline.model == CONTAGION else "common shocks alone"
-    return f"With {model}, one year's loss needs {amount(capital)} of capital at {headline.name}."
+    capital = money(book_capital(results, CONTAGION, headline), results.currency)
+    return f"With {model}, one year's loss needs {capital} of capital at {headline.name}."
 
 
 def plan_year_name(results: Results) -> str:
@@ -100,18 +160,14 @@ def forecast_sentence(results: Results, headline: Headline) -> str:
     """What the forecast expects of the whole book. Empty where there is none."""
     if not results.rows("forecasts"):
         return ""
-    capital = results.value("capital", "capital", model=FORECAST.name, **headline.columns)
+    capital = book_capital(results, FORECAST, headline)
     if capital is None:
-        return _too_heavy(headline)
+        return too_heavy(headline)
+    cost = expected_losses(results.rows, FORECAST)[WHOLE_BOOK].value
     return (
-        f"In {plan_year_name(results)} the book is forecast to cost {amount(expected_loss(results))}, and needs "
-        f"{amount(capital)} of capital at {headline.name}."
+        f"In {plan_year_name(results)} the book is forecast to cost {money(cost, results.currency)}, and needs "
+        f"{money(capital, results.currency)} of capital at {headline.name}."
     )
-
-
-def expected_loss(results: Results) -> float | None:
-    """The book's, under the forecast: the lines' exact means, and the simulated ones of any other portfolios."""
-    return expected_losses(results.rows, FORECAST)[WHOLE_BOOK].value
 
 
 def trust_sentence(results: Results, headline: Headline) -> str:

@@ -1,8 +1,7 @@
 """The tables of the lines and their data, cut down to what a person reads in a terminal or on a run's page."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from commonshock.findings import Finding
 from commonshock.model_catalogue import CONTAGION, Model
 from commonshock.report.formats import MISSING, amount, fixed, number
 from commonshock.report.results import GROUND_UP, Record, Rows, by_model, grouped, having, models_in
@@ -21,6 +20,11 @@ def interval(row: Record | None) -> str:
         return MISSING
     upper = "any" if row["upper"] is None else number(row["upper"])
     return f"{number(row['lower'])} to {upper}"
+
+
+def exact_cv(cv: float | None) -> str:
+    """The table has none where the variance is infinite, or where the layer is never reached."""
+    return fixed(cv, 3)
 
 
 def calibration(rows: Rows, estimates: Rows = ()) -> View:
@@ -133,6 +137,6 @@ def data_quality(rows: Rows) -> View:
     return View("Expectations", ("suite", "expectation", "result", "failing", "checked"), shown)
 
 
-def findings(found: Iterable[Finding]) -> View:
-    rows = [("ERROR" if each.level == "error" else each.level, each.line or "", each.message) for each in found]
-    return View("Findings", ("level", "line", "finding"), rows)
+def findings(rows: Rows) -> View:
+    shown = [("ERROR" if row["level"] == "error" else row["level"], row["line"] or "", row["message"]) for row in rows]
+    return View("Findings", ("level", "line", "finding"), shown)

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 # A number, an amount such as 1.25m, an interval such as "0.1 to any", or a change with its error or a mark.
 FIGURE = re.compile(r"[-+\d,.%e ]*(k|m|bn|tn)?( to (any|[-\d,.%]+)| ± \S+| \(noise\))?")
@@ -14,6 +15,10 @@ class View:
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     when_empty: str = "None."
+
+    def in_currency(self, currency: str | None) -> Self:
+        """For a table of amounts: with the currency in its title, if one is configured."""
+        return replace(self, title=f"{self.title} (amounts in {currency})") if currency else self
 
     @property
     def columns(self) -> list[Sequence[str]]:

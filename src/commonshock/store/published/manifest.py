@@ -83,6 +83,7 @@ class Manifest(StoredRecord):
     side_files: tuple[SideFile, ...] = ()
     years: dict[str, tuple[int, int]]  # each line's first and last
     year_end_month: int
+    data_ends: date | None = None  # the latest extract's date, or without one the last loss; None in older versions
     config_hash: str
     config: dict[str, Any]
     software: dict[str, str]
