@@ -55,8 +55,9 @@ def bucket_index(keys: Floats) -> BucketIndex:
     origin = int(bits[bits != 0][0])
     extent = int(bits[-1]) - origin
     shift = (extent >> _BUCKET_BITS).bit_length()
-    bucket_starts = origin + (np.arange((extent >> shift) + 1) << shift)
-    inner_starts = np.searchsorted(bits, bucket_starts[1:], side="right") - 1
+    # Each key is counted in the first bucket that starts at or above it.
+    first_buckets = np.maximum(-((origin - bits[1:]) >> shift), 0)
+    inner_starts = np.cumsum(np.bincount(first_buckets, minlength=1))[1 : (extent >> shift) + 1]
     starts = np.concatenate([[0], inner_starts, [len(keys) - 1]])
     return BucketIndex(np.append(keys, np.inf), origin, shift, starts.astype(np.uint32))
 

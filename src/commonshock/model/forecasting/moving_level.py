@@ -15,13 +15,10 @@ import numpy as np
 from scipy import special
 
 from commonshock.model.errors import CannotFit
+from commonshock.model.forecasting.level_smoother import Smoothed, smoothed
 from commonshock.model.forecasting.likelihoods import Likelihood
 from commonshock.model.numerics.arrays import Floats
 
-# The share of a slope that is left a year later, so that a trend fades and does not run away.
-SLOPE_KEPT = 0.9
-# Of the first level's logarithm around the plain average. It is so wide that the years alone decide the level.
-LEVEL_VARIANCE = 25.0
 # The grids, as multiples of each prior's scale. The shock's is the finest, since the years tell most about it.
 SHOCK_GRID = np.geomspace(0.02, 24, 26)
 STEP_GRID = np.geomspace(0.08, 8, 7)
@@ -32,7 +29,7 @@ WIDEST_LEFT_OUT = 0.01
 # Newton's method stops at the first of these changes in any level, and never takes a longer step than the second.
 SETTLED, LONGEST_STEP = 1e-5, 0.5
 MOST_STEPS = 80
-# The work grows with the cube of the years, and older ones say nothing of a level that moves.
+# Older years say nothing of a level that moves.
 MOST_YEARS = 100
 
 
@@ -67,19 +64,13 @@ def forecast_level(likelihood: Likelihood, years_ahead: int, scales: PriorScales
     if years > MOST_YEARS:
         raise CannotFit(f"a forecast takes at most {MOST_YEARS} years")
     last_year, next_year = years - 1, years
-    grid = _Grid.of(scales, times=np.arange(years + years_ahead, dtype=float))
+    grid = _Grid.of(scales)
     centre = math.log(likelihood.average)
-    peak = _peak(likelihood, grid, centre)
+    peak, log_evidence = _peak(likelihood, grid, centre, years_ahead)
+    levels = centre + peak.levels.T
+    variances_ahead = peak.variances_before[next_year:].T
 
-    with_the_past = grid.covariances[:, :, :years]
-    levels = centre + np.einsum("pst,pt->ps", with_the_past, peak.pulls)
-
-    def variances_in(year: int) -> Floats:
-        explained = np.einsum("py,py->p", with_the_past[:, year], peak.seen.solved(with_the_past[:, year]))
-        return np.maximum(grid.covariances[:, year, year] - explained, 0.0)
-
-    variances_ahead = np.column_stack([variances_in(year) for year in range(next_year, years + years_ahead)])
-    posterior = special.softmax(grid.log_priors + peak.log_evidence)
+    posterior = special.softmax(grid.log_priors + log_evidence)
     weights = _without_the_widest(posterior, variances_ahead[:, 0] + np.log1p(grid.shock_variances))
     kept = weights > 0
     return LevelForecast(
@@ -94,14 +85,15 @@ def forecast_level(likelihood: Likelihood, years_ahead: int, scales: PriorScales
 
 @dataclass(frozen=True, eq=False)
 class _Grid:
-    """For each point: its prior, and the covariances of the levels from the first year to the plan year."""
+    """For each point: its prior, and its three variances."""
 
     log_priors: Floats
     shock_variances: Floats
-    covariances: Floats
+    step_variances: Floats
+    slope_variances: Floats
 
     @classmethod
-    def of(cls, scales: PriorScales, times: Floats) -> "_Grid":
+    def of(cls, scales: PriorScales) -> "_Grid":
         shocks, shock_priors = _half_cauchy(scales.shock, SHOCK_GRID)
         if scales.stated_variance is not None:
             shocks, shock_priors = np.sqrt([scales.stated_variance]), np.ones(1)
@@ -109,56 +101,34 @@ class _Grid:
         slopes, slope_priors = _half_cauchy(scales.slope, SLOPE_GRID)
         shock, step, slope = (each.ravel() for each in np.meshgrid(shocks, steps, slopes, indexing="ij"))
         priors = np.einsum("i,j,k->ijk", shock_priors, step_priors, slope_priors).ravel()
-
-        from_steps = np.multiply.outer(step**2, np.minimum.outer(times, times))
-        from_slopes = np.multiply.outer(slope**2, _summed_slope_covariance(times))
-        return cls(np.log(priors), shock**2, LEVEL_VARIANCE + from_steps + from_slopes)
+        return cls(np.log(priors), shock**2, step**2, slope**2)
 
 
-class _SeenWithNoise:
-    """The covariance of the past levels plus normal noise of these precisions, for each point of the grid."""
+def _peak(likelihood: Likelihood, grid: _Grid, centre: float, years_ahead: int) -> tuple[Smoothed, Floats]:
+    """The likeliest gaps of the levels from the centre, and the logarithm of the years' likelihood, at each point.
 
-    def __init__(self, covariances: Floats, precisions: Floats) -> None:
-        # Scaling by the precisions' roots keeps the matrix well conditioned, and lets a precision be 0.
-        self._roots = np.sqrt(precisions)
-        self._scaled = covariances * self._roots[:, :, None] * self._roots[:, None, :] + np.eye(precisions.shape[1])
-
-    def solved(self, vectors: Floats) -> Floats:
-        """Each vector times the inverse of that covariance."""
-        return self._roots * np.linalg.solve(self._scaled, (self._roots * vectors)[:, :, None])[:, :, 0]
-
-    @property
-    def log_determinants(self) -> Floats:
-        """Of that covariance, over the noise's alone."""
-        return np.linalg.slogdet(self._scaled).logabsdet
-
-
-@dataclass(frozen=True, eq=False)
-class _Peak:
-    pulls: Floats
-    """Any level's gap from the centre is its covariances with the past levels, times these."""
-    seen: _SeenWithNoise
-    log_evidence: Floats
-
-
-def _peak(likelihood: Likelihood, grid: _Grid, centre: float) -> _Peak:
-    """Near a level, each year acts as that level's logarithm seen with normal noise, and so gives a better level."""
-    covariances = grid.covariances[:, : likelihood.years, : likelihood.years]
-    gaps = np.zeros(covariances.shape[:2])
+    Near a level, each year acts as that level's logarithm seen with normal noise, and so gives a better level.
+    """
+    years, points = likelihood.years, len(grid.log_priors)
+    gaps = np.zeros((points, years))
+    # Of the years ahead, nothing is seen.
+    seen = np.zeros((years + years_ahead, points))
+    precisions = np.zeros_like(seen)
     for _ in range(MOST_STEPS):
         shape = likelihood.at(centre + gaps, grid.shock_variances)
-        seen = _SeenWithNoise(covariances, shape.curvatures)
         own_steps = np.divide(shape.gradients, shape.curvatures, out=np.zeros_like(gaps), where=shape.curvatures > 0)
-        pulls = seen.solved(gaps + own_steps)
-        change = np.einsum("pst,pt->ps", covariances, pulls) - gaps
+        seen[:years] = (gaps + own_steps).T
+        precisions[:years] = shape.curvatures.T
+        found = smoothed(seen, precisions, grid.step_variances, grid.slope_variances)
+        change = found.levels[:years].T - gaps
         largest_change = np.abs(change).max(axis=1, keepdims=True)
         if largest_change.max() < SETTLED:
             break
         gaps += change * LONGEST_STEP / np.maximum(largest_change, LONGEST_STEP)
     else:
         raise CannotFit("the years are too unlike each other for a level to be found")
-    prior_misfit = np.einsum("py,py->p", pulls, gaps)
-    return _Peak(pulls, seen, shape.log_likelihoods.sum(axis=1) - (prior_misfit + seen.log_determinants) / 2)
+    prior_misfit = np.einsum("py,yp->p", gaps, found.pulls[:years])
+    return found, shape.log_likelihoods.sum(axis=1) - (prior_misfit + found.log_determinant) / 2
 
 
 def _without_the_widest(weights: Floats, variances: Floats) -> Floats:
@@ -167,14 +137,6 @@ def _without_the_widest(weights: Floats, variances: Floats) -> Floats:
     trimmed = np.empty_like(weights)
     trimmed[narrowest_first] = np.diff(cumulative, prepend=0.0)
     return trimmed / trimmed.sum()
-
-
-def _summed_slope_covariance(times: Floats) -> Floats:
-    """Of the sums of the slopes up to each two times, for a slope of standard deviation 1."""
-    years = np.arange(int(times.max()))
-    between_slopes = SLOPE_KEPT ** np.abs(np.subtract.outer(years, years))
-    is_summed = np.greater.outer(times, years).astype(float)
-    return is_summed @ between_slopes @ is_summed.T
 
 
 def _half_cauchy(scale: float, multiples: Floats) -> tuple[Floats, Floats]:
