@@ -13,6 +13,8 @@ import sysconfig
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 CONTESTANTS = Path(__file__).with_name("engines_contestants.py")
 FULL = 100_000  # iterations of a full study
 
@@ -34,10 +36,14 @@ CASE_2 = {
 }
 
 
+def in_a_process(method, job, python=sys.executable, environment=None):
+    command = [python, CONTESTANTS, method, json.dumps(job)]
+    return json.loads(subprocess.check_output(command, env=os.environ | (environment or {})))
+
+
 def measure(contestant, case, iterations, repeats=3, python=sys.executable, environment=None, **options):
     job = {"contestant": contestant, "case": case, "iterations": iterations, "repeats": repeats, **options}
-    command = [python, CONTESTANTS, "measure", json.dumps(job)]
-    result = json.loads(subprocess.check_output(command, env=os.environ | (environment or {})))
+    result = in_a_process("measure", job, python, environment)
     return result | {"iterations": iterations, "per_iteration": result["cpu"] / iterations}
 
 
@@ -88,7 +94,28 @@ def through_the_command(case, iterations):
 
 def thread_gain(contestant, iterations, **options):
     job = {"contestant": contestant, "case": CASE_2, "iterations": iterations, "repeats": 9, **options}
-    return float(subprocess.check_output([sys.executable, CONTESTANTS, "thread_gain", json.dumps(job)]))
+    return in_a_process("thread_gain", job)
+
+
+def speeds():
+    job = {"case": CASE_2, "iterations": {"baseline": 400, "exact": 4000, "banded": FULL}, "repeats": 7}
+    return in_a_process("speeds", job)
+
+
+def exact_speed_with_avx2_only():
+    """As on a Zen 2, where neither the engine nor the baseline has AVX-512. None if this processor lacks AVX2."""
+    numpy_features = np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])
+    if not {"AVX2", "X86_V3"} & set(numpy_features):
+        return None
+    job = {"case": CASE_2, "iterations": {"baseline": 400, "exact": 4000}, "repeats": 7}
+    with tempfile.TemporaryDirectory() as cache:
+        environment = {
+            "NUMBA_CPU_NAME": "znver2",
+            "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi2,-sse4a",  # Intel's processors lack the last
+            "NUMBA_CACHE_DIR": cache,
+            "NPY_DISABLE_CPU_FEATURES": " ".join(name for name in numpy_features if "512" in name or name == "X86_V4"),
+        }
+        return in_a_process("speeds_without_avx512", job, environment=environment)["exact"]
 
 
 def compile_seconds(engine):
@@ -102,11 +129,14 @@ def compile_seconds(engine):
 
 def targets(second):
     """What each is, its figure, and the least or the most that it may be."""
-    yield "Exact engine, case study 2, over the baseline", second["exact"]["speed"], "at least", 5
-    yield "Banded engine, case study 2, over the baseline", second["banded"]["speed"], "at least", 200
+    speed_of = speeds()
+    yield "Exact engine, case study 2, over the baseline", speed_of["exact"], "at least", 7
+    if with_avx2 := exact_speed_with_avx2_only():
+        yield "The same with AVX2 only, for both", with_avx2, "at least", 7
+    yield "Banded engine, case study 2, over the baseline", speed_of["banded"], "at least", 200
     small, large = (measure("commonshock", CASE_2 | {"mean": lam}, FULL, engine="banded") for lam in (1e4, 1e6))
     yield "Banded engine, time at λ = 1,000,000 over 10,000", large["cpu"] / small["cpu"], "under", 1.5
-    yield "Two threads over one, exact engine", thread_gain("commonshock", 3300, engine="exact"), "at least", 1.7
+    yield "Two threads over one, exact engine", thread_gain("commonshock", 6600, engine="exact"), "at least", 1.7
     yield "Two threads over one, banded engine", thread_gain("commonshock", FULL, engine="banded"), "at least", 1.7
     _, first_peak = through_the_command(CASE_1, FULL)
     (short, peak), (long, long_peak) = (through_the_command(CASE_2, n) for n in (FULL, 11 * FULL))

@@ -6,10 +6,12 @@ environment does not have commonshock, nor the reverse.
 
 import hashlib
 import json
+import re
 import resource
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -128,16 +130,44 @@ def hashing(case, iterations, threads):
 CONTESTANTS = {each.__name__: each for each in (baseline, pal, prospicio, commonshock, hashing)}
 
 
+def best_by_turns(runs, clock, repeats):
+    """Each run's least time. They take turns, so that a machine whose speed drifts favours none."""
+
+    def seconds(run):
+        start = clock()
+        run()
+        return clock() - start
+
+    return np.min([[seconds(run) for run in runs] for _ in range(repeats)], axis=0)
+
+
 def thread_gain(contestant, case, iterations, repeats, **options):
-    """The median over pairs of runs, so that a machine whose speed drifts favours neither side."""
+    runs = [partial(CONTESTANTS[contestant], case, iterations, threads=threads, **options) for threads in (1, 2)]
+    one, two = best_by_turns(runs, time.perf_counter, repeats)
+    return one / two
 
-    def seconds(threads):
-        start = time.perf_counter()
-        CONTESTANTS[contestant](case, iterations, threads=threads, **options)
-        return time.perf_counter() - start
 
-    seconds(2)
-    return float(np.median([seconds(1) / seconds(2) for _ in range(repeats)]))
+def speeds(case, iterations, repeats):
+    """The baseline's CPU time for an iteration over each engine's. `iterations` has the number to run of each."""
+    engines = [name for name in iterations if name != "baseline"]
+    runs = [partial(baseline, case, iterations["baseline"])]
+    runs += [partial(commonshock, case, iterations[engine], engine) for engine in engines]
+    of_baseline, *of_engines = best_by_turns(runs, time.process_time, repeats)
+    return {
+        engine: (of_baseline / iterations["baseline"]) / (seconds / iterations[engine])
+        for engine, seconds in zip(engines, of_engines, strict=True)
+    }
+
+
+def speeds_without_avx512(**job):
+    """The same, once it is sure that none is in use. Numba's cache must be empty, or it has no assembly to show."""
+    from commonshock.model.engines.claim_kernels import add_claims
+
+    found = speeds(**job)
+    assembly = "".join(add_claims.inspect_asm().values())
+    if "%ymm" not in assembly or re.search(r"%zmm|%k[0-7]|vpmullq", assembly):
+        sys.exit("The exact engine was not compiled for AVX2 alone.")
+    return found
 
 
 def measure(contestant, case, iterations, repeats, **options):
@@ -156,5 +186,5 @@ def measure(contestant, case, iterations, repeats, **options):
 
 
 if __name__ == "__main__":
-    method = {"measure": measure, "thread_gain": thread_gain}[sys.argv[1]]
+    method = {each.__name__: each for each in (measure, thread_gain, speeds, speeds_without_avx512)}[sys.argv[1]]
     print(json.dumps(method(**json.loads(sys.argv[2]))))

@@ -7,9 +7,12 @@ the body.
 Indices are unsigned, since allowing for negative ones stops a loop from vectorising.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from commonshock.model.engines.compiling import kernel
@@ -23,11 +26,15 @@ BATCH = 1024  # claims at a time; they stay in the processor's first cache
 
 # A year's claims are summed in whole multiples of this many, which vector instructions take at once.
 _LANES = 32
+# Read from `count` places before its zeros, this has a 1 for each of so many claims, and a 0 for those after them.
+_ONES_THEN_ZEROS = np.concatenate([np.ones(BATCH), np.zeros(_LANES)])
 # Where more slices than this are still to come, it pays to drop the claims that cannot reach them.
 _SLICES_BETWEEN_SIEVES = 8
 _MANY_SLICES = 12
 # The largest claims of so many years stay in the first cache together.
 _YEARS_AT_A_TIME = 256
+# What SplitMix64 adds to its state for each draw.
+_STRIDE = np.uint64(0x9E3779B97F4A7C15)
 
 # Read as whole numbers, the bits of positive floats rise as the floats do. A q's position is its bits less those of
 # RAREST, mirrored above q = 0.5. The position's high bits are its cell, and its low bits how far into the cell it lies.
@@ -59,10 +66,18 @@ def cell_edges() -> Floats:
 
 
 @kernel()
-def _uniform(key: np.uint64, number: np.uint64) -> float:
-    """Draw `number` of the SplitMix64 sequence that starts at `key`, strictly between 0 and 1."""
-    bits = key + number * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+def _uniforms(key: np.uint64, first: np.uint64, count: np.uint64, out: Floats) -> None:
+    """Puts `count` draws into `out`, from number `first` of the SplitMix64 sequence that starts at `key`."""
+    state = key + first * _STRIDE
+    for i in range(count):
+        out[i] = _uniform(state)
+        state += _STRIDE  # without AVX-512, multiplying for each draw takes seven instructions
+
+
+@kernel()
+def _uniform(state: np.uint64) -> float:
+    """The draw that SplitMix64 makes of one state, strictly between 0 and 1."""
+    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     bits ^= bits >> np.uint64(31)
     # The top 52 bits become the mantissa of a float from 1 to 2. Taking away just under 1 keeps the result off 0.
@@ -81,6 +96,45 @@ def _cell(q: float) -> tuple[np.uint64, float]:
     return np.uint64(position >> _WITHIN_CELL_BITS), fraction
 
 
+@intrinsic
+def _interpolate_four(_: Any, on_grid: Any, cells: Any, out: Any, first: Any) -> Any:
+    """Turns the four fractions from `out[first]` into sizes, exactly as `_look_up` does for a single claim.
+
+    A cell's two edges lie side by side, so one read fetches both. The compiler does not find that, and would go a claim
+    at a time. So this is written in LLVM's own terms, which hold for any processor.
+    """
+
+    def instructions(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        def address(argument: int, place: Any) -> Any:
+            array = context.make_array(signature.args[argument])(context, builder, arguments[argument])
+            return builder.gep(array.data, [place])
+
+        def as_vector(start: Any, length: int) -> Any:
+            return builder.bitcast(start, ir.VectorType(ir.DoubleType(), length).as_pointer())
+
+        def pick(left: Any, right: Any, places: list[int]) -> Any:
+            return builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(ir.IntType(32), 4), places))
+
+        first_claim = arguments[3]
+        edges = []
+        for step in range(4):
+            claim = builder.add(first_claim, first_claim.type(step))
+            cell = builder.zext(builder.load(address(1, claim)), claim.type)
+            edges.append(builder.load(as_vector(address(0, cell), 2), align=8))
+        of_even_claims = pick(edges[0], edges[2], [0, 1, 2, 3])
+        of_odd_claims = pick(edges[1], edges[3], [0, 1, 2, 3])
+        at_start = pick(of_even_claims, of_odd_claims, [0, 4, 2, 6])
+        at_end = pick(of_even_claims, of_odd_claims, [1, 5, 3, 7])
+        results = as_vector(address(2, first_claim), 4)
+        fractions = builder.load(results, align=8)
+        sizes = builder.fadd(at_start, builder.fmul(fractions, builder.fsub(at_end, at_start)))
+        builder.store(sizes, results, align=8)
+
+    # It reads memory directly, so arrays of any other kind must not compile.
+    floats = numba.float64[::1]
+    return numba.void(floats, numba.uint32[::1], floats, numba.uint64), instructions
+
+
 @kernel()
 def _look_up(table: Quantiles, chances: Floats, count: np.uint64, out: Floats) -> None:
     """Puts the sizes at the first `count` of the `chances` into `out`. They are no more than `BATCH`."""
@@ -91,7 +145,11 @@ def _look_up(table: Quantiles, chances: Floats, count: np.uint64, out: Floats) -
         cells[i], out[i] = _cell(chances[i])  # `out` holds the fractions for now
     is_smooth = len(first_knots) == 0
     if is_smooth:
-        for i in range(count):
+        fours = count // np.uint64(4)
+        for four in range(fours):
+            first = np.uint64(4) * np.uint64(four)
+            _interpolate_four(on_grid, cells, out, first)  # type: ignore[call-arg]  # Numba supplies `_`
+        for i in range(np.uint64(4) * fours, count):
             size = on_grid[cells[i]]
             out[i] = size + out[i] * (on_grid[cells[i] + one] - size)
         return
@@ -115,8 +173,7 @@ def draw(table: Quantiles, key: np.uint64, out: Floats) -> None:
     chances = np.empty(BATCH)
     for start in range(0, len(out), BATCH):
         count = np.uint64(min(BATCH, len(out) - start))
-        for i in range(count):
-            chances[i] = _uniform(key, np.uint64(start) + np.uint64(i))
+        _uniforms(key, np.uint64(start), count, chances)
         _look_up(table, chances, count, out[start:])
 
 
@@ -136,11 +193,14 @@ def _in_slice(sizes: Floats, start: np.uint64, count: np.uint64, beta: float, lo
     """The loss to one slice, from β times each of so many sizes from `start`."""
     # Running on to a whole number of vectors, with the extra claims masked, is faster than stopping short.
     padded = (count + np.uint64(_LANES - 1)) // np.uint64(_LANES) * np.uint64(_LANES)
+    first_weight = np.uint64(BATCH) - count
+    width = high - low
     total = 0.0
     for i in range(padded):
-        size = beta * sizes[start + np.uint64(i)]
-        inside = (high if size > high else size) - low
-        total += inside if (inside > 0) & (np.uint64(i) < count) else 0.0
+        excess = beta * sizes[start + np.uint64(i)] - low
+        inside = excess if excess < width else width
+        inside = inside if inside > 0 else 0.0
+        total += _ONES_THEN_ZEROS[first_weight + np.uint64(i)] * inside
     return total
 
 
@@ -183,12 +243,11 @@ def add_claims(
     `ends` is the running total of the years' counts. A year's q are uniform between its two `q_ranges`.
     """
     chances = np.empty(BATCH)
-    sizes = np.empty(BATCH + _LANES)
+    sizes = np.zeros(BATCH + _LANES)
     year = np.int64(0).item()  # Numba would compile the callee a second time for a plain 0
     for batch in range(first, last, BATCH):
         count = min(BATCH, last - batch)
-        for i in range(np.uint64(count)):
-            chances[i] = _uniform(key, np.uint64(batch) + np.uint64(i))
+        _uniforms(key, np.uint64(batch), np.uint64(count), chances)
         if q_ranges.size:
             claim_year = year
             for i in range(count):
@@ -223,10 +282,11 @@ def add_largest(
         start = np.uint64(batch)
         count = np.uint64(min(_YEARS_AT_A_TIME, len(betas) - batch))
         for claim in range(LARGEST):
-            number = np.uint64(claim * len(betas) + batch)
+            state = key + np.uint64(claim * len(betas) + batch) * _STRIDE
             for i in range(count):
-                share = _uniform(key, number + np.uint64(i)) if claim else 1.0
+                share = _uniform(state) if claim else 1.0
                 chances[i] = share * q_at_tau[start + np.uint64(i)]
+                state += _STRIDE
             of_claim = sizes[claim * _YEARS_AT_A_TIME :]
             _look_up(table, chances, count, of_claim)
             for i in range(count):

@@ -15,10 +15,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(*, reorder: bool = False) -> Callable[[Function], Function]:
     """Compiled on first use, and cached beside the source or else in the user's cache folder.
 
-    `reorder` lets the compiler add in any order, without which a sum does not vectorise.
+    `reorder` lets the compiler add in any order, without which a sum does not vectorise, and multiply and add in
+    one step.
     """
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    options["fastmath"] = {"reassoc", "nsz"} if reorder else False
+    options["fastmath"] = {"reassoc", "nsz", "contract"} if reorder else False
 
     def compiled(function: Function) -> Any:
         try:
