@@ -21,6 +21,7 @@ from commonshock.settings.distributions import Distribution
 from commonshock.settings.edits import LISTS_OF_TABLES
 from commonshock.settings.exchange_rates import ExchangeRates
 from commonshock.store.tables import TABLES
+from commonshock.store.tables.star import STAR
 
 NOTICE = "<!-- Written by `make docs`. Edit the docstrings in the code, or docs/generate.py. -->"
 LIBRARY = [f"commonshock.model{part}" for part in ("", ".closed_forms", ".engines", ".treaties")]
@@ -96,15 +97,25 @@ def configuration():
 
 
 def tables():
-    parts = [
+    return [
         "# Result tables",
-        "Each version has every table, and every table starts with `version`. A value that does not exist is NULL, "
-        "never NaN or\ninfinity. Schema `history` also has `promotions`, the record of changes to the current version.",
+        "[BI tools](bi.md) says where these are, and which to start with. A value that does not exist is NULL, never "
+        "NaN or infinity.",
+        "## The star",
+        "These are derived from the versions' own tables. Every `fact_` table starts with `version`, as `dim_version` "
+        "does. That\nand the columns that end in `_key` are never NULL, and together they are unique.",
+        *described_tables(STAR),
+        "## Each version's tables",
+        "Each version has all of these, and each starts with `version`. Schema `history` also has `promotions`, the "
+        "record of\nchanges to the current version.",
+        *described_tables(TABLES),
     ]
-    for name, row in TABLES.items():
-        columns = [(f"`{column.name}`", column.sql_type, column.comment) for column in row.columns()[1:]]
-        parts += [f"## `{name}`", row.comment(), table(("Column", "Type", "Meaning"), columns)]
-    return parts
+
+
+def described_tables(by_name):
+    for name, row in by_name.items():
+        columns = [(f"`{each.name}`", each.sql_type, each.comment) for each in row.columns() if each.name != "version"]
+        yield from (f"### `{name}`", row.comment(), table(("Column", "Type", "Meaning"), columns))
 
 
 def findings():

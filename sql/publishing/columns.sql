@@ -2,6 +2,7 @@
 SELECT
     t.table_name AS name,
     t.comment,
+    t.estimated_size > 0 AS has_rows,
     list({'name': c.column_name, 'type': c.data_type, 'comment': c.comment} ORDER BY c.column_index) AS columns
 FROM duckdb_tables() AS t
 JOIN duckdb_columns() AS c USING (table_oid)

@@ -121,7 +121,7 @@ def _add_commands_for_records(add_command: AddCommand) -> None:
     reproduce = add_command("reproduce", "compute a version again, and confirm that it is the same")
     reproduce.add_argument("version", metavar="N", type=_version, help="the version")
 
-    add_command("rebuild", "rebuild current/ and results.duckdb from the versions", module="promote")
+    add_command("rebuild", "rebuild current/, star/ and results.duckdb from the versions", module="promote")
 
     query = add_command("query", "run read-only SQL on the published results")
     query.add_argument("sql", metavar="SQL", help="schema main has the current version, and history has all")

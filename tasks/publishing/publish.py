@@ -7,7 +7,6 @@ from importlib.metadata import version as installed
 
 from commonshock import __version__
 from commonshock.findings import gravest_first
-from commonshock.report import page
 from commonshock.settings.operations import Postgres
 from commonshock.store.published import copies, postgres
 from commonshock.store.published.manifest import Input, Manifest
@@ -111,6 +110,8 @@ def rows_to_publish(results: StageResult) -> list[Row]:
 
 @stage
 def publish(run: Run, manifest: Manifest, results: StageResult) -> Manifest:
+    from commonshock.report import page  # slow to import, and a run with nothing new has no use for it
+
     published = run.published
     published.recover()
     if manifest.version in published.versions():  # an earlier try got as far as the rename

@@ -3,6 +3,7 @@ import pkgutil
 
 from commonshock.store import tables
 from commonshock.store.tables.rows import Row
+from commonshock.store.tables.star import STAR
 
 
 def subclasses_of(base):
@@ -16,4 +17,4 @@ def test_every_table_that_is_defined_is_published():
     for module in pkgutil.iter_modules(tables.__path__):
         importlib.import_module(f"{tables.__name__}.{module.name}")
     defined = {row for row in subclasses_of(Row) if "table" in vars(row)}
-    assert defined == set(tables.TABLES.values())
+    assert defined == {*tables.TABLES.values(), *STAR.values()}

@@ -34,7 +34,7 @@ def rebuild(folder: str) -> None:
             published.verify(version)
         if behind := update_copies(published, server, force=True):
             raise CommonshockError("\n".join(behind))
-    print("Rebuilt current/ and results.duckdb from the versions.")
+    print("Rebuilt current/, star/ and results.duckdb from the versions.")
 
 
 def _postgres_server(workspace: Workspace) -> Postgres | None:

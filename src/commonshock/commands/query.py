@@ -1,7 +1,6 @@
 """`query`: read-only SQL on the published results."""
 
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +10,7 @@ from commonshock.commands.outputs import output_file
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.report.views.table import View
 from commonshock.report.writers import print_csv, save_csv, show, use_utf8_if_redirected, write_json
-from commonshock.store.database import connect
-from commonshock.store.published.copies import RESULTS, build_results, results_are_fresh
+from commonshock.store.published.results_database import open_results
 from commonshock.store.published.versions import Published
 from commonshock.store.workspace import Workspace
 
@@ -27,14 +25,9 @@ def query(folder: str, sql: str, format: str, output: str | None = None) -> None
     published = Published(workspace.published)
     if not published.versions():
         raise CommonshockError(f"Nothing is published in {folder} yet.\nStart with: commonshock run {folder}")
-    with tempfile.TemporaryDirectory(prefix="commonshock-") as scratch:
-        path = published.root / RESULTS
-        if not results_are_fresh(published):  # a swap was blocked or cut short: answer from the versions
-            path = Path(scratch) / RESULTS
-            build_results(published, path)
-        with connect(path, read_only=True) as connection:
-            rows = _answer(connection, sql)
-            headers = [column[0] for column in connection.description]
+    with open_results(published) as connection:
+        rows = _answer(connection, sql)
+        headers = [column[0] for column in connection.description]
     if target:
         _save(target, headers, rows)
     elif format == "table":

@@ -1,11 +1,16 @@
 """Putting files in place so that a crash leaves the old one or the new one."""
 
+import hashlib
 import os
 import time
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 # On Windows a virus scanner or a reader can hold a file for a moment, so a rename is tried again after these pauses.
 RETRY_SECONDS = (0.05, 0.2, 0.5)
+# A disk serves several flushes that wait together in about the time of one.
+FLUSHES_AT_ONCE = 8
 
 
 def flush(path: Path) -> None:
@@ -19,11 +24,27 @@ def flush(path: Path) -> None:
         os.close(descriptor)
 
 
+def flush_all(paths: Iterable[Path]) -> None:
+    with ThreadPoolExecutor(FLUSHES_AT_ONCE) as pool:
+        list(pool.map(flush, paths))
+
+
 def swap_in(finished: Path, target: Path) -> None:
     """Rename a finished file or folder into place."""
     flush(finished)
     _rename(finished, target)
     flush(target.parent)
+
+
+def swap_all_in(targets: Mapping[Path, Path]) -> None:
+    """Rename each finished file to its target, in this order. A folder that is missing is made."""
+    folders = {target.parent for target in targets.values()}
+    for folder in folders:
+        folder.mkdir(parents=True, exist_ok=True)
+    flush_all(targets)
+    for finished, target in targets.items():
+        _rename(finished, target)
+    flush_all(folders)
 
 
 def _rename(finished: Path, target: Path) -> None:
@@ -44,3 +65,16 @@ def write_whole(target: Path, data: bytes, beside: Path | None = None) -> None:
         swap_in(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def has_same_bytes(path: Path, other: Path) -> bool:
+    """Not so if the other is missing, or cannot be read."""
+    try:
+        return path.read_bytes() == other.read_bytes()
+    except OSError:
+        return False

@@ -9,15 +9,20 @@ import duckdb
 
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.settings.operations import Postgres
-from commonshock.store.database import Connection, connect, fetch, identifier
-from commonshock.store.published.copies import RESULTS, build_results
+from commonshock.store.database import Connection, fetch, identifier, literal
+from commonshock.store.published.results_database import open_results
+from commonshock.store.published.star import of_version
 from commonshock.store.published.versions import Published
+from commonshock.store.tables.star import DIMENSIONS, FACTS, STAR, DimVersion
 
 if TYPE_CHECKING:
     import psycopg
 
 TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}  # the others have the same names
 CONNECT_SECONDS = 10
+CHARACTERS_AT_ONCE = 2**20
+# These are small, and their old rows change with a promotion or a new version. So they are always copied whole.
+REPLACED = {"promotions", DimVersion.table, *(dimension.table for dimension in DIMENSIONS)}
 
 
 class PostgresBehind(CommonshockError):
@@ -48,11 +53,10 @@ def mirror(published: Published, settings: Postgres) -> list[int]:
                 connect_timeout=CONNECT_SECONDS,
                 client_encoding="UTF8",
             ) as server,
-            tempfile.TemporaryDirectory() as folder,
+            open_results(published) as local,
+            tempfile.TemporaryDirectory(prefix="commonshock-") as scratch,
         ):
-            build_results(published, Path(folder) / RESULTS)
-            with connect(Path(folder) / RESULTS, read_only=True) as local:
-                return _Mirror(server, local, settings.schema_name).update(published)
+            return _Mirror(server, local, settings.schema_name, Path(scratch)).update(published)
     except (psycopg.Error, duckdb.Error, OSError) as error:
         reason = " ".join(str(error).split())
         if password:
@@ -78,9 +82,10 @@ def _codec_of(server: "psycopg.Connection[Any]") -> str:
 class _Mirror:
     """Copies from `local`, a fresh results database, to the server."""
 
-    def __init__(self, server: "psycopg.Connection[Any]", local: Connection, schema: str) -> None:
+    def __init__(self, server: "psycopg.Connection[Any]", local: Connection, schema: str, scratch: Path) -> None:
         self.server = server
         self.local = local
+        self.scratch = scratch
         self.codec = _codec_of(server)
         if self._storable(schema) != schema:
             raise PostgresBehind(
@@ -101,16 +106,29 @@ class _Mirror:
             if not self.server.execute("SELECT FROM pg_namespace WHERE nspname = %s", [schema]).rowcount:
                 self._run(f"CREATE SCHEMA {identifier(schema)}")
         tables = fetch(self.local, "publishing/columns")
-        # An old version can gain a promotion, so those are all copied afresh. So is a table that has been dropped.
-        afresh = {table["name"] for table in tables if not self._columns_of(self.history_name, table)} | {"promotions"}
-        for table in sorted(tables, key=lambda table: table["name"] != "versions"):  # versions first: the views need it
-            self._create_or_widen(table)
+        afresh = self._create_or_widen(tables)
+        self._index(tables)
         added = self._missing_versions(published)
-        self._run(f"DELETE FROM {self.history}.promotions")
+        behind = sorted({*added, *self._match_the_star(published.versions())})
         for table in tables:
-            self._copy(table, published.versions() if table["name"] in afresh else added)
-        self._run(f"UPDATE {self.history}.versions SET is_current = (version = {published.pointer().version or 0})")
+            if table["name"] in REPLACED:
+                self._copy(table, "true")
+            elif versions := published.versions() if table["name"] in afresh else behind:
+                self._copy(table, _among(versions))
+        is_current = f"(version = {published.pointer().version or 0})"
+        self._run(f"UPDATE {self.history}.versions SET is_current = {is_current} WHERE is_current <> {is_current}")
         return added
+
+    def _match_the_star(self, versions: list[int]) -> set[int]:
+        """Gives the versions that the server's star lacks, such as those that an older release copied.
+
+        The facts of a version whose folder was deleted here go, since the dimensions no longer have their keys.
+        """
+        theirs = {version for (version,) in self._run(f"SELECT version FROM {self.history}.{DimVersion.table}")}
+        if not theirs or theirs - set(versions):
+            for fact in FACTS:
+                self._run(f"DELETE FROM {self.history}.{fact.table} WHERE NOT {_among(versions)}")
+        return set(versions) - theirs
 
     def _missing_versions(self, published: Published) -> list[int]:
         """The versions that the server lacks. A server with versions that this workspace never made is refused."""
@@ -127,55 +145,70 @@ class _Mirror:
             )
         return sorted(version for version, *_ in ours - theirs)
 
-    def _columns_of(self, schema: str, table: dict[str, Any]) -> set[str]:
-        """None at all for a table or a view that the server lacks."""
-        found = self.server.execute(
-            "SELECT column_name FROM information_schema.columns WHERE table_schema = %s AND table_name = %s",
-            [schema, table["name"]],
-        )
-        return {name for (name,) in found}
+    def _create_or_widen(self, tables: list[dict[str, Any]]) -> set[str]:
+        """Create the tables, or add the columns that a newer release brought; then the same for their views.
 
-    def _create_or_widen(self, table: dict[str, Any]) -> None:
-        """Create the table, or add the columns that a newer release brought; then the same for its view."""
-        stored = f"{self.history}.{identifier(table['name'])}"
-        view = f"{self.views}.{identifier(table['name'])}"
-        if new := self._lacking(self.history_name, table):
-            self._run(f"CREATE TABLE IF NOT EXISTS {stored} ()")
-            for column in new:
-                kind = TYPES.get(column["type"], column["type"])
-                self._run(f"ALTER TABLE {stored} ADD COLUMN {identifier(column['name'])} {kind}")
-            self._describe("TABLE", stored, table, new)
-        if new := self._lacking(self.views_name, table):
-            # The view names no version, so that a promotion changes a row and never waits for a reader.
-            current = f"SELECT version FROM {self.history}.versions WHERE is_current"
-            self._run(f"CREATE OR REPLACE VIEW {view} AS SELECT * FROM {stored} WHERE version = ({current})")
-            self._describe("VIEW", view, table, new)
+        Gives the tables that need the rows of all versions: those that are new or were dropped, and those of the star
+        that gained a column, which it has for old versions too.
+        """
+        present = self._columns_in(self.history_name)
+        afresh = set()
+        for table in tables:
+            name, stored = table["name"], f"{self.history}.{identifier(table['name'])}"
+            if new := _lacking(table, present):
+                additions = (f"ADD {identifier(each['name'])} {TYPES.get(each['type'], each['type'])}" for each in new)
+                self._run(f"CREATE TABLE IF NOT EXISTS {stored} (); ALTER TABLE {stored} {', '.join(additions)}")
+                self._describe("TABLE", stored, table, new)
+                if name in STAR or len(new) == len(table["columns"]):
+                    afresh.add(name)
+        present = self._columns_in(self.views_name)
+        # A view names no version, so that a promotion changes a row and never waits for a reader.
+        current = f"(SELECT version FROM {self.history}.versions WHERE is_current)"
+        for table in tables:
+            if new := _lacking(table, present):
+                name = identifier(table["name"])
+                rows = f"SELECT * FROM {self.history}.{name} WHERE {of_version(table['name'], self.history, current)}"
+                self._run(f"CREATE OR REPLACE VIEW {self.views}.{name} AS {rows}")
+                self._describe("VIEW", f"{self.views}.{name}", table, new)
+        return afresh
 
-    def _lacking(self, schema: str, table: dict[str, Any]) -> list[dict[str, Any]]:
-        present = self._columns_of(schema, table)
-        return [column for column in table["columns"] if column["name"] not in present]
+    def _columns_in(self, schema: str) -> set[tuple[str, str]]:
+        """Each table's or view's name, with each of its columns."""
+        query = "SELECT table_name, column_name FROM information_schema.columns WHERE table_schema = %s"
+        return set(self.server.execute(query, [schema]))
+
+    def _index(self, tables: list[dict[str, Any]]) -> None:
+        """With an index on `version`, neither a view nor a new version has to read the whole history."""
+        query = "SELECT tablename FROM pg_indexes WHERE schemaname = %s AND indexdef LIKE '%%(version)'"
+        indexed = {name for (name,) in self.server.execute(query, [self.history_name])}
+        for name in sorted({table["name"] for table in tables} - REPLACED - indexed):
+            self._run(f"CREATE INDEX ON {self.history}.{identifier(name)} (version)")
 
     def _describe(self, kind: str, name: str, table: dict[str, Any], columns: list[dict[str, Any]]) -> None:
-        self._comment(f"{kind} {name}", table["comment"])
-        for column in columns:
-            self._comment(f"COLUMN {name}.{identifier(column['name'])}", column["comment"])
+        comments = {f"{kind} {name}": table["comment"]}
+        comments |= {f"COLUMN {name}.{identifier(column['name'])}": column["comment"] for column in columns}
+        self._run("; ".join(f"COMMENT ON {target} IS {self._quoted(text)}" for target, text in comments.items()))
 
-    def _copy(self, table: dict[str, Any], versions: list[int]) -> None:
+    def _copy(self, table: dict[str, Any], condition: str) -> None:
+        """Replace the rows that meet the condition. If only `versions` was dropped, the others still have theirs."""
         name = identifier(table["name"])
         columns = ", ".join(identifier(column["name"]) for column in table["columns"])
-        if not versions:
+        self._run(f"DELETE FROM {self.history}.{name} WHERE {condition}")
+        if not table["has_rows"]:
             return
-        # If only the table `versions` was dropped, the others still have their rows.
-        self._run(f"DELETE FROM {self.history}.{name} WHERE version IN ({', '.join(map(str, versions))})")
-        rows = self.local.execute(f"SELECT {columns} FROM history.{name} WHERE version IN ?", [versions])
-        with self.server.cursor().copy(f"COPY {self.history}.{name} ({columns}) FROM STDIN".encode()) as copy:
-            for row in rows.fetchall():
-                copy.write_row([self._storable(value) if isinstance(value, str) else value for value in row])
+        # Every value is in quotes, which tells an empty text from NULL.
+        file = self.scratch / "rows.csv"
+        rows = f"SELECT {columns} FROM history.{name} WHERE {condition}"
+        self.local.execute(f"COPY ({rows}) TO {literal(file)} (FORMAT csv, HEADER false, FORCE_QUOTE *)")
+        receiving = f"COPY {self.history}.{name} ({columns}) FROM STDIN (FORMAT csv)"
+        with file.open(encoding="utf-8", newline="") as text, self.server.cursor().copy(receiving.encode()) as copy:
+            while part := text.read(CHARACTERS_AT_ONCE):
+                copy.write(self._storable(part))
 
-    def _comment(self, target: str, text: str | None) -> None:
+    def _quoted(self, text: str | None) -> str:
         from psycopg import sql
 
-        self._run(f"COMMENT ON {target} IS {sql.quote(text and self._storable(text), self.server)}")
+        return sql.quote(text and self._storable(text), self.server)
 
     def _storable(self, text: str) -> str:
         r"""A character that the database cannot hold is written as its code, such as \u03b2. None holds a NUL."""
@@ -183,3 +216,11 @@ class _Mirror:
 
     def _run(self, statement: str) -> "psycopg.Cursor[Any]":
         return self.server.execute(statement.encode())
+
+
+def _lacking(table: dict[str, Any], present: set[tuple[str, str]]) -> list[dict[str, Any]]:
+    return [column for column in table["columns"] if (table["name"], column["name"]) not in present]
+
+
+def _among(versions: list[int]) -> str:
+    return f"version IN ({', '.join(map(str, versions))})"

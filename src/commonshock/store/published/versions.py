@@ -2,7 +2,7 @@
 
 import getpass
 import glob
-import hashlib
+import json
 import re
 import shutil
 from collections.abc import Callable, Sequence
@@ -10,9 +10,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import to_json
+
 from commonshock.errors import CommonshockError, ConfigError
-from commonshock.store.database import for_files, insert, literal, named_rows
-from commonshock.store.files import flush, swap_in, write_whole
+from commonshock.store.database import for_files, literal, named_rows
+from commonshock.store.files import flush_all, sha256_of, swap_in, write_whole
 from commonshock.store.published.manifest import Manifest, Pointer, Promotion
 from commonshock.store.tables import TABLES, Version
 from commonshock.store.tables.rows import Row
@@ -45,8 +47,9 @@ class Published:
         return [*committed, self.draft] if self.draft else committed
 
     def manifest(self, version: int) -> Manifest:
-        known = self.versions()
-        if version not in known:
+        is_committed = version <= self.pointer().latest and self.folder(version).exists()
+        if not (is_committed or version == self.draft):
+            known = self.versions()
             have = f"the versions are {known[0]} to {known[-1]}" if known else "nothing is published yet"
             raise ConfigError(f"There is no version {version} in {self.root}: {have}.")
         return Manifest.read(self.folder(version) / MANIFEST)
@@ -83,7 +86,7 @@ class Published:
         """Refuse a version whose tables no longer have the hashes in its manifest."""
         for table, expected in self.manifest(version).tables.items():
             path = self.folder(version) / f"{table}.parquet"
-            if not path.exists() or _sha256(path) != expected:
+            if not path.exists() or sha256_of(path) != expected:
                 raise CommonshockError(f"{path} is not as it was published.\nRestore it from a backup.")
 
     def add(self, manifest: Manifest, rows: Sequence[Row], report: Callable[["Published", int], str]) -> Manifest:
@@ -95,12 +98,11 @@ class Published:
         try:
             _write_tables(draft, manifest, rows)
             # `current/` gets its own `versions` file, since is_current changes on promotion.
-            hashes = {name: _sha256(draft / f"{name}.parquet") for name in TABLES if name != Version.table}
+            hashes = {name: sha256_of(draft / f"{name}.parquet") for name in TABLES if name != Version.table}
             manifest = manifest.model_copy(update={"tables": hashes})
             (draft / MANIFEST).write_bytes(manifest.encoded())
             (draft / REPORT).write_bytes(report(with_draft, manifest.version).encode())
-            for path in draft.iterdir():
-                flush(path)
+            flush_all(draft.iterdir())
             swap_in(draft, self.folder(manifest.version))
         finally:
             shutil.rmtree(draft, ignore_errors=True)
@@ -155,10 +157,14 @@ def _write_tables(folder: Path, manifest: Manifest, rows: Sequence[Row]) -> None
 
 def write_table(path: Path, table: type[Row], version: int, rows: Sequence[Row]) -> None:
     """As a Parquet file, with the version as its first column."""
+    # DuckDB takes one JSON text in half the time that it takes the same values as Python objects.
+    structure = json.dumps([{column.name: column.sql_type for column in table.columns()[1:]}])
+    content = (
+        f"SELECT $version::BIGINT AS version, unnest(from_json_strict($rows, {literal(structure)}), max_depth := 2)"
+    )
     with for_files() as connection:
-        connection.execute(f"CREATE TEMP TABLE content ({table.ddl()})")
-        insert(connection, "content", ((version, *row.model_dump().values()) for row in rows))
-        connection.execute(f"COPY content TO {literal(path)} (FORMAT parquet)")
+        values = {"version": version, "rows": to_json(rows).decode()}
+        connection.execute(f"COPY ({content}) TO {literal(path)} (FORMAT parquet)", values)
 
 
 def parquet(paths: Sequence[Path]) -> str:
@@ -170,7 +176,3 @@ def parquet(paths: Sequence[Path]) -> str:
 def _promoted(pointer: Pointer, version: int, by: str, note: str | None) -> Pointer:
     promotion = Promotion(version=version, previous=pointer.version, at=utc_now(), by=by, note=note)
     return pointer.model_copy(update={"version": version, "promotions": (*pointer.promotions, promotion)})
-
-
-def _sha256(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()

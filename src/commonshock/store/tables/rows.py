@@ -29,7 +29,7 @@ class Column:
 class Row(BaseModel):
     """A row of the table that a subclass names. Docstrings under the fields are the column comments."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, ser_json_inf_nan="constants")
     table: ClassVar[str]
 
     @classmethod
