@@ -63,5 +63,5 @@ $(BIN)/uv:
 	@touch $@
 
 .venv/development: $(BIN)/uv $(LAYOUT)
-	$(INSTALL) --editable '.[dev,dask,postgres]'
+	$(INSTALL) --editable '.[dev,dask,docs,postgres]'
 	@touch $@ .venv/runtime
