@@ -10,7 +10,7 @@ PYTEST = $(BIN)/pytest --numprocesses $(WORKERS) --dist loadgroup --no-loadscope
 # The subjects whose tests need no run of the pipeline, and one file of whole runs.
 QUICK := tests/end_to_end/test_results.py tests/model tests/sources tests/findings tests/test_layout.py
 
-.PHONY: demo quick test test-all lint docs bench wheel-check pins install
+.PHONY: demo quick test test-all lint docs tutorial site bench wheel-check pins install
 
 demo: .venv/runtime
 	$(BIN)/commonshock demo demo
@@ -33,6 +33,12 @@ lint: .venv/development
 
 docs: .venv/development
 	$(BIN)/python docs/generate.py
+
+tutorial: .venv/development
+	$(BIN)/python docs/refresh.py
+
+site: .venv/development
+	$(BIN)/sphinx-build --quiet --fail-on-warning --nitpicky --fresh-env --conf-dir docs --doctree-dir build/doctrees . site
 
 # With DATA set to a folder of the public files, it also measures the calibration and the forecast on them.
 bench: .venv/development

@@ -2,7 +2,7 @@
 
 python benchmarks/calibration.py [FOLDER] [--only lines|coverage|growth|time]
 
-FOLDER holds the public files that calibration_lines.py names. docs/calibration.md says where they come from.
+FOLDER holds the public files that calibration_lines.py names. docs/validation.md says where they come from.
 The exit status is 1 if a target is missed.
 """
 

@@ -2,7 +2,7 @@
 
 python benchmarks/catastrophes.py [FOLDER]
 
-FOLDER holds the public files; without it, only the synthetic table is run. docs/catastrophes.md has the figures.
+FOLDER holds the public files; without it, only the synthetic table is run. docs/validation.md has the figures.
 """
 
 import argparse

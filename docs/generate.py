@@ -4,7 +4,9 @@ import argparse
 import inspect
 import json
 import re
+import textwrap
 from dataclasses import fields
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import Literal, get_args, get_origin
@@ -53,10 +55,10 @@ def keys(section):
 
 def configuration():
     parts = [
-        "# Configuration",
+        "# Configuration keys",
         "`commonshock.toml` is the one file that a workspace needs. What it states is used as it stands, and the rest "
         "is fitted\nor detected. An unknown key is an error. Column and line names match without regard to case or "
-        "spacing. There is an\nexample in [First run](first-run.md).",
+        "spacing. There is an\nexample in the [tutorial](tutorial.md).",
     ]
     headings = {
         "line": "[line.NAME]",
@@ -91,7 +93,7 @@ def configuration():
         "## Families",
         'Give a name alone, as in `severity = "lognormal"`, to have its parameters fitted; or a table with `family` '
         "and all of\nthem. A negative binomial may state its `dispersion` alone. `severity` also takes the recipes in "
-        "[Calibration](calibration.md).",
+        "[Calibration](calibration.md#severity).",
         table(("Key", "Family", "Parameters"), families),
     ]
 
@@ -128,20 +130,87 @@ def findings():
         table(("Rank", "Meaning"), [(rank.name.lower(), meaning) for rank, meaning in RANK_MEANINGS.items()]),
     ]
     for subject in SUBJECTS:
-        rows = [finding_row(declared) for declared in declared_in(subject)]
-        headers = ("Code", "Level, rank", "Meaning", "Message and remedy")
-        parts += [f"## {subject.__doc__.rstrip('.')}", table(headers, rows)]
+        parts.append(f"## {subject.__doc__.rstrip('.')}")
+        for declared in declared_in(subject):
+            parts += finding_entry(declared)
     return parts
 
 
-def finding_row(declared):
+def finding_entry(declared):
     cases = cases_of(declared)
     levels = " or ".join(dict.fromkeys(case.level for case in cases))
     wordings = dict.fromkeys(case.wording for case in cases)
     remedies = dict.fromkeys(f"**{case.remedy}**" for case in cases if case.remedy)
-    text = " ".join(["<br>".join(wordings), "<br>".join(remedies)])
-    with_brackets = re.sub(r"{([\w.]+)[^}]*}", lambda field: f"‹{re.sub('[_.]', ' ', field[1])}›", text)
-    return f"`{declared.code}`", f"{levels}, {declared.rank.name.lower()}", inspect.getdoc(declared), with_brackets
+    message = "\n>\n".join(f"> {' '.join(text.split())}" for text in (*wordings, *remedies))
+    with_brackets = re.sub(r"{([\w.]+)[^}]*}", lambda field: f"‹{re.sub('[_.]', ' ', field[1])}›", message)
+    standing = f"*{levels.capitalize()}; rank: {declared.rank.name.lower()}.*"
+    return f"### `{declared.code}`", f"{standing} {inspect.getdoc(declared)}", with_brackets
+
+
+def library_reference():
+    parts = [
+        "# Library reference",
+        "These are the names that later releases [keep](compatibility.md#library). [Use it from Python](library.md) "
+        "is the guide.\nThe tests run every example.",
+    ]
+    for module in map(import_module, LIBRARY):
+        parts.append(f"## `{module.__name__}`")
+        for name in module.__all__:
+            public = getattr(module, name)
+            if not inspect.ismodule(public):
+                parts += [f"### `{name}`", *library_entry(name, public)]
+    return parts
+
+
+def library_entry(name, public):
+    is_exception = inspect.isclass(public) and issubclass(public, Exception)
+    if not is_exception:
+        yield f"`{name}{call_signature(public)}`"
+    yield from docstring_as_markdown(inspect.getdoc(public))
+    if inspect.isclass(public) and not is_exception and (members := list(described_members(public))):
+        yield "**Methods and properties**"
+        yield "\n".join(members)
+
+
+def call_signature(function):
+    """Without `self`, and without the annotations, which NumPy's types make unreadable."""
+    arguments = inspect.signature(function).parameters.values()
+    return inspect.Signature([each.replace(annotation=each.empty) for each in arguments if each.name != "self"])
+
+
+def described_members(public_class):
+    for name, member in inspect.getmembers(public_class):
+        is_method = inspect.isfunction(member) or inspect.ismethod(member)
+        is_property = isinstance(member, property | cached_property)
+        if not name.startswith("_") and (is_method or is_property) and (text := inspect.getdoc(member)):
+            summary = " ".join(text.split("\n\n")[0].split())
+            yield f"- `{name}{call_signature(member) if is_method else ''}`: {escaped(summary)}"
+
+
+def docstring_as_markdown(docstring):
+    """The paragraphs of a docstring in Google's style: prose, named sections, indented formulas and examples."""
+    in_example = False
+    for paragraph in docstring.split("\n\n"):
+        title, _, rest = paragraph.partition(":\n")
+        if title in ("Args", "Raises", "Returns", "Example"):
+            yield f"**{'Arguments' if title == 'Args' else title}**"
+            in_example = title == "Example"
+            paragraph = rest
+        text = textwrap.dedent(paragraph)
+        if title in ("Args", "Raises"):
+            entries = (" ".join(entry.split()).partition(": ") for entry in re.split(r"\n(?=\S)", text))
+            yield "\n".join(f"- `{name}`: {escaped(meaning)}" for name, _, meaning in entries)
+        elif text.startswith(">>>"):
+            yield f"```pycon\n{text}\n```"
+        elif text != paragraph and title != "Returns" and not in_example:
+            yield f"```text\n{text}\n```"
+        else:
+            yield escaped(text)
+
+
+def escaped(text):
+    """So that the star of p* starts no italics, and E[X](1 + b) is no link."""
+    return text.replace("p*", "p\\*").replace("](", "]\\(")
 
 
 def compatibility():
@@ -152,7 +221,7 @@ def compatibility():
     ]
     library = [(f"`{module}`", ", ".join(f"`{name}`" for name in import_module(module).__all__)) for module in LIBRARY]
     return [
-        "# Compatibility",
+        "# Commands and compatibility",
         "A program written against one release keeps working in every later one, and a workspace stored by one release "
         "opens whole\nin every later one. Correcting a wrong result is no break. The promise covers what is listed "
         "here, and nothing else.",
@@ -172,14 +241,15 @@ def compatibility():
         "configuration, and 130\nif interrupted.",
         table(("Command", "Does"), usages),
         "## Library",
-        "[The library](library.md) shows their use. Whatever else can be imported is internal.",
+        "The [library reference](library-reference.md) describes them. Whatever else can be imported is internal.",
         table(("Module", "Names"), library),
     ]
 
 
 def pages():
-    for page in (configuration, tables, findings, compatibility):
-        yield Path(__file__).with_name(f"{page.__name__}.md"), "\n\n".join([NOTICE, *page()]) + "\n"
+    for page in (configuration, tables, findings, library_reference, compatibility):
+        name = page.__name__.replace("_", "-")
+        yield Path(__file__).with_name(f"{name}.md"), "\n\n".join([NOTICE, *page()]) + "\n"
 
 
 if __name__ == "__main__":

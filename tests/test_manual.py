@@ -3,10 +3,13 @@
 import re
 import runpy
 import shlex
+import subprocess
+import sys
 import tomllib
 
 import pytest
 from support.public_data import ROOT
+from support.serving import browser_page
 from support.workspaces import SOURCE, claims
 
 from commonshock import cli
@@ -25,10 +28,38 @@ def test_the_reference_pages_are_up_to_date():
         assert path.read_text(encoding="utf-8") == text, "run `make docs`"
 
 
+def anchors(page):
+    """Those that GitHub and the site give to the page's headings."""
+    prose = re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)
+    headings = re.findall(r"^#+ (.+)$", prose, re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    broken = []
+    for path, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{path}#{anchor}")
+    assert broken == []
+
+
+@pytest.mark.slow
+def test_the_site_searches_from_local_files_and_loads_nothing_else(tmp_path):
+    site = tmp_path / "site"
+    build = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", "--conf-dir", "docs", ".", site]
+    subprocess.run(build, cwd=ROOT, check=True)
+    requested = []
+    with browser_page() as page:
+        page.route("file://**", lambda route: route.continue_())
+        page.on("request", lambda request: requested.append(request.url))
+        page.goto((site / "index.html").as_uri())
+        page.get_by_placeholder("Search").fill("reinstatement")
+        page.keyboard.press("Enter")
+        page.locator("#search-results").get_by_role("link", name="Price a treaty").first.click()
+        assert page.get_by_role("heading", level=1).inner_text().startswith("Price a treaty")
+    assert [url for url in requested if not url.startswith(site.as_uri())] == []
 
 
 def test_every_configuration_in_the_manual_and_the_examples_is_valid():

@@ -48,7 +48,10 @@ class LineBehindBook(Finding, code="line_behind_book", level="warning", rank=Ran
 
 
 class ImplausiblePricedExposure(Finding, code="implausible_priced_exposure", level="warning", rank=Rank.BASIS):
-    """`priced_exposure` seems to be in another unit than the exposures."""
+    """`priced_exposure` seems to be in another unit than the exposures.
+
+    It is under a tenth of the last year's exposure, or over ten times that.
+    """
 
     multiple: float
     year: int
@@ -57,7 +60,11 @@ class ImplausiblePricedExposure(Finding, code="implausible_priced_exposure", lev
 
 
 class ThinYears(Finding, code="thin_years", level="warning"):
-    """Years of little exposure make the plain averages noisy."""
+    """Years of little exposure make the plain averages noisy.
+
+    Burning costs and observed means and CVs give every year the same weight. It is raised where that doubles the
+    variance of a mean.
+    """
 
     years: tuple[int, ...]
     wording = (
@@ -87,13 +94,19 @@ class _Trend(Finding):
 
 
 class CountTrend(_Trend, code="count_trend", level="warning", rank=Rank.FIT):
-    """The counts rise or fall steadily, after any exposure."""
+    """The counts rise or fall steadily, after any exposure.
+
+    The slope is significant at 1%, and comes to over 10% across the years. Four years or fewer seldom show one.
+    """
 
     wording = "Counts change by {growth:+.1%} a year, which reads as c."
 
 
 class SizeTrend(_Trend, code="size_trend", level="warning", rank=Rank.FIT):
-    """The claims' sizes rise or fall steadily, after any index."""
+    """The claims' sizes rise or fall steadily, after any index.
+
+    The test is that of `count_trend`.
+    """
 
     wording = "Claim sizes change by {growth:+.1%} a year, which reads as b."
 
@@ -110,7 +123,11 @@ class IndexUnderstated(Finding, code="index_understated", level="warning"):
 
 
 class ImmatureYears(Finding, code="immature_years", level="warning", rank=Rank.FIT):
-    """The latest year has not reached its ultimate."""
+    """The latest year has not reached its ultimate.
+
+    Its count or its typical claim is over 10% short, significantly at 1%. Or the stored extracts show that it will
+    still move by over 5%, and no `development` is given.
+    """
 
     year: int
 
@@ -141,7 +158,12 @@ class LooksImmatureThoughDeveloped(LooksImmature):
 
 
 class ImplausibleDevelopment(Finding, code="implausible_development", level="warning", rank=Rank.BASIS):
-    """A development factor, or its effect on the latest year, can hardly be right."""
+    """A development factor, or its effect on the latest year, can hardly be right.
+
+    Any of these raises it. A factor is below 0.5, or above 5 for counts or 10 for totals. A year that is five or more
+    before the last has a factor above 1.2 for counts or 2 for totals. Or the factor lifts the last year over 10% above
+    the others, significantly at 1%.
+    """
 
     year: int
 
@@ -164,7 +186,12 @@ class DevelopedTooFar(ImplausibleDevelopment):
 
 
 class StaleDevelopment(Finding, code="stale_development", level="warning", rank=Rank.BASIS):
-    """Factors by year were made for an earlier valuation than the extracts have."""
+    """Factors by year were made for an earlier valuation than the extracts have.
+
+    With `valued_at`, any other valuation raises it. Without that key, it is raised if the factors have run off by less
+    than a tenth since a version with an earlier valuation; or, where no version had higher ones, if the latest year has
+    moved by over 5% since its end.
+    """
 
     doubt: str
     """As in "were stated for 2024-12-31"."""
@@ -177,7 +204,10 @@ class StaleDevelopment(Finding, code="stale_development", level="warning", rank=
 
 
 class DevelopmentUnseen(Finding, code="development_unseen", level="warning", rank=Rank.BASIS):
-    """The chain ladder ends at an age where claims still grow."""
+    """The chain ladder ends at an age where claims still grow.
+
+    The oldest year of age in the triangle still grew by over 5%, so a tail is missing.
+    """
 
     growth: float
     wording = (
@@ -196,7 +226,16 @@ class ValuationAssumed(Finding, code="valuation_assumed", level="warning"):
 
 
 class UnlikeRecentYears(Finding, code="unlike_recent_years", level="warning", rank=Rank.BASIS):
-    """The expected count or loss is far from the line's recent years, and nothing that is stated explains it."""
+    """The expected count or loss is far from the line's recent years, and nothing that is stated explains it.
+
+    This is the last guard against a wrong adjustment. Each line in the book is set beside its last three years, or half
+    of its years if it has fewer than six. Those start from the figures as read, and take only the factors in
+    `adjustments`. It is raised by a gap of over 25% that has a chance below 0.1%, or by a fourfold one that the claims'
+    own chance cannot give.
+
+    The test does not use c or b, which a fault would inflate. It takes the years' swings from the steps between
+    neighbours, so a small gap on a volatile line goes unseen.
+    """
 
     direction: str
     """Either "more" or "less"."""

@@ -39,7 +39,10 @@ class ContagionNotSignificant(Finding, code="contagion_not_significant", level="
 
 
 class DecisiveClaim(Finding, code="decisive_claim", level="warning", rank=Rank.FRAGILE):
-    """Without the largest claim, c or b would be far lower or higher."""
+    """Without the largest claim, c or b would be far lower or higher.
+
+    The test is that of `decisive_year`.
+    """
 
     moves: tuple[str, ...]
     """As in "b goes from 0.3 to 0"."""
@@ -48,7 +51,10 @@ class DecisiveClaim(Finding, code="decisive_claim", level="warning", rank=Rank.F
 
 
 class DecisiveYear(Finding, code="decisive_year", level="warning", rank=Rank.FRAGILE):
-    """Without one year, c or b would be far lower or higher."""
+    """Without one year, c or b would be far lower or higher.
+
+    Leaving the year out halves or doubles it. The change must also exceed 0.0025, and a quarter of c + b + 1/λ.
+    """
 
     years: tuple[int, ...]
     moves: tuple[str, ...]
@@ -78,7 +84,10 @@ class OnlyLatestYearsTested(BacktestIncomplete):
 
 
 class SimplerModelBetter(Finding, code="simpler_model_better", level="warning", rank=Rank.FIT):
-    """A model with fewer shocks scores clearly better on years left out."""
+    """A model with fewer shocks scores clearly better on years left out.
+
+    A model without b wins the backtest by over 5%.
+    """
 
     model: str
     score: float

@@ -158,7 +158,12 @@ _HEAP = "{claims:,} claims are exactly {amount:,.10g}, with {claims_above:,} abo
 
 
 class HeapHeld(Finding, code="heap_held", level="info"):
-    """Many claims at one high amount are taken as a policy limit."""
+    """Many claims at one high amount are taken as a policy limit.
+
+    An amount under the `limit` is a heap if, after any adjustments, three things hold. At most a fifth of all claims
+    are larger. It has a third or more of the claims that reach it. And it has five times the mean count of the five
+    amounts below it, or ten times where most smaller claims tie with another.
+    """
 
     amount: float
     claims: int

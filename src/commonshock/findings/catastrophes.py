@@ -4,7 +4,10 @@ from commonshock.findings.declaration import Finding, Rank
 
 
 class EventsNoticed(Finding, code="events_noticed", level="warning", rank=Rank.FRAGILE):
-    """A few days hold far more claims than chance allows, or a column names events, and they are not treated."""
+    """A few days hold far more claims than chance allows, or a column names events, and they are not treated.
+
+    The events hold 5% or more of the line's loss.
+    """
 
     events: int
     share: float
@@ -50,7 +53,10 @@ class NoEvents(Finding, code="no_events", level="warning"):
 
 
 class EventLossMissing(Finding, code="event_loss_missing", level="warning", rank=Rank.MISSING):
-    """Events are removed from a line, and no catastrophe line takes their place."""
+    """Events are removed from a line, and no catastrophe line takes their place.
+
+    It is raised unless the book's event tables put back a fifth of the loss that was removed.
+    """
 
     loss_a_year: float
     modelled_loss: float

@@ -69,7 +69,11 @@ class MovementsDisagree(Finding, code="movements_disagree", level="warning"):
 
 
 class ExtractsOverlap(Finding, code="extracts_overlap", level="warning"):
-    """Extracts cover the same days, and have no ids by which to match their rows."""
+    """Extracts cover the same days, and have no ids by which to match their rows.
+
+    The run is refused if at least 3 rows, and 30% of those in the overlap, are identical to earlier ones.
+    `allow_repeats = true` lets them count as separate claims.
+    """
 
     files: tuple[str, ...]
     wording = "{files:list} overlap earlier extracts in time, with rows that no id can match, so some may count twice."
@@ -80,7 +84,14 @@ class ExtractsOverlap(Finding, code="extracts_overlap", level="warning"):
 
 
 class ClaimsRepeated(Finding, code="claims_repeated", level="warning", rank=Rank.DATA):
-    """Two files seem to hold the same claims, and both count."""
+    """Two files seem to hold the same claims, and both count.
+
+    Claims with one line, date and amount, under other ids or in other sources, raise it from 3 different amounts and
+    30% of the claims on the days that both files have. From 20 and 60%, the run is refused.
+
+    Ids with one line and date always raise it, if they are in other sources or are spelt otherwise: `00123` and `123`,
+    `1001.0`, or another letter case. `allow_repeats = true` turns both checks off.
+    """
 
     file: str
     other_file: str
@@ -114,7 +125,11 @@ class ClaimsInTwoSources(ClaimsRepeated):
 
 
 class MovementsRepeated(Finding, code="movements_repeated", level="warning", rank=Rank.DATA):
-    """Two files of one date move the same claims, and both count."""
+    """Two files of one date move the same claims, and both count.
+
+    They share 60% of the smaller file's claims. The run is refused if the files are dated, and 20 claims and 60% move
+    by amounts within 10% of each other. `allow_repeats = true` turns the check off.
+    """
 
     file: str
     other_file: str
@@ -173,7 +188,10 @@ class RenameUnmatched(ValueUnmatched):
 
 
 class AmountsMissing(Finding, code="amounts_missing", level="warning", rank=Rank.MISSING):
-    """A large share of a file's claims have no amount, and are left out."""
+    """A large share of a file's claims have no amount, and are left out.
+
+    Over a tenth of the amounts are blank. `check` then does not say that the checks pass.
+    """
 
     file: str
     rows: int

@@ -75,7 +75,15 @@ class DuplicateFileOfOtherDate(DuplicateFile, level="warning"):
 
 
 class Correction(Finding, code="correction", level="info"):
-    """A file replaces an earlier one of its name."""
+    """A file replaces an earlier one of its name.
+
+    A dated file does so if it has the same date. A file without a date does so if it repeats 80% or more of the old
+    rows and has no loss in a later quarter. If it does reach a later quarter, it is the next extract where ids or
+    `snapshot` match the rows, and otherwise a fuller export that replaces the old.
+
+    Rows count as repeated by id where there is one, and else by date and line. Movements and bare years must also have
+    the same amount. Dated names avoid all of this guesswork.
+    """
 
     file: str
     evidence: str
@@ -83,7 +91,11 @@ class Correction(Finding, code="correction", level="info"):
 
 
 class ReusedName(Finding, code="reused_name", level="info"):
-    """A file follows an earlier one of its name, and both count."""
+    """A file follows an earlier one of its name, and both count.
+
+    It has a new date in its `as_of` column, or has no date and repeats under 80% of the old rows. See `correction` for
+    the other cases.
+    """
 
     file: str
     evidence: str
@@ -112,7 +124,11 @@ class ClaimsOfSameDate(SameDate):
 
 
 class UndatedOutranks(Finding, code="undated_outranks", level="warning", rank=Rank.DATA):
-    """A file without a date stands over a dated one that looks newer."""
+    """A file without a date stands over a dated one that looks newer.
+
+    The dated file has later losses. The run is refused if that file is a snapshot that arrived afterwards, with 10 or
+    more losses in later quarters.
+    """
 
     file: str
     as_of: date
@@ -160,7 +176,19 @@ class CurrencyNotTheStudys(CurrenciesDiffer):
 
 
 class TotalsExcluded(Finding, code="totals_excluded", level="info"):
-    """Rows that are sums of other rows are no claims, and are left out."""
+    """Rows that are sums of other rows are no claims, and are left out.
+
+    Rows that look odd lack a date or a line, have an id that is blank or unlike the others, or say `Total`. They are
+    subtotals if most of their kind are the sum of their block (above or below), year, line or table. Other rows with
+    their label then go too.
+
+    Rows that look like claims are subtotals if two or more of them part at least half of the table into blocks, and
+    their sums agree, but for rounding, to more digits than chance would give. One such row that is the sum of its year,
+    or of a table of under ten rows, stays, with a warning.
+
+    Past its first 20,000 rows, a table is searched only if those have a subtotal, or some amount is over half their
+    sum. Subtotals of only some of the columns in `amount` and `less` are not found.
+    """
 
     file: str
     rows: int

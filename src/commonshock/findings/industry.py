@@ -4,7 +4,11 @@ from commonshock.findings.declaration import Finding, Rank
 
 
 class IndustryPaidFalls(Finding, code="industry_paid_falls", level="error"):
-    """The triangles do not look cumulative."""
+    """The triangles do not look cumulative.
+
+    The industry's payments fall by over 10% from one age to the next. The amounts are probably incremental, or 0 stands
+    for a blank.
+    """
 
     fall: float
     lag: float
@@ -13,7 +17,10 @@ class IndustryPaidFalls(Finding, code="industry_paid_falls", level="error"):
 
 
 class IndustryTriangleHoles(Finding, code="industry_triangle_holes", level="warning"):
-    """Some cells of the triangles are missing."""
+    """Some cells of the triangles are missing.
+
+    A hole is a cell that is absent, or whose loss is blank. The development factors pass over it.
+    """
 
     holes: int
     with_holes: int
@@ -56,7 +63,12 @@ class IndustryPremiumVaries(Finding, code="industry_premium_varies", level="warn
 
 
 class IndustryInsurersLeftOut(Finding, code="industry_insurers_left_out", level="info"):
-    """Some insurers have no usable loss ratios."""
+    """Some insurers have no usable loss ratios.
+
+    An insurer is left out of a line if in any year it lacks the latest valuation (`incomplete`), has no positive
+    premium (`no_premium`), has less than `minimum_premium` (`small_premium`) or has paid less than nothing
+    (`negative_paid`); or if it has paid nothing at all (`no_losses`). `industry_left_out` counts them.
+    """
 
     left_out: int
     insurers: int
@@ -65,7 +77,10 @@ class IndustryInsurersLeftOut(Finding, code="industry_insurers_left_out", level=
 
 
 class IndustryNotEstimated(Finding, code="industry_not_estimated", level="warning"):
-    """A line has no estimate at some degree of the year effect."""
+    """A line has no estimate at some degree of the year effect.
+
+    An estimate needs three insurers, and three more years than the degree.
+    """
 
     degrees: tuple[int, ...]
     reason: str

@@ -14,7 +14,10 @@ class SimulationDisagrees(Finding, code="simulation_disagrees", level="error"):
 
 
 class LayerMeanOff(Finding, code="layer_mean_off", level="warning", rank=Rank.FRAGILE):
-    """The model's mean loss in a layer is over 25% from the observed one, and that is not chance."""
+    """The model's mean loss in a layer is over 25% from the observed one, and that is not chance.
+
+    The model gives so large a gap a chance below 1%.
+    """
 
     layer: int
     model_mean: float

@@ -19,7 +19,12 @@ class Period(NamedTuple):
 
 
 class PartYear(Finding, code="part_year", level="info"):
-    """A year that the data covers only in part is left out."""
+    """A year that the data covers only in part is left out.
+
+    A line also loses its own first or last year where only other lines cover that year whole, and the line's gap is
+    clear: over four weeks, half as long again as any between its claims, and long enough for 9.2 days with claims. A
+    gap that is only unusual, or lies in a stated year, gives `quiet_year_start` or `quiet_year_end` instead.
+    """
 
 
 class YearCutShort(PartYear):
@@ -37,7 +42,11 @@ class YearsNotOver(PartYear):
 
 
 class AbsentYears(Finding, code="absent_years", level="warning"):
-    """Empty years before the line opened, or after it closed, are left out."""
+    """Empty years before the line opened, or after it closed, are left out.
+
+    At least 4.6 claims were expected in them. To count them as zero, state `first_year` or `last_year` in the line's
+    own table.
+    """
 
     years: Period
     claims_a_year: float
@@ -56,7 +65,11 @@ class EmptyYears(Finding, code="empty_years", level="warning", rank=Rank.DATA):
 
 
 class GapInClaims(Finding, code="gap_in_claims", level="warning", rank=Rank.DATA):
-    """A stretch without claims looks like a missing extract."""
+    """A stretch without claims looks like a missing extract.
+
+    It exceeds four weeks, and is long enough for 14 days with claims. So a missing quarter shows from about 100 claims
+    a year in the line or its source. Claims that pause for four weeks in most years are not judged.
+    """
 
     gaps: tuple[Period, ...]
     wording = "No claims from {periods}, where other years have many."
@@ -135,7 +148,12 @@ class LineWithoutClaims(Finding, code="line_without_claims", level="warning"):
 
 
 class LineStopped(Finding, code="line_stopped", level="warning", rank=Rank.MISSING):
-    """The line's claims have clearly stopped, so it is not in the book."""
+    """The line's claims have clearly stopped, so it is not in the book.
+
+    Its sources go on, and its silence has a chance below 0.1% and is longer than any before. That takes twelve months
+    for a line of 30 claims a year, and otherwise two or more. A source that merely ends says nothing, unless it has
+    `quarterly = false`. A line stays in the book if its count or `priced_exposure` is stated, or its exposure goes on.
+    """
 
     last_claim: date
     wording = (
@@ -147,7 +165,10 @@ class LineStopped(Finding, code="line_stopped", level="warning", rank=Rank.MISSI
 
 
 class LineMayHaveStopped(Finding, code="line_may_have_stopped", level="warning", rank=Rank.BASIS):
-    """The line has been silent for months, and is still in the book."""
+    """The line has been silent for months, and is still in the book.
+
+    The silence has lasted 90 days, and twice the line's longest pause. It may be late reporting.
+    """
 
     last_claim: date
     wording = "The line has no claim after {last_claim}, while others go on. It stays in the book at its full size."

@@ -33,13 +33,15 @@ class EventTableFile(Layout):
     file: Name
     """A table with a row for each event, relative to the workspace or absolute."""
     rate: Name | None = None
-    """The column of each event's mean number of occurrences a year."""
+    """The column of each event's mean number of occurrences a year, in percent if its name says so. `Rate`,
+    `Annual Rate`, `Frequency` and the like are found."""
     mean: Name | None = None
-    """The column of its mean loss."""
+    """The column of its mean loss. `Mean`, `Mean Loss`, `Loss`, `PERSPVALUE` and the like are found."""
     sd: Names | None = None
-    """The column of its standard deviation; or those of the independent and the correlated part, which are added."""
+    """The column of its standard deviation; or those of the independent and the correlated part, which are added.
+    `SD`, `Std Dev`, the pair `STDDEVI` and `STDDEVC`, and the like are found."""
     exposure: Name | None = None
-    """The column of the most that it can cost."""
+    """The column of the most that it can cost. `Exposure`, `EXPVALUE`, `TIV` and the like are found."""
 
     @model_validator(mode="before")
     @classmethod
