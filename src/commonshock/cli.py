@@ -81,6 +81,7 @@ def _add_commands_for_runs(add_command: AddCommand) -> None:
     report = add_command("report", "open a version's report, or write its tables as an Excel workbook")
     _add_optional_version(report)
     report.add_argument("--excel", metavar="FILE", help="write the workbook to this .xlsx file, and open nothing")
+    report.add_argument("--full", action="store_true", help="draw it anew, with all charts for every line")
     report.add_argument("--no-open", action="store_true", help="only print the report's path")
 
     export = add_command("export", "write a version's simulated years, by line, layer and treaty")

@@ -14,6 +14,7 @@ def page(book):
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda what: page.complaints.append(what))
         page.goto(book.report.as_uri())
+        page.evaluate("document.querySelectorAll('.checks').forEach(each => { each.open = true; })")
         yield page
 
 
@@ -75,10 +76,15 @@ def test_the_whiskers_and_the_observed_mark_are_where_the_axis_says(book, page):
     assert ends == pytest.approx((min(row["p10"] for row in rows), max(row["p90"] for row in rows)), abs=top / 80)
 
 
+def test_the_first_screen_fits_a_desktop_window(page):
+    page.set_viewport_size({"width": 1366, "height": 900})
+    assert page.evaluate("document.querySelector('#summary').getBoundingClientRect().bottom + scrollY") <= 900
+
+
 def test_it_fits_a_narrow_window_and_prints_what_is_folded(page):
     page.set_viewport_size({"width": 600, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 600
-    folded = page.locator("details table").first
+    folded = page.locator("details:not([open]) ul").first
     assert not folded.evaluate("table => table.checkVisibility()")
     page.emulate_media(media="print")
     assert folded.evaluate("table => table.checkVisibility()")

@@ -5,13 +5,11 @@ from dataclasses import replace
 import pytest
 
 from commonshock.changes.difference import Difference, differences
-from commonshock.changes.versions import CapitalFigure, InputFile, ShockFigure, VersionChanges, between
+from commonshock.changes.versions import CapitalFigure, VersionChanges, between
 from commonshock.model_catalogue import CONTAGION
-from commonshock.report.views.changes import sentences, tables
-from commonshock.report.views.headline import Headline
+from commonshock.report.views.changes import tables
 from commonshock.store.published.versions import Published
 
-HEADLINE = Headline(CONTAGION, "tvar", 0.99)
 NOTHING = VersionChanges(1, 2, [], [], [], shocks=[], layer_cvs=[], shared_shocks=None, capital=None, prices=None)
 
 
@@ -36,25 +34,10 @@ def test_two_versions_differ_in_numbers_with_the_largest_move_first(book):
     assert {move.subject.model.name for move in changes.prices} == {"contagion", "risk_factor", "forecast"}
 
 
-def test_each_topic_gets_a_sentence_and_capital_that_of_the_headlines_measure():
-    changes = replace(
-        NOTHING,
-        removed=[InputFile("a.csv", "0" * 64, None)],
-        settings=[Difference("note", None, "x" * 40)],
-        shocks=[Difference(ShockFigure("motor", "c"), 0.1, 0.100001)],
-        capital=[
-            Difference(CapitalFigure(CONTAGION, "tvar", 0.995), 1000.0, 9000.0),
-            Difference(CapitalFigure(CONTAGION, "tvar", 0.99), 2000.0, None),
-        ],
-    )
-    assert sentences(changes, HEADLINE) == {
-        "Inputs": "a.csv was removed.",
-        "Configuration": f"note: none → {'x' * 36}….",
-        "c and b": "motor, c: 0.1000 → 0.1000 (+1e-06).",
-        "Capital": "c and b, TVaR 99%: 2.00k → none, and 1 more.",
-    }
-    assert tables(changes)[-1].rows == [
-        ("c and b", "TVaR 99.5%", "1.00k", "9.00k", "+8.00k"),
-        ("c and b", "TVaR 99%", "2.00k", "-", "gone"),
-    ]
-    assert sentences(NOTHING, HEADLINE) == {}
+def test_a_move_that_is_noise_is_marked_or_left_out():
+    far, near = CapitalFigure(CONTAGION, "tvar", 0.995), CapitalFigure(CONTAGION, "tvar", 0.99)
+    moves = [Difference(far, 1000.0, 1010.0), Difference(near, 2000.0, None)]
+    changes = replace(NOTHING, capital=moves, noise=frozenset([far]))
+    gone = ("c and b", "TVaR 99%", "2.00k", "-", "gone")
+    assert tables(changes)[-1].rows == [("c and b", "TVaR 99.5%", "1.00k", "1.01k", "+10.0 (noise)"), gone]
+    assert tables(changes, with_noise=False)[-1].rows == [gone]

@@ -45,8 +45,8 @@ def test_a_new_model_is_shown_with_no_other_edit(tmp_path):
     done = subprocess.run([sys.executable, "-c", TWO_RUNS, *arguments], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
-    for title in ("CV of annual loss", "Backtest", "Capital for one year", "Treaties"):
-        headers = re.search(rf"(?m)^{title}.*\n(.*)", done.stdout)[1]
+    for title in ("CV of annual loss", "Backtest", "Gross capital for one year", "Treaties"):
+        headers = re.search(rf"(?m)^{title}.*\n([^─]*)", done.stdout)[1]
         assert re.search("b only +traditional +c only +c and b", headers), title
     assert "b only" in done.stdout.split("\nTreaty prices\n")[1]
 
@@ -57,8 +57,8 @@ def test_a_new_model_is_shown_with_no_other_edit(tmp_path):
     def figure_with(text):
         return next(figure for figure in figures if text in figure)
 
-    for chart in ("Simulated CV of annual loss", "Exceedance curves", "Allocation to lines", "Expected loss by model"):
+    for chart in ("Sample CV of annual loss", "Exceedance curves", "Allocation to lines", "Expected loss by model"):
         assert "b only" in figure_with(chart), chart
         assert ITS_COLOUR in figure_with(chart), chart
-    for table in ("Median CV\nc and b", "Backtest over all", "Capital for one year", "<h3>cover", "before and after"):
+    for table in ("CV\nc and b", "Backtest over all", "Gross capital for one year", "<h3>cover", "before and after"):
         assert "b only" in figure_with(table), table

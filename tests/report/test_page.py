@@ -3,9 +3,11 @@
 import html
 import re
 import shutil
+from pathlib import Path
 
 import pytest
-from support.workspaces import QUICK, STATED, Space
+from support.reports import sections
+from support.workspaces import QUICK, STATED, Space, command
 
 from commonshock.report import page
 from commonshock.report.charts import svg
@@ -15,12 +17,6 @@ from commonshock.report.results import Results
 from commonshock.store.published.versions import Published, write_table
 from commonshock.store.tables import FindingRow
 from commonshock.store.tables.industry import IndustryInsurer, IndustryShock
-
-
-def sections(path):
-    """Each section's text, by its id."""
-    found = re.findall(r'<section id="([^"]+)".*?>(.*?)</section>', path.read_text(encoding="utf-8"), re.DOTALL)
-    return {name: " ".join(html.unescape(re.sub("<[^>]+>", " ", body)).split()) for name, body in found}
 
 
 @pytest.mark.parametrize(
@@ -35,23 +31,6 @@ def test_a_layers_edge_keeps_its_digits():
     assert [amount(edge, exact=True) for edge in (7500, 1_234_567, 1.8)] == ["7.5k", "1.234567m", "1.8"]
 
 
-def test_the_first_screen_has_the_published_figures(book):
-    summary = sections(book.report)["summary"]
-    capital = book.pairs("SELECT model, capital FROM capital WHERE measure = 'tvar' AND level = 0.99")
-    assert f"needs EUR {capital['contagion'] / 1000:.0f}k of capital at TVaR 99%" in summary
-    assert f"misses {1 - capital['traditional'] / capital['contagion']:.0%} of it" in summary
-    # CV² is 1.5 / 20 without shocks, with the claim's variance raised by 1 + b; and c + b + cb more with them.
-    plain, full = (1.65 / 20) ** 0.5, (1.65 / 20 + 0.32) ** 0.5
-    assert (
-        f"{book.storm} caution stated 0.200 stated 0.100 stated {plain:.3f} {full:.3f} {1 - plain / full:.0%}"
-        in summary
-    )
-    (c,) = book.query("FROM estimates WHERE line LIKE '<script>%' AND parameter = 'c' AND selected")
-    assert f"{c['estimate']:#.3g} {c['lower']:#.3g} to {c['upper']:#.3g}" in summary
-    assert "What changed since version 1" in summary
-    assert "Treaty prices" in summary
-
-
 def test_a_line_has_every_chart_and_a_stated_one_only_its_own(book):
     found = sections(book.report)
     motor, storm = (
@@ -64,6 +43,22 @@ def test_a_line_has_every_chart_and_a_stated_one_only_its_own(book):
     assert {"capital", "dependence", "treaties", "risk-factors", "changes", "data-quality", "provenance"} < set(found)
     assert "industry-study" not in found
     assert page.FAULT not in book.report.read_text(encoding="utf-8")
+
+
+def test_a_large_book_has_all_charts_only_of_its_leading_lines_unless_asked(fifty, monkeypatch):
+    monkeypatch.setattr(svg, "drawn", lambda *_: "<svg></svg>")
+    published = Published(fifty.root / "published")
+    text = page.render(published, 2)
+    found = sections(text)
+    assert page.FAULT not in text
+    assert all("by layer and model" in found[f"line-{place}"] for place in range(1, 51))
+    in_full = [line for place, line in enumerate(fifty.lines, 1) if "Annual counts" in found[f"line-{place}"]]
+    assert (len(in_full), fifty.unreliable in in_full) == (5, True)
+    assert all(re.search(rf"{line} [\d.]+ [\d.]+ (sound|unreliable)", found["summary"]) for line in fifty.lines)
+
+    monkeypatch.setattr("tempfile.tempdir", str(fifty.root.parent))
+    made = Path(command("report", fifty.root, "--full", "--no-open").out.strip())
+    assert made.read_text(encoding="utf-8").count("<h3>Annual counts") == 50
 
 
 def test_the_bands_follow_the_exposure_and_the_points_the_claims(book):
@@ -109,7 +104,7 @@ def test_a_what_if_and_an_error_are_announced_first(book, tmp_path, monkeypatch)
     (published.folder(2) / "manifest.json").write_bytes(what_if.encoded())
     monkeypatch.setattr(svg, "drawn", lambda *_: "<svg></svg>")
     text = page.render(published, 2)
-    phrases = ("configuration: seed = 7", "not to be trusted", "of capital at", "Some error.", "Some warning.")
+    phrases = ("is a what-if", "not to be trusted", "Gross capital", "Some error.", "Some warning.", "seed = 7")
     assert [text.index(phrase) for phrase in phrases] == sorted(text.index(phrase) for phrase in phrases)
 
 
@@ -136,7 +131,7 @@ def test_the_main_chart_stands_alone(book):
 
 
 def test_the_terminal_and_diff_tell_of_the_book(book):
-    assert all(title in book.second_run.out for title in ("Capital for one year", "Treaties", str(book.report)))
+    assert all(title in book.second_run.out for title in ("Gross capital for one year", "Treaties", str(book.report)))
     shown = book("diff", 1, 2).out
     assert ["all", "lines", "g", "0.001000", "0.002000", "+0.001000"] in [line.split() for line in shown.splitlines()]
     assert "TVaR 99%" in shown.split("\nCapital\n")[1]
@@ -165,6 +160,6 @@ B = { fire = 0.5, wind = 0.5 }
 def test_empty_sections_are_left_out(tmp_path, config, verdict, own):
     Space(tmp_path, QUICK + config).run()
     found = sections(tmp_path / "published/current/report.html")
-    assert set(found) == {"summary", "capital", "findings", "data-quality", "provenance"} | own
+    assert set(found) == {"summary", "basis", "capital", "findings", "data-quality", "provenance"} | own
     assert verdict in found["summary"]
     assert not re.search(rf"\b(None|nan|inf|{page.FAULT})\b", " ".join(found.values()))

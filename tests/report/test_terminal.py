@@ -72,7 +72,7 @@ def test_with_nothing_new_full_has_the_standing_versions_tables_and_findings(boo
     warning, *_ = book.query("FROM findings WHERE level = 'warning'")
     brief, full = (shown(capsys, book.root, is_new=False, full=full).out for full in (False, True))
     assert "Nothing new" in brief
-    for text in ("Capital for one year", warning["message"]):
+    for text in ("Gross capital for one year", warning["message"]):
         assert (text in brief, text in full) == (False, True)
 
 

@@ -36,7 +36,7 @@ class ShockFigure(NamedTuple):
 
 
 class LayerFigure(NamedTuple):
-    """A layer's median CV. Layers match on their bounds: the third of one version need not be the third of another."""
+    """A layer's exact CV. Layers match on their bounds: the third of one version need not be the third of another."""
 
     line: str
     bounds: tuple[float, float | None] | None
@@ -175,7 +175,9 @@ def _shocks(rows: TableRows) -> dict[ShockFigure, float | None]:
 
 
 def _layer_cvs(rows: TableRows) -> dict[LayerFigure, float | None]:
-    return {LayerFigure(row["line"], _bounds(row)): row["p50"] for row in rows if row["model"] == CONTAGION.name}
+    return {
+        LayerFigure(row["line"], _bounds(row)): row["analytic_cv"] for row in rows if row["model"] == CONTAGION.name
+    }
 
 
 def _bounds(row: Mapping[str, Any]) -> tuple[float, float | None] | None:

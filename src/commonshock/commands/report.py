@@ -12,7 +12,7 @@ from commonshock.store.published.versions import REPORT, Published
 from commonshock.store.workspace import Workspace
 
 
-def report(folder: str, version: int | None, excel: str | None, no_open: bool) -> None:
+def report(folder: str, version: int | None, excel: str | None, no_open: bool, full: bool) -> None:
     workspace = Workspace.open(folder)
     published = Published(workspace.published)
     version = chosen_version(published, version, folder)
@@ -20,8 +20,8 @@ def report(folder: str, version: int | None, excel: str | None, no_open: bool) -
         _write_workbook(published, version, output_file(workspace, excel, (".xlsx",), "workbook"))
         return
     path = published.folder(version) / REPORT
-    if not path.exists():
-        path = _made_now(published, version)
+    if full or not path.exists():
+        path = _made_now(published, version, every_line=full)
     print(path, flush=True)
     if not no_open and not _open_in_browser(path):
         print("No browser was found. Open that file in one; it needs no network.", file=sys.stderr)
@@ -35,12 +35,15 @@ def _write_workbook(published: Published, version: int, path: Path) -> None:
     print(path)
 
 
-def _made_now(published: Published, version: int) -> Path:
-    """For a version from before there were reports. Its folder is immutable, so the file goes elsewhere."""
+def _made_now(published: Published, version: int, every_line: bool) -> Path:
+    """With every line in full, or for a version from before there were reports.
+
+    The version's folder is immutable, so the file goes elsewhere.
+    """
     from commonshock.report.page import render
 
     path = Path(tempfile.mkdtemp(prefix="commonshock-")) / REPORT
-    path.write_bytes(render(published, version).encode())
+    path.write_bytes(render(published, version, every_line=every_line).encode())
     return path
 
 

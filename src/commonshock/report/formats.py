@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import date
 
 MISSING = "-"
 MAGNITUDES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
@@ -30,6 +31,11 @@ def amount(value: float | None, *, exact: bool = False) -> str:
     unit, suffix = _magnitude(rounded)
     in_units = f"{rounded / unit:.{digits}g}" if exact else number(rounded / unit)
     return in_units + suffix
+
+
+def in_full(value: float) -> str:
+    """A figure that was stated, such as a treaty's limit, with all its digits: 1,250,000."""
+    return f"{value:,.15g}"
 
 
 def money(value: float | None, currency: str | None) -> str:
@@ -62,6 +68,11 @@ def percent(share: float | None, decimals: int = 0) -> str:
 def fixed(value: float | None, decimals: int) -> str:
     """To so many decimals, and never as minus zero."""
     return MISSING if value is None else f"{value:z.{decimals}f}"
+
+
+def long_date(day: date) -> str:
+    """As in "31 March 2025"."""
+    return f"{day.day} {day:%B} {day.year}"
 
 
 def words(name: str) -> str:

@@ -3,11 +3,15 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
 
 from commonshock.model_catalogue import MODELS, Model
 from commonshock.store.published.versions import Published
 from commonshock.store.tables.portfolio import TOTAL
+
+if TYPE_CHECKING:
+    from commonshock.settings.config import Config
 
 Record = Mapping[str, Any]
 Rows = Sequence[Record]
@@ -34,16 +38,21 @@ class Results:
         self.published = published
         self.version = version
         self.manifest = published.manifest(version)
+        self._tables: dict[str, Rows] = {}
         # For a table and some of its columns, the rows by their values in those columns.
         self._indexes: dict[tuple[str, tuple[str, ...]], dict[Any, list[Record]]] = {}
 
     def rows(self, table: str, **equal: object) -> Rows:
         """The rows that have these values, in published order."""
         columns = tuple(equal)
+        if table not in self._tables:
+            self._tables[table] = self.published.read(self.version, table)
+        if not columns:
+            return self._tables[table]
+        values_of = itemgetter(*columns)
         if (table, columns) not in self._indexes:  # indexed once, since each of many lines asks the same
-            every_row = self.rows(table) if columns else self.published.read(self.version, table)
-            self._indexes[table, columns] = grouped(every_row, lambda row: tuple(row[column] for column in columns))
-        return self._indexes[table, columns].get(tuple(equal.values()), [])
+            self._indexes[table, columns] = grouped(self._tables[table], values_of)
+        return self._indexes[table, columns].get(values_of(equal), [])
 
     def row(self, table: str, **equal: object) -> Record | None:
         """The first such row; None if there is none."""
@@ -62,6 +71,13 @@ class Results:
     def currency(self) -> str | None:
         """That of all amounts, if the configuration states it."""
         return self.manifest.config["study"].get("currency")
+
+    @cached_property
+    def config(self) -> "Config":
+        """The version's configuration. One of an older release has the defaults of the keys that came later."""
+        from commonshock.settings.config import Config  # slow to import, and a run with nothing new has no use for it
+
+        return Config.from_resolved(self.manifest.config, f"The manifest of version {self.version}")
 
     @cached_property
     def previous(self) -> int | None:
@@ -87,8 +103,9 @@ class Results:
 def grouped(rows: Iterable[Record], key: str | Callable[[Record], Any]) -> dict[Any, list[Record]]:
     """By a column's value, or a function of the row, in order of first appearance."""
     groups: dict[Any, list[Record]] = {}
+    key_of = key if callable(key) else itemgetter(key)
     for row in rows:
-        groups.setdefault(key(row) if callable(key) else row[key], []).append(row)
+        groups.setdefault(key_of(row), []).append(row)
     return groups
 
 

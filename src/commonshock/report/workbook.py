@@ -1,13 +1,16 @@
 """A version's tables as one Excel workbook. Every cell is written by its type, so no text becomes a formula or link."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from typing import Any
 
 import xlsxwriter
 
 from commonshock.report.formats import LARGEST_PLAIN
+from commonshock.report.results import Results
+from commonshock.report.views.headline import BookFigures, Headline
+from commonshock.report.views.key_figures import line_figures
 from commonshock.store.published.versions import Published
 from commonshock.store.tables import TABLES
 
@@ -21,7 +24,7 @@ CELL_FORMATS = {str: "@", date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss", f
 
 
 def workbook(published: Published, version: int) -> bytes:
-    """A sheet for each table that has rows, after a list of them and before a description of every column."""
+    """A sheet for each table that has rows, after a list of them and the key figures; last, every column described."""
     every_table = {name: published.read(version, name) for name in TABLES}
     tables = {name: rows for name, rows in every_table.items() if rows}
     target = io.BytesIO()
@@ -29,6 +32,8 @@ def workbook(published: Published, version: int) -> bytes:
         book.set_properties({"title": f"commonshock, version {version}"})
         contents = [(name, len(rows), TABLES[name].comment()) for name, rows in tables.items()]
         _sheet(book, "contents", ("table", "rows", "description"), contents)
+        if figures := list(_key_figures(Results(published, version))):
+            _sheet(book, "summary", ("scope", "figure", "value", "unit", "basis"), figures)
         for name, rows in tables.items():
             for part, first in enumerate(range(0, len(rows), MOST_ROWS), start=1):
                 values = [tuple(row.values()) for row in rows[first : first + MOST_ROWS]]
@@ -36,6 +41,27 @@ def workbook(published: Published, version: int) -> bytes:
         columns = [(name, column.name, column.comment) for name in tables for column in TABLES[name].columns()]
         _sheet(book, "columns", ("table", "column", "description"), columns)
     return target.getvalue()
+
+
+def _key_figures(results: Results) -> Iterator[tuple[Any, ...]]:
+    """Those of the report's first screen, under the same names and with all their digits."""
+    if not results.has_lines:
+        return
+    headline = Headline.of(results)
+    currency = results.currency
+    of_mean = f"model {headline.model.name}"
+    of_capital = f"{of_mean}, {headline.name} less the mean"
+    book = BookFigures.of(results, headline)
+    yield "whole book", "expected loss", book.expected_loss, currency, of_mean
+    yield "whole book", "gross capital", book.capital.value, currency, of_capital
+    yield "whole book", "net capital", (book.net_capital or book.capital).value, currency, of_capital
+    for line in line_figures(results):
+        yield line.name, "verdict", line.verdict, None, line.reason
+        yield line.name, "c", line.c, None, "c in calibration"
+        yield line.name, "b", line.b, None, "b in calibration"
+        yield line.name, "CV", line.cv, None, "analytic_cv in layer_cv, model contagion, ground-up"
+        yield line.name, "expected loss", line.expected_loss, currency, of_mean
+        yield line.name, "capital alone", line.capital, currency, of_capital
 
 
 def _sheet(book: Any, name: str, headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

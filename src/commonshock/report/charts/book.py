@@ -9,17 +9,15 @@ from lets_plot import aes
 
 from commonshock.model_catalogue import BLUE, CAPITAL_STEPS, GREY, ORANGE
 from commonshock.report.charts import axes, style
-from commonshock.report.charts.style import MONEY, PALE_BLUE, data, legend_entry, model_legend
+from commonshock.report.charts.style import PALE_BLUE, data, legend_entry, model_legend
 from commonshock.report.charts.svg import INK
+from commonshock.report.formats import with_units
 from commonshock.report.results import Record, Rows, grouped, having, models_in
 
 SHORTEST_RETURN_PERIOD = 1.5
 MARKED_RETURN_PERIODS = (2, 5, 10, 25, 100, 250, 1000)
-# With more lines, a matrix of correlations has a colour scale in place of figures.
-MOST_LINES_WITH_FIGURES = 12
-# In pixels: a chart's legend and lower axis, and the most that the names of a large matrix may take together.
+# In pixels: a chart's legend and lower axis.
 HEIGHT_AROUND_NAMES = 84
-HEIGHT_OF_MATRIX_NAMES = 560
 # Lets-Plot's numbers for these shapes.
 RING = 1
 DIAMOND = 23
@@ -39,14 +37,14 @@ def height_for(names: int, each: int = 30) -> int:
     return HEIGHT_AROUND_NAMES + max(names, 2) * each
 
 
-def exceedance(rows: Rows, column: str = "loss", what: str = "Annual loss") -> Any:
+def exceedance(rows: Rows, currency: str | None, column: str = "loss", what: str = "Annual loss") -> Any:
     """A loss by return period, under each model."""
     shown = [row for row in having(rows, column) if row["return_period"] >= SHORTEST_RETURN_PERIOD]
     if len(grouped(shown, "return_period")) < 2:
         return None
     periods = [row["return_period"] for row in shown]
     return (
-        style.plot("Return period (years, log scale)", f"{what} ({MONEY})")
+        style.plot("Return period (years, log scale)", with_units(what, currency))
         + lp.geom_line(
             aes("return_period", column, color="model", linetype="model"),
             data=data(shown, "return_period", column, "model"),
@@ -138,22 +136,16 @@ def correlations(rows: Rows, names: Sequence[str]) -> Any:
     if not known:
         return None
     columns = data(known, "x", "y", "r", text=lambda cell: f"{cell['r']:z.2f}")
-    chart = (
+    return (
         style.plot(None, None)
         + lp.geom_tile(aes("x", "y", fill="r"), data=columns, width=0.94, height=0.94, size=0)
-        + lp.scale_fill_gradient2(
-            low=ORANGE, mid="#f4f4f2", high="#3d9bd4", limits=[-1, 1], breaks=[-1, 0, 1], name="Correlation"
-        )
+        + lp.geom_text(aes("x", "y", label="text"), data=columns, color=INK, size=6)
+        + lp.scale_fill_gradient2(low=ORANGE, mid="#f4f4f2", high="#3d9bd4", limits=[-1, 1], guide="none")
         + axes.names_axis("x", names)
         + axes.names_axis("y", names)
         + lp.coord_cartesian()
-        + lp.theme(axis_line="blank", legend_title=lp.element_text(size=12))
+        + lp.theme(axis_line="blank")
     )
-    if len(names) <= MOST_LINES_WITH_FIGURES:
-        figures = lp.geom_text(aes("x", "y", label="text"), data=columns, color=INK, size=6)
-        return chart + figures + lp.guides(fill="none")
-    size = min(12, HEIGHT_OF_MATRIX_NAMES / len(names))
-    return chart + lp.theme(axis_text_x=lp.element_text(angle=90, size=size), axis_text_y=lp.element_text(size=size))
 
 
 def factor_weights(rows: Rows) -> Any:

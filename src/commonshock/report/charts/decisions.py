@@ -11,9 +11,9 @@ from commonshock.model_catalogue import BLUE, GREY, SKY, SQUARE, VERMILION
 from commonshock.report.charts import axes, style, svg
 from commonshock.report.charts.book import RING, floating_bars, height_for
 from commonshock.report.charts.main import TITLED, WIDTH
-from commonshock.report.charts.style import MONEY, data, legend_entry
+from commonshock.report.charts.style import data, legend_entry
 from commonshock.report.charts.svg import INK
-from commonshock.report.formats import heading
+from commonshock.report.formats import heading, with_units
 from commonshock.report.results import Record, Rows, having
 from commonshock.report.views import causes
 from commonshock.report.views.decisions import ComparedProgrammes
@@ -91,7 +91,7 @@ def frontier(compared: ComparedProgrammes, capital_title: str) -> Any:
         "Best, or as good": [row for row in rows if row["is_near_best"]],
     }
     at = aes("net_cost", "net_capital")
-    chart = style.plot(f"Net cost a year ({MONEY})", capital_title)
+    chart = style.plot(with_units("Net cost a year", compared.currency), with_units(capital_title, compared.currency))
     if len(on_the_line) > 1:
         chart += lp.geom_line(at, data=data(on_the_line, "net_cost", "net_capital"), color=style.PALE_BLUE, size=1)
     for place, (legend, points) in enumerate(points_by_legend.items()):

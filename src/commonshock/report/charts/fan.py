@@ -17,7 +17,7 @@ PAST_TINTS = ("#cdd5db", "#e9edf0")
 TINTS_AHEAD = ("#f0b489", "#fae3d1")
 
 
-def fan(rows: Rows) -> Any:
+def fan(rows: Rows, currency: str | None) -> Any:
     """From one line's rows of forecast_bands, for one measure."""
     past = having(rows, "observed")
     if not past:
@@ -26,7 +26,7 @@ def fan(rows: Rows) -> Any:
     with_level = having(rows, "expected")
     ends = [row[end] for row in rows for end in ("p1", "p99")]
     spanned = [*observed, *ends, *(row["expected"] for row in with_level)]
-    scale = annual_scale(observed, spanned, rows[0]["measure"])
+    scale = annual_scale(observed, spanned, rows[0]["measure"], currency)
     # The fan opens from the last past year, and holds the plan year's range for half a year, so that it can be read.
     plan_year = rows[-1]["year"]
     ahead = [*rows[len(past) - 1 :], {**rows[-1], "year": plan_year + 0.5}]

@@ -9,9 +9,9 @@ from lets_plot import aes
 
 from commonshock.model_catalogue import BLUE, CONTAGION, GREY, TRADITIONAL, Model
 from commonshock.report.charts import axes, style
-from commonshock.report.charts.style import MONEY, PALE_BLUE, PALE_GREY, PALEST_BLUE, data, legend_entry, model_legend
+from commonshock.report.charts.style import PALE_BLUE, PALE_GREY, PALEST_BLUE, data, legend_entry, model_legend
 from commonshock.report.charts.svg import INK
-from commonshock.report.formats import heading
+from commonshock.report.formats import heading, with_units
 from commonshock.report.results import Record, Rows, grouped, having, under
 from commonshock.report.views.lines import layer_name
 
@@ -25,7 +25,7 @@ DEPTH_BELOW_LAST_POINT = 30
 OBSERVED_MARK_WIDTH = 0.8
 
 
-def cv_boxes(rows: Rows) -> Any:
+def cv_boxes(rows: Rows, currency: str | None) -> Any:
     """The figure of "Advancements in Common Shock Modeling", from a line's rows of layer_cv."""
     boxes = having(rows, "p50")
     if not boxes:
@@ -39,7 +39,7 @@ def cv_boxes(rows: Rows) -> Any:
         return places[row["layer"]] + parts.shifts[row["model"]]
 
     chart = (
-        style.plot(f"Layer of each claim ({MONEY})", "CV of annual loss")
+        style.plot(with_units("Layer of each claim", currency), "Sample CV")
         + lp.geom_boxplot(
             aes("x", ymin="p10", lower="p25", middle="p50", upper="p75", ymax="p90", fill="model", color="model"),
             data=data(boxes, "model", "p10", "p25", "p50", "p75", "p90", x=place),
@@ -73,17 +73,20 @@ class AnnualScale(NamedTuple):
     """Whatever is lower, zero included, is drawn here."""
 
 
-def annual_scale(observed: Sequence[float], spanned: Sequence[float], measure: str) -> AnnualScale:
+def annual_scale(
+    observed: Sequence[float], spanned: Sequence[float], measure: str, currency: str | None
+) -> AnnualScale:
     """For each year's "count" or "loss". It is straight, unless one year would flatten the others."""
     top = max(spanned)
     positive = [value for value in observed if value > 0]
+    title, unit = ("Number of claims", None) if measure == "count" else ("Loss", currency)
     if not positive or top <= LOPSIDED * median(positive):
-        return AnnualScale(axes.amount_axis("y", [top]), _annual_title(measure, in_logs=False), 0.0)
+        return AnnualScale(axes.amount_axis("y", [top]), with_units(title, unit), 0.0)
     floor = max(min(spanned), min(positive) / FLOOR_BELOW_LEAST_YEAR)
-    return AnnualScale(axes.log_axis("y", [floor, top]), _annual_title(measure, in_logs=True), floor)
+    return AnnualScale(axes.log_axis("y", [floor, top]), with_units(title, unit, "log"), floor)
 
 
-def annual(observed: Rows, bands: Rows, measure: str) -> Any:
+def annual(observed: Rows, bands: Rows, measure: str, currency: str | None) -> Any:
     """Each year's "count" or "loss", against the bands of the traditional and contagion models."""
     bands = [row for row in bands if row["measure"] == measure]
     if not (observed and bands):
@@ -91,7 +94,7 @@ def annual(observed: Rows, bands: Rows, measure: str) -> Any:
     years = [row["year"] for row in observed]
     values = [row[f"adjusted_{measure}"] for row in observed]
     spanned = values + [row[end] for row in bands for end in ("p1", "p99")]
-    scale = annual_scale(values, spanned, measure)
+    scale = annual_scale(values, spanned, measure, currency)
     floor = scale.floor
 
     def band(model: Model, lower: str, upper: str, entry: Any, **look: Any) -> Any:
@@ -114,13 +117,7 @@ def annual(observed: Rows, bands: Rows, measure: str) -> Any:
     )
 
 
-def _annual_title(measure: str, in_logs: bool) -> str:
-    if measure == "count":
-        return "Claims (log)" if in_logs else "Number of claims"
-    return f"Loss ({MONEY}, log)" if in_logs else f"Loss ({MONEY})"
-
-
-def survival(points: Rows) -> Any:
+def survival(points: Rows, currency: str | None) -> Any:
     """The share of claims above each amount, as observed and under each model."""
     observed = under(points, [CONTAGION])  # every model's rows have the same observed shares
     if len(observed) < 2:
@@ -129,7 +126,7 @@ def survival(points: Rows) -> Any:
     curves = [row for row in points if row["model_survival"] >= last_share / DEPTH_BELOW_LAST_POINT]
     shares = [1.0, last_share, *(row["model_survival"] for row in curves)]
     return (
-        style.plot(f"Claim size ({MONEY}, log scale)", "Share of claims above (log)")
+        style.plot(with_units("Claim size", currency, "log scale"), "Share of claims above (log)")
         + lp.geom_line(
             aes("amount", "model_survival", color="model", linetype="model"),
             data=data(curves, "amount", "model_survival", "model"),
@@ -148,7 +145,7 @@ def survival(points: Rows) -> Any:
     )
 
 
-def quantiles(points: Rows) -> Any:
+def quantiles(points: Rows, currency: str | None) -> Any:
     """Each model's quantiles of the claim size, against the observed ones."""
     amounts = {row["amount"] for row in points}
     if len(amounts) < 2:
@@ -157,7 +154,7 @@ def quantiles(points: Rows) -> Any:
     shown = [row for row in points if row["model_amount"] > 0]
     ends = {"x": [low, high], "y": [low, high]}
     return (
-        style.plot(f"Observed quantile ({MONEY}, log scale)", "The model's quantile (log)")
+        style.plot(with_units("Observed quantile", currency, "log scale"), "The model's quantile (log)")
         + lp.geom_line(aes("x", "y"), data=ends, color=GREY, size=0.6, manual_key="Perfect fit")
         + lp.geom_point(
             aes("amount", "model_amount", color="model", shape="model", size="model"),

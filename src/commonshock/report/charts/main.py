@@ -18,9 +18,9 @@ def main_chart(results: Results, lines: Sequence[str]) -> str | None:
     """An SVG with these lines one under another; None if none can be drawn."""
     plots = []
     for line in lines:
-        boxes = cv_boxes(results.rows("layer_cv", line=line))
+        boxes = cv_boxes(results.rows("layer_cv", line=line), results.currency)
         if boxes is not None:
-            title = lp.ggtitle(f"{svg.label(line)}: CVs of simulated histories, with whiskers at p10 and p90")
+            title = lp.ggtitle(f"{svg.label(line)}: sample CVs of simulated histories, with whiskers at p10 and p90")
             plots.append(boxes + TITLED + title)
     if not plots:
         return None

@@ -7,7 +7,7 @@ from typing import Any
 import lets_plot as lp
 import numpy as np
 
-from commonshock.report.charts.svg import INK
+from commonshock.report.charts.svg import INK, label
 from commonshock.report.formats import heading
 from commonshock.report.results import Record, Rows, models_in
 
@@ -15,7 +15,7 @@ from commonshock.report.results import Record, Rows, models_in
 PALE_GREY = "#e9edf0"
 PALE_BLUE = "#b8d7e9"
 PALEST_BLUE = "#e8f2f8"
-MONEY = "currency units"
+LONGEST_TITLE = 100
 
 THEME = lp.theme_minimal() + lp.theme(
     text=lp.element_text(size=12.5, color=INK),
@@ -39,9 +39,10 @@ THEME = lp.theme_minimal() + lp.theme(
 
 
 def plot(x: str | None, y: str | None) -> Any:
-    """An empty chart with these axis titles."""
+    """An empty chart with these axis titles, which may hold a user's name for the currency."""
     untitled = {f"axis_title_{axis}": "blank" for axis, title in (("x", x), ("y", y)) if title is None}
-    return lp.ggplot() + THEME + lp.theme(**untitled) + lp.labs(x=x or " ", y=y or " ")
+    x_title, y_title = (label(title, LONGEST_TITLE) if title else " " for title in (x, y))
+    return lp.ggplot() + THEME + lp.theme(**untitled) + lp.labs(x=x_title, y=y_title)
 
 
 def data(rows: Rows, *kept: str, **computed: Callable[[Record], Any]) -> dict[str, Any]:

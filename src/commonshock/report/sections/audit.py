@@ -1,13 +1,17 @@
 """The report's sections for an auditor: changes, findings, the data's quality, and where the version came from."""
 
+import json
 from dataclasses import replace
 
 from commonshock.changes.versions import VersionChanges
-from commonshock.report.results import Results, Rows, grouped
+from commonshock.findings.catalogue import rank_of
+from commonshock.findings.declaration import LEVELS
+from commonshock.report.results import Record, Results, Rows, grouped
 from commonshock.report.sections.blocks import ReportSection, section, table
 from commonshock.report.views import changes as change_views
 from commonshock.report.views import lines as views
 from commonshock.report.views.table import View
+from commonshock.store.published.manifest import WHAT_IF, Input
 
 MOST_CHANGES = 15
 HASH_DIGITS = 16
@@ -15,15 +19,20 @@ OUTCOMES = ("kept", "excluded", "rejected")
 
 
 def changes(results: Results, found: VersionChanges) -> ReportSection:
-    lead = f"Since version {results.previous}, with the largest first."
-    return section("Changes", lead, [table(view, most=MOST_CHANGES) for view in change_views.tables(found)])
+    lead = f"Since version {found.old}, with the largest first."
+    if found.noise:
+        lead += f" {len(found.noise)} more figures moved only within the simulation's noise, and are left out."
+    lead += f" `commonshock diff DIR {found.old} {found.new} --explain` computes how much each cause did."
+    tables = change_views.tables(found, with_noise=False)
+    return section("Changes", lead, [table(view, most=MOST_CHANGES) for view in tables])
 
 
 def findings(results: Results) -> ReportSection:
     lead = (
         "An error means that a number is not to be trusted, and a warning that it needs judgement. Notes are routine."
     )
-    return section("Findings", lead, [], results.rows("findings"))
+    by_rank = sorted(results.rows("findings"), key=lambda row: (LEVELS.index(row["level"]), rank_of(row["code"])))
+    return section("Findings", lead, [], by_rank)
 
 
 def data_quality(results: Results) -> ReportSection:
@@ -35,11 +44,12 @@ def data_quality(results: Results) -> ReportSection:
         lead = f"{_rows_read(reconciliation)} {lead}"
     by_file = replace(views.reconciliation(reconciliation), title="Reconciliation by file")
     has_several_files = len(grouped(reconciliation, "load_id")) > 1
+    every_pass = table(replace(views.data_quality(passed), title="Checks that passed"), folded=True, most=len(passed))
     blocks = [
-        table(_by_reason(reconciliation)),
+        table(_by_reason(reconciliation).in_currency(results.currency)),
         table(by_file, folded=True) if has_several_files else None,
         table(replace(views.data_quality(failed), title="Checks that did not hold")),
-        table(replace(views.data_quality(passed), title="Checks that passed"), folded=True, most=len(passed)),
+        replace(every_pass, is_printed=False) if every_pass else None,
     ]
     return section("Data quality", lead, blocks)
 
@@ -73,6 +83,11 @@ def _by_reason(reconciliation: Rows) -> View:
 
 def provenance(results: Results) -> ReportSection:
     manifest = results.manifest
+
+    def date_of(extract: Input) -> str:
+        is_undated = results.value("extracts", "dated_by", load_id=extract.load_id) == "run"
+        return f"undated; loaded {extract.as_of}" if is_undated else str(extract.as_of)
+
     facts = [
         ("published", f"{manifest.created_at:%Y-%m-%d %H:%M} UTC, by run {manifest.run_id}"),
         ("simulation", f"{manifest.config['study']['iterations']:,} iterations, seed {manifest.seed}"),
@@ -80,8 +95,10 @@ def provenance(results: Results) -> ReportSection:
         ("hash of the configuration", manifest.config_hash),
         ("software", ", ".join(f"{name} {release}" for name, release in manifest.software.items())),
     ]
+    if manifest.overrides:
+        facts.insert(1, ("what-if", _overridden(manifest.overrides)))
     files = [
-        (each.file, str(each.as_of), "superseded" if each.superseded else "extract", each.sha256[:HASH_DIGITS])
+        (each.file, date_of(each), "superseded" if each.superseded else "extract", each.sha256[:HASH_DIGITS])
         for each in reversed(manifest.inputs)
     ]
     files += [(each.file, "", each.key, each.sha256[:HASH_DIGITS]) for each in manifest.side_files]
@@ -91,3 +108,9 @@ def provenance(results: Results) -> ReportSection:
         table(View("Files", ("file", "as of", "use", "start of its SHA-256"), files)),
     ]
     return section("Provenance", lead, blocks)
+
+
+def _overridden(overrides: Record) -> str:
+    if WHAT_IF in overrides:
+        return "It overrides nothing, and was run on the configuration as it then stood."
+    return "; ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items())

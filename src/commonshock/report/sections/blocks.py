@@ -1,7 +1,7 @@
 """The parts that the report is made of. One that would be empty is None, and is left out."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
@@ -26,6 +26,7 @@ class Block:
     height: int = 0
     view: View | None = None
     folded: bool = False  # on screen, until it is asked for
+    is_printed: bool = True
 
     @property
     def width(self) -> int:
@@ -40,13 +41,17 @@ class ReportSection:
     lead: str
     blocks: tuple[Block, ...]
     findings: Rows = ()
+    checks: tuple[Block, ...] = ()
+    """The evidence for the model, which on screen is folded until it is asked for."""
 
     def __bool__(self) -> bool:
         return bool(self.blocks or self.findings)
 
 
-def section(title: str, lead: str, blocks: Iterable[Block | None], findings: Rows = ()) -> ReportSection:
-    return ReportSection(title, lead, tuple(filter(None, blocks)), findings)
+def section(
+    title: str, lead: str, blocks: Iterable[Block | None], findings: Rows = (), checks: Iterable[Block | None] = ()
+) -> ReportSection:
+    return ReportSection(title, lead, tuple(filter(None, blocks)), findings, tuple(filter(None, checks)))
 
 
 def chart(title: str, plot: Any, caption: str = "", *, wide: bool = False, height: int = 270) -> Block | None:
@@ -64,4 +69,4 @@ def table(
     has_values = [set(cells) != {MISSING} for cells in view.columns]
     headers = list(compress(view.headers, has_values))
     rows = [list(compress(row, has_values)) for row in view.rows[:most]]
-    return Block(view.title, caption, wide, view=View(view.title, headers, rows), folded=folded)
+    return Block(view.title, caption, wide, view=replace(view, headers=headers, rows=rows), folded=folded)

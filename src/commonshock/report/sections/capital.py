@@ -4,18 +4,19 @@ from typing import Any
 
 from commonshock.model_catalogue import FORECAST
 from commonshock.report.charts import book as charts
-from commonshock.report.charts.style import MONEY
-from commonshock.report.formats import amount, heading
-from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Results, Rows, having, models_in, under
+from commonshock.report.formats import amount, heading, with_units
+from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Results, Rows, grouped, having, models_in, under
 from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import book as views
 from commonshock.report.views.headline import Headline, plan_year_name
+from commonshock.report.views.noise import ON_NOISE
 
 # With so few lines, and names no longer than this, the allocation fits in half the page.
 FEW_LINES = 5
 SHORT_NAME = 12
 # With more lines than this, each gets less of the chart's height.
 MANY_LINES = 12
+MOST_LINES_DRAWN = 20
 CHART_HEIGHT = 290
 
 
@@ -25,7 +26,7 @@ def capital_section(results: Results) -> ReportSection:
         "Capital is a risk measure of one year's ground-up loss, less the mean. VaR is a percentile, and TVaR the mean "
         f"of the years beyond it. {_basis(results)}"
     )
-    every_measure = table(views.capital(views.rows_by_model(results, "capital")), _caption(results, headline))
+    every_measure = table(views.capital(results, views.rows_by_model(results, "capital")), _caption(results, headline))
     return section("Capital", lead, [*_build_up(results, headline), *_charts(results, headline), every_measure])
 
 
@@ -42,7 +43,7 @@ def _basis(results: Results) -> str:
 def _build_up(results: Results, headline: Headline) -> list[Block | None]:
     rows = results.rows("capital_steps", **headline.columns)
     names = [*(views.STEP_NAMES[row["adds"]] for row in rows), heading(FORECAST.label)]
-    plot = charts.waterfall(rows, names, f"Capital at {headline.name} ({MONEY})")
+    plot = charts.waterfall(rows, names, with_units(f"Capital at {headline.name}", results.currency))
     caption = (
         "Level and trend takes each line from its average past year to the plan year, and fits c, b and the tail "
         "again around the moving level. It lowers capital where a trend had passed for a shock. The last step draws "
@@ -51,21 +52,25 @@ def _build_up(results: Results, headline: Headline) -> list[Block | None]:
     hollow = "A hollow bar lowers capital." if any((row["change"] or 0) < 0 for row in rows) else ""
     return [
         chart("From the traditional model to the forecast", plot, hollow, height=charts.height_for(len(names), 26)),
-        table(views.capital_steps(rows, headline), caption, wide=False),
+        table(views.capital_steps(results, headline), caption, wide=False),
     ]
 
 
 def _caption(results: Results, headline: Headline) -> str:
     of_total = results.rows("risk_measures", scope=WHOLE_BOOK, layer=GROUND_UP, **headline.columns)
     errors = [row["standard_error"] for row in having(of_total, "standard_error")]
-    return f"The simulation's standard error of {headline.name} is at most {amount(max(errors))}." if errors else ""
+    if not errors:
+        return ""
+    return f"The simulation's standard error of {headline.name} is at most {amount(max(errors))}. {ON_NOISE}"
 
 
 def _charts(results: Results, headline: Headline) -> list[Block | None]:
     """Side by side where there are both, and the allocation is small enough."""
     of_lines = results.rows("allocation", model=headline.model.name, **headline.columns)
+    every_line = sorted(of_lines, key=lambda row: row["allocated_capital"] or 0, reverse=True)
+    of_lines = every_line[:MOST_LINES_DRAWN]
     lines = [row["line"] for row in of_lines]
-    exceedance = charts.exceedance(views.rows_by_model(results, "exceedance"))
+    exceedance = charts.exceedance(views.rows_by_model(results, "exceedance"), results.currency)
     allocation = _allocation(results, headline, of_lines) if len(lines) > 1 else None
 
     is_small = len(lines) <= FEW_LINES and all(len(line) <= SHORT_NAME for line in lines)
@@ -80,7 +85,7 @@ def _charts(results: Results, headline: Headline) -> list[Block | None]:
             height=CHART_HEIGHT,
         ),
         chart(
-            "Allocation to lines",
+            "Allocation to lines" + (f": the {len(lines)} largest" if len(every_line) > len(lines) else ""),
             allocation,
             f"Each line's part in the book's bad years. The diamond is its capital alone ({headline.model.label}).",
             wide=wide,
@@ -90,14 +95,14 @@ def _charts(results: Results, headline: Headline) -> list[Block | None]:
 
 
 def _allocation(results: Results, headline: Headline, leading: Rows) -> Any:
-    """`leading` has the rows of the headline's model. The line with the most capital in them comes first."""
+    """`leading` has the rows of the headline's model, for the lines that are drawn and in their order."""
     rows = views.rows_by_model(results, "allocation", **headline.columns)
     shown = under(rows, [model for model in models_in(rows) if model.where_crowded])
-    capital_by_line = {row["line"]: row["allocated_capital"] or 0 for row in leading}
+    by_line = grouped(shown, "line")
     return charts.bars(
-        sorted(shown, key=lambda row: capital_by_line[row["line"]], reverse=True),
+        [row for first in leading for row in by_line[first["line"]]],
         name_column="line",
         value_column="allocated_capital",
-        title=f"Capital at {headline.name} ({MONEY})",
+        title=with_units(f"Capital at {headline.name}", results.currency),
         diamonds=charts.Diamonds("Alone", leading, "standalone_capital"),
     )

@@ -31,18 +31,23 @@ def basis_sentence(results: Results, line: str) -> str | None:
     }.get(results.value("lines", "basis", line=line))
 
 
-def line_blocks(results: Results, line: str) -> Iterator[Block | None]:
-    events = sorted(results.rows("events", line=line), key=lambda row: -row["loss"])
-    if events:
-        shown = [
-            (row["event"], str(row["first_day"]), str(row["last_day"]), f"{row['claim_count']:,}", amount(row["loss"]))
-            for row in events
-        ]
-        view = View("Events, the costliest first", ("event", "first day", "last day", "claims", "loss"), shown)
-        yield table(view, WHAT_BECOMES_OF_THEM[events[0]["treatment"]], most=MOST_EVENTS)
+def events(results: Results, line: str) -> Block | None:
+    costliest_first = sorted(results.rows("events", line=line), key=lambda row: -row["loss"])
+    if not costliest_first:
+        return None
+    shown = [
+        (row["event"], str(row["first_day"]), str(row["last_day"]), f"{row['claim_count']:,}", amount(row["loss"]))
+        for row in costliest_first
+    ]
+    view = View("Events, the costliest first", ("event", "first day", "last day", "claims", "loss"), shown)
+    caption = WHAT_BECOMES_OF_THEM[costliest_first[0]["treatment"]]
+    return table(view.in_currency(results.currency), caption, most=MOST_EVENTS)
 
+
+def exceedance_curves(results: Results, line: str) -> Iterator[Block | None]:
     curves = under(results.rows("occurrence_exceedance", line=line), [model for model in MODELS if model.where_crowded])
     one = counted(results, line).removesuffix("s")
     caption = f"The size that a year's largest {one} passes once in so many years."
-    yield chart("Occurrence exceedance", exceedance(curves, what=f"Largest {one}"), caption)
-    yield chart("Annual exceedance", exceedance(curves, "annual_loss"), "The same for the year's total.")
+    yield chart("Occurrence exceedance", exceedance(curves, results.currency, what=f"Largest {one}"), caption)
+    annual = exceedance(curves, results.currency, "annual_loss")
+    yield chart("Annual exceedance", annual, "The same for the year's total.")

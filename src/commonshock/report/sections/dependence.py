@@ -1,6 +1,7 @@
 """The report's section on dependence: the shocks that lines share, and their correlations."""
 
 from collections.abc import Sequence
+from statistics import fmean
 
 from commonshock.model_catalogue import COMMON_SHOCK, RISK_FACTOR
 from commonshock.report.charts import book as charts
@@ -18,6 +19,8 @@ TITLES = {
     (COMMON_SHOCK, "count"): "Correlation of annual counts",
     (RISK_FACTOR.name, "loss"): f"Correlation of annual losses, by {RISK_FACTOR.label}",
 }
+MOST_LINES_IN_A_MATRIX = 12
+MOST_PAIRS = 8
 # In characters: the least that a column of the matrix takes, and the names that fit along half a page and a whole one.
 NARROWEST_COLUMN = 9
 ALONG_HALF_A_PAGE = 45
@@ -25,7 +28,6 @@ ALONG_A_PAGE = 100
 # In pixels.
 HEIGHT_AROUND_MATRIX = 60
 HEIGHT_OF_A_ROW = 40
-TALLEST_MATRIX = 760
 HEIGHT_OF_A_TURNED_CHARACTER = 6
 
 
@@ -53,13 +55,15 @@ def _on_levels(results: Results) -> str:
 
 
 def _correlations(results: Results) -> list[Block | None]:
-    """A table for two lines, and for more a matrix of each kind of correlation."""
+    """A table for two lines, a matrix of each kind of correlation for a few, and the closest pairs of many."""
     rows = results.rows("correlations") if results.has_lines else results.rows("correlations", model=RISK_FACTOR.name)
     names = {row["line_a"] for row in rows} | {row["line_b"] for row in rows}
     lines = sorted(names, key=lambda name: (name.casefold(), name))
     if len(lines) == 2:
         return [table(_of_two_lines(rows, *lines))]
     by_kind = grouped(rows, lambda row: (row["model"], row["measure"]))
+    if len(lines) > MOST_LINES_IN_A_MATRIX:
+        return [_closest_pairs(title, by_kind.get(kind, [])) for kind, title in TITLES.items()]
     return [_matrix(title, by_kind.get(kind, []), lines) for kind, title in TITLES.items()]
 
 
@@ -72,12 +76,27 @@ def _of_two_lines(rows: Rows, one: str, other: str) -> View:
     return View(f"Between {one} and {other}", ("measure", "observed", "model"), shown)
 
 
+def _closest_pairs(title: str, rows: Rows) -> Block | None:
+    """By the model's correlation. The largest of many observed ones would mostly be chance."""
+    known = [(modelled, row) for row in rows if (modelled := charts.modelled(row)) is not None]
+    if not known:
+        return None
+    known.sort(key=lambda pair: pair[0], reverse=True)
+    observed = [row["empirical"] for row in having(rows, "empirical")]
+    in_model = fmean(modelled for modelled, _ in known)
+    shown = [(f"Mean of {len(known):,} pairs", fixed(fmean(observed) if observed else None, 2), fixed(in_model, 2))]
+    for modelled, row in known[:MOST_PAIRS]:
+        shown.append((f"{row['line_a']} and {row['line_b']}", fixed(row["empirical"], 2), fixed(modelled, 2)))
+    caption = "The pairs that are closest in the model. One pair's observed correlation is mostly chance."
+    return table(View(title, ("lines", "observed", "model"), shown), caption, wide=False)
+
+
 def _matrix(title: str, rows: Rows, lines: Sequence[str]) -> Block | None:
     longest_name = min(max(map(len, lines), default=0), LONGEST_LABEL)
     wide = len(lines) * max(longest_name, NARROWEST_COLUMN) > ALONG_HALF_A_PAGE
-    height = min(HEIGHT_AROUND_MATRIX + HEIGHT_OF_A_ROW * len(lines), TALLEST_MATRIX)
+    height = HEIGHT_AROUND_MATRIX + HEIGHT_OF_A_ROW * len(lines)
     if len(lines) * longest_name > ALONG_A_PAGE:
         height += HEIGHT_OF_A_TURNED_CHARACTER * longest_name
     caption = "The model's is below the diagonal"
-    caption += ", and the observed one above it." if having(rows, "empirical") else "."
+    caption += ", and the observed one, which is noisy in so few years, above it." if having(rows, "empirical") else "."
     return chart(title, charts.correlations(rows, lines), caption, wide=wide, height=height)

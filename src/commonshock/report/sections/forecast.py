@@ -19,10 +19,11 @@ def forecast_section(results: Results) -> ReportSection:
         "uncertain. Stated exposure, prices and development are applied first, and it estimates what they leave."
     )
     caption = (
-        "Claims and loss are the expected ones. A trend is the change that is expected in the next year, beyond any "
-        "stated exposure or index. c and b are the shocks around the moving levels, and so differ from the study's."
+        "A trend is the change that is expected in the next year, beyond any stated exposure or index. c and b around "
+        "the level are what the moving level leaves of the shocks, and so differ from the line's c and b."
     )
-    blocks = [table(views.forecasts(results), caption), table(views.verdicts(results.rows("verdicts")))]
+    forecasts = views.forecasts(results)
+    blocks = [table(forecasts, caption, most=len(forecasts.rows))]
     trials = results.rows("forecast_test")
     if len(grouped(trials, "line")) > 1:
         caption = f"Each of the lines' latest years, forecast from the years before it alone. {TEST_CAPTION}"
@@ -30,15 +31,17 @@ def forecast_section(results: Results) -> ReportSection:
     return section("Plan year", lead, blocks)
 
 
-def line_blocks(results: Results, line: str) -> Iterator[Block | None]:
+def fans(results: Results, line: str) -> Iterator[Block | None]:
     caption = (
         f"At the exposure and prices of {plan_year_name(results)}. The past years' bands are the shocks and the claims "
         "around the level. The years ahead add what is not known."
     )
-    yield chart("Forecast of counts", fan(results.rows("forecast_bands", line=line, measure="count")), caption)
-    bands = results.rows("forecast_bands", line=line, measure="loss")
-    yield chart("Forecast of losses", fan(bands), "Ground-up, on the same basis.")
+    counts, losses = (results.rows("forecast_bands", line=line, measure=measure) for measure in ("count", "loss"))
+    yield chart("Forecast of counts", fan(counts, results.currency), caption)
+    yield chart("Forecast of losses", fan(losses, results.currency), "Ground-up, on the same basis.")
 
+
+def forecast_test(results: Results, line: str) -> Iterator[Block | None]:
     ground_up = results.rows("forecast_test", line=line, layer=GROUND_UP)
     caption = "Each year's ground-up loss, among the years of a model that knew only the years before it."
     yield chart("Forecast test", charts.percentiles(ground_up, (CONTAGION, FORECAST), "Year forecast"), caption)

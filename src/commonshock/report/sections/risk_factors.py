@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from commonshock.model_catalogue import COMMON_SHOCK, CONTAGION, RISK_FACTOR
 from commonshock.report.charts import book as charts
-from commonshock.report.charts.style import MONEY
-from commonshock.report.formats import percent
+from commonshock.report.formats import percent, with_units
 from commonshock.report.results import Results, Rows, grouped, having
 from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views.headline import Headline, measure_name
@@ -48,7 +47,7 @@ def _drivers(results: Results) -> Block | None:
         capital = sum(row["allocated"] - row["expected"] for row in of_factor)
         rows.append({"model": RISK_FACTOR.name, "factor": factor, "capital": capital})
     rows.sort(key=lambda row: row["capital"], reverse=True)
-    title = f"Capital at {measure_name('tvar', level)} ({MONEY})"
+    title = with_units(f"Capital at {measure_name('tvar', level)}", results.currency)
     plot = charts.bars(rows, name_column="factor", value_column="capital", title=title)
     caption = "Each factor's part in the book's worst years, less its part of the mean."
     height = charts.height_for(len(rows), HEIGHT_OF_A_FACTOR)

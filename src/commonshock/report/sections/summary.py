@@ -1,166 +1,170 @@
-"""The report's first screen: the headline, each line's shocks and verdict, what needs attention, and what changed."""
+"""The report's first screen: the year's cost and capital, each line's shocks and verdict, and why the figures moved.
 
-import json
-import math
+It is for a reader who runs nothing, so it has no command and no key of the configuration.
+"""
+
+import calendar
+import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 
-from commonshock.changes.versions import VersionChanges
-from commonshock.findings.catalogue import rank_of
-from commonshock.model_catalogue import CONTAGION, FORECAST, RISK_FACTOR, TRADITIONAL, Model
-from commonshock.names import listed
-from commonshock.report.formats import amount, number, percent
-from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Record, Results, Rows, by_model, grouped
-from commonshock.report.views import changes as change_views
+from commonshock.changes.noise import FigureValue
+from commonshock.findings.forecast import LineUnreliable
+from commonshock.model_catalogue import CONTAGION, FORECAST, RISK_FACTOR, TRADITIONAL
+from commonshock.report.formats import amount, money, percent
+from commonshock.report.results import GROUND_UP, Results
+from commonshock.report.views import book as book_views
+from commonshock.report.views import headline as headlines
 from commonshock.report.views import lines as views
-from commonshock.report.views.headline import Headline, contagion_sentence, forecast_sentence, trust_sentence
-from commonshock.store.published.manifest import WHAT_IF
-from commonshock.store.tables.portfolio import scope_name
+from commonshock.report.views.attention import KindOfFinding, kinds_of
+from commonshock.report.views.basis import data_of
+from commonshock.report.views.headline import BookFigures, Headline, book_capital
+from commonshock.report.views.key_figures import LineFigures, line_figures, verdict_counts
+from commonshock.report.views.moves import move_of_the_book
 
-MOST_KINDS_OF_FINDING = 5
-MOST_LINES_NAMED = 3
-# Two simulated figures that are fewer standard errors apart than this are called the same.
-STANDARD_ERRORS_APART = 2
+# With more lines, each has only its c, b and verdict, so that all still fit.
+MOST_LINES_IN_A_TABLE = 6
+MOST_KINDS_OF_WARNING = 3
+# In characters.
+LONGEST_WARNING = 200
 # A smaller share would be shown as 0%.
 LEAST_SHARE_MISSED = 0.005
 
 
 @dataclass(frozen=True)
-class Gap:
-    """A figure under the traditional model, and with c and b."""
+class Tile:
+    """One of the book's figures, in large type."""
 
-    traditional: float | None
-    contagion: float | None
-
-    @property
-    def missed(self) -> float | None:
-        """The share of the figure with c and b that the traditional model lacks."""
-        if self.traditional is None or self.contagion is None or self.contagion <= 0:
-            return None
-        return 1 - self.traditional / self.contagion
-
-
-@dataclass(frozen=True)
-class ShockCell:
+    name: str
     value: str
-    interval: str
+    note: str
+    move: str
 
 
 @dataclass(frozen=True)
 class LineSummary:
     """A line's row of the first table."""
 
-    name: str
+    figures: LineFigures
     data: str
-    verdict: str | None
-    c: ShockCell
-    b: ShockCell
-    cv: Gap
-    capital: Gap
-    cv_is_median: bool
-    """Where the exact CV is not finite, the median CV of a simulated history stands in for it."""
-
-
-@dataclass(frozen=True)
-class FirstFinding:
-    """The findings of one code and level: the first, and a sentence on the others."""
-
-    first: Record
-    others: str
+    intervals: dict[str, str]
+    """Of c and b."""
+    traditional_cv: float | None
 
 
 @dataclass(frozen=True)
 class FirstScreen:
     """What `templates/summary.html` shows."""
 
+    tiles: list[Tile]
     opening: str
     second: str
-    """On the study if the forecast opens, and else on the forecast."""
-    evidence: str
+    """On the other models, and on how well the shocks fit."""
     measure: str
     lines: list[LineSummary]
-    total: Gap | None
-    """The whole book's capital. It has no exact CV, and a simulated one could even exceed all the lines' exact ones."""
+    is_compact: bool
+    verdict_counts: str
+    has_unreliable_line: bool
     has_errors: bool
-    attention: list[FirstFinding]
+    attention: list[KindOfFinding]
+    """Their messages are without remedies."""
     not_shown: int
-    """The errors and warnings of kinds beyond those."""
-    changes: dict[str, str]
-    """A sentence by each topic's title."""
-    what_if: str
+    """The warnings of kinds beyond those."""
 
 
-def summarise(results: Results, changes: VersionChanges | None) -> FirstScreen:
+def summarise(results: Results) -> FirstScreen:
     headline = Headline.of(results)
-    opening, second = _opening(results, headline)
-    lines = [_line_summary(results, row, headline) for row in results.rows("calibration")]
-    serious = [row for row in results.rows("findings") if row["level"] != "info"]
-    kinds = _gravest_kinds(serious)
+    figures = line_figures(results)
+    is_compact = len(figures) > MOST_LINES_IN_A_TABLE
+    tiles = list(_tiles(results, headline))
+    kinds = kinds_of(results.rows("findings"))
+    errors = [replace(kind, message=kind.fact) for kind in kinds if kind.level == "error"]
+    # The table of a small book has each verdict's reasons already.
+    warnings = [kind for kind in kinds if kind.level == "warning" and (is_compact or kind.code != LineUnreliable.code)]
+    shown = [replace(kind, message=_shortened(kind.fact)) for kind in warnings[:MOST_KINDS_OF_WARNING]]
     return FirstScreen(
-        opening=opening,
-        second=second,
-        evidence=_evidence(results),
+        tiles=tiles,
+        opening=headlines.trust_sentence(results, headline) if tiles else headlines.in_sentences(results),
+        second=" ".join(filter(None, [*_other_models(results, headline), _evidence(results)])),
         measure=headline.name,
-        lines=lines,
-        total=_capital(results, WHOLE_BOOK, headline) if len(lines) > 1 else None,
-        has_errors=any(row["level"] == "error" for row in serious),
-        attention=[_kind_in_words(kind) for kind in kinds],
-        not_shown=len(serious) - sum(map(len, kinds)),
-        changes=change_views.sentences(changes, headline) if changes else {},
-        what_if=_what_if(results.manifest.overrides),
+        lines=[_line_summary(results, line) for line in figures],
+        is_compact=is_compact,
+        verdict_counts=verdict_counts(figures),
+        has_unreliable_line=any(line.verdict == "unreliable" for line in figures),
+        has_errors=bool(errors),
+        attention=[*errors, *shown],
+        not_shown=sum(kind.count for kind in warnings[MOST_KINDS_OF_WARNING:]),
     )
 
 
-def _what_if(overrides: Record) -> str:
-    """Empty for a version that is none."""
-    if not overrides:
-        return ""
-    if WHAT_IF in overrides:
-        return "It was run as one, on the configuration as it then stood."
-    written = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in overrides.items()]
-    return f"It overrides the configuration: {'; '.join(written)}."
+def data_ends(results: Results) -> date | None:
+    """The last day that the claims cover; None without claims.
+
+    An older version does not record it. Then it is the date of the latest dated extract, or else the end of the last
+    year that counts.
+    """
+    manifest = results.manifest
+    if manifest.data_ends or not manifest.years:
+        return manifest.data_ends
+    if dated := [row["as_of"] for row in results.rows("extracts") if row["dated_by"] != "run"]:
+        return max(dated)
+    year, month = max(last for _, last in manifest.years.values()), manifest.year_end_month
+    return date(year, month, calendar.monthrange(year, month)[1])
 
 
-def _opening(results: Results, headline: Headline) -> tuple[str, str]:
-    """The paragraph on the headline's model, and that on the other."""
-    of_forecast = forecast_sentence(results, headline)
-    of_study = list(_of_the_study(results, headline))
-    trust = trust_sentence(results, headline)
+def _shortened(text: str) -> str:
+    return text if len(text) <= LONGEST_WARNING else textwrap.shorten(text, LONGEST_WARNING, placeholder=" …")
+
+
+def _tiles(results: Results, headline: Headline) -> Iterator[Tile]:
+    book = BookFigures.of(results, headline)
+    if not results.has_lines or book.capital.value is None:
+        return
+
+    def tile(name: str, value: float | None, note: str, quantity: str) -> Tile:
+        return Tile(name, money(value, results.currency), note, move_of_the_book(results, quantity))
+
+    def measured(capital: FigureValue, what: str) -> str:
+        error = f"; standard error {amount(capital.standard_error)}" if capital.standard_error else ""
+        return f"{what}{error}"
+
     if headline.model == FORECAST:
-        return f"{of_forecast} {trust}".strip(), " ".join(each for each in of_study if each != of_forecast)
-    return " ".join(filter(None, [*of_study[:1], trust, *of_study[1:]])), of_forecast
+        name, note = f"Expected loss in {headlines.plan_year_name(results)}", "The forecast, before reinsurance"
+    else:
+        name, note = "Expected loss in one year", f"With {CONTAGION.label}, before reinsurance"
+    yield tile(name, book.expected_loss, note, "expected_loss")
+    yield tile("Gross capital", book.capital.value, measured(book.capital, f"{headline.name} less the mean"), "capital")
+    if book.net_capital:
+        yield tile(
+            "Net capital", book.net_capital.value, measured(book.net_capital, "After treaty recoveries"), "net_capital"
+        )
+    else:
+        yield tile("Net capital", book.capital.value, "As gross, since the book has no treaty", "net_capital")
 
 
-def _of_the_study(results: Results, headline: Headline) -> Iterator[str]:
-    measure = headline.name
-    capital = _capital(results, WHOLE_BOOK, headline)
-    by_factors = results.value("capital", "capital", model=RISK_FACTOR.name, **headline.columns)
-    if results.has_lines and capital.missed is not None:
-        conclusion = _conclusion(results, capital.missed, headline)
-        yield contagion_sentence(results, headline)
-        yield f"The traditional model gives {amount(capital.traditional)}{conclusion}."
-        if by_factors is not None:
-            yield f"With lines joined by risk factors, it needs {amount(by_factors)}."
-    elif by_factors is not None:
-        yield f"Joined by risk factors, the portfolios need {amount(by_factors)} of capital at {measure}."
-        yield f"If they were independent, they would need {amount(capital.contagion)}."
-    elif results.has_lines and headline.level is not None and capital.contagion is None:
-        yield f"The tail is too heavy for capital at {measure} to exist."
-    industry_lines = grouped(results.rows("industry_shock"), "line")
-    if industry_lines and not results.has_lines:
-        yield f"This version has the industry study of {listed(industry_lines)}, and no line of its own."
+def _other_models(results: Results, headline: Headline) -> Iterator[str]:
+    if not results.has_lines:
+        return
+    if headline.model != FORECAST and results.rows("forecasts") and book_capital(results, FORECAST, headline):
+        yield headlines.forecast_sentence(results, headline)
+    traditional = book_capital(results, TRADITIONAL, headline)
+    if traditional is not None and book_capital(results, CONTAGION, headline) is not None:
+        if headline.model == FORECAST:
+            yield headlines.contagion_sentence(results, headline)
+        yield f"The traditional model gives {money(traditional, results.currency)}{_conclusion(results, headline)}."
+    if (by_factors := book_capital(results, RISK_FACTOR, headline)) is not None:
+        yield f"With lines joined by risk factors, it needs {money(by_factors, results.currency)}."
 
 
-def _conclusion(results: Results, missed: float, headline: Headline) -> str:
+def _conclusion(results: Results, headline: Headline) -> str:
     """The end of the sentence on the traditional model's capital."""
-    rows = results.rows("risk_measures", scope=WHOLE_BOOK, layer=GROUND_UP, **headline.columns)
-    values = by_model(rows, "value")
-    errors = by_model(rows, "standard_error")
-    difference = abs(values[CONTAGION.name] - values[TRADITIONAL.name])
-    standard_error = math.hypot(errors[TRADITIONAL.name] or 0, errors[CONTAGION.name] or 0)
-    if 0 < difference < STANDARD_ERRORS_APART * standard_error:
-        return ", which is the same to within the simulation's error"
-    return f", and so misses {percent(missed)} of it" if missed >= LEAST_SHARE_MISSED else ""
+    row = results.row("capital", model=CONTAGION.name, **headline.columns) or {}
+    if book_views.is_left_out_noise(results, row):
+        return ", which is the same to within the simulation's noise"
+    missed = row["share_left_out"] or 0.0
+    of_what = "of it" if headline.model == FORECAST else f"of the capital with {CONTAGION.label}"
+    return f", and so misses {percent(missed)} {of_what}" if missed >= LEAST_SHARE_MISSED else ""
 
 
 def _evidence(results: Results) -> str:
@@ -174,65 +178,18 @@ def _evidence(results: Results) -> str:
     )
 
 
-def _line_summary(results: Results, row: Record, headline: Headline) -> LineSummary:
-    line = row["line"]
+def _line_summary(results: Results, figures: LineFigures) -> LineSummary:
+    line = figures.name
+    (calibration,) = results.rows("calibration", line=line)
 
-    def shock(parameter: str) -> ShockCell:
+    def interval(parameter: str) -> str:
         estimate = results.row("estimates", line=line, parameter=parameter, selected=True)
-        return ShockCell(number(row[parameter]), views.interval(estimate) if estimate else "stated")
+        return views.interval(estimate) if estimate else "stated"
 
-    def ground_up_cv(column: str) -> Gap:
-        cvs = by_model(results.rows("layer_cv", line=line, layer=GROUND_UP), column)
-        return Gap(traditional=cvs.get(TRADITIONAL.name), contagion=cvs.get(CONTAGION.name))
-
-    basis = results.value("lines", "basis", line=line) or "claims"
-    if row["claims"] is None:
-        data = basis if basis == "event table" else "stated"
-    else:
-        data = f"{row['first_year']}–{row['last_year']}, {row['claims']:,} {basis}"
-    if results.row("lines", line=line, in_book=False):
-        data += "; not in the book"
-    cv_is_median = ground_up_cv("analytic_cv").missed is None
+    years = f"{calibration['first_year']}–{calibration['last_year']}, " if calibration["claims"] is not None else ""
     return LineSummary(
-        name=line,
-        data=data,
-        verdict=results.value("verdicts", "verdict", line=line),
-        c=shock("c"),
-        b=shock("b"),
-        cv=ground_up_cv("p50" if cv_is_median else "analytic_cv"),
-        capital=_capital(results, scope_name(line), headline),
-        cv_is_median=cv_is_median,
+        figures=figures,
+        data=years + data_of(results, calibration),
+        intervals={parameter: interval(parameter) for parameter in ("c", "b")},
+        traditional_cv=results.value("layer_cv", "analytic_cv", line=line, model=TRADITIONAL.name, layer=GROUND_UP),
     )
-
-
-def _capital(results: Results, scope: str, headline: Headline) -> Gap:
-    """The headline's measure less the mean, of the ground-up loss of a line or the whole book."""
-
-    def under(model: Model) -> float | None:
-        of_loss = {"scope": scope, "model": model.name, "layer": GROUND_UP}
-        value = results.value("risk_measures", "value", **of_loss, **headline.columns)
-        mean = results.value("risk_measures", "value", **of_loss, measure="mean", level=None)
-        return None if value is None or mean is None else value - mean
-
-    return Gap(traditional=under(TRADITIONAL), contagion=under(CONTAGION))
-
-
-def _gravest_kinds(findings: Rows) -> list[list[Record]]:
-    """The findings of each of the first few codes: errors before warnings, and then by the code's rank."""
-    by_kind = grouped(findings, lambda row: (row["level"], row["code"]))
-
-    def order(kind: tuple[str, str]) -> tuple[bool, int]:
-        level, code = kind
-        return level != "error", rank_of(code)
-
-    return [by_kind[kind] for kind in sorted(by_kind, key=order)[:MOST_KINDS_OF_FINDING]]
-
-
-def _kind_in_words(findings: Rows) -> FirstFinding:
-    first, *rest = findings
-    other_lines = [line for line in grouped(rest, "line") if line not in (None, first["line"])]
-    if len(other_lines) > MOST_LINES_NAMED:
-        return FirstFinding(first, f"Likewise for {len(other_lines)} other lines.")
-    if other_lines:
-        return FirstFinding(first, f"Likewise for {listed(other_lines)}.")
-    return FirstFinding(first, f"And {len(rest)} more like it." if rest else "")

@@ -2,8 +2,7 @@
 
 from commonshock.model_catalogue import CONTAGION
 from commonshock.report.charts import book as charts
-from commonshock.report.charts.style import MONEY
-from commonshock.report.formats import amount, percent, words
+from commonshock.report.formats import amount, percent, with_units, words
 from commonshock.report.results import Results, Rows, grouped, having, models_in
 from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import book as views
@@ -13,6 +12,7 @@ from commonshock.report.views.table import View
 # A metric whose name ends in one of these is a share. The others are amounts.
 SHARE_ENDINGS = ("probability", "loss_on_line", "deficit", "rorac")
 SENSITIVITY_METRICS = ("expected_loss", "sd", "tvar", "expected_reinsurer_deficit", "rorac")
+ONLY_WITH_SUCH_TERMS = ("expected_reinstatement_premium", "expected_profit_commission", "pv_profit_commission")
 BASES = ("gross", "ceded", "net")
 # In pixels.
 HEIGHT_OF_A_TREATY = 54
@@ -25,20 +25,22 @@ def treaty_section(results: Results) -> ReportSection:
 
     by_treaty = grouped(views.rows_by_model(results, "treaty_results"), "treaty")
     for treaty, rows in by_treaty.items():
-        blocks.append(table(_metrics(treaty, _at_one_level(rows, "metric", headline)), wide=len(by_treaty) == 1))
+        metrics = _metrics(treaty, _at_one_level(rows, "metric", headline))
+        blocks.append(table(metrics.in_currency(results.currency), wide=len(by_treaty) == 1))
 
     caption = (
         f"The model with {CONTAGION.label}, under other distributions of the frequency shock that have the same "
         "variance."
     )
     for treaty, rows in grouped(results.rows("treaty_sensitivity"), "treaty").items():
-        blocks.append(table(_sensitivity(treaty, _at_one_level(rows, "metric", headline)), caption))
+        sensitivity = _sensitivity(treaty, _at_one_level(rows, "metric", headline))
+        blocks.append(table(sensitivity.in_currency(results.currency), caption))
 
     of_the_book = _at_one_level(views.rows_by_model(results, "treaty_book"), "measure", headline)
     caption = "Premiums and commissions are no part of it. Only the means add up."
-    blocks.append(table(_gross_and_net(of_the_book), caption))
+    blocks.append(table(_gross_and_net(of_the_book, headline).in_currency(results.currency), caption))
 
-    lead = "Each treaty's result for the reinsurer's share, in the same year as the capital."
+    lead = "Each treaty's result for the reinsurer's share, in the same year as the capital. Its terms are under Basis."
     return section("Treaties", lead, blocks)
 
 
@@ -49,7 +51,7 @@ def _expected_losses(results: Results, headline: Headline) -> Block | None:
         expected,
         name_column="treaty",
         value_column="value",
-        title=f"Expected loss ({MONEY})",
+        title=with_units("Expected loss", results.currency),
         diamonds=charts.Diamonds("Burning cost", burning_costs, "value"),
     )
     caption = "The burning cost is what the treaty would have paid in the observed years, on average."
@@ -78,6 +80,8 @@ def _metrics(treaty: str, rows: Rows) -> View:
     models = models_in(rows)
     shown = []
     for (metric, level), values in _pivot(rows, "model").items():
+        if metric in ONLY_WITH_SUCH_TERMS and not any(values.values()):
+            continue
         figures = [_figure(metric, values.get(model.name)) for model in models]
         shown.append((measure_name(metric, level), *figures))
     return View(treaty, ("metric", *(model.label for model in models)), shown)
@@ -93,13 +97,20 @@ def _sensitivity(treaty: str, rows: Rows) -> View:
     return View(f"Sensitivity: {treaty}", ("shock", *headers), shown)
 
 
-def _gross_and_net(rows: Rows) -> View:
+def _gross_and_net(rows: Rows, headline: Headline) -> View:
     models = [model for model in models_in(rows) if model.where_crowded]
     columns = [(model, basis) for model in models for basis in BASES]
-    shown = []
-    for (measure, level), of_measure in grouped(rows, lambda row: (row["measure"], row["level"])).items():
-        values = {(row["model"], row["basis"]): row["value"] for row in of_measure}
-        amounts = [amount(values.get((model.name, basis))) for model, basis in columns]
-        shown.append((measure_name(measure, level), *amounts))
+    by_measure = {
+        measure: {(row["model"], row["basis"]): row["value"] for row in having(of_measure, "value")}
+        for measure, of_measure in grouped(rows, lambda row: (row["measure"], row["level"])).items()
+    }
+    by_name = {"Simulated mean" if key[0] == "mean" else measure_name(*key): each for key, each in by_measure.items()}
+    means = by_measure.get(("mean", None), {})
+    if tails := by_measure.get((headline.measure, headline.level)):
+        by_name[f"Capital at {headline.name}"] = {key: tail - means[key] for key, tail in tails.items() if key in means}
+    shown = [
+        (name, *(amount(values.get((model.name, basis))) for model, basis in columns))
+        for name, values in by_name.items()
+    ]
     headers = [f"{basis}\n{model.label}" for model, basis in columns]
     return View("The book's annual loss, before and after its treaties", ("measure", *headers), shown)

@@ -18,7 +18,7 @@ IN_PLAIN_WORDS = {
     r"^\[factors\.causes\]": "The map of causes",
     r"\[factors\.causes\]": "the map of causes",
     r" with `cause`": "",
-    r"`\w+`": "the configuration",
+    r"`[^`]+`": "the configuration",
     r"^priced_exposure": "The priced exposure",
     r"the risk_factor model": "the risk factor model",
     r"(?<=is )NULL|(?<=are )NULL": "not given",

@@ -2,10 +2,21 @@
 
 from commonshock.changes.main_figures import PRICES
 from commonshock.model_catalogue import CONTAGION, INDEPENDENT, RISK_FACTOR, TRADITIONAL
-from commonshock.report.formats import MISSING, amount, fixed, number, percent, words
-from commonshock.report.results import Results, Rows, by_model, grouped, having, models_in
+from commonshock.report.formats import MISSING, amount, fixed, number, percent
+from commonshock.report.results import (
+    GROUND_UP,
+    WHOLE_BOOK,
+    Record,
+    Results,
+    Rows,
+    by_model,
+    grouped,
+    having,
+    models_in,
+)
 from commonshock.report.views.headline import Headline, measure_name
-from commonshock.report.views.lines import interval
+from commonshock.report.views.lines import contagion_row, interval
+from commonshock.report.views.noise import NOISE, is_within_noise
 from commonshock.report.views.table import View
 
 TAIL_MEASURES = ("var", "tvar")
@@ -40,9 +51,9 @@ def brief(results: Results) -> list[View]:
     far_tail = [row for row in capitals if row["measure"] in TAIL_MEASURES and row["level"] >= headline.level]
     views = [
         shared_shocks(results.rows("shared_shocks")),
-        capital(far_tail),
-        capital_steps(results.rows("capital_steps", **headline.columns), headline),
-        treaty_prices(rows_by_model(results, "treaty_results")),
+        capital(results, far_tail),
+        capital_steps(results, headline),
+        treaty_prices(rows_by_model(results, "treaty_results")).in_currency(results.currency),
         industry(results.rows("industry_shock")),
     ]
     return [view for view in views if view.rows]
@@ -64,7 +75,14 @@ def shared_shocks(rows: Rows, title: str = "Shocks that lines share") -> View:
     return View(title, headers, shown)
 
 
-def capital(rows: Rows) -> View:
+def is_left_out_noise(results: Results, capital: Record) -> bool:
+    """From the contagion model's row of that table: whether its difference from the traditional one is noise."""
+    of_measure = {"measure": capital["measure"], "level": capital["level"]}
+    errors = by_model(results.rows("risk_measures", scope=WHOLE_BOOK, layer=GROUND_UP, **of_measure), "standard_error")
+    return is_within_noise(capital["left_out"], errors.get(TRADITIONAL.name), errors.get(CONTAGION.name))
+
+
+def capital(results: Results, rows: Rows) -> View:
     models = models_in(rows)
     headers = ["measure", *(model.label for model in models)]
     if CONTAGION in models:
@@ -76,17 +94,23 @@ def capital(rows: Rows) -> View:
         capitals = by_model(of_measure, "capital")
         cells = [measure_name(measure, level), *(amount(capitals[model.name]) for model in models)]
         if CONTAGION in models:
-            cells.append(percent(by_model(of_measure, "share_left_out")[CONTAGION.name]))
+            contagion = contagion_row(of_measure)
+            cells.append(NOISE if is_left_out_noise(results, contagion) else percent(contagion["share_left_out"]))
         shown.append(cells)
-    return View("Capital for one year: the measure of the book's loss, less its mean", headers, shown)
+    title = "Gross capital for one year: the measure of the book's loss, less its mean"
+    return View(title, headers, shown).in_currency(results.currency)
 
 
-def capital_steps(rows: Rows, headline: Headline) -> View:
-    shown = [
-        (STEP_NAMES[row["adds"]], amount(row["expected_loss"]), amount(row["change"]), amount(row["capital"]))
-        for row in having(rows, "capital")
-    ]
-    return View(f"How capital at {headline.name} builds up", ("step", "simulated\nmean loss", "adds", "capital"), shown)
+def capital_steps(results: Results, headline: Headline) -> View:
+    shown: list[tuple[str, ...]] = []
+    error_before = None
+    for row in having(results.rows("capital_steps", **headline.columns), "capital"):
+        is_noise = bool(shown) and is_within_noise(row["change"], row["standard_error"], error_before)
+        adds = NOISE if is_noise else amount(row["change"])
+        shown.append((STEP_NAMES[row["adds"]], amount(row["expected_loss"]), adds, amount(row["capital"])))
+        error_before = row["standard_error"]
+    headers = ("step", "simulated\nmean loss", "adds", "capital")
+    return View(f"How capital at {headline.name} builds up", headers, shown).in_currency(results.currency)
 
 
 def treaty_prices(rows: Rows) -> View:
@@ -95,7 +119,7 @@ def treaty_prices(rows: Rows) -> View:
     for (treaty, metric), of_metric in grouped(rows, lambda row: (row["treaty"], row["metric"])).items():
         if metric in PRICES:
             values = by_model(of_metric, "value")
-            shown.append((treaty, words(metric), *(amount(values.get(model.name)) for model in models)))
+            shown.append((treaty, measure_name(metric, None), *(amount(values.get(model.name)) for model in models)))
     return View("Treaties", ("treaty", "metric", *(model.label for model in models)), shown)
 
 

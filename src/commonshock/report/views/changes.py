@@ -1,24 +1,22 @@
-"""The changes between two versions in words: as tables, and as a sentence on each topic."""
+"""The changes between two versions as tables."""
 
 from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
 from commonshock.changes.difference import Difference
-from commonshock.changes.versions import CapitalFigure, InputFile, LayerFigure, PriceFigure, VersionChanges
-from commonshock.report.formats import MISSING, amount, number, words
-from commonshock.report.views.headline import Headline, measure_name
-from commonshock.report.views.lines import GROUND_UP_NAME, bounds_name
+from commonshock.changes.versions import InputFile, LayerFigure, VersionChanges
+from commonshock.report.formats import MISSING, amount, number
+from commonshock.report.views.headline import measure_name
+from commonshock.report.views.lines import bounds_name
 from commonshock.report.views.table import View
+from commonshock.store.tables.lines import GROUND_UP_LABEL
 
 INPUTS = "Inputs"
 CONFIGURATION = "Configuration"
 NO_CHANGE = "No change."
 NO_EARLIER_VERSION = View("Changes", (), (), "There is no earlier current version to compare with.")
 HASH_DIGITS = 12
-# In a sentence, a value of this many characters is cut to the second length.
-TOO_LONG = 40
-CUT_TO = 36
 
 
 def _four_digits(value: float | None) -> str:
@@ -50,17 +48,9 @@ class FigureTopic:
     def cells(self, move: Difference[Any, float]) -> tuple[str, ...]:
         return *self.labels(move.subject), self.show(move.before), self.show(move.after), self.change(move)
 
-    def phrase(self, move: Difference[Any, float]) -> str:
-        before = None if move.before is None else self.show(move.before)
-        after = None if move.after is None else self.show(move.after)
-        text = _from_to(", ".join(self.labels(move.subject)), before, after)
-        if move.subject in self.noise:
-            return f"{text} (within the simulation's noise)"
-        too_small_to_see = before == after
-        return f"{text} ({self.change(move)})" if too_small_to_see else text
 
-
-def tables(changes: VersionChanges) -> list[View]:
+def tables(changes: VersionChanges, *, with_noise: bool = True) -> list[View]:
+    """A move that is within the simulation's noise is marked as that, or left out."""
     versions = (f"version {changes.old}", f"version {changes.new}")
     inputs = [
         (change, file.file, str(file.as_of or ""), file.sha256[:HASH_DIGITS]) for change, file in _inputs(changes)
@@ -71,25 +61,9 @@ def tables(changes: VersionChanges) -> list[View]:
         View(CONFIGURATION, ("key", *versions), settings, NO_CHANGE),
     ]
     for topic in _topics(changes):
-        rows = [topic.cells(move) for move in topic.moves]
+        rows = [topic.cells(move) for move in topic.moves if with_noise or move.subject not in topic.noise]
         views.append(View(topic.title, (*topic.headers, *versions, "change"), rows, NO_CHANGE))
     return views
-
-
-def sentences(changes: VersionChanges, headline: Headline) -> dict[str, str]:
-    """By the title of each topic that has changes: the first, or the headline's, and how many more."""
-    found = {}
-    if inputs := _inputs(changes):
-        change, file = inputs[0]
-        found[INPUTS] = _one_of(len(inputs), f"{file.file} was {change}")
-    if changes.settings:
-        first = changes.settings[0]
-        found[CONFIGURATION] = _one_of(len(changes.settings), _from_to(first.subject, first.before, first.after))
-    for topic in _topics(changes):
-        if topic.moves:
-            told = next((move for move in topic.moves if _is_headline(headline, move.subject)), topic.moves[0])
-            found[topic.title] = _one_of(len(topic.moves), topic.phrase(told))
-    return found
 
 
 def _inputs(changes: VersionChanges) -> list[tuple[str, InputFile]]:
@@ -99,7 +73,7 @@ def _inputs(changes: VersionChanges) -> list[tuple[str, InputFile]]:
 def _topics(changes: VersionChanges) -> Iterator[FigureTopic]:
     """Those of the lines always, and those of the book if either version has such figures."""
     yield FigureTopic("c and b", changes.shocks or [], ("line", "parameter"), lambda of: (of.owner, of.parameter))
-    yield FigureTopic("Median CV under the contagion model", changes.layer_cvs or [], ("line", "layer"), _layer_labels)
+    yield FigureTopic("CV with c and b", changes.layer_cvs or [], ("line", "layer"), _layer_labels)
     if changes.shared_shocks is not None:
         yield FigureTopic(
             "Shared shocks", changes.shared_shocks, ("shared by", "parameter"), lambda of: (of.owner, of.parameter)
@@ -118,31 +92,11 @@ def _topics(changes: VersionChanges) -> Iterator[FigureTopic]:
             "Treaty prices",
             changes.prices,
             ("treaty", "model", "metric"),
-            lambda of: (of.treaty, of.model.label, words(of.metric)),
+            lambda of: (of.treaty, of.model.label, measure_name(of.metric, None)),
             show=amount,
             noise=changes.noise,
         )
 
 
 def _layer_labels(layer: LayerFigure) -> tuple[str, str]:
-    return layer.line, bounds_name(*layer.bounds) if layer.bounds else GROUND_UP_NAME
-
-
-def _is_headline(headline: Headline, subject: object) -> bool:
-    if isinstance(subject, PriceFigure):
-        return subject.model == headline.model
-    return isinstance(subject, CapitalFigure) and subject == (headline.model, headline.measure, headline.level)
-
-
-def _from_to(subject: str, before: str | None, after: str | None) -> str:
-    return f"{subject}: {_in_a_sentence(before)} → {_in_a_sentence(after)}"
-
-
-def _in_a_sentence(value: str | None) -> str:
-    if value is None:
-        return "none"
-    return value if len(value) < TOO_LONG else f"{value[:CUT_TO]}…"
-
-
-def _one_of(count: int, phrase: str) -> str:
-    return f"{phrase}, and {count - 1:,} more." if count > 1 else f"{phrase}."
+    return layer.line, bounds_name(*layer.bounds) if layer.bounds else GROUND_UP_LABEL

@@ -4,14 +4,17 @@ import math
 from dataclasses import dataclass
 
 from commonshock.model.decisions.choice import STANDARD_ERRORS_APART
-from commonshock.report.formats import MISSING, amount, signed_amount, words
+from commonshock.names import listed
+from commonshock.report.formats import MISSING, amount, money, signed_amount, words
 from commonshock.report.results import WHOLE_BOOK, Record, Results, Rows, grouped, having
-from commonshock.report.views.headline import Headline
+from commonshock.report.views.headline import Headline, book_capital
+from commonshock.report.views.noise import NOISE, is_within_noise
 from commonshock.report.views.table import View
 from commonshock.store.tables.decisions import NO_REINSURANCE
 
 MOST_VARIANTS_IN_BRIEF = 8
 MOST_NEIGHBOURS_NAMED = 3
+MULTIPLIED = {"frequency": "the expected count", "severity": "each claim"}
 # By their columns in `programme_results`.
 AMOUNT_HEADERS = {
     "premium": "premium",
@@ -49,7 +52,7 @@ def scenarios(results: Results) -> View:
         bases = [results.value("scenario_results", "base", scope=WHOLE_BOOK, **each) for each in columns.values()]
         shown.insert(0, ("(the base, as simulated)", *map(amount, bases)))
     title = f"Scenarios: the change in the book's mean and capital at {Headline.of(results).name}, ± its standard error"
-    return View(title, ("scenario", *columns), shown)
+    return View(title, ("scenario", *columns), shown).in_currency(results.currency)
 
 
 def scenarios_by_line(results: Results) -> View:
@@ -59,7 +62,20 @@ def scenarios_by_line(results: Results) -> View:
         for scope, rows in grouped(results.rows("scenario_results", scenario=name), "scope").items():
             if scope != WHOLE_BOOK and any(row["change"] for row in rows):
                 shown.append((name, scope, *_changes(results, name, scope)))
-    return View("The change in each line on its own", ("scenario", "line", *_scenario_columns(results)), shown)
+    headers = ("scenario", "line", *_scenario_columns(results))
+    return View("The change in each line on its own", headers, shown).in_currency(results.currency)
+
+
+def scenario_terms(results: Results) -> View:
+    """What each scenario states."""
+    shown = []
+    for scenario in results.config.scenario:
+        stated = scenario.model_dump(exclude_defaults=True)
+        changes = [f"{what} times {stated[key]:g}" for key, what in MULTIPLIED.items() if key in stated]
+        changes += [f"{shock} of {stated[shock]:g}" for shock in ("c", "b") if shock in stated]
+        lines = listed(scenario.lines, most=len(scenario.lines)) if scenario.lines else "all"
+        shown.append((scenario.name, lines, listed(changes)))
+    return View("What each scenario states", ("scenario", "lines", "change"), shown)
 
 
 def _scenario_columns(results: Results) -> dict[str, dict[str, str]]:
@@ -77,6 +93,8 @@ def _change(row: Record | None) -> str:
     if not row or row["change"] is None:
         return MISSING
     error = row["standard_error"]
+    if is_within_noise(row["change"], error):
+        return NOISE
     if error == 0:
         return signed_amount(row["change"])
     return f"{signed_amount(row['change'])} ± {'?' if error is None else amount(error)}"
@@ -89,12 +107,19 @@ class ComparedProgrammes:
     title: str
     rows: Rows
     gross_capital: float | None
+    currency: str | None = None
 
     def name_of(self, row: Record) -> str:
         if not row["varied_treaty"]:
             return row["programme"]
         terms = [term.split(" = ") for term in row["variant"].split(", ")]
         return ", ".join(_term_in_words(term, float(value)) for term, value in terms)
+
+    @property
+    def capital_name(self) -> str:
+        """Premiums and commissions that depend on the losses make it another figure than the book's net capital."""
+        has_later_payments = any(row["premium"] != row["deposit"] or row["expected_commission"] for row in self.rows)
+        return "net capital with later premiums" if has_later_payments else "net capital"
 
     @property
     def best(self) -> Record | None:
@@ -107,7 +132,8 @@ class ComparedProgrammes:
             return "The tail is too heavy for a benefit to exist."
         best = self.best
         if best:
-            sentence = f"The greatest benefit is {amount(best['benefit'])} a year, with {self.name_of(best)}."
+            benefit = money(best["benefit"], self.currency)
+            sentence = f"The greatest benefit is {benefit} a year, with {self.name_of(best)}."
         else:
             sentence = "None is worth its cost: the greatest benefit is that of no reinsurance."
         neighbours = [self.name_of(row) for row in self.rows if row["is_near_best"] and not row["is_best"]]
@@ -128,12 +154,10 @@ def _term_in_words(term: str, value: float) -> str:
 
 def comparisons(results: Results) -> list[ComparedProgrammes]:
     headline = Headline.of(results)
-    gross_capital = results.value("capital", "capital", model=headline.model.name, **headline.columns)
+    gross_capital = book_capital(results, headline.model, headline)
     by_grid = grouped(results.rows("programme_results"), lambda row: row["varied_treaty"] and row["programme"])
-    return [
-        ComparedProgrammes(f"{grid}, at technical prices" if grid else "Programmes as stated", rows, gross_capital)
-        for grid, rows in by_grid.items()
-    ]
+    titles = {grid: f"{grid}, at technical prices" if grid else "Programmes as stated" for grid in by_grid}
+    return [ComparedProgrammes(titles[grid], rows, gross_capital, results.currency) for grid, rows in by_grid.items()]
 
 
 def programmes(compared: ComparedProgrammes, most: int) -> View:
@@ -146,7 +170,8 @@ def programmes(compared: ComparedProgrammes, most: int) -> View:
     nothing = dict.fromkeys(AMOUNT_HEADERS, 0.0) | {"net_capital": compared.gross_capital}
     shown = [(NO_REINSURANCE, MISSING, *_amounts(nothing), "")]
     shown += [(compared.name_of(row), row["prices"], *_amounts(row), _mark(row)) for row in rows]
-    return View(title, ("terms", "prices", *AMOUNT_HEADERS.values(), "standing"), shown)
+    headers = AMOUNT_HEADERS | {"net_capital": compared.capital_name.replace("capital ", "capital\n")}
+    return View(title, ("terms", "prices", *headers.values(), "standing"), shown).in_currency(compared.currency)
 
 
 def _amounts(row: Record) -> list[str]:

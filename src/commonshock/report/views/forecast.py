@@ -5,6 +5,7 @@ from statistics import fmean
 
 from commonshock.report.formats import MISSING, amount, heading, number, percent
 from commonshock.report.results import Results, Rows, grouped, models_in
+from commonshock.report.views.attention import without_codes
 from commonshock.report.views.headline import plan_year_name
 from commonshock.report.views.table import View
 
@@ -29,12 +30,15 @@ def forecasts(results: Results) -> View:
         )
         for row in results.rows("forecasts")
     ]
-    headers = ("line", "exposure", "price level", "claims", "loss", "count trend", "size trend", "c", "b")
-    return View(f"Forecast for {plan_year_name(results)}", headers, shown)
+    expected = ("expected\ncount", "expected\nloss")
+    around_level = ("c around\nthe level", "b around\nthe level")
+    headers = ("line", "exposure", "price\nlevel", *expected, "count\ntrend", "size\ntrend", *around_level)
+    return View(f"Forecast for {plan_year_name(results)}", headers, shown).in_currency(results.currency)
 
 
 def verdicts(rows: Rows) -> View:
-    return View("Verdicts", ("line", "verdict", "why"), [(row["line"], row["verdict"], row["reason"]) for row in rows])
+    shown = [(row["line"], row["verdict"], without_codes(row["reason"])) for row in rows]
+    return View("Verdicts", ("line", "verdict", "why"), shown)
 
 
 def forecast_test(rows: Rows, title: str) -> View:

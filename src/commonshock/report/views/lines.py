@@ -6,8 +6,7 @@ from commonshock.model_catalogue import CONTAGION, Model
 from commonshock.report.formats import MISSING, amount, fixed, number
 from commonshock.report.results import GROUND_UP, Record, Rows, by_model, grouped, having, models_in
 from commonshock.report.views.table import View
-
-GROUND_UP_NAME = "ground-up"
+from commonshock.store.tables.lines import GROUND_UP_LABEL, bounds_label
 
 
 def tabled_models(rows: Rows) -> list[Model]:
@@ -60,17 +59,16 @@ def backtest(rows: Rows) -> View:
 
 def layer_name(row: Record, *, brief: bool = False) -> str:
     if row["layer"] == GROUND_UP:
-        return GROUND_UP_NAME
+        return GROUND_UP_LABEL
     return bounds_name(row["attachment"], row["exhaustion"], brief=brief)
 
 
 def bounds_name(attachment: float, exhaustion: float | None, *, brief: bool = False) -> str:
-    """As in "5,000 to 25,000" or "over 25,000". In `brief`, as in "5k to 25k"."""
-
-    def edge(value: float) -> str:
-        return amount(value, exact=True) if brief else f"{value:,.10g}"
-
-    return f"over {edge(attachment)}" if exhaustion is None else f"{edge(attachment)} to {edge(exhaustion)}"
+    """As the table `layers` labels it: "5,000 to 25,000" or "over 25,000". In `brief`, as in "5k to 25k"."""
+    if not brief:
+        return bounds_label(attachment, exhaustion)
+    start = amount(attachment, exact=True)
+    return f"over {start}" if exhaustion is None else f"{start} to {amount(exhaustion, exact=True)}"
 
 
 def inside_whiskers(rows: Rows) -> list[bool]:
@@ -84,34 +82,30 @@ def contagion_row(rows: Rows) -> Record:
     return row
 
 
-def median_cvs(of_layer: Rows, models: Sequence[Model]) -> list[str]:
-    """A cell for each model, from one layer's rows of layer_cv."""
-    medians = by_model(of_layer, "p50")
-    return [fixed(medians.get(model.name), 3) for model in models]
+def cv_headers(models: Sequence[Model]) -> list[str]:
+    """For `cv_cells`. A CV is always the exact one of a year. A sample CV is measured from as few years as the data."""
+    of_samples = ["sample CV\nobserved", f"sample CV, 80% range\n{CONTAGION.label}"]
+    return [*(f"CV\n{model.label}" for model in models), *of_samples]
+
+
+def cv_cells(of_layer: Rows, models: Sequence[Model]) -> list[str]:
+    """From one layer's rows of layer_cv."""
+    exact = by_model(of_layer, "analytic_cv")
+    contagion = contagion_row(of_layer)
+    usual = MISSING if contagion["p10"] is None else f"{contagion['p10']:.3f} to {contagion['p90']:.3f}"
+    return [*(exact_cv(exact.get(model.name)) for model in models), fixed(contagion["empirical_cv"], 3), usual]
 
 
 def layer_cvs(rows: Rows, *, ground_up_only: bool = False) -> View:
     if ground_up_only:
         rows = [row for row in rows if row["layer"] == GROUND_UP]
     models = tabled_models(rows)
-    shown = []
-    for of_layer in grouped(rows, lambda row: (row["line"], row["layer"])).values():
-        contagion = contagion_row(of_layer)
-        shown.append(
-            (
-                contagion["line"],
-                layer_name(contagion),
-                fixed(contagion["empirical_cv"], 3),
-                *median_cvs(of_layer, models),
-                fixed(contagion["p10"], 3),
-                fixed(contagion["p90"], 3),
-            )
-        )
-    return View(
-        f"CV of annual loss: observed, each model's median, and the range with {CONTAGION.label}",
-        ("line", "layer", "observed", *(model.label for model in models), "p10", "p90"),
-        shown,
-    )
+    shown = [
+        (of_layer[0]["line"], layer_name(of_layer[0]), *cv_cells(of_layer, models))
+        for of_layer in grouped(rows, lambda row: (row["line"], row["layer"])).values()
+    ]
+    title = "CV of annual loss, and the sample CV over as many years as the data has"
+    return View(title, ("line", "layer", *cv_headers(models)), shown)
 
 
 def reconciliation(rows: Rows) -> View:

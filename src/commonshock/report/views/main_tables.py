@@ -2,6 +2,7 @@
 
 from commonshock.report.results import Results
 from commonshock.report.views import book, decisions, forecast, lines
+from commonshock.report.views.key_figures import key_figures, line_figures
 from commonshock.report.views.table import View
 
 # With more lines, only the ground-up loss of each is shown, unless every layer is asked for.
@@ -14,6 +15,7 @@ def main_tables(results: Results, *, every_layer: bool = False) -> dict[str, lis
     ground_up_only = len(calibration) > MOST_LINES_WITH_LAYERS and not every_layer
     by_topic = {
         "calibration": [
+            key_figures(line_figures(results), results.currency),
             lines.calibration(calibration, results.rows("estimates")),
             lines.backtest(results.rows("backtest_summary")),
         ],

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-# A number, an amount such as 1.25m, an interval such as "0.1 to any", or a change with its error or a mark.
-FIGURE = re.compile(r"[-+\d,.%e ]*(k|m|bn|tn)?( to (any|[-\d,.%]+)| ± \S+| \(noise\))?")
+# A number, an amount such as 1.25m, an interval such as "0.1 to any", or a change with its error or a mark, or noise.
+FIGURE = re.compile(r"noise|[-+\d,.%e ]*(k|m|bn|tn)?( to (any|[-\d,.%]+)| ± \S+| \(noise\))?")
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,8 @@ class View:
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     when_empty: str = "None."
+    has_names_as_headers: bool = False
+    """Such headers are users' names, and are shown as they are spelt."""
 
     def in_currency(self, currency: str | None) -> Self:
         """For a table of amounts: with the currency in its title, if one is configured."""

@@ -1,0 +1,17 @@
+"""Whether a difference between two simulated figures of one version is a result, or only the simulation's noise."""
+
+import math
+
+from commonshock.model.decisions.choice import STANDARD_ERRORS_APART
+
+NOISE = "noise"
+ON_NOISE = "A difference of less than two standard errors of the simulation is given as noise."
+
+
+def is_within_noise(difference: float | None, *standard_errors: float | None) -> bool:
+    """With the error of the difference, or those of its two figures, which are then taken as independent.
+
+    A difference of exactly 0 is a result: the two are the same years. An error that is not known counts as 0.
+    """
+    error = math.hypot(*(each or 0.0 for each in standard_errors))
+    return difference is not None and 0 < abs(difference) < STANDARD_ERRORS_APART * error
