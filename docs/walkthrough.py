@@ -9,6 +9,7 @@ import io
 import re
 import shlex
 import shutil
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +19,9 @@ from commonshock import cli
 ROOT = Path(__file__).parent.parent
 PAGE = ROOT / "docs/tutorial.md"
 FILES = "examples/tutorial"
-WORKSPACE = "book"
+WORKSPACE = "tutorial"
+# Longer lines are wrapped, as a terminal would wrap them.
+PAGE_WIDTH = 92
 BLOCK = re.compile(r"^(?:<!-- only: (?P<only>[^\n]*) -->\n)?```(?P<kind>\w+)\n(?P<body>.*?)^```", re.DOTALL | re.M)
 
 
@@ -63,7 +66,8 @@ def _run(command: str, folder: Path) -> str:
 
 
 def _excerpt(printed: str, beginnings: str | None) -> str:
-    paragraphs = "\n".join(line.rstrip() for line in printed.splitlines()).strip("\n").split("\n\n")
+    lines = [textwrap.fill(line, PAGE_WIDTH, break_on_hyphens=False) for line in printed.splitlines()]
+    paragraphs = "\n".join(lines).strip("\n").split("\n\n")
     if beginnings:
         paragraphs = [text for text in paragraphs if text.startswith(tuple(beginnings.split(", ")))]
     return "\n\n".join(paragraphs) + "\n"

@@ -69,12 +69,14 @@ def test_the_kept_claims_are_those_that_a_plain_reading_of_the_file_gives(clone)
     rows = [row for row in csv.reader(CLAIMS.splitlines()) if row and row[0].startswith("SYN-")]
     kept = [row for row in rows if row[3] != "Void" and not re.match(r"31/02|00/00|.*2025", row[2])]
     loss = sum(float(cell.lstrip("£").replace(",", "")) for row in kept for cell in row[4:] if cell != "-")
-    result = command("query", clone / "book", "SELECT sum(claim_count), sum(total_loss) FROM annual", "--format", "csv")
+    result = command(
+        "query", clone / "tutorial", "SELECT sum(claim_count), sum(total_loss) FROM annual", "--format", "csv"
+    )
     assert list(map(float, result.out.splitlines()[1].split(","))) == [len(kept), loss]
 
 
 @pytest.mark.usefixtures("outputs")
 def test_the_decision_is_the_one_that_the_prose_gives(clone):
     query = "SELECT attachment::INT AS best FROM history.programme_results WHERE is_best ORDER BY version"
-    assert command("query", clone / "book", query, "--format", "csv").out.split()[1:] == ["100000", "25000"]
-    assert "A retention of 100,000 is best" in PAGE
+    assert command("query", clone / "tutorial", query, "--format", "csv").out.split()[1:] == ["100000", "25000"]
+    assert "A retention of 100,000 is best" in " ".join(PAGE.split())
