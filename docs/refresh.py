@@ -9,7 +9,8 @@ from walkthrough import PAGE, WORKSPACE, follow
 
 IMAGES = Path(__file__).with_name("images")
 OFFLINE = ["--disable-background-networking", "--disable-component-update"]
-FIRST_SCREEN = {"width": 1100, "height": 800}
+WINDOW = {"width": 1100, "height": 800}
+MARGIN = 12
 # Each picture of a chart, and the figure of the report that it shows.
 CHARTS = {
     "tutorial-cv.png": "section.line figure:has(svg)",
@@ -27,11 +28,15 @@ def renew_output(folder: Path) -> None:
 
 
 def renew_pictures(browser: Browser, report: Path) -> None:
-    page = browser.new_page(viewport=FIRST_SCREEN)
+    page = browser.new_page(viewport=WINDOW)
     page.goto(report.as_uri())
-    page.screenshot(path=IMAGES / "report.png")
+    heading = page.locator("body header").first.bounding_box()
+    summary = page.locator("#summary").bounding_box()
+    first_screen = {"x": 0, "y": heading["y"], "width": WINDOW["width"]}
+    first_screen["height"] = summary["y"] + summary["height"] + MARGIN - heading["y"]
+    page.screenshot(path=IMAGES / "report.png", clip=first_screen, full_page=True)
     for name, figure in CHARTS.items():
-        page.locator(figure).first.screenshot(path=IMAGES / name, style="figure { padding: 12px }")
+        page.locator(figure).first.screenshot(path=IMAGES / name, style=f"figure {{ padding: {MARGIN}px }}")
 
 
 if __name__ == "__main__":
