@@ -100,10 +100,13 @@ def test_a_move_is_a_result_only_if_it_is_no_noise(edited, is_noise, told):
 
 def test_a_difference_between_models_that_is_noise_is_given_as_that(edited):
     found = edited(risk_measures="standard_error = 1e6", capital_steps="standard_error = 1e6")
-    assert "the same to within the simulation's noise" in found["summary"]
+    assert "the difference is within the simulation's noise" in found["summary"]
     assert "misses" not in found["summary"]
     assert re.search(r"TVaR 99% (\S+k ){5}noise", found["capital"])
     assert re.search(r"Frequency shock c \S+ noise", found["capital"])
+    found = edited(risk_measures="standard_error = NULL")
+    assert "too heavy to tell the difference from noise" in found["summary"]
+    assert re.search(r"TVaR 99% (\S+k ){5}\d+% ± \?", found["capital"])
     # Two errors of 3 and 4 make one of 5.
     assert [is_within_noise(difference, 3, 4) for difference in (-9.9, 10.1, 0)] == [True, False, False]
 

@@ -1,6 +1,6 @@
 """The charts of the whole book. Each gives a plot, or None if there is nothing to draw."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -97,14 +97,17 @@ def bars(rows: Rows, *, name_column: str, value_column: str, title: str, diamond
     return chart + axes.amount_axis("x", values)
 
 
-def waterfall(rows: Rows, names: Sequence[str], title: str) -> Any:
+def waterfall(rows: Rows, names: Sequence[str], title: str, noise: Collection[int] = ()) -> Any:
     """Each step's bar runs from the capital before it to its own. One that lowers capital is hollow.
 
-    A last bar has the whole.
+    The steps whose numbers are in `noise` are grey. A last bar has the whole.
     """
     if not rows or len(having(rows, "change")) < len(rows):
         return None
-    bars = [(row["capital"] - row["change"], row["capital"], CAPITAL_STEPS[row["adds"]].look.color) for row in rows]
+    bars = []
+    for row in rows:
+        color = GREY if row["step"] in noise else CAPITAL_STEPS[row["adds"]].look.color
+        bars.append((row["capital"] - row["change"], row["capital"], color))
     bars.append((0.0, rows[-1]["capital"], INK))
     return floating_bars(bars, names, title) + axes.amount_axis("x", [end for _, end, _ in bars])
 

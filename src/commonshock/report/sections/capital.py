@@ -9,7 +9,7 @@ from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Results, Rows, gro
 from commonshock.report.sections.blocks import Block, ReportSection, chart, section, table
 from commonshock.report.views import book as views
 from commonshock.report.views.headline import Headline, plan_year_name
-from commonshock.report.views.noise import ON_NOISE
+from commonshock.report.views.noise import ON_NOISE, is_within_noise
 
 # With so few lines, and names no longer than this, the allocation fits in half the page.
 FEW_LINES = 5
@@ -43,15 +43,18 @@ def _basis(results: Results) -> str:
 def _build_up(results: Results, headline: Headline) -> list[Block | None]:
     rows = results.rows("capital_steps", **headline.columns)
     names = [*(views.STEP_NAMES[row["adds"]] for row in rows), heading(FORECAST.label)]
-    plot = charts.waterfall(rows, names, with_units(f"Capital at {headline.name}", results.currency))
+    with_errors = views.steps_with_errors(results, headline)
+    noise = [row["step"] for row, errors in with_errors if is_within_noise(row["change"], *errors)]
+    plot = charts.waterfall(rows, names, with_units(f"Capital at {headline.name}", results.currency), noise)
     caption = (
         "Level and trend takes each line from its average past year to the plan year, and fits c, b and the tail "
         "again around the moving level. It lowers capital where a trend had passed for a shock. The last step draws "
         "the levels, c, b and the tail anew in every simulated year."
     )
     hollow = "A hollow bar lowers capital." if any((row["change"] or 0) < 0 for row in rows) else ""
+    legend = f"{hollow} A grey bar is within the simulation's noise.".strip() if noise else hollow
     return [
-        chart("From the traditional model to the forecast", plot, hollow, height=charts.height_for(len(names), 26)),
+        chart("From the traditional model to the forecast", plot, legend, height=charts.height_for(len(names), 26)),
         table(views.capital_steps(results, headline), caption, wide=False),
     ]
 

@@ -49,5 +49,6 @@ def exceedance_curves(results: Results, line: str) -> Iterator[Block | None]:
     one = counted(results, line).removesuffix("s")
     caption = f"The size that a year's largest {one} passes once in so many years."
     yield chart("Occurrence exceedance", exceedance(curves, results.currency, what=f"Largest {one}"), caption)
-    annual = exceedance(curves, results.currency, "annual_loss")
-    yield chart("Annual exceedance", annual, "The same for the year's total.")
+    if len(results.rows("calibration")) > 1:  # else it is the book's own curve, under Capital
+        annual = exceedance(curves, results.currency, "annual_loss")
+        yield chart("Annual exceedance", annual, "The same for the year's total.")

@@ -21,6 +21,8 @@ TITLES = {
 }
 MOST_LINES_IN_A_MATRIX = 12
 MOST_PAIRS = 8
+# A smaller one would be shown as 0.
+LEAST_CORRELATION = 0.005
 # In characters: the least that a column of the matrix takes, and the names that fit along half a page and a whole one.
 NARROWEST_COLUMN = 9
 ALONG_HALF_A_PAGE = 45
@@ -86,8 +88,11 @@ def _closest_pairs(title: str, rows: Rows) -> Block | None:
     in_model = fmean(modelled for modelled, _ in known)
     shown = [(f"Mean of {len(known):,} pairs", fixed(fmean(observed) if observed else None, 2), fixed(in_model, 2))]
     for modelled, row in known[:MOST_PAIRS]:
-        shown.append((f"{row['line_a']} and {row['line_b']}", fixed(row["empirical"], 2), fixed(modelled, 2)))
-    caption = "The pairs that are closest in the model. One pair's observed correlation is mostly chance."
+        if modelled >= LEAST_CORRELATION:
+            shown.append((f"{row['line_a']} and {row['line_b']}", fixed(row["empirical"], 2), fixed(modelled, 2)))
+    caption = (
+        "Any pairs that are listed are the closest in the model. One pair's observed correlation is mostly chance."
+    )
     return table(View(title, ("lines", "observed", "model"), shown), caption, wide=False)
 
 

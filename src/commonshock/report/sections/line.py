@@ -23,7 +23,7 @@ def line_section(results: Results, calibration: Record, history: CalibrationHist
     lead = " ".join(_lead(results, calibration))
     blocks = [_cv_boxes(results, line, in_full), _layers(results, line, in_full)]
     if not in_full:
-        return section(line, lead, blocks)
+        return section(line, lead, blocks, results.rows("findings", line=line, level="error"))
 
     blocks += [*forecast.fans(results, line), catastrophes.events(results, line)]
     checks = [

@@ -22,6 +22,7 @@ from commonshock.report.views.basis import data_of
 from commonshock.report.views.headline import BookFigures, Headline, book_capital
 from commonshock.report.views.key_figures import LineFigures, line_figures, verdict_counts
 from commonshock.report.views.moves import move_of_the_book
+from commonshock.report.views.noise import is_within_noise
 
 # With more lines, each has only its c, b and verdict, so that all still fit.
 MOST_LINES_IN_A_TABLE = 6
@@ -160,11 +161,16 @@ def _other_models(results: Results, headline: Headline) -> Iterator[str]:
 def _conclusion(results: Results, headline: Headline) -> str:
     """The end of the sentence on the traditional model's capital."""
     row = results.row("capital", model=CONTAGION.name, **headline.columns) or {}
-    if book_views.is_left_out_noise(results, row):
-        return ", which is the same to within the simulation's noise"
+    errors = book_views.errors_of_left_out(results, row)
+    if is_within_noise(row["left_out"], *errors):
+        return ", and the difference is within the simulation's noise"
     missed = row["share_left_out"] or 0.0
-    of_what = "of it" if headline.model == FORECAST else f"of the capital with {CONTAGION.label}"
-    return f", and so misses {percent(missed)} {of_what}" if missed >= LEAST_SHARE_MISSED else ""
+    if missed < LEAST_SHARE_MISSED:
+        return ""
+    if None in errors:
+        return ", but the tail is too heavy to tell the difference from noise"
+    of_what = "it" if headline.model == FORECAST else f"the capital with {CONTAGION.label}"
+    return f", and so misses {percent(missed)} of {of_what}"
 
 
 def _evidence(results: Results) -> str:

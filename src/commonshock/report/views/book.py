@@ -1,5 +1,7 @@
 """The whole book's tables, cut down for a person: shared shocks, capital, treaties and the industry study."""
 
+from itertools import pairwise
+
 from commonshock.changes.main_figures import PRICES
 from commonshock.model_catalogue import CONTAGION, INDEPENDENT, RISK_FACTOR, TRADITIONAL
 from commonshock.report.formats import MISSING, amount, fixed, number, percent
@@ -16,7 +18,7 @@ from commonshock.report.results import (
 )
 from commonshock.report.views.headline import Headline, measure_name
 from commonshock.report.views.lines import contagion_row, interval
-from commonshock.report.views.noise import NOISE, is_within_noise
+from commonshock.report.views.noise import unless_noise
 from commonshock.report.views.table import View
 
 TAIL_MEASURES = ("var", "tvar")
@@ -75,11 +77,11 @@ def shared_shocks(rows: Rows, title: str = "Shocks that lines share") -> View:
     return View(title, headers, shown)
 
 
-def is_left_out_noise(results: Results, capital: Record) -> bool:
-    """From the contagion model's row of that table: whether its difference from the traditional one is noise."""
+def errors_of_left_out(results: Results, capital: Record) -> list[float | None]:
+    """From the contagion model's row of that table: the standard errors of its capital, and of the traditional one."""
     of_measure = {"measure": capital["measure"], "level": capital["level"]}
     errors = by_model(results.rows("risk_measures", scope=WHOLE_BOOK, layer=GROUND_UP, **of_measure), "standard_error")
-    return is_within_noise(capital["left_out"], errors.get(TRADITIONAL.name), errors.get(CONTAGION.name))
+    return [errors.get(CONTAGION.name), errors.get(TRADITIONAL.name)]
 
 
 def capital(results: Results, rows: Rows) -> View:
@@ -95,20 +97,25 @@ def capital(results: Results, rows: Rows) -> View:
         cells = [measure_name(measure, level), *(amount(capitals[model.name]) for model in models)]
         if CONTAGION in models:
             contagion = contagion_row(of_measure)
-            cells.append(NOISE if is_left_out_noise(results, contagion) else percent(contagion["share_left_out"]))
+            errors = errors_of_left_out(results, contagion)
+            cells.append(unless_noise(percent(contagion["share_left_out"]), contagion["left_out"], *errors))
         shown.append(cells)
     title = "Gross capital for one year: the measure of the book's loss, less its mean"
     return View(title, headers, shown).in_currency(results.currency)
 
 
+def steps_with_errors(results: Results, headline: Headline) -> list[tuple[Record, list[float | None]]]:
+    """Each row of capital_steps, with the standard errors of the two capitals between which it is the change."""
+    rows = having(results.rows("capital_steps", **headline.columns), "capital")
+    later = [(row, [before["standard_error"], row["standard_error"]]) for before, row in pairwise(rows)]
+    return [(rows[0], []), *later] if rows else []
+
+
 def capital_steps(results: Results, headline: Headline) -> View:
-    shown: list[tuple[str, ...]] = []
-    error_before = None
-    for row in having(results.rows("capital_steps", **headline.columns), "capital"):
-        is_noise = bool(shown) and is_within_noise(row["change"], row["standard_error"], error_before)
-        adds = NOISE if is_noise else amount(row["change"])
+    shown = []
+    for row, errors in steps_with_errors(results, headline):
+        adds = unless_noise(amount(row["change"]), row["change"], *errors)
         shown.append((STEP_NAMES[row["adds"]], amount(row["expected_loss"]), adds, amount(row["capital"])))
-        error_before = row["standard_error"]
     headers = ("step", "simulated\nmean loss", "adds", "capital")
     return View(f"How capital at {headline.name} builds up", headers, shown).in_currency(results.currency)
 

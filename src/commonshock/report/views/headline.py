@@ -188,5 +188,5 @@ def trust_sentence(results: Results, headline: Headline) -> str:
     with_caution = list(resting_on("caution", "lines that call for caution"))
     if not (unreliable or with_caution):
         return "Every line in the book is judged sound."
-    clauses = [*(unreliable or ["none rests on an unreliable line"]), *with_caution]
+    clauses = [*unreliable, *with_caution] if unreliable else [*with_caution, "none on an unreliable line"]
     return f"Of the gross capital, {', and '.join(clauses)}."

@@ -10,7 +10,7 @@ from typing import Any
 from commonshock.changes.noise import SIMULATION_KEYS
 from commonshock.changes.versions import VersionChanges
 from commonshock.names import listed, name_key
-from commonshock.report.formats import amount, in_full, money, number, words
+from commonshock.report.formats import amount, in_full, long_date, money, number, words
 from commonshock.report.results import WHOLE_BOOK, Record, Results, grouped, having
 from commonshock.report.views.headline import Headline, plan_year_name
 from commonshock.settings.config import Config
@@ -27,6 +27,7 @@ SETTING_NAMES = {
     "headline": "headline model",
     "capital": "measure of capital",
     "index": "price index",
+    "seed": "random seed",
     "iterations": "number of iterations",
     "lines": "choice of lines",
     "vary": "grid of terms",
@@ -88,6 +89,11 @@ def _data(changes: VersionChanges, earlier: Results, results: Results) -> Iterat
     for verb, files in by_verb.items():
         if files:
             yield f"{listed(files, MOST_NAMED)} {verb}"
+    old_end, new_end = earlier.manifest.data_ends, results.manifest.data_ends
+    if old_end and new_end and old_end != new_end:
+        yield f"the data now ends on {long_date(new_end)}, and not on {long_date(old_end)}"
+    elif not (added or removed) and earlier.manifest.input_hash != results.manifest.input_hash:
+        yield "the same files apply in another order, or up to another date"
     old_lines, new_lines = (_lines_by_key(version) for version in (earlier, results))
     for verb, here, there in (("joined", new_lines, old_lines), ("left", old_lines, new_lines)):
         if lines := [row["line"] for key, row in here.items() if key not in there]:

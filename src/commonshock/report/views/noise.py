@@ -3,9 +3,12 @@
 import math
 
 from commonshock.model.decisions.choice import STANDARD_ERRORS_APART
+from commonshock.report.formats import MISSING
 
 NOISE = "noise"
-ON_NOISE = "A difference of less than two standard errors of the simulation is given as noise."
+ON_NOISE = (
+    "A difference under two standard errors of the simulation is given as noise. With ± ?, the error is not known."
+)
 
 
 def is_within_noise(difference: float | None, *standard_errors: float | None) -> bool:
@@ -15,3 +18,10 @@ def is_within_noise(difference: float | None, *standard_errors: float | None) ->
     """
     error = math.hypot(*(each or 0.0 for each in standard_errors))
     return difference is not None and 0 < abs(difference) < STANDARD_ERRORS_APART * error
+
+
+def unless_noise(shown: str, difference: float | None, *standard_errors: float | None) -> str:
+    """A table's cell for a difference, which is marked if the tail is too heavy to tell it from noise."""
+    if is_within_noise(difference, *standard_errors):
+        return NOISE
+    return f"{shown} ± ?" if difference and shown != MISSING and None in standard_errors else shown
