@@ -133,7 +133,7 @@ def _tiles(results: Results, headline: Headline) -> Iterator[Tile]:
     if headline.model == FORECAST:
         name, note = f"Expected loss in {headlines.plan_year_name(results)}", "The forecast, before reinsurance"
     else:
-        name, note = "Expected loss in one year", f"With {CONTAGION.label}, before reinsurance"
+        name, note = "Expected loss in one year", f"Simulated with {CONTAGION.label}, before reinsurance"
     yield tile(name, book.expected_loss, note, "expected_loss")
     yield tile("Gross capital", book.capital.value, measured(book.capital, f"{headline.name} less the mean"), "capital")
     if book.net_capital:
