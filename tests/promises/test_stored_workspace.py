@@ -59,6 +59,14 @@ def test_each_version_has_its_report(stored, version):
     assert "4000 xs 2000" in page.read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("version", [2, 3])
+def test_its_report_can_be_drawn_anew(stored, version, tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    text = Path(stored("report", version, "--full", "--no-open").out.strip()).read_text(encoding="utf-8")
+    assert all(part in text for part in ("Net capital", "Data to 31 December", "4,000 xs 2,000"))
+    assert "could not be shown" not in text
+
+
 def test_the_workbook_has_the_stored_figures(stored, tmp_path):
     stored("report", 2, "--excel", tmp_path / "what-if.xlsx")
     header, *rows = openpyxl.load_workbook(tmp_path / "what-if.xlsx")["calibration"].values

@@ -88,14 +88,28 @@ def test_it_tells_in_words_what_changed(book):
     ("is_noise", "told"),
     [
         ("false", "Up 25.0% from EUR 400k in version 1"),
-        ("true", "As in version 1, to within the simulation's noise"),
-        ("NULL", "EUR 400k in version 1; the tail is too heavy to tell"),
+        ("true", "No move beyond noise since version 1"),
+        ("NULL", "EUR 400k in version 1; no standard error tells"),
     ],
 )
 def test_a_move_is_a_result_only_if_it_is_no_noise(edited, is_noise, told):
     summary = edited(changes=f'"before" = 400000, "after" = 500000, is_noise = {is_noise}')["summary"]
     assert summary.count(told) == 3
     assert ("expected loss 400k → 500k" in summary) == (is_noise == "false")
+
+
+def test_it_tells_of_other_data_and_of_another_headline(book, tmp_path, monkeypatch):
+    published = Published(shutil.copytree(book.root / "published", tmp_path / "published"))
+    first = published.manifest(1)
+    first.config["study"]["headline"] = "contagion"
+    first.config["line"][book.motor]["limit"] = 5000.0
+    earlier = {"inputs": (), "data_ends": date(2023, 9, 30)}
+    (published.folder(1) / "manifest.json").write_bytes(first.model_copy(update=earlier).encoded())
+    monkeypatch.setattr(svg, "drawn", lambda *_: "<svg></svg>")
+    summary = sections(page.render(published, 2))["summary"]
+    assert "a_2023Q4.csv came in; the data now ends on 31 December 2023, and not on 30 September 2023." in summary
+    assert f"the limit of {book.motor} is no longer stated" in summary
+    assert summary.count("version 1, on this basis") == 3
 
 
 def test_a_difference_between_models_that_is_noise_is_given_as_that(edited):
@@ -105,7 +119,7 @@ def test_a_difference_between_models_that_is_noise_is_given_as_that(edited):
     assert re.search(r"TVaR 99% (\S+k ){5}noise", found["capital"])
     assert re.search(r"Frequency shock c \S+ noise", found["capital"])
     found = edited(risk_measures="standard_error = NULL")
-    assert "too heavy to tell the difference from noise" in found["summary"]
+    assert "no standard error tells if the difference is noise" in found["summary"]
     assert re.search(r"TVaR 99% (\S+k ){5}\d+% ± \?", found["capital"])
     # Two errors of 3 and 4 make one of 5.
     assert [is_within_noise(difference, 3, 4) for difference in (-9.9, 10.1, 0)] == [True, False, False]

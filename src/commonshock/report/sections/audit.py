@@ -23,7 +23,10 @@ def changes(results: Results, found: VersionChanges) -> ReportSection:
     if found.noise:
         lead += f" {len(found.noise)} more figures moved only within the simulation's noise, and are left out."
     lead += f" `commonshock diff DIR {found.old} {found.new} --explain` computes how much each cause did."
-    tables = change_views.tables(found, with_noise=False)
+    tables = [
+        view.in_currency(results.currency) if view.title in (change_views.CAPITAL, change_views.PRICES) else view
+        for view in change_views.tables(found, with_noise=False)
+    ]
     return section("Changes", lead, [table(view, most=MOST_CHANGES) for view in tables])
 
 

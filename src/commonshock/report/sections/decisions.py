@@ -46,7 +46,7 @@ def programme_section(results: Results) -> ReportSection:
         blocks.append(chart(compared.title, plot, compared.verdict, wide=True, height=FRONTIER_HEIGHT))
         variants = views.programmes(compared, MOST_VARIANTS)
         if plot is not None and len(compared.rows) <= MOST_VARIANTS:
-            variants = replace(variants, title="")
+            variants = replace(variants, title="The same in figures").in_currency(results.currency)
         blocks.append(table(variants, compared.verdict if plot is None else ""))
     cost_of_capital = results.manifest.config["portfolio"].get("cost_of_capital")
     lead = (

@@ -12,6 +12,7 @@ from datetime import date
 from commonshock.changes.noise import FigureValue
 from commonshock.findings.forecast import LineUnreliable
 from commonshock.model_catalogue import CONTAGION, FORECAST, RISK_FACTOR, TRADITIONAL
+from commonshock.names import listed
 from commonshock.report.formats import amount, money, percent
 from commonshock.report.results import GROUND_UP, Results
 from commonshock.report.views import book as book_views
@@ -64,6 +65,8 @@ class FirstScreen:
     """On the other models, and on how well the shocks fit."""
     measure: str
     lines: list[LineSummary]
+    portfolios: str
+    """The names of the parts of the book that are no lines."""
     is_compact: bool
     verdict_counts: str
     has_unreliable_line: bool
@@ -90,6 +93,7 @@ def summarise(results: Results) -> FirstScreen:
         second=" ".join(filter(None, [*_other_models(results, headline), _evidence(results)])),
         measure=headline.name,
         lines=[_line_summary(results, line) for line in figures],
+        portfolios=listed(results.config.factors.portfolios) if results.config.factors else "",
         is_compact=is_compact,
         verdict_counts=verdict_counts(figures),
         has_unreliable_line=any(line.verdict == "unreliable" for line in figures),
@@ -168,7 +172,7 @@ def _conclusion(results: Results, headline: Headline) -> str:
     if missed < LEAST_SHARE_MISSED:
         return ""
     if None in errors:
-        return ", but the tail is too heavy to tell the difference from noise"
+        return ", but no standard error tells if the difference is noise"
     of_what = "it" if headline.model == FORECAST else f"the capital with {CONTAGION.label}"
     return f", and so misses {percent(missed)} of {of_what}"
 

@@ -14,6 +14,8 @@ from commonshock.store.tables.lines import GROUND_UP_LABEL
 
 INPUTS = "Inputs"
 CONFIGURATION = "Configuration"
+CAPITAL = "Capital"
+PRICES = "Treaty prices"
 NO_CHANGE = "No change."
 NO_EARLIER_VERSION = View("Changes", (), (), "There is no earlier current version to compare with.")
 HASH_DIGITS = 12
@@ -80,7 +82,7 @@ def _topics(changes: VersionChanges) -> Iterator[FigureTopic]:
         )
     if changes.capital is not None:
         yield FigureTopic(
-            "Capital",
+            CAPITAL,
             changes.capital,
             ("model", "measure"),
             lambda of: (of.model.label, measure_name(of.measure, of.level)),
@@ -89,7 +91,7 @@ def _topics(changes: VersionChanges) -> Iterator[FigureTopic]:
         )
     if changes.prices is not None:
         yield FigureTopic(
-            "Treaty prices",
+            PRICES,
             changes.prices,
             ("treaty", "model", "metric"),
             lambda of: (of.treaty, of.model.label, measure_name(of.metric, None)),

@@ -62,16 +62,25 @@ def move_of_the_book(results: Results, quantity: str) -> str:
     )
     if not row or row["before"] is None or row["after"] is None:
         return ""
-    since = f"version {row['against']}"
+    earlier = Results(results.published, row["against"])
+    if earlier.currency and results.currency and earlier.currency != results.currency:
+        return ""
+    # The table has both figures under this version's headline, so the earlier one may not be what its own report said.
+    is_restated = _headline_settings(earlier) != _headline_settings(results)
+    since = f"version {row['against']}{', on this basis' if is_restated else ''}"
     if row["before"] == row["after"]:
         return f"As in {since}"
     if row["is_noise"]:
-        return f"As in {since}, to within the simulation's noise"
+        return f"No move beyond noise since {since}"
     before = money(row["before"], results.currency)
     if row["is_noise"] is None:
-        return f"{before} in {since}; the tail is too heavy to tell a move from noise"
+        return f"{before} in {since}; no standard error tells if the move is noise"
     size = f" {abs(row['after'] / row['before'] - 1):.1%}" if row["before"] > 0 else ""
     return f"{'Up' if row['after'] > row['before'] else 'Down'}{size} from {before} in {since}"
+
+
+def _headline_settings(results: Results) -> tuple[object, ...]:
+    return results.manifest.config["study"].get("headline"), results.config.portfolio.headline
 
 
 def _sentence(phrases: list[str]) -> str:
@@ -172,7 +181,11 @@ def _settings(
         subject = f"the {name} of {owner}" if owner else f"the {name}"
         is_year = key.endswith("_year") or key == "seed"
         values = [str(value) if is_year and value else _in_words(value) for value in (before, after)]
-        if None in values:
+        if after is None:
+            yield f"{subject} is no longer stated"
+        elif before is None:
+            yield f"{subject} is now {values[1] or 'stated'}"
+        elif None in values:
             yield f"{subject} changed"
         else:
             yield f"{subject} went from {values[0]} to {values[1]}"
@@ -180,8 +193,6 @@ def _settings(
 
 def _in_words(value: object) -> str | None:
     """None for a value that is too long for a sentence, such as a table."""
-    if value is None:
-        return "not stated"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
