@@ -76,7 +76,7 @@ def test_every_command_in_the_manual_parses():
 def test_the_example_queries_give_rows(space):
     space.deliver("claims.csv", claims())
     space.run()
-    assert [bool(space.query(sql)) for sql in blocks("sql", [ROOT / "docs/bi.md"])] == [True] * 4
+    assert [bool(space.query(sql)) for sql in blocks("sql", [ROOT / "docs/bi.md"])] == [True] * 2
 
 
 @pytest.mark.parametrize("code", blocks("python", [page for page in PAGES if page.name != "operations.md"]))

@@ -5,39 +5,15 @@ import socket
 import uuid
 
 import pytest
-from support.public_data import absent
+from support.copies import postgres_section
 from support.workspaces import QUICK, STATED, Space, slow_but_for
 
 LINE = "O'Hare 100% \\N"
 STUDY = QUICK + STATED.replace("storm", f"'''{LINE}'''".replace("'''", '"').replace("\\", "\\\\"))
 
 
-@pytest.fixture
-def server(monkeypatch):
-    address = os.environ.get("COMMONSHOCK_TEST_POSTGRES") or absent(
-        "no PostgreSQL: COMMONSHOCK_TEST_POSTGRES is not set"
-    )
-    import psycopg
-
-    with psycopg.connect(address, autocommit=True) as connection:
-        monkeypatch.setenv("RESULTS_PASSWORD", connection.info.password)
-        connection.schema = f"cs {uuid.uuid4().hex[:8]}"
-        connection.execute(f'SET search_path = "{connection.schema}"')
-        yield connection
-        connection.execute(f'DROP SCHEMA IF EXISTS "{connection.schema}", "{connection.schema}_history" CASCADE')
-
-
 def configured(server, port=None):
-    info = server.info
-    return f"""{STUDY}
-[postgres]
-host = "{info.host}"
-port = {port or info.port}
-database = "{info.dbname}"
-user = "{info.user}"
-password_env = "RESULTS_PASSWORD"
-schema = "{server.schema}"
-"""
+    return STUDY + postgres_section(server, port)
 
 
 def history(server):

@@ -149,6 +149,8 @@ def _complete_old_versions(connection: Connection, after: int) -> None:
         for row in layer_rows(line["line"], line["bounds"])
     ]
     insert(connection, "history.layers", layers)
+    if layers:
+        connection.execute(statement("publishing/lines_in_order"))
 
 
 def _follow(connection: Connection, pointer: Pointer) -> None:
@@ -168,5 +170,5 @@ def _fill_main(connection: Connection, current: int) -> None:
     names = {name for (name,) in used.fetchall()} - {"promotions"}
     for name in sorted(names | STAR.keys()):
         table = identifier(name)
-        rows = f"FROM history.{table} WHERE {star.of_version(name, 'history', str(current))}"
+        rows = f"FROM history.{table} WHERE {star.of_version(name, 'history', str(current))} ORDER BY rowid"
         connection.execute(f"DELETE FROM main.{table}; INSERT INTO main.{table} {rows}")

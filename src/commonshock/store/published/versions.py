@@ -60,13 +60,14 @@ class Published:
 
     def table_files(self, version: int) -> list[Path]:
         """Those that its manifest lists. Whatever else has got into its folder is not ours."""
+        folder = self.folder(version)
         try:
-            names = [*Manifest.read(self.folder(version) / MANIFEST).tables, Version.table]
+            names = [*Manifest.read(folder / MANIFEST).tables, Version.table]
         except NewerFormat:
             raise
         except CommonshockError:  # one damaged manifest must not keep all later versions from BI tools
             names = list(TABLES)
-        paths = [self.folder(version) / f"{name}.parquet" for name in sorted(names)]
+        paths = [folder / f"{name}.parquet" for name in sorted(names)]
         return [path for path in paths if path.exists()]
 
     def read(self, version: int, table: str) -> list[dict[str, Any]]:
