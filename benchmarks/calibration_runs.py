@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from commonshock.flows.steps import prepare, run_pipeline, study_lines
+from commonshock.flows.steps import prepare, run_pipeline
+from commonshock.flows.study import study_lines
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.sql import statement

@@ -13,7 +13,7 @@ from pathlib import Path
 from portfolio import book
 from targets import report
 
-from commonshock.flows import steps
+from commonshock.flows import steps, study
 from commonshock.model.portfolio.joint import hand_out
 from commonshock.model_catalogue import BOOK_MODELS
 from commonshock.request import Request
@@ -71,14 +71,14 @@ def main():
     parser.add_argument("--repeats", type=int, default=3)
     size = parser.parse_args()
     plain = book(range(len(LINES)), size.years) + TREATY
-    of_lines, studied = in_a_run(plain, lambda run, aggregates: timed(lambda: steps.study_lines(run, aggregates)))
+    of_lines, studied = in_a_run(plain, lambda run, aggregates: timed(lambda: study.study_lines(run, aggregates)))
 
     def book_seconds(config):
-        seconds, _ = in_a_run(config, lambda run, aggregates: timed(lambda: steps.study_book(run, aggregates, studied)))
+        seconds, _ = in_a_run(config, lambda run, aggregates: timed(lambda: study.study_book(run, aggregates, studied)))
         return seconds
 
     def bare_years(run, aggregates):
-        plan = steps.plan_book(run, aggregates, studied.book)
+        plan = study.plan_book(run, aggregates, studied.book)
         seconds, _ = timed(lambda: [hand_out(plan.years(model), []) for model in BOOK_MODELS])
         return seconds
 

@@ -15,7 +15,7 @@ import numpy as np
 import psutil
 from targets import report
 
-from commonshock.flows import steps
+from commonshock.flows import steps, study
 from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.store.workspace import Workspace
@@ -51,10 +51,10 @@ def portfolio_seconds(config):
         workspace.config_file.write_text(config)
         with trial_run(workspace, load_config(workspace.config_file), Request()) as run:
             aggregates = steps.prepare(run, ingest(run))
-            lines = [calibrated(fit(run, line)) for line in aggregates.lines]
+            lines = [calibrated(fit(line, None)) for line in aggregates.lines]
             in_book = [forecast(line, None, run.config.study).line for line in lines]
             start = time.perf_counter()
-            steps.study_book(run, aggregates, steps.StudiedLines(lines, in_book))
+            study.study_book(run, aggregates, study.StudiedLines(lines, in_book))
             return time.perf_counter() - start
 
 

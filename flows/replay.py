@@ -8,9 +8,11 @@ from pathlib import Path
 
 from commonshock.changes.difference import Difference, differences
 from commonshock.errors import CommonshockError
-from commonshock.flows.steps import plan_book, prepare
+from commonshock.flows.steps import prepare
+from commonshock.flows.study import plan_book
 from commonshock.request import Request
 from commonshock.settings.config import Config
+from commonshock.software import software
 from commonshock.store.database import insert
 from commonshock.store.lock import locked
 from commonshock.store.published.manifest import Manifest
@@ -20,21 +22,22 @@ from commonshock.store.warehouse.loads import Load
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
 from commonshock.tasks.lines.calibrate import calibrate
+from commonshock.tasks.lines.claims import claims_of
 from commonshock.tasks.lines.fit import fit
 from commonshock.tasks.lines.forecast import forecast
 from commonshock.tasks.lines.record import lines_of
 from commonshock.tasks.portfolio.plan import PortfolioPlan
-from commonshock.tasks.publishing.publish import software
 from commonshock.tasks.runtime.auxiliary_files import AuxiliaryFile
 from commonshock.tasks.runtime.run import Run
+from commonshock.tasks.runtime.workers import workers_for_idle_cores
 
 
 @contextmanager
 def replay(workspace: Workspace, manifest: Manifest) -> Iterator[Run]:
-    """A run with the version's files and settings. Its warehouse is empty, so the archived bytes are read afresh."""
+    """A run with the version's files and settings. It has no cache and an empty warehouse: all is done afresh."""
     config = Config.from_resolved(manifest.config, f"The manifest of version {manifest.version}")
     loads = _loads_of(workspace, manifest)
-    with tempfile.TemporaryDirectory(prefix="commonshock-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="commonshock-") as scratch, workers_for_idle_cores() as workers:
         run = Run(
             workspace,
             config,
@@ -45,6 +48,7 @@ def replay(workspace: Workspace, manifest: Manifest) -> Iterator[Run]:
             auxiliary_files={file.key: AuxiliaryFile.from_archive(workspace, file) for file in manifest.side_files},
             today=manifest.run_date,
             only_loads=frozenset(load.load_id for load in loads),
+            workers=workers,
         )
         with warehouse.open_warehouse(run.warehouse) as connection:
             insert(connection, "loads", map(astuple, loads))
@@ -56,7 +60,7 @@ def replayed_plan(workspace: Workspace, manifest: Manifest) -> PortfolioPlan:
     with replay(workspace, manifest) as run:
         aggregates = prepare(run, ingest(run))
         with run.step("calibrate"):
-            calibrated = [calibrate(fit(run, line)) for line in aggregates.lines]
+            calibrated = [calibrate(fit(line, claims_of(run, line))) for line in aggregates.lines]
         with run.step("forecast"):
             in_book = [line for line in lines_of(calibrated) if line.in_book]
             forecasts = [forecast(line, aggregates.plan_year, run.config.study) for line in in_book]

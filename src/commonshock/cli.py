@@ -1,6 +1,8 @@
 """The command line. Each command's work is imported only when it is called, so that `--help` is instant."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import logging
@@ -8,11 +10,13 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from datetime import date
 
 from commonshock import __version__
 from commonshock.errors import CommonshockError
+from commonshock.machine import ONE_THREAD_OF_ALGEBRA, collect_garbage_seldom
 
 # As shells report a process that Ctrl-C ended.
 INTERRUPTED = 130
@@ -157,10 +161,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     function_name = arguments.pop("command")
     _prepare_terminal()
     try:
-        from commonshock.failures import explained
+        with _starting_own_process() if argv is None else nullcontext():
+            from commonshock.failures import explained
 
-        with explained():
             module = importlib.import_module(f"commonshock.commands.{module_name}")
+        with explained():
             getattr(module, function_name)(**arguments)
         sys.stdout.flush()
     except CommonshockError as error:
@@ -187,6 +192,20 @@ def _was_interrupted(error: BaseException | None) -> bool:
             return True
         error = error.__cause__ or error.__context__
     return False
+
+
+@contextmanager
+def _starting_own_process() -> Iterator[None]:
+    """For a quick start and end. A program that calls `main` keeps its process as it is."""
+    for name, value in ONE_THREAD_OF_ALGEBRA.items():
+        os.environ.setdefault(name, value)
+    collect_garbage_seldom()
+    gc.disable()
+    yield
+    # What is imported stays for good, so it need never be searched for garbage: not now, and not at the end.
+    gc.freeze()
+    gc.enable()
+    atexit.register(gc.freeze)
 
 
 def _prepare_terminal() -> None:

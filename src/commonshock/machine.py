@@ -1,5 +1,6 @@
 """How many threads and how much memory a run may use: as stated, or as the machine and its container allow."""
 
+import gc
 import math
 import os
 import re
@@ -18,6 +19,11 @@ LEAST_WANTED = 4 * MEMORY_OF_A_THREAD
 MOST_WANTED = 16 * MEMORY_OF_A_THREAD
 # The rest of the machine's memory is for Python and the simulation.
 DATABASE_SHARE = 0.5
+# A process that studies a line has the libraries, the line's claims and its simulated CVs.
+MEMORY_OF_A_PROCESS = 600 * MB
+# Our matrices are small. More threads for them only spin, and their number can move a sum's last digit.
+ONE_THREAD_OF_ALGEBRA = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+NEW_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 CGROUP_ROOT = "/sys/fs/cgroup"
 OWN_CGROUPS = "/proc/self/cgroup"
@@ -33,12 +39,23 @@ def usable_cores() -> int:
     return min([cores, *map(math.ceil, _cpu_quotas())])
 
 
+def usable_processes() -> int:
+    """One for each core, if the memory that the database leaves has room for so many."""
+    with_room = int((1 - DATABASE_SHARE) * _usable_memory() // MEMORY_OF_A_PROCESS)
+    return max(min(usable_cores(), with_room), 1)
+
+
+def collect_garbage_seldom() -> None:
+    """Imports make a million objects and no garbage. At Python's own pace, searching them is a fifth of the wait."""
+    gc.set_threshold(NEW_OBJECTS_BETWEEN_COLLECTIONS)
+
+
 def database_limits(share: float = 1.0) -> dict[str, Any]:
     """DuckDB's settings for both, which are chosen together. One that is open beside another takes a `share`."""
     memory = _stated_memory()
     if not memory:
         wanted = min(max(usable_cores() * MEMORY_OF_A_THREAD, LEAST_WANTED), MOST_WANTED)
-        memory = min(wanted, DATABASE_SHARE * min([_physical_memory(), *_memory_limits()]))
+        memory = min(wanted, DATABASE_SHARE * _usable_memory())
     threads = max(min(usable_cores(), int(memory // MEMORY_OF_A_THREAD)), 1)
     return {"threads": threads, "memory_limit": f"{share * memory / MB:.0f}MB"}
 
@@ -55,6 +72,10 @@ def _stated_memory() -> float | None:
             f'{MEMORY_VARIABLE} is "{stated}".\nGive {least} or more, in MB or GB, such as 4GB; or unset it.'
         )
     return memory
+
+
+def _usable_memory() -> float:
+    return min([_physical_memory(), *_memory_limits()])
 
 
 def _physical_memory() -> float:

@@ -16,4 +16,4 @@ def validate_claims(run: Run, loaded: LoadedExtracts) -> StageResult:
             "files": in_batches(connection, "claims/validate_files"),
             "claims": in_batches(connection, "claims/validate_claims"),
         }
-        return run_suite("claims", frames, [table for extract in loaded.extracts for table in extract.tables])
+        return run_suite(run, "claims", frames, [table for extract in loaded.extracts for table in extract.tables])

@@ -16,4 +16,4 @@ def validate_annual(run: Run, loaded: LoadedExtracts) -> StageResult:
             "annual": in_batches(connection, "experience/validate_annual"),
             "lines": in_batches(connection, "experience/validate_lines"),
         }
-        return run_suite("annual", frames)
+        return run_suite(run, "annual", frames)

@@ -99,7 +99,7 @@ def ingest_triangles(run: Run, settings: Industry) -> None:
 def validate_triangles(run: Run, settings: Industry) -> StageResult:
     with connect(_database(run)) as connection:
         frames = {name: [connection.execute(statement(f"industry/{name}")).df()] for name in ("rows", "triangles")}
-    return run_suite("industry", frames, list(settings.file))
+    return run_suite(run, "industry", frames, list(settings.file))
 
 
 @stage

@@ -26,12 +26,10 @@ from commonshock.store.tables.rows import finite
 from commonshock.tasks.lines.data_doubts import data_doubts
 from commonshock.tasks.lines.record import CalibratedLine, LineResult, simulating
 from commonshock.tasks.runtime.results import StageResult
-from commonshock.tasks.runtime.stage import stage
 
 SIGNIFICANCE = 0.05
 
 
-@stage
 def assess(line: CalibratedLine, settings: StudySettings) -> LineResult:
     """Where parameter uncertainty is asked for, the line's calibration gains the model that allows for it."""
     calibration, experience = line.calibration, line.experience

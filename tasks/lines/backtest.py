@@ -14,13 +14,11 @@ from commonshock.store.tables import BacktestRow, BacktestSummary
 from commonshock.store.tables.rows import Row
 from commonshock.tasks.lines.record import CalibratedLine
 from commonshock.tasks.runtime.results import StageResult
-from commonshock.tasks.runtime.stage import stage
 
 # A smaller difference in score is too small to act on.
 CLEARLY_BETTER = 0.05
 
 
-@stage
 def backtest(line: CalibratedLine, settings: StudySettings) -> StageResult:
     if not (line.experience and line.calibration.summary):
         return StageResult()

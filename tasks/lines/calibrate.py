@@ -27,10 +27,8 @@ from commonshock.tasks.experience.adjust import EXPOSURE, year_reached
 from commonshock.tasks.lines.fit import published_fits
 from commonshock.tasks.lines.record import CalibratedLine, FittedLine, LineResult
 from commonshock.tasks.runtime.results import StageResult
-from commonshock.tasks.runtime.stage import stage
 
 
-@stage
 def calibrate(fitted: FittedLine) -> LineResult | StageResult:
     """A line that cannot be calibrated is skipped: its result has a finding, and no line."""
     try:

@@ -17,10 +17,8 @@ from commonshock.store.tables import AnnualBand, SeverityPoint
 from commonshock.store.tables.rows import Row
 from commonshock.tasks.lines.record import CalibratedLine, simulating
 from commonshock.tasks.runtime.results import StageResult
-from commonshock.tasks.runtime.stage import stage
 
 
-@stage
 def chart_data(line: CalibratedLine, settings: StudySettings) -> StageResult:
     rows: list[Row] = []
     if line.observed:

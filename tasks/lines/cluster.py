@@ -1,47 +1,43 @@
-"""The simulation tasks, here one after another, or side by side on a Dask cluster."""
+"""A Dask cluster, as a number of threads of which each can study a line."""
 
-import logging
-from collections.abc import Sequence
-from dataclasses import replace
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Executor
+from contextlib import contextmanager
 
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.settings.operations import Dask
-from commonshock.settings.study import StudySettings
-from commonshock.tasks.lines.record import CalibratedLine, LineResult
-from commonshock.tasks.lines.simulate import simulate
-from commonshock.tasks.runtime.stage import as_task, in_flow_run
-
-log = logging.getLogger(__name__)
+from commonshock.software import source_hash
 
 SECONDS_TO_CONNECT = 15
 SECONDS_FOR_A_WORKER = 60
 
 
-def simulate_all(lines: Sequence[CalibratedLine], settings: StudySettings, dask: Dask | None) -> list[LineResult]:
-    if dask and in_flow_run():
-        # The claims' sizes are not needed there, and so are not sent.
-        results = _on_cluster([replace(line, experience=None) for line in lines], settings, dask)
-        return [
-            replace(result, line=replace(result.line, experience=line.experience))
-            for line, result in zip(lines, results, strict=True)
-        ]
-    if dask:
-        log.info("Without Prefect the simulation runs here, and not on the Dask cluster.")
-    return [simulate(line, settings) for line in lines]
-
-
-def _on_cluster(lines: Sequence[CalibratedLine], settings: StudySettings, dask: Dask) -> list[LineResult]:
+@contextmanager
+def cluster_threads(dask: Dask) -> Iterator[list[Executor]]:
+    """The cluster's executor, once for each thread that its workers have now."""
     try:
-        from prefect_dask import DaskTaskRunner
+        from distributed import Client, KilledWorker
     except ImportError:
         raise ConfigError('[dask] needs the dask extra: pip install ".[dask]"') from None
 
+    warnings.filterwarnings("ignore", "Sending large graph")  # a line's claims have to get there
     try:
-        with DaskTaskRunner(address=dask.address, client_kwargs={"timeout": SECONDS_TO_CONNECT}) as runner:
-            runner.client.wait_for_workers(1, timeout=SECONDS_FOR_A_WORKER)
-            futures = [runner.submit(as_task(simulate, line), {"line": line, "settings": settings}) for line in lines]
-            return [future.result() for future in futures]
-    except OSError as error:
+        with Client(dask.address, timeout=SECONDS_TO_CONNECT, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=SECONDS_FOR_A_WORKER)
+            _require_same_code(client.run(source_hash, on_error="return"), dask)
+            yield [client.get_executor(pure=False)] * max(sum(client.nthreads().values()), 1)
+    except (OSError, KilledWorker, CancelledError) as error:
         raise CommonshockError(
             f"The Dask cluster at {dask.address} cannot be used: {error}\nStart it, or remove [dask]."
         ) from None
+
+
+def _require_same_code(hash_by_worker: dict[str, object], dask: Dask) -> None:
+    """Other code would give other numbers, and the version would not say so."""
+    for worker, found in hash_by_worker.items():
+        if found != source_hash():
+            raise CommonshockError(
+                f"The worker {worker} of the Dask cluster at {dask.address} does not have this commonshock.\n"
+                "Install the same one on every worker and restart them, or remove [dask]."
+            )

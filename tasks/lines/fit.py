@@ -3,45 +3,33 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
-import numpy as np
-
 from commonshock.findings import Finding
 from commonshock.findings.calibration import FitAtBoundary, FitIncomplete
 from commonshock.model.calibration.frequency_fits import FrequencyFit, fit_frequencies
 from commonshock.model.calibration.severity_fits import SeverityFit, fit_severities
 from commonshock.model.distributions.severity import FROM_CLAIMS, Pareto
 from commonshock.model.errors import CannotFit, RunsToBoundary
-from commonshock.model.experience.heaps import find_heaps
 from commonshock.model.experience.yearly import Experience
-from commonshock.model.forecasting.past_claims import PastClaims
-from commonshock.sql import statement
-from commonshock.store.database import Connection
 from commonshock.store.tables import FitParameter, FrequencyFitRow, SeverityFitRow
 from commonshock.store.tables.rows import Row, finite
 from commonshock.tasks.experience.adjust import fitted_trends
 from commonshock.tasks.experience.line import AggregatedLine
+from commonshock.tasks.lines.claims import LineClaims
 from commonshock.tasks.lines.record import CalibratedLine, FittedLine
 from commonshock.tasks.runtime.results import StageResult
-from commonshock.tasks.runtime.run import Run
-from commonshock.tasks.runtime.stage import stage
 
 Fit = FrequencyFit | SeverityFit
 
 
-@stage
-def fit(run: Run, line: AggregatedLine) -> FittedLine:
+def fit(line: AggregatedLine, claims: LineClaims | None) -> FittedLine:
     """The fits are published later, by `published_fits`, once it is known which of them are simulated."""
-    if not (line.adjustments and line.has_claims):
+    if not claims:
         return FittedLine(**vars(line), why_no_experience="it has no claim that counts in a complete year")
     if line.trend_failures:
         *_, reason_for_last = line.trend_failures.values()
         return FittedLine(**vars(line), why_no_experience=reason_for_last)
-    with run.ledger() as connection:
-        past_claims = _past_claims(connection, line)
-        claims = connection.execute(statement("experience/amounts"), {"line_id": line.line_id}).fetchnumpy()
-        moved_heaps = _moved_heaps(connection, line) if line.adjustments.moves_claims else ()
-    year_places = np.asarray(claims["year"]) - line.years[0]
-    amounts = np.asarray(claims["amount"])
+    year_places = claims.years - line.years[0]
+    amounts = claims.amounts
     stated = line.stated
     trends = fitted_trends(line.settings)
     try:
@@ -50,24 +38,11 @@ def fit(run: Run, line: AggregatedLine) -> FittedLine:
             experience=Experience.of(year_places, amounts, line.exposures, stated.threshold, stated.limit, trends),
             severity_fits=fit_severities(amounts, stated.threshold, stated.limit),
             frequency_fits=fit_frequencies(line.counts, line.exposures),
-            moved_heaps=moved_heaps,
-            past_claims=past_claims,
+            moved_heaps=claims.moved_heaps,
+            past_claims=claims.as_read,
         )
     except CannotFit as reason:
         return FittedLine(**vars(line), why_no_experience=str(reason))
-
-
-def _past_claims(connection: Connection, line: AggregatedLine) -> PastClaims:
-    claims = connection.execute(statement("experience/past_claims"), {"line_id": line.line_id}).fetchnumpy()
-    return PastClaims.of(np.asarray(claims["year"]), np.asarray(claims["amount"]))
-
-
-def _moved_heaps(connection: Connection, line: AggregatedLine) -> tuple[float, ...]:
-    as_read = connection.execute(statement("experience/amounts_as_read"), {"line_id": line.line_id}).fetchnumpy()
-    amounts = np.asarray(as_read["amount"])
-    heaps = find_heaps(amounts, np.asarray(as_read["claims"], dtype=float))
-    moved_amounts = amounts[np.asarray(as_read["is_moved"])]
-    return tuple(np.intersect1d(heaps, moved_amounts).tolist())
 
 
 def published_fits(line: CalibratedLine) -> StageResult:

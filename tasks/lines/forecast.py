@@ -19,7 +19,6 @@ from commonshock.store.tables.rows import finite
 from commonshock.tasks.experience.adjust import fitted_trends
 from commonshock.tasks.lines.record import BookLine, CalibratedLine, simulating
 from commonshock.tasks.runtime.results import StageResult
-from commonshock.tasks.runtime.stage import stage
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,6 @@ class Forecasted(StageResult):
     line: BookLine
 
 
-@stage
 def forecast(line: CalibratedLine, plan_year: int | None, settings: StudySettings) -> Forecasted:
     """A line that is stated in full is its own forecast. So is one that no level fits, with a warning."""
     if line.is_stated_in_full or not (line.past_claims and line.plan):

@@ -12,7 +12,6 @@ from commonshock.store.tables.forecast import ForecastTestRow
 from commonshock.tasks.experience.adjust import fitted_trends
 from commonshock.tasks.lines.record import CalibratedLine
 from commonshock.tasks.runtime.results import StageResult
-from commonshock.tasks.runtime.stage import stage
 
 # So many put the 99th percentile within about a sixth of a point.
 MOST_DRAWS = 4000
@@ -24,7 +23,6 @@ class ForecastTested(StageResult):
     """Of each tested year's ground-up loss, under the model `forecast`."""
 
 
-@stage
 def forecast_test(line: CalibratedLine, settings: StudySettings) -> ForecastTested:
     if not (line.past_claims and line.adjustments):
         return ForecastTested()

@@ -11,7 +11,6 @@ from commonshock.names import listed
 from commonshock.store.tables.forecast import VerdictRow
 from commonshock.tasks.lines.record import CalibratedLine
 from commonshock.tasks.runtime.results import StageResult
-from commonshock.tasks.runtime.stage import stage
 
 ONLY_STATED = Concern("It is stated, and there are too few claims, or none, to check it against.")
 # These warnings on the basis are not listed with the others. The first has a sentence of its own, and the second is
@@ -19,7 +18,6 @@ ONLY_STATED = Concern("It is stated, and there are too few claims, or none, to c
 NOT_ON_THE_BASIS = (NotForecast, UnlikeRecentYears)
 
 
-@stage
 def judge(line: CalibratedLine, percentiles: Mapping[int, float], findings: Sequence[Finding]) -> StageResult:
     """`percentiles` are the forecast test's, by year. Of the `findings`, only the line's own count."""
     own = [finding for finding in findings if finding.line == line.name]

@@ -24,13 +24,11 @@ from commonshock.settings.study import StudySettings
 from commonshock.store.tables import LayerCv
 from commonshock.store.tables.rows import finite
 from commonshock.tasks.lines.record import CalibratedLine, LineResult, simulating
-from commonshock.tasks.runtime.stage import stage
 
 # Leaving out more histories than this changes what the percentiles mean.
 NOTABLE_SHARE_WITHOUT_LOSS = 0.05
 
 
-@stage
 def simulate(line: CalibratedLine, settings: StudySettings) -> LineResult:
     """The line's record gains the layers whose mean the contagion model misses, and whose CV it fits."""
     with simulating(f"line.{line.name}"):

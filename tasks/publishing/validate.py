@@ -6,6 +6,7 @@ from collections import Counter
 from commonshock.store.tables import BacktestRow, CalibrationRow, EstimateRow, LayerCv
 from commonshock.store.tables.forecast import ForecastRow, ForecastTestRow
 from commonshock.tasks.runtime.results import StageResult
+from commonshock.tasks.runtime.run import Run
 from commonshock.tasks.runtime.stage import stage
 from commonshock.tasks.runtime.suites import run_suite
 
@@ -14,7 +15,7 @@ CHECKED_IN_FULL = (CalibrationRow, LayerCv, EstimateRow, BacktestRow, ForecastRo
 
 
 @stage
-def validate_results(results: StageResult) -> StageResult:
+def validate_results(run: Run, results: StageResult) -> StageResult:
     from pandas import DataFrame
 
     not_finite: Counter[str] = Counter()
@@ -27,4 +28,4 @@ def validate_results(results: StageResult) -> StageResult:
         # A column that is all NULL would otherwise not be one of numbers.
         as_numbers = {column.name: float for column in kind.columns() if column.sql_type == "DOUBLE"}
         frames[kind.table] = [frame.astype(as_numbers)]
-    return run_suite("results", frames)
+    return run_suite(run, "results", frames)

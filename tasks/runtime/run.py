@@ -1,9 +1,7 @@
-"""What every task of one run shares: its workspace, settings, databases and clock."""
+"""What every task of one run shares: its workspace, settings, databases, cache, workers and clock."""
 
-import logging
 import shutil
 import tempfile
-import time
 import uuid
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -17,6 +15,7 @@ import duckdb
 from commonshock.errors import CommonshockError
 from commonshock.request import Request
 from commonshock.settings.config import Config
+from commonshock.store.cache.folder import NO_CACHE, Cache
 from commonshock.store.database import Connection
 from commonshock.store.lock import locked
 from commonshock.store.published.manifest import Manifest
@@ -29,8 +28,8 @@ from commonshock.store.workspace import Workspace
 from commonshock.tasks.runtime.adjustment_files import with_files_read
 from commonshock.tasks.runtime.auxiliary_files import AuxiliaryFile
 from commonshock.tasks.runtime.locking import writing
-
-log = logging.getLogger(__name__)
+from commonshock.tasks.runtime.progress import Progress, shown
+from commonshock.tasks.runtime.workers import Workers, workers_for_idle_cores
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,9 @@ class Run:
     today: date = field(default_factory=date.today)
     only_loads: frozenset[int] | None = None
     """Set to compute an old version again."""
+    cache: Cache = NO_CACHE
+    """Only a run that may publish has one. An old version is always computed afresh."""
+    workers: Workers = field(default_factory=Workers)
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
     timings: list[Timing] = field(default_factory=list)
 
@@ -77,19 +79,19 @@ class Run:
         return open_ledger(self.scratch, self.warehouse)
 
     @contextmanager
-    def step(self, name: str) -> Iterator[None]:
+    def step(self, name: str) -> Iterator[Progress]:
         """Time a step, for the terminal and for the `timings` table."""
-        start = time.perf_counter()
-        yield
-        self.timings.append(Timing(step=name, seconds=time.perf_counter() - start))
-        log.info("%-16s %6.1f s", name, self.timings[-1].seconds)
+        with shown(name) as progress:
+            yield progress
+        self.timings.append(Timing(step=name, seconds=progress.seconds))
 
 
 @contextmanager
 def real_run(workspace: Workspace, config: Config, request: Request) -> Iterator[Run]:
     """A run that may store and publish. It has the workspace to itself."""
     applied = request.applied_to(config)
-    with writing(workspace) as published, workspace.scratch() as scratch:
+    cache = Cache(workspace.cache)
+    with writing(workspace) as published, workspace.scratch() as scratch, workers_for_idle_cores() as workers:
         try:
             yield Run(
                 workspace,
@@ -100,12 +102,16 @@ def real_run(workspace: Workspace, config: Config, request: Request) -> Iterator
                 previous=published.current(),
                 overrides=request.overrides(config),
                 auxiliary_files=_copies_of_named_files(applied, workspace, scratch),
+                cache=cache,
+                workers=workers,
             )
         except WarehouseLost:
             raise  # it is left as it is, for `restore`
         except BaseException:
             _discard_unrecorded(workspace.warehouse)
             raise
+        finally:
+            cache.trim()
 
 
 @contextmanager

@@ -3,27 +3,30 @@
 Each expectation's `meta` names the frame that it checks. A critical one has the `message` with which it refuses the
 run, and a warning has the `code` of its finding. Both are filled in from a failing row's columns, `file` and `count`.
 With `each`, every failing row is reported, and otherwise the first.
+
+A batch that an earlier run checked is not checked again, so Great Expectations is loaded only for rows that are new.
 """
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
-from commonshock.errors import CommonshockError, DataError
+from commonshock.errors import DataError
 from commonshock.findings import Finding
 from commonshock.findings.catalogue import CATALOGUE
 from commonshock.sql import statement
+from commonshock.store.cache.keys import key_of
 from commonshock.store.database import Connection
 from commonshock.store.tables import DataQuality
+from commonshock.tasks.runtime import validator
 from commonshock.tasks.runtime.results import StageResult
+from commonshock.tasks.runtime.run import Run
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-MOST_FAILING_ROWS = 50
 MOST_IN_A_REFUSAL = 5
 BATCH_VECTORS = 500  # of 2,048 rows each
 
@@ -70,14 +73,16 @@ class _Expectation:
         )
 
 
-def run_suite(name: str, frames: Mapping[str, Iterable["DataFrame"]], file_names: Sequence[str] = ()) -> StageResult:
+def run_suite(
+    run: Run, name: str, frames: Mapping[str, Iterable["DataFrame"]], file_names: Sequence[str] = ()
+) -> StageResult:
     """Raises `DataError` on a critical failure. `file_names` translates a frame's `position` column."""
     suite = json.loads(files("commonshock.expectations").joinpath(f"{name}.json").read_text(encoding="utf-8"))
     expectations = [_Expectation(spec) for spec in suite["expectations"]]
     for frame, batches in frames.items():
         of_frame = [each for each in expectations if each.meta["frame"] == frame]
         for batch in batches:
-            _validate(name, of_frame, batch)
+            _validate(run, of_frame, batch)
 
     findings = []
     for expectation in expectations:
@@ -96,38 +101,25 @@ def in_batches(connection: Connection, query: str) -> Iterator["DataFrame"]:
         yield batch
 
 
-def _validate(name: str, expectations: list[_Expectation], batch: "DataFrame") -> None:
-    import great_expectations as gx
-
-    # Results come back in any order, so each expectation carries its place.
-    specs = [{**each.spec, "meta": {"place": place}} for place, each in enumerate(expectations)]
-    validation = (
-        _batch_definition()
-        .get_batch({"dataframe": batch})
-        .validate(
-            gx.ExpectationSuite(name=name, expectations=specs),
-            result_format={"result_format": "SUMMARY", "partial_unexpected_count": MOST_FAILING_ROWS},
-        )
-    )
-    if len(validation.results) != len(specs):
-        raise CommonshockError(f"Great Expectations ran {len(validation.results)} of {len(specs)} checks of {name}.")
-    for result in validation.results:
-        expectation = expectations[result.expectation_config.meta["place"]]
-        if "unexpected_count" not in result.result:  # a crash shows only as a failure without a count
-            raise CommonshockError(f'The check "{expectation.spec["description"]}" crashed: {result.exception_info}')
+def _validate(run: Run, expectations: list[_Expectation], batch: "DataFrame") -> None:
+    specs = [each.spec for each in expectations]
+    key = key_of(validator.check_here, specs, _content(batch))
+    results = run.cache.get(key)
+    if results is None:
+        results = validator.check(run.workers, specs, batch)
+        run.cache.put(key, results)
+    for expectation, unexpected in zip(expectations, results, strict=True):
         expectation.checked += len(batch)
-        expectation.unexpected += result.result["unexpected_count"]
-        failing = batch.loc[result.result.get("partial_unexpected_index_list") or []]
-        still_wanted = MOST_FAILING_ROWS - len(expectation.failing_rows)
-        expectation.failing_rows += failing.to_dict("records")[:still_wanted]
+        expectation.unexpected += unexpected.rows
+        still_wanted = validator.MOST_FAILING_ROWS - len(expectation.failing_rows)
+        if rows := unexpected.first_rows[:still_wanted]:
+            expectation.failing_rows += batch.loc[rows].to_dict("records")
 
 
-@cache
-def _batch_definition() -> Any:
-    import great_expectations as gx
-    from great_expectations.data_context.types.base import ProgressBarsConfig
-
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    asset = context.data_sources.add_pandas("frames").add_dataframe_asset("frame")
-    return asset.add_batch_definition_whole_dataframe("whole")
+def _content(batch: "DataFrame") -> list[object]:
+    """A frame's index and columns, as values that the cache has a key for."""
+    content: list[object] = [batch.index.to_numpy()]
+    for name, column in batch.items():
+        values = column.to_numpy()
+        content.append((name, str(column.dtype), repr(values.tolist()) if values.dtype.hasobject else values))
+    return content

@@ -8,10 +8,13 @@ import pytest
 from support.workspaces import QUICK, SOURCE, STATED, WITH_IDS, Space, claims, command
 
 from commonshock.errors import DataError
+from commonshock.request import Request
 from commonshock.settings.config import load_config
 from commonshock.store.tables import LayerCv
+from commonshock.store.workspace import Workspace
 from commonshock.tasks.publishing.validate import validate_results
 from commonshock.tasks.runtime.results import StageResult
+from commonshock.tasks.runtime.run import real_run
 
 
 @pytest.mark.parametrize(
@@ -165,5 +168,9 @@ def test_a_fitted_variance_that_the_chosen_shock_cannot_have(space):
 @pytest.mark.parametrize(("column", "value", "words"), [("cv", float("nan"), "NaN"), ("p10", 99.0, "p25 is below p10")])
 def test_unsound_results_fail_their_suite(one_version, column, value, words):
     rows = [LayerCv(**row) for row in one_version.query("SELECT * EXCLUDE (version) FROM layer_cv")]
-    with pytest.raises(DataError, match=words):
-        validate_results(StageResult(rows=[rows[0].model_copy(update={column: value}), *rows[1:]]))
+    unsound = StageResult(rows=[rows[0].model_copy(update={column: value}), *rows[1:]])
+    workspace = Workspace.open(one_version.root)
+    with real_run(workspace, load_config(workspace.config_file), Request()) as run:
+        for _ in ("afresh", "from the cache"):
+            with pytest.raises(DataError, match=words):
+                validate_results(run, unsound)

@@ -16,6 +16,10 @@ from support.serving import alive
 from support.synthetic_triangles import panel, rows, write
 from support.workspaces import STATED, WITH_IDS, Space, claims, process
 
+from commonshock.errors import CommonshockError
+from commonshock.settings.operations import Dask
+from commonshock.tasks.lines.cluster import cluster_threads
+
 CONFIG = f"{WITH_IDS}[study]\niterations = 5000\n{STATED}[industry]\nfile = 'p.csv'\nsimulations = 100\n"
 
 
@@ -37,7 +41,7 @@ def test_a_flow_run_on_a_cluster_records_every_task_and_gives_the_numbers_of_dir
 
     result = process("run", space.root)
     assert result.status == 0, result.err
-    assert space.query("FROM layer_cv") == direct.query("FROM layer_cv")
+    assert space.results() == direct.results()
     assert sum(prefix.state_counts["memory"] for prefix in cluster.scheduler.task_prefixes.values()) == 2
     assert "Published version 1" in result.out
     assert all(line.endswith((" s", " rows", "Prefect server.")) for line in result.err.splitlines()), result.err
@@ -50,7 +54,7 @@ def test_a_flow_run_on_a_cluster_records_every_task_and_gives_the_numbers_of_dir
         ).fetchall()
     assert {("ingest triangles",), ("estimate shock: auto",)} <= set(subflow)
     assert space.query("FROM industry_shock") == direct.query("FROM industry_shock") != []
-    stages = {"ingest", "validate claims", "aggregate", "fit: motor", "calibrate: storm", "simulate: motor", "publish"}
+    stages = {"ingest", "validate claims", "aggregate", "fit calibrate and simulate: motor", "publish"}
     assert stages | {"post artifacts"} <= set(tasks)
     assert set(tasks.values()) == {"Completed"}
     servers = [
@@ -66,14 +70,26 @@ def test_a_flow_run_on_a_cluster_records_every_task_and_gives_the_numbers_of_dir
 def test_ctrl_c_stops_the_simulation_and_the_server_and_records_the_run(space):
     space.configure('[study]\nengine = "reference"' + STATED.replace("mean = 20", "mean = 1e5"))
     run = psutil.Popen([sys.executable, "-m", "commonshock", "run", space.root], stderr=subprocess.PIPE, text=True)
-    next(line for line in run.stderr if line.startswith("assess"))
-    server = run.children()
-    time.sleep(1)
+    next(line for line in run.stderr if line.startswith("fetch claims"))
+    time.sleep(2)
+    server_and_workers = run.children()
     run.send_signal(signal.SIGTERM)  # handled as Ctrl-C is, which a test runner may have set to be ignored
     assert run.communicate(timeout=120)[1] == "Stopped. Whatever was published is whole.\n"
-    assert (run.returncode, len(server), alive(server)) == (130, 1, [])
+    assert server_and_workers
+    psutil.wait_procs(server_and_workers, timeout=2)
+    assert (run.returncode, alive(server_and_workers)) == (130, [])
     with closing(sqlite3.connect(space.root / ".commonshock/prefect/prefect.db")) as records:
         assert records.execute("SELECT state_name FROM flow_run").fetchall() == [("Crashed",)]
+
+
+def test_a_cluster_with_other_code_is_refused(cluster, monkeypatch):
+    def source_hash():
+        return os.getpid()
+
+    monkeypatch.setattr("commonshock.tasks.lines.cluster.source_hash", source_hash)
+    dask = Dask(address=cluster.scheduler_address)
+    with pytest.raises(CommonshockError, match="does not have this commonshock"), cluster_threads(dask):
+        pass
 
 
 def test_a_configured_server_that_is_down(space):

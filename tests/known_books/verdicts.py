@@ -64,7 +64,7 @@ def write_workspace(book: Book, folder: Path) -> Space:
 def without_backtest_and_charts():
     """Leaves out the steps that take most of a line's time, and on which no figure that is compared depends."""
     return mock.patch.multiple(
-        "commonshock.flows.steps",
+        "commonshock.tasks.lines.chain",
         backtest=lambda *_: StageResult(),
         chart_data=lambda *_: StageResult(),
         forecast_test=lambda *_: ForecastTested(),

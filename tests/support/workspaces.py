@@ -20,9 +20,11 @@ import pytest
 from support.tables import Tables, Unpublished
 
 from commonshock import cli
-from commonshock.flows import steps
+from commonshock.flows import steps, study
 from commonshock.request import Request
 from commonshock.settings.config import load_config
+from commonshock.store.published.versions import Published
+from commonshock.store.tables import TABLES
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest, store_loads
 from commonshock.tasks.runtime.run import real_run
@@ -122,7 +124,7 @@ class Space(Tables):
     def study(self):
         """The validated results of a run, without publishing them."""
         with self._prepared() as (run, aggregates):
-            return Unpublished(steps.study(run, aggregates))
+            return Unpublished(study.study(run, aggregates))
 
     def aggregate(self):
         """A run's tables and findings as far as its validated annual figures."""
@@ -145,6 +147,12 @@ class Space(Tables):
 
     def query(self, sql):
         return json.loads(self("query", sql, "--format", "json").out)
+
+    def results(self):
+        """The latest version's rows by table, in their order, without the tables that say when and how fast it ran."""
+        published = Published(self.root / "published")
+        latest = published.pointer().latest
+        return {name: published.read(latest, name) for name in TABLES.keys() - {"timings", "versions"}}
 
     def pointer(self):
         return json.loads((self.root / "published" / "current.json").read_bytes())

@@ -17,7 +17,8 @@ from commonshock.changes.reproduction import (
 )
 from commonshock.errors import CommonshockError
 from commonshock.flows.replay import replay, software_changes, software_since
-from commonshock.flows.steps import prepare, study
+from commonshock.flows.steps import prepare
+from commonshock.flows.study import study
 from commonshock.report.views.table import View
 from commonshock.report.writers import show
 from commonshock.store.published.manifest import Manifest

@@ -22,6 +22,9 @@ The map, from the ground up. A part imports only parts that are listed before it
     treaties/       reinsurance terms, and their prices
     risk_factors/   dependence between lines through common risk factors
     industry/       the shock that insurers share, from their loss ratios
+
+Of SciPy, only `special` is imported by name. The rest is called as in `scipy.optimize.brentq`, which loads it on first
+use, since every command imports this package to read its configuration.
 """
 
 from commonshock.model import closed_forms

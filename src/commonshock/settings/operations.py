@@ -55,7 +55,7 @@ class Schedule(Section):
 
 
 class Dask(Section):
-    """Runs the simulation tasks on a Dask cluster. Needs the `dask` extra, here and on the workers."""
+    """Studies the lines on a Dask cluster. Needs the `dask` extra, here and on the workers."""
 
     address: Name
     """The scheduler's address, such as `tcp://127.0.0.1:8786`."""

@@ -60,8 +60,12 @@ class Workspace:
 
     @property
     def state(self) -> Path:
-        """Locks, scratch files and the local Prefect server. Nothing here is needed to keep the results."""
+        """Locks, scratch files, the cache and the local Prefect server. Nothing here is needed to keep the results."""
         return self.root / ".commonshock"
+
+    @property
+    def cache(self) -> Path:
+        return self.state / "cache"
 
     def name_of(self, path: Path) -> str:
         """A file's name in the records: relative where it can be, so that the workspace can move."""

@@ -9,8 +9,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import fft, special
+from scipy import special
 
 from commonshock.model.analytic.fft_claim import LayerClaim
 from commonshock.model.analytic.fft_shocks import Nodes
@@ -81,7 +82,7 @@ def grid_of(frequency: Frequency, claim: LayerClaim, c_nodes: Nodes, b_nodes: No
     # Dividing by s integrates: once for the distribution function, and twice for the shortfall.
     steps = np.arange(int(READABLE * size), dtype=float)
     undamping = np.exp(DAMPING * steps / size)
-    once, twice = fft.irfft([filtered / s, filtered / s**2], size)[:, : len(steps)] * undamping
+    once, twice = scipy.fft.irfft([filtered / s, filtered / s**2], size)[:, : len(steps)] * undamping
 
     shocks, shock_weights = c_nodes
     mean_claim = float(beta_weights @ claim.means(betas))
@@ -148,5 +149,5 @@ def _claim_transform(claim: LayerClaim, betas: Floats, s: Complexes, step: float
     of_small = moments_over_factorials @ powers_of_minus_s
 
     damped = np.pad(large_masses, ((0, 0), (SMALL_STEPS, 0))) * np.exp(-DAMPING * np.arange(size) / size)
-    of_large = fft.rfft(damped)[:, : len(s)]
+    of_large = scipy.fft.rfft(damped)[:, : len(s)]
     return of_small + of_large - chance_of_large

@@ -9,7 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from commonshock.model.calibration import confidence_curves
 from commonshock.model.calibration.confidence_curves import NEGLIGIBLE_VARIANCE, ConfidenceCurve
@@ -116,7 +117,7 @@ def b_with_log_variance(log_variance: float) -> float:
     # trigamma(1/b) lies between b and b + b².
     least = min(log_variance, math.sqrt(log_variance)) / 2
     most = 2 * log_variance
-    return optimize.brentq(lambda b: special.polygamma(1, 1 / b) - log_variance, least, most, xtol=1e-15)
+    return scipy.optimize.brentq(lambda b: special.polygamma(1, 1 / b) - log_variance, least, most, xtol=1e-15)
 
 
 C_BY_MOMENTS = Estimator("c", "moments", c_by_moments, confidence_curves.for_c_by_moments, sees_through_a_limit=True)

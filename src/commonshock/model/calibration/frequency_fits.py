@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from commonshock.model.calibration.severity_fits import Method
 from commonshock.model.distributions.frequency import Binomial, Frequency, NegativeBinomial, Poisson
@@ -131,7 +132,7 @@ def likeliest_negative_binomial(counts: Floats, exposures: Floats) -> NegativeBi
     def profile_at(log_dispersion: float) -> DispersionProfile:
         return dispersion_profile(counts, exposures, np.exp([log_dispersion]))
 
-    best = optimize.minimize_scalar(
+    best = scipy.optimize.minimize_scalar(
         lambda log_dispersion: -profile_at(log_dispersion).log_likelihoods[0],
         bounds=(math.log(_LEAST_DISPERSION), math.log(_MOST_DISPERSION)),
         options={"xatol": 1e-9},

@@ -9,7 +9,8 @@ import math
 from datetime import date
 
 import numpy as np
-from scipy import ndimage, special
+import scipy
+from scipy import special
 
 from commonshock.model.experience.calendar import LossDays
 from commonshock.model.numerics.arrays import Counts, Floats
@@ -38,7 +39,7 @@ def fewest_claims(losses: LossDays, window_days: int) -> Counts:
     windows = np.convolve(daily, np.ones(window_days))[window_days - 1 :]
 
     of_year = window_days * _yearly_means(daily, days.astype("datetime64[Y]").astype(np.int64))
-    busy = ndimage.percentile_filter(windows, 100 * BUSY_QUANTILE, size=WINDOWS_AROUND * window_days)
+    busy = scipy.ndimage.percentile_filter(windows, 100 * BUSY_QUANTILE, size=WINDOWS_AROUND * window_days)
     of_weeks = busy - special.ndtri(BUSY_QUANTILE) * np.sqrt(busy)
     # A day's date in the year is a number such as 3 * 31 + 14.
     months = days.astype("datetime64[M]")

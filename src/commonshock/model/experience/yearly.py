@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from commonshock.model.distributions.sample import pool_starts, pooled
 from commonshock.model.errors import CannotFit
@@ -206,7 +206,7 @@ class Experience:
     excess_limit: float
     """The limit, less the threshold."""
     _sizes: Floats
-    _counts: sparse.csr_array  # a row for each year, a column for each size
+    _counts: "scipy.sparse.csr_array"  # a row for each year, a column for each size
     heaps: tuple[float, ...] = ()
     """The amounts under the limit at which claims are heaped. Pooling leaves them as they are."""
 
@@ -257,7 +257,7 @@ class Experience:
 
         sizes, first_in_pools, heaps = _pooled_sizes(claim_amounts, excesses, claims, threshold, limit)
         claim_pools = np.repeat(np.arange(len(sizes)), np.diff(first_in_pools, append=len(excesses)))
-        counts = sparse.csr_array((claims, (claim_years, claim_pools)), shape=(years, len(sizes)), copy=True)
+        counts = scipy.sparse.csr_array((claims, (claim_years, claim_pools)), shape=(years, len(sizes)), copy=True)
         with_every_claim = summed_by_year()
 
         # Of equal largest claims, the latest is the one that is left out.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from commonshock.model.errors import CannotFit
 from commonshock.model.numerics.arrays import Floats
@@ -71,7 +71,7 @@ class VarianceBySize:
             return cls(floor=float(squares.mean()), scale=0.0)
         if gradient(high) <= 0:
             return cls(floor=0.0, scale=float(np.mean(squares * sizes)))
-        knee = math.exp(brentq(gradient, low, high))
+        knee = math.exp(scipy.optimize.brentq(gradient, low, high))
         floor = float(np.mean(squares / (1 + knee / sizes)))
         return cls(floor=floor, scale=floor * knee)
 

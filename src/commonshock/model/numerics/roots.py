@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import cache
 
-from scipy import optimize
+import scipy
 
 
 def rising_root(
@@ -20,6 +20,6 @@ def rising_root(
     for far in above if root_is_above else below:
         has_changed_sign = (value_at(far) < 0) != root_is_above
         if has_changed_sign:
-            return float(optimize.brentq(value_at, near, far, xtol=tolerance))
+            return float(scipy.optimize.brentq(value_at, near, far, xtol=tolerance))
         near = far
     return near

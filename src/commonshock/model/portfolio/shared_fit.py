@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from commonshock.model.assessment.intervals import LEVEL
 from commonshock.model.experience.calendar import common_years
@@ -156,7 +156,7 @@ def _best_variance(candidate: _Candidate, observed: ObservedCovariances) -> floa
     grid = np.linspace(0, math.sqrt(candidate.greatest_variance), GRID_POINTS)
     best = int(np.argmin([misfit(sd) for sd in grid]))
     neighbours = (grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
-    refined = optimize.minimize_scalar(misfit, bounds=neighbours, method="bounded", options={"xatol": 1e-9}).x
+    refined = scipy.optimize.minimize_scalar(misfit, bounds=neighbours, method="bounded", options={"xatol": 1e-9}).x
     improves = misfit(refined) < misfit(grid[best]) * (1 - LEAST_IMPROVEMENT)
     sd = refined if improves else grid[best]
     return candidate.greatest_variance if sd == grid[-1] else float(sd**2)

@@ -5,13 +5,12 @@ the exact engine's kind of table, and that engine's kernel does the rest. The ke
 a key, so lines that share a factor need share nothing but the key.
 """
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
+import scipy
 from scipy import special
-from scipy.interpolate import CubicSpline
 
-from commonshock.model.engines import claim_kernels
 from commonshock.model.numerics.arrays import Floats
 
 # Evenly spaced normal scores, with the weights that make a sum over them an expectation.
@@ -19,9 +18,6 @@ STEP = 1 / 16
 REACH = 9.25  # beyond the rarest chance in the table
 NODES = np.arange(-REACH, REACH + STEP / 2, STEP)
 NODE_WEIGHTS = STEP * np.exp(-(NODES**2) / 2) / np.sqrt(2 * np.pi)
-# The chances of exceeding at which the kernel's table has its values, and their normal scores.
-EDGES = claim_kernels.cell_edges()
-EDGE_SCORES = np.clip(-special.ndtri(EDGES), -REACH, REACH)
 # Where ln x is below this, the chance of not exceeding x is x^shape / Γ(1 + shape), to double precision.
 LOG_TINY = -40.0
 # Stands in for a shape of 0, so that it can be divided by.
@@ -57,9 +53,21 @@ class GammaPart:
 
     def draw(self, key: np.uint64, out: Floats, *, logs: bool = False) -> Floats:
         """Fill `out` with each year's contribution, or with its logarithm."""
-        values = CubicSpline(NODES, self._log_quantiles)(EDGE_SCORES)
+        from commonshock.model.engines import claim_kernels  # reading a configuration must not wait for Numba
+
+        edges, edge_scores = _edges_and_scores()
+        values = scipy.interpolate.CubicSpline(NODES, self._log_quantiles)(edge_scores)
         if not logs:
             values = np.exp(values)
-        table = claim_kernels.Quantiles(values, EDGES, values, np.empty(0, np.uint64))
+        table = claim_kernels.Quantiles(values, edges, values, np.empty(0, np.uint64))
         claim_kernels.draw(table, key, out)
         return out
+
+
+@cache
+def _edges_and_scores() -> tuple[Floats, Floats]:
+    """The chances of exceeding at which the kernel's table has its values, and their normal scores."""
+    from commonshock.model.engines.claim_kernels import cell_edges
+
+    edges = cell_edges()
+    return edges, np.clip(-special.ndtri(edges), -REACH, REACH)

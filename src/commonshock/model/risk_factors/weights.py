@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import optimize, special
+from scipy import special
 
 from commonshock.model.numerics.arrays import Floats
 from commonshock.model.risk_factors.gamma_part import NODE_WEIGHTS, NODES
@@ -111,4 +112,4 @@ def _product_quantile(narrow_at_nodes: Floats, wide: Beta, chance: float) -> flo
 
     if gap(LEAST_LOG_WEIGHT) >= 0:
         return 0.0
-    return math.exp(optimize.brentq(gap, LEAST_LOG_WEIGHT, 0.0, xtol=1e-12))
+    return math.exp(scipy.optimize.brentq(gap, LEAST_LOG_WEIGHT, 0.0, xtol=1e-12))

@@ -112,4 +112,4 @@ class Timing(Row):
     step: str
     """The stage."""
     seconds: float
-    """Wall-clock time."""
+    """Wall-clock time. Lines are studied side by side, so the wait for them is shared out among their stages."""

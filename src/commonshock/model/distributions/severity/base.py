@@ -6,7 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from commonshock.model.distributions.sample import Sample
 from commonshock.model.errors import CannotFit, RunsToBoundary
@@ -175,7 +176,7 @@ class Parametric(Severity):
                 changed[name] = value + step if name in self.signed else value * math.exp(step)
             return replace(self, **changed)
 
-        found = optimize.minimize(
+        found = scipy.optimize.minimize(
             lambda steps: -moved(steps).log_likelihood(sample) / sample.size,
             np.zeros(len(start)),
             method="Nelder-Mead",

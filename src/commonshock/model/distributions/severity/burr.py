@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from commonshock.model.distributions.sample import Sample
 from commonshock.model.distributions.severity.base import Parametric, Severity
@@ -99,7 +100,7 @@ class Burr(Parametric):
 
         if too_narrow_by(_MOST_SHAPE) < 0:
             raise CannotFit("the claims are too alike for a Burr")
-        shape = optimize.brentq(too_narrow_by, _LEAST_PARALOGISTIC_SHAPE, _MOST_SHAPE, xtol=1e-14)
+        shape = scipy.optimize.brentq(too_narrow_by, _LEAST_PARALOGISTIC_SHAPE, _MOST_SHAPE, xtol=1e-14)
         return cls(shape, shape, mean / cls(shape, shape, 1.0).mean)
 
     @classmethod
@@ -111,7 +112,7 @@ class Burr(Parametric):
             return here.misfit, here.gradient
 
         start = math.log(_LOGISTIC_SD / profile.sd_of_logs)  # ln(power) of the log-logistic that has this spread
-        found = optimize.minimize(
+        found = scipy.optimize.minimize(
             misfit_and_gradient,
             [start, 0.0],
             jac=True,

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from commonshock.model.distributions.sample import Sample, pool_starts, pooled
 from commonshock.model.distributions.severity.base import Severity
@@ -231,7 +231,7 @@ def _likeliest_tail(sample: Sample) -> GeneralisedPareto:
             uncensored_terms = terms[:-1]
             return float(terms.sum() + shape * uncensored_terms.sum()) - sample.size
 
-        scale = optimize.brentq(slope, 1e-3 * values[0], 2 * exponential_scale, xtol=1e-14)
+        scale = scipy.optimize.brentq(slope, 1e-3 * values[0], 2 * exponential_scale, xtol=1e-14)
         return GeneralisedPareto(shape, scale)
 
     fits = [likeliest_of_shape(float(shape)) for shape in np.linspace(0, HEAVIEST_CENSORED_TAIL, 10)]

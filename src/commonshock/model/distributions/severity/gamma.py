@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from commonshock.model.distributions.sample import Sample
 from commonshock.model.distributions.severity.base import Parametric
@@ -83,7 +84,7 @@ class Gamma(Parametric):
             raise RunsToBoundary("the claims are so alike that the shape grows without end")
         # The likeliest shape k solves ln k - digamma(k) = spread.
         # The left side lies between 1/(2k) and 1/k, which brackets the root.
-        shape = optimize.brentq(
+        shape = scipy.optimize.brentq(
             lambda k: math.log(k) - special.digamma(k) - spread, 0.25 / spread, 2 / spread, xtol=1e-14
         )
         fit = cls(shape, mean / shape)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from commonshock.model.distributions.sample import Sample
 from commonshock.model.distributions.severity.base import Parametric
@@ -109,5 +109,5 @@ class GeneralisedPareto(Parametric):
         if not len(peaks):
             raise RunsToBoundary("the likelihood keeps rising as the upper end closes on the largest claim")
         best = grid[peaks[np.argmin(misfits[peaks])]]
-        found = optimize.minimize_scalar(misfit, bounds=(best - 1, best + 1), options={"xatol": 1e-9})
+        found = scipy.optimize.minimize_scalar(misfit, bounds=(best - 1, best + 1), options={"xatol": 1e-9})
         return ending_at(found.x)

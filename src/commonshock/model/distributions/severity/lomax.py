@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from commonshock.model.distributions.sample import Sample
 from commonshock.model.distributions.severity.base import Parametric
@@ -96,7 +96,7 @@ class Lomax(Parametric):
         turns_down = (slopes[:-1] > 0) & (slopes[1:] <= 0)
         peaks = []
         for i in np.flatnonzero(turns_down):
-            log_scale = optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-13)
+            log_scale = scipy.optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-13)
             peaks.append(cls.at_scale(sample, math.exp(log_scale)))
         edge = cls.at_scale(sample, math.exp(grid[-1]))
         best = max([edge, *peaks], key=lambda fit: fit.log_likelihood(sample))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from commonshock.model.distributions.band_moments import BandMoments, breaks_of
 from commonshock.model.distributions.severity.base import Severity
@@ -166,6 +166,6 @@ def _beta_points(mean: float, variance: float, tau: float) -> Empirical:
     odd = np.append(unit_mean, odd)
     diagonal = odd + np.append(0.0, even)
     off_diagonal = np.sqrt(odd[:-1] * even)
-    points, vectors = linalg.eigh_tridiagonal(diagonal, off_diagonal)
+    points, vectors = scipy.linalg.eigh_tridiagonal(diagonal, off_diagonal)
     weights = vectors[0] ** 2
     return Empirical(points.clip(1e-15, 1.0), weights, scale=tau, power=1.0)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from commonshock.model.distributions.sample import Sample
 from commonshock.model.distributions.severity.base import Parametric
@@ -66,7 +67,7 @@ class Weibull(Parametric):
 
         if too_wide_by(_MOST_SHAPE) > 0:
             raise CannotFit("the claims are too alike for a Weibull")
-        shape = optimize.brentq(too_wide_by, _LEAST_SHAPE, _MOST_SHAPE, xtol=1e-14)
+        shape = scipy.optimize.brentq(too_wide_by, _LEAST_SHAPE, _MOST_SHAPE, xtol=1e-14)
         return cls(shape, mean / special.gamma(1 + 1 / shape))
 
     @classmethod
@@ -84,6 +85,6 @@ class Weibull(Parametric):
 
         if slope(_MOST_SHAPE) > 0 or slope(_LEAST_SHAPE) < 0:
             raise RunsToBoundary("the likelihood keeps rising towards an extreme shape")
-        shape = optimize.brentq(slope, _LEAST_SHAPE, _MOST_SHAPE, xtol=1e-14)
+        shape = scipy.optimize.brentq(slope, _LEAST_SHAPE, _MOST_SHAPE, xtol=1e-14)
         scale = float(values[-1] * (powers(shape).sum() / sample.size) ** (1 / shape))
         return cls(shape, scale)

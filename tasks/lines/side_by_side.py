@@ -1,0 +1,153 @@
+"""Studying all lines: from the cache where they are unchanged, and else side by side on the cores or on a cluster."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future, wait
+from contextlib import suppress
+from contextvars import copy_context
+from functools import partial
+from threading import Thread
+
+from commonshock.errors import CommonshockError
+from commonshock.machine import THREADS_VARIABLE
+from commonshock.store.cache.keys import key_of
+from commonshock.store.tables import Timing
+from commonshock.tasks.experience.aggregate import Aggregates
+from commonshock.tasks.lines.chain import STAGES, LineStudy, LineToStudy, get_ready, study_line
+from commonshock.tasks.lines.claims import claims_of
+from commonshock.tasks.lines.cluster import cluster_threads
+from commonshock.tasks.runtime import validator
+from commonshock.tasks.runtime.progress import Progress, shown
+from commonshock.tasks.runtime.run import Run
+from commonshock.tasks.runtime.stage import in_flow_run, stage
+
+log = logging.getLogger(__name__)
+
+# A worker takes about as long to start as one of these does: so many years backtested, or so many simulated.
+YEARS_TESTED_IN_A_START = 40
+YEARS_SIMULATED_IN_A_START = 1_000_000
+
+
+def study_all(run: Run, aggregates: Aggregates) -> list[LineStudy]:
+    """In the order of the lines."""
+    studies: dict[str, LineStudy] = {}
+    new_work = {}
+    with run.step("fetch claims"):
+        for line in aggregates.lines:
+            work = LineToStudy.of(line, claims_of(run, line), aggregates.plan_year, run.config.study)
+            key = key_of(study_line, work)
+            if unchanged := run.cache.get(key):
+                studies[line.name] = unchanged
+            else:
+                new_work[key] = work
+    if studies:
+        log.info("Lines that need no new study: %d of %d", len(studies), len(aggregates.lines))
+
+    with shown("study lines") as progress:
+        fresh = _Queue(run, new_work, progress).worked_off() if new_work else {}
+    run.timings.extend(_timings(list(fresh.values()), progress.seconds))
+    studies |= fresh
+    return [studies[line.name].numbered(line.line_id) for line in aggregates.lines]
+
+
+@stage
+def fit_calibrate_and_simulate(work: LineToStudy, elsewhere: Executor | None) -> LineStudy:
+    """One line's task in Prefect. It waits here for work that is done elsewhere, so no worker needs Prefect."""
+    if not elsewhere:
+        return study_line(work)
+    try:
+        # As a partial, the line reaches a cluster whole, and is not searched for Dask's own collections.
+        return elsewhere.submit(partial(study_line, work)).result()
+    except BrokenExecutor:
+        raise CommonshockError(
+            f"The process that studied the line {work.name} ended without a result, as one does when memory runs out.\n"
+            f"Run again. To study one line at a time, set the environment variable {THREADS_VARIABLE} to 1."
+        ) from None
+
+
+class _Queue:
+    """The lines that wait. Whoever is free takes the next, so no line waits for a worker that is still starting."""
+
+    def __init__(self, run: Run, work_by_key: dict[str, LineToStudy], progress: Progress) -> None:
+        self._run = run
+        self._waiting = deque(work_by_key.items())
+        self._progress = progress
+        self._studies: dict[str, Future[LineStudy]] = {work.name: Future() for work in work_by_key.values()}
+        progress.parts = len(work_by_key)
+
+    def worked_off(self) -> dict[str, LineStudy]:
+        """By the line's name. The first failure ends it, and the lines that were done by then are in the cache."""
+        run = self._run
+        validator.load_in_background(run.workers)  # the new results will have to be validated
+        try:
+            if run.config.dask and in_flow_run():
+                with cluster_threads(run.config.dask) as threads:
+                    for thread in threads[: len(self._waiting)]:
+                        _in_background(partial(self._work, thread))
+                    return self._results()
+            if run.config.dask:
+                log.info("Without Prefect the lines are studied here, and not on the Dask cluster.")
+            if _is_worth_workers([work for _, work in self._waiting]):
+                for worker in run.workers.start(len(self._waiting) - 1):
+                    _in_background(partial(self._work_once_ready, worker))
+            self._work(None)
+            return self._results()
+        finally:
+            self._waiting.clear()
+
+    def _work_once_ready(self, worker: Executor) -> None:
+        # A worker that cannot start, or is stopped while it starts, leaves its share to the others.
+        with suppress(Exception):
+            worker.submit(get_ready, self._run.config.study).result()
+            self._work(worker)
+
+    def _work(self, elsewhere: Executor | None) -> None:
+        while True:
+            try:
+                key, work = self._waiting.popleft()
+            except IndexError:
+                return
+            try:
+                study = fit_calibrate_and_simulate(work, elsewhere)
+                self._run.cache.put(key, study)
+            except BaseException as failure:
+                self._waiting.clear()
+                self._studies[work.name].set_exception(failure)
+                if elsewhere:
+                    return
+                raise
+            self._progress.done(work.name)
+            self._studies[work.name].set_result(study)
+
+    def _results(self) -> dict[str, LineStudy]:
+        # Lines are taken in order, so one that failed comes before any that was dropped for it.
+        return {name: _awaited(study) for name, study in self._studies.items()}
+
+
+def _is_worth_workers(lines: Sequence[LineToStudy]) -> bool:
+    """Whether the lines will outlast a worker's start. The numbers are the same either way."""
+    tested = sum(len(work.line.years) for work in lines)
+    simulated = sum(
+        work.settings.iterations * (work.line.settings.history_years or len(work.line.years)) for work in lines
+    )
+    return tested / YEARS_TESTED_IN_A_START + simulated / YEARS_SIMULATED_IN_A_START > 1
+
+
+def _awaited(study: Future[LineStudy]) -> LineStudy:
+    # On Windows, Ctrl-C cannot end a wait that has no time limit.
+    while not wait([study], timeout=0.5).done:
+        continue
+    return study.result()
+
+
+def _in_background(work: Callable[[], None]) -> None:
+    """With this thread's context, by which Prefect knows the flow run."""
+    Thread(target=copy_context().run, args=(work,), daemon=True).start()
+
+
+def _timings(studies: Sequence[LineStudy], waited: float) -> list[Timing]:
+    """Lines overlap, so the time that the run waited for them is shared out by what each stage took."""
+    worked = {name: sum(study.seconds.get(name, 0.0) for study in studies) for name in STAGES}
+    total = sum(worked.values()) or 1.0
+    return [Timing(step=name, seconds=waited * seconds / total) for name, seconds in worked.items()]

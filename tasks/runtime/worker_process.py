@@ -1,0 +1,51 @@
+"""What a `Worker`'s process runs: it reads a pickled call, and writes back the result or the failure, until it is ended.
+
+Its one argument is the id of the run's process.
+"""
+
+import os
+import pickle
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from threading import Thread
+
+import psutil
+
+from commonshock.machine import collect_garbage_seldom
+
+SECONDS_BETWEEN_LOOKS = 0.2
+
+
+def main(run_process: int) -> None:
+    collect_garbage_seldom()
+    Thread(target=_end_with, args=(run_process,), daemon=True).start()
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # what a library prints must not get among them
+    with suppress(EOFError, OSError):  # the run has gone
+        while True:
+            pickle.dump(_answer_to(pickle.load(sys.stdin.buffer)), answers, protocol=5)
+            answers.flush()
+
+
+def _answer_to(call: Callable[[], object]) -> tuple[object, Exception | None]:
+    try:
+        return call(), None
+    except Exception as failure:
+        failure.add_note(f"In a worker:\n{traceback.format_exc()}")  # a pickle has no traceback
+        return None, failure
+
+
+def _end_with(run_process: int) -> None:
+    """A run that is killed cannot stop its workers."""
+    with suppress(psutil.NoSuchProcess):
+        run = psutil.Process(run_process)
+        while run.is_running() and run.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(SECONDS_BETWEEN_LOOKS)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))
