@@ -1,4 +1,4 @@
-"""Measure a whole run, and its ingest, on one million and ten million synthetic rows.
+"""Measure a whole run, and the steps that handle every row, on one million and ten million synthetic rows.
 
 Exits with 1 if a target is missed. Times are wall-clock, so run it on an idle machine.
 """
@@ -6,6 +6,7 @@ Exits with 1 if a target is missed. Times are wall-clock, so run it on an idle m
 import argparse
 import multiprocessing
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -42,49 +43,104 @@ FROM read_csv($files, auto_detect = false, header = true,
 """
 
 
-def write_and_read(root, rows, files):
-    """Writes the extracts, and gives the seconds that a bare read of them takes."""
-    # Dated soon after the last loss, or the lines would seem to have stopped.
-    paths = [str(root / "inbox" / f"synthetic_2024-01-0{part + 1}.csv") for part in range(files)]
+def elsewhere(function, *arguments):
+    """In a process of its own, since a child's peak memory starts at that of its parent."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def write_extracts(root, rows, files):
+    (root / "inbox").mkdir()
+    (root / "commonshock.toml").write_text(CONFIG)
+    with duckdb.connect() as connection:
+        connection.execute("SET enable_progress_bar = false")
+        for part in range(1, files + 1):
+            # Dated soon after the last loss, or the lines would seem to have stopped.
+            path = str(root / "inbox" / f"synthetic_2024-01-0{part}.csv")
+            connection.execute(f"COPY ({CLAIMS}) TO $path", {"rows": rows // files, "part": part, "path": path})
+
+
+def bare_read(root):
     with duckdb.connect(str(root / "bare.duckdb")) as bare:
         bare.execute("SET enable_progress_bar = false")
-        for part, path in enumerate(paths):
-            bare.execute(f"COPY ({CLAIMS}) TO $path", {"rows": rows // files, "part": part + 1, "path": path})
         start = time.perf_counter()
-        bare.execute(BARE, {"files": paths})
-    return time.perf_counter() - start
+        bare.execute(BARE, {"files": sorted(map(str, (root / "inbox").iterdir()))})
+    return {"bare read_csv": time.perf_counter() - start}
 
 
-def measure(rows, files):
+def claim_steps(root):
+    """The seconds of the steps from the files to the annual figures, but for validation."""
+    from commonshock.request import Request
+    from commonshock.settings.config import load_config
+    from commonshock.store.workspace import Workspace
+    from commonshock.tasks.claims.ingest import ingest, store_loads
+    from commonshock.tasks.claims.reconcile import reconcile
+    from commonshock.tasks.experience.aggregate import aggregate
+    from commonshock.tasks.runtime.run import real_run
+
+    seconds = {}
+
+    def timed(step, *arguments):
+        start = time.perf_counter()
+        result = step(*arguments)
+        seconds[step.__name__] = time.perf_counter() - start
+        return result
+
+    workspace = Workspace(root)
+    with real_run(workspace, load_config(workspace.config_file), Request()) as run:
+        loaded = timed(ingest, run)
+        reconciled = timed(reconcile, run, loaded)
+        timed(aggregate, run, loaded, reconciled)
+        timed(store_loads, run, loaded)
+    return seconds
+
+
+def best_times(root, repeats):
+    """Each step's least time. The steps take turns with the bare read, so that a busy spell favours neither."""
+    tries = []
+    for _ in range(repeats):
+        tries.append(bare_read(root) | claim_steps(root))
+        for made in root.iterdir():
+            if made.is_dir() and made.name != "inbox":
+                shutil.rmtree(made)
+            elif made.is_file() and made.name != "commonshock.toml":
+                made.unlink()
+    return {step: min(each[step] for each in tries) for step in tries[0]}
+
+
+def whole_run(root):
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "commonshock", "run", root, "--direct"]
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    progress = child.stderr.read()
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(progress.decode())
+    gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return {"whole run": time.perf_counter() - start, "peak GB": gigabytes}
+
+
+def measure(rows, files, repeats):
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
-        (root / "inbox").mkdir()
-        (root / "commonshock.toml").write_text(CONFIG)
-        # Elsewhere, since a child's peak memory starts at that of its parent.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as elsewhere:
-            found = {"bare read_csv": elsewhere.submit(write_and_read, root, rows, files).result()}
+        elsewhere(write_extracts, root, rows, files)
+        return elsewhere(best_times, root, repeats) | whole_run(root)
 
-        start = time.perf_counter()
-        command = [sys.executable, "-m", "commonshock", "run", folder, "--direct"]
-        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-        progress = child.stderr.read()
-        _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            sys.exit(progress.decode())
-        seconds = time.perf_counter() - start
-        found |= dict(
-            duckdb.read_parquet(f"{folder}/published/current/timings.parquet").project("step, seconds").fetchall()
-        )
-        gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-        return found | {"whole run": seconds, "peak GB": gigabytes}
+
+def over_bare_read(seconds, *steps):
+    return sum(seconds[step] for step in steps) / seconds["bare read_csv"]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000, help="the smaller size; the larger is ten times it")
-    rows = parser.parse_args().rows
-    measure(rows // 100, 1)  # so that no run below compiles the engines
-    small, large, restated = measure(rows, 1), measure(10 * rows, 1), measure(10 * rows, 4)
+    parser.add_argument("--repeats", type=int, default=3, help="of the steps, whose best time counts")
+    arguments = parser.parse_args()
+    rows, repeats = arguments.rows, arguments.repeats
+    measure(rows // 100, 1, repeats=1)  # so that no run below compiles the engines
+    small = measure(rows, 1, repeats)
+    large = measure(10 * rows, 1, repeats)
+    restated = measure(10 * rows, 4, repeats)
 
     print(f"{'seconds':20}{rows:>12,}{10 * rows:>12,}{'in 4 files':>12}")
     for step in small:
@@ -93,8 +149,9 @@ def main():
         ("Peak GB, larger size", large["peak GB"], 3),
         ("Peak GB, larger size as four extracts that restate every claim", restated["peak GB"], 3),
         ("Whole run, larger over smaller", large["whole run"] / small["whole run"], 12),
-        ("Ingest over bare read_csv, smaller", (small["ingest"] + small["store"]) / small["bare read_csv"], 3),
-        ("Ingest over bare read_csv, larger", (large["ingest"] + large["store"]) / large["bare read_csv"], 3),
+        ("Ingest over bare read_csv, smaller", over_bare_read(small, "ingest", "store_loads"), 3),
+        ("Ingest over bare read_csv, larger", over_bare_read(large, "ingest", "store_loads"), 2),
+        ("Reconcile and aggregate over it, four extracts", over_bare_read(restated, "reconcile", "aggregate"), 3),
     ]
     print()
     return report(targets)

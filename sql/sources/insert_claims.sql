@@ -2,6 +2,9 @@
 -- A row that is not a readable claim gets a `problem`, and a faulty one also a `detail` that quotes the cell.
 --
 --   spellings   what each date that is not written YYYY-MM-DD was decided to mean
+--   lines       each distinct cell of the column of lines, so that it is read once and not on every row
+--   dates       the same for dates, but for the long ones: with a time of day, few are alike
+--   noted       whether the id is a plain one, which needs no closer look
 --   cleaned     the cells without stray spaces, and each column of amounts as a number
 --   joined      the row's date, and the sum of its amounts
 --   typed       the same, less placeholder dates such as 9999-12-31 and amounts that cannot be real
@@ -14,20 +17,32 @@ INSERT INTO extract_rows (
 )
 WITH spellings AS (
     SELECT unnest(from_json($dates, '[{{"spelling": "VARCHAR", "day": "DATE"}}]'), recursive := true)
+), lines AS (
+    SELECT
+        line_cell, extract_text(line_cell) AS line,
+        extract_is_total(line) AS line_is_total, extract_is_error(line) AS line_is_error
+    FROM (SELECT DISTINCT {line} AS line_cell FROM extract_cells)
+), dates AS (
+    SELECT date_cell, extract_date_text(date_cell) AS known_text, extract_iso_date(known_text) AS known_day
+    FROM (SELECT DISTINCT {date} AS date_cell FROM extract_cells WHERE extract_is_short({date}))
+), noted AS (
+    SELECT *, extract_is_plain_id({claim_id}) AS id_is_plain
+    FROM extract_cells
+    LEFT JOIN lines ON line_cell = {line}
+    LEFT JOIN dates ON date_cell = {date}
 ), cleaned AS (
     SELECT
         *,
-        extract_text({claim_id}) AS id_text,
-        extract_text({line}) AS line,
+        if(id_is_plain, {claim_id}, extract_text({claim_id})) AS id_text,
         extract_text({cause}) AS cause_text,
         extract_text({event}) AS event_text,
-        extract_date_text({date}) AS date_text,
+        if(date_cell IS NULL, extract_date_text({date}), known_text) AS date_text,
         {valuation} AS valued_on,
         {currency} AS currency,
         {amounts}
-    FROM extract_cells
+    FROM noted
 ), joined AS (
-    SELECT *, coalesce(day, extract_iso_date(date_text)) AS any_date, {total} AS any_amount
+    SELECT *, coalesce(day, known_day, extract_iso_date(date_text)) AS any_date, {total} AS any_amount
     FROM cleaned LEFT JOIN spellings ON date_text = spelling
 ), typed AS (
     SELECT
@@ -37,7 +52,7 @@ WITH spellings AS (
     FROM joined
 ), judged AS (
     SELECT *, CASE
-        WHEN extract_is_total(line) OR extract_is_total(id_text) THEN 'total row'
+        WHEN line_is_total OR if(id_is_plain, false, extract_is_total(id_text)) THEN 'total row'
         WHEN loss_date IS NULL AND extract_is_blank(whole_row) THEN 'blank row'
         WHEN loss_date IS NULL AND extract_same_name({date}, $date_column) THEN 'repeated header'
         WHEN loss_date IS NULL AND extract_names_total(date_text) THEN 'total row'
@@ -57,7 +72,7 @@ WITH spellings AS (
         WHEN loss_date IS NULL AND amount <> 0 THEN 'missing date'
         WHEN line IS NULL AND $line_column IS NOT NULL AND amount <> 0 THEN 'missing line'
         WHEN currency IS NULL AND $currency_column IS NOT NULL AND amount <> 0 THEN 'missing currency'
-        WHEN (extract_is_error(line) OR extract_is_error(id_text)) AND amount <> 0 THEN 'spreadsheet error'
+        WHEN (line_is_error OR extract_is_error(id_text)) AND amount <> 0 THEN 'spreadsheet error'
     END AS problem
     FROM typed
 )
@@ -66,7 +81,7 @@ SELECT
     $sheet,
     $sheet_number,
     row_number,
-    if(extract_is_missing(id_text), NULL, id_text),
+    CASE WHEN id_is_plain THEN id_text WHEN NOT extract_is_missing(id_text) THEN id_text END,
     line,
     loss_date,
     amount,
@@ -85,6 +100,6 @@ SELECT
         WHEN problem IN ('unreadable date', 'missing date') THEN $date_column || ': ' || extract_quoted({date})
         WHEN problem = 'missing line' THEN $line_column || ': ""'
         WHEN problem = 'missing currency' THEN $currency_column || ': ""'
-        WHEN problem = 'spreadsheet error' THEN extract_quoted(if(extract_is_error(line), line, id_text))
+        WHEN problem = 'spreadsheet error' THEN extract_quoted(if(line_is_error, line, id_text))
     END
 FROM judged

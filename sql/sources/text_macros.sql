@@ -10,6 +10,9 @@ CREATE OR REPLACE TEMP MACRO extract_text(cell) AS CASE
         '^="(.*)"$', '\1'), '')
 END;
 
+-- An id such as 2019/CL-0042. It has nothing to trim, and with its digit it is no total and no word for "no value".
+CREATE OR REPLACE TEMP MACRO extract_is_plain_id(cell) AS regexp_full_match(cell, '[\w/.-]*\d[\w/.-]*');
+
 -- Empty, or one of the ways in which systems write "no value".
 CREATE OR REPLACE TEMP MACRO extract_is_missing(cell) AS
     cell IS NULL OR regexp_full_match(cell,
@@ -68,6 +71,9 @@ CREATE OR REPLACE TEMP MACRO extract_date_text(cell) AS CASE
         '(?i)(?:,?[\s\pZ]+(?:- )?|[T:_-])' || extract_time_pattern() || '( \d{4})?$', '\1'),
         '(?i)^\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?,? +', ''), 100)
 END;
+
+-- Too short for a date with a time of day. A file has few distinct such dates, however many rows it has.
+CREATE OR REPLACE TEMP MACRO extract_is_short(cell) AS strlen(cell) <= 11;
 
 -- The date, if it is written YYYY-MM-DD and exists.
 CREATE OR REPLACE TEMP MACRO extract_iso_date(spelling) AS CASE

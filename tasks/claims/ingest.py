@@ -38,8 +38,9 @@ class LoadedExtracts(StageResult):
 def ingest(run: Run) -> LoadedExtracts:
     if not run.config.source:
         return LoadedExtracts()
-    record = checked_loads(run.workspace, run.warehouse) if run.only_loads is None else LoadRecord()
-    with warehouse.open_warehouse(run.warehouse) as connection:
+    is_replay = run.only_loads is not None
+    record = LoadRecord() if is_replay else checked_loads(run.workspace, run.warehouse)
+    with warehouse.open_warehouse(run.warehouse, is_checked=not is_replay) as connection:
         warehouse.sweep(connection)
         stored = warehouse.stored_loads(connection)
         if run.only_loads is None:
@@ -80,7 +81,7 @@ def store_loads(run: Run, loaded: LoadedExtracts) -> None:
         swap_in(copy, run.workspace.archive / copy.name)
     if not run.config.source:
         return
-    with warehouse.open_warehouse(run.warehouse) as connection:
+    with warehouse.open_warehouse(run.warehouse, is_checked=True) as connection:  # by `ingest`
         recorded_by_earlier_try = set(loaded.new_readings) & set(warehouse.stored_readings(connection))
         if (loaded.new_loads or loaded.new_readings) and not recorded_by_earlier_try:
             recorded = {load.load_id for load in warehouse.stored_loads(connection)}

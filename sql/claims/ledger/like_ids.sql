@@ -4,11 +4,12 @@
 WITH compared AS (
     SELECT position FROM extracts WHERE NOT replaced AND NOT allow_repeats QUALIFY count(*) OVER () > 1
 ), keyed AS NOT MATERIALIZED (
-    SELECT
-        source, position, claim_id,
-        hash(line_id, loss_date, ltrim(lower(if(ends_with(claim_id, '.0'), claim_id[:-3], claim_id)), '0')) AS key
-    FROM rows SEMI JOIN compared USING (position)
-    WHERE stands AND claim_id IS NOT NULL
+    SELECT source, position, claim_id, hash(line_id, loss_date, if(starts_with(id, '0'), ltrim(id, '0'), id)) AS key
+    FROM (
+        SELECT *, lower(if(ends_with(claim_id, '.0'), claim_id[:-3], claim_id)) AS id
+        FROM rows SEMI JOIN compared USING (position)
+        WHERE stands AND claim_id IS NOT NULL
+    )
 ), alike AS (
     SELECT key FROM keyed GROUP BY key HAVING min(hash(source, claim_id)) < max(hash(source, claim_id))
 ), arrivals AS (

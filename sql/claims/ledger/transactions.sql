@@ -3,7 +3,8 @@
 -- Its cause is that of the last movement that has one, and so is its event.
 INSERT INTO ledger BY NAME
 WITH movements AS (
-    FROM recurring_rows WHERE mode = 'transactions'
+    FROM rows SEMI JOIN recurring ON key = hash(source, id_line, claim_id)
+    WHERE stands AND claim_id IS NOT NULL AND mode = 'transactions'
 ), summed AS (
     SELECT
         source, id_line, claim_id,

@@ -68,4 +68,9 @@ def insert(connection: Connection, table: str, rows: Iterable[Iterable[object]])
     if columns:
         types = [kind for _, kind, *_ in connection.execute(f"DESCRIBE {table}").fetchall()]
         lists = ", ".join(f"unnest(?::{kind}[])" for kind in types)
-        connection.execute(f"INSERT INTO {table} SELECT {lists}", columns)
+        connection.execute(f"INSERT INTO {table} SELECT {lists}", list(map(_as_parameter, columns)))
+
+
+def _as_parameter(column: list[object]) -> object:
+    """DuckDB takes in whole numbers far faster as text, such as "[1, 2]", than as a list."""
+    return str(column) if all(type(value) is int for value in column) else column

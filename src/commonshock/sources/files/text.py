@@ -4,6 +4,7 @@ import codecs
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import AnyStr
 
 import numpy as np
 
@@ -87,22 +88,22 @@ def _count_line_ends(block: bytes) -> tuple[int, int] | None:
     """The line feeds, and how many of them follow a carriage return. None if the block is not plain."""
     if b"\0" in block or END_OF_FILE.encode() in block or not _is_utf8(block):
         return None
-    codes = np.frombuffer(block, np.uint8)
-    feeds = np.flatnonzero(codes == ord("\n"))
-    follows_return = codes[feeds - 1] == ord("\r")
-    windows_line_ends = int(np.count_nonzero(follows_return))
-
-    line_end_bytes = np.where(follows_return, 2, 1)
-    line_lengths = np.diff(feeds, prepend=-1) - line_end_bytes
-    last_feed = feeds[-1] if len(feeds) else -1
-    unended_length = len(block) - 1 - last_feed
-    starts_empty = block.startswith((codecs.BOM_UTF8 + b"\n", codecs.BOM_UTF8 + b"\r"))
-    has_empty_line = starts_empty or line_lengths.min(initial=1) < 1
-    has_overlong_line = line_lengths.max(initial=unended_length) >= limits.ROW_BYTES
-    has_lone_return = b"\r" in block and np.count_nonzero(codes == ord("\r")) != windows_line_ends
-    if has_empty_line or has_overlong_line or has_lone_return:
+    starts_empty = block.removeprefix(codecs.BOM_UTF8).startswith((b"\n", b"\r"))
+    if starts_empty or _overlong_line(block, b"\n") is not None:
         return None
-    return len(feeds), windows_line_ends
+    codes = np.frombuffer(block, np.uint8)
+    is_feed = codes == ord("\n")
+    ends_line = is_feed
+    windows_line_ends = 0
+    if b"\r" in block:
+        is_return = codes == ord("\r")
+        ends_line = is_feed | is_return
+        windows_line_ends = int(np.count_nonzero(is_return[:-1] & is_feed[1:]))
+        has_lone_return = np.count_nonzero(is_return) > windows_line_ends
+        if has_lone_return:
+            return None
+    has_empty_line = (is_feed[:-1] & ends_line[1:]).any()
+    return None if has_empty_line else (int(np.count_nonzero(is_feed)), windows_line_ends)
 
 
 def _is_utf8(block: bytes) -> bool:
@@ -123,7 +124,7 @@ def _rewrite(path: Path, target: Path, encoding: str, errors: str) -> int:
                     "the file holds a run of zero bytes, so it is damaged, unfinished or not a table.\n"
                     "Fetch or export it again."
                 )
-            if (row := _overlong_line(block)) is not None:
+            if (row := _overlong_line(block, "\n")) is not None:
                 raise row_too_long(lines + row)
             for noise in ("\0", "\ufeff", END_OF_FILE):
                 block = block.replace(noise, "")
@@ -144,13 +145,13 @@ def _without_empty_lines(block: str, letter_before: str) -> str:
     return text[1:]
 
 
-def _overlong_line(block: str) -> int | None:
+def _overlong_line(block: AnyStr, line_end: AnyStr) -> int | None:
     """The number within the block of a line that passes the limit."""
     start = 0
     while len(block) - start >= limits.ROW_BYTES:
-        end = block.rfind("\n", start, start + limits.ROW_BYTES)
+        end = block.rfind(line_end, start, start + limits.ROW_BYTES)
         if end < 0:
-            return block.count("\n", 0, start) + 1
+            return block.count(line_end, 0, start) + 1
         start = end + 1
     return None
 

@@ -34,8 +34,11 @@ def build_ledger(connection: Connection, config: Config, extracts: Sequence[Extr
     insert(connection, "rates", rate_rows(connection, config, extracts))
     lines = line_names(connection, config, extracts)
     insert(connection, "spellings", lines.spellings)
-    for step in ("single_rows", "restated_claims", "transactions"):
-        connection.execute(statement(f"claims/ledger/{step}"))
+    connection.execute(statement("claims/ledger/single_rows"))
+    if connection.execute("FROM recurring LIMIT 1").fetchall():
+        connection.execute(statement("claims/ledger/restated_claims"))
+        if any(source.mode == "transactions" for source in config.source):
+            connection.execute(statement("claims/ledger/transactions"))
     if any(source.claim_id and (source.keep or source.drop) for source in config.source):
         connection.execute(statement("claims/ledger/voided_claims"))
     return lines

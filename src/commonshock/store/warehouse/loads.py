@@ -77,11 +77,21 @@ def require_known_format(path: Path) -> int:
     """The warehouse's format, or 0 if there is no warehouse. Looks without writing."""
     if not path.exists():
         return 0
+    with _looking_at(path) as connection:
+        return _known_format(connection, path)
+
+
+@contextmanager
+def _looking_at(path: Path) -> Iterator[Connection]:
     try:
         with connect(path, read_only=True) as connection:
-            ((found,),) = connection.execute("SELECT max(version) FROM format_version").fetchall()
+            yield connection
     except duckdb.Error as error:
         raise _unopenable(path, error) from None
+
+
+def _known_format(connection: Connection, path: Path) -> int:
+    ((found,),) = connection.execute("SELECT max(version) FROM format_version").fetchall()
     if not found:
         raise WarehouseLost(path, "is damaged: it does not say its format.")
     if found > FORMAT:
@@ -90,9 +100,13 @@ def require_known_format(path: Path) -> int:
 
 
 @contextmanager
-def open_warehouse(path: Path) -> Iterator[Connection]:
-    """For writing, made or migrated as needed. The caller holds the workspace's lock."""
-    if not require_known_format(path):
+def open_warehouse(path: Path, *, is_checked: bool = False) -> Iterator[Connection]:
+    """For writing, made or migrated as needed. The caller holds the workspace's lock.
+
+    Looking at its format costs a connection, which is saved if it `is_checked` under that lock already.
+    """
+    exists = path.exists() if is_checked else require_known_format(path) > 0
+    if not exists:
         # Built aside, so that a file under the real name always has its tables.
         draft = path.with_name(f"{path.name}.draft")
         for stale in (draft, Path(f"{draft}.wal"), Path(f"{path}.wal")):
@@ -143,13 +157,11 @@ def load_record(connection: Connection) -> LoadRecord:
 
 def load_record_in(path: Path) -> LoadRecord | None:
     """That of the warehouse in this file, if there is such a file. Looks without writing."""
-    if not require_known_format(path):
+    if not path.exists():
         return None
-    try:
-        with connect(path, read_only=True) as connection:
-            return load_record(connection)
-    except duckdb.Error as error:
-        raise _unopenable(path, error) from None
+    with _looking_at(path) as connection:
+        _known_format(connection, path)
+        return load_record(connection)
 
 
 def count_revisions(connection: Connection, changes: int = 1) -> None:
