@@ -98,7 +98,7 @@ def thread_gain(contestant, iterations, **options):
 
 
 def speeds():
-    job = {"case": CASE_2, "iterations": {"baseline": 400, "exact": 4000, "banded": FULL}, "repeats": 7}
+    job = {"case": CASE_2, "iterations": {"baseline": 400, "exact": 8000, "banded": FULL}, "repeats": 7}
     return in_a_process("speeds", job)
 
 
@@ -107,7 +107,7 @@ def exact_speed_with_avx2_only():
     numpy_features = np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])
     if not {"AVX2", "X86_V3"} & set(numpy_features):
         return None
-    job = {"case": CASE_2, "iterations": {"baseline": 400, "exact": 4000}, "repeats": 7}
+    job = {"case": CASE_2, "iterations": {"baseline": 400, "exact": 8000}, "repeats": 7}
     with tempfile.TemporaryDirectory() as cache:
         environment = {
             "NUMBA_CPU_NAME": "znver2",

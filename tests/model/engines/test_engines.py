@@ -169,7 +169,9 @@ def test_an_atom_is_drawn_exactly(engine):
 def test_the_quantile_table_is_as_good_in_both_far_tails_as_in_the_body(severity):
     q = special.expit(np.linspace(-43, 18, 1000))
     sizes = np.empty_like(q)
-    claim_kernels._look_up(tabulate(severity.isf, np.empty(0)), q, np.uint64(len(q)), sizes)
+    claim_kernels._look_up(
+        tabulate(severity.isf, np.empty(0)), q, np.uint64(len(q)), np.empty(len(q), np.uint32), sizes
+    )
     assert sizes == pytest.approx(severity.isf(q), rel=3e-5, abs=0)
 
 

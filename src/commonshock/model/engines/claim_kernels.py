@@ -67,22 +67,22 @@ def cell_edges() -> Floats:
 
 @kernel()
 def _uniforms(key: np.uint64, first: np.uint64, count: np.uint64, out: Floats) -> None:
-    """Puts `count` draws into `out`, from number `first` of the SplitMix64 sequence that starts at `key`."""
+    """Puts `count` draws into `out`, from number `first` of the SplitMix64 sequence that starts at `key`.
+
+    They are strictly between 0 and 1. Without AVX-512 a 64-bit product takes seven instructions, so the state is
+    stepped by adding, and each of the two products has a loop of its own, in which more of them overlap.
+    """
+    mixed = out.view(np.uint64)
     state = key + first * _STRIDE
     for i in range(count):
-        out[i] = _uniform(state)
-        state += _STRIDE  # without AVX-512, multiplying for each draw takes seven instructions
-
-
-@kernel()
-def _uniform(state: np.uint64) -> float:
-    """The draw that SplitMix64 makes of one state, strictly between 0 and 1."""
-    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    bits ^= bits >> np.uint64(31)
-    # The top 52 bits become the mantissa of a float from 1 to 2. Taking away just under 1 keeps the result off 0.
-    one_to_two = np.uint64(bits >> np.uint64(12) | np.uint64(_BITS_OF_ONE)).view(np.float64)
-    return one_to_two - (1 - 2.0**-53)
+        mixed[i] = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        state += _STRIDE
+    for i in range(count):
+        bits = (mixed[i] ^ (mixed[i] >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        bits ^= bits >> np.uint64(31)
+        # The top 52 bits become the mantissa of a float from 1 to 2. Taking away just under 1 keeps the result off 0.
+        one_to_two = np.uint64(bits >> np.uint64(12) | np.uint64(_BITS_OF_ONE)).view(np.float64)
+        mixed[i] = np.float64(one_to_two - (1 - 2.0**-53)).view(np.uint64)
 
 
 @kernel()
@@ -136,11 +136,10 @@ def _interpolate_four(_: Any, on_grid: Any, cells: Any, out: Any, first: Any) ->
 
 
 @kernel()
-def _look_up(table: Quantiles, chances: Floats, count: np.uint64, out: Floats) -> None:
-    """Puts the sizes at the first `count` of the `chances` into `out`. They are no more than `BATCH`."""
+def _look_up(table: Quantiles, chances: Floats, count: np.uint64, cells: NDArray[np.uint32], out: Floats) -> None:
+    """Puts the sizes at the first `count` of the `chances` into `out`. `cells` is room to work in."""
     on_grid, knots, sizes, first_knots = table
     one = np.uint64(1)
-    cells = np.empty(BATCH, np.uint32)
     for i in range(count):  # apart from the reading of the table, so that it vectorises
         cells[i], out[i] = _cell(chances[i])  # `out` holds the fractions for now
     is_smooth = len(first_knots) == 0
@@ -171,10 +170,11 @@ def _look_up(table: Quantiles, chances: Floats, count: np.uint64, out: Floats) -
 def draw(table: Quantiles, key: np.uint64, out: Floats) -> None:
     """Fills `out` with independent draws from the table's distribution."""
     chances = np.empty(BATCH)
+    cells = np.empty(BATCH, np.uint32)
     for start in range(0, len(out), BATCH):
         count = np.uint64(min(BATCH, len(out) - start))
         _uniforms(key, np.uint64(start), count, chances)
-        _look_up(table, chances, count, out[start:])
+        _look_up(table, chances, count, cells, out[start:])
 
 
 @kernel()
@@ -243,6 +243,7 @@ def add_claims(
     `ends` is the running total of the years' counts. A year's q are uniform between its two `q_ranges`.
     """
     chances = np.empty(BATCH)
+    cells = np.empty(BATCH, np.uint32)
     sizes = np.zeros(BATCH + _LANES)
     year = np.int64(0).item()  # Numba would compile the callee a second time for a plain 0
     for batch in range(first, last, BATCH):
@@ -256,7 +257,7 @@ def add_claims(
                 least_q = q_ranges[0, claim_year]
                 most_q = q_ranges[1, claim_year]
                 chances[i] = least_q + chances[i] * (most_q - least_q)
-        _look_up(table, chances, np.uint64(count), sizes)
+        _look_up(table, chances, np.uint64(count), cells, sizes)
         # Share the batch out among its years.
         start = np.int64(0).item()
         while start < count:
@@ -276,19 +277,21 @@ def add_largest(
 ) -> None:
     """Add `LARGEST` claims to every year's slices: one at the year's τ, and the others larger."""
     chances = np.empty(BATCH)
+    cells = np.empty(BATCH, np.uint32)
     sizes = np.empty(LARGEST * _YEARS_AT_A_TIME)  # flat, so that the compiler knows where each claim is
     capped_at_bottom = np.empty(_YEARS_AT_A_TIME)
     for batch in range(0, len(betas), _YEARS_AT_A_TIME):
         start = np.uint64(batch)
         count = np.uint64(min(_YEARS_AT_A_TIME, len(betas) - batch))
         for claim in range(LARGEST):
-            state = key + np.uint64(claim * len(betas) + batch) * _STRIDE
+            if claim:
+                _uniforms(key, np.uint64(claim * len(betas) + batch), count, chances)
+            else:
+                chances[:] = 1.0
             for i in range(count):
-                share = _uniform(state) if claim else 1.0
-                chances[i] = share * q_at_tau[start + np.uint64(i)]
-                state += _STRIDE
+                chances[i] *= q_at_tau[start + np.uint64(i)]
             of_claim = sizes[claim * _YEARS_AT_A_TIME :]
-            _look_up(table, chances, count, of_claim)
+            _look_up(table, chances, count, cells, of_claim)
             for i in range(count):
                 of_claim[i] *= betas[start + np.uint64(i)]
         # A slice's loss is the total of the claims capped at its top, less that of the claims capped at its bottom.
