@@ -7,15 +7,14 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 from walkthrough import PAGE, WORKSPACE, follow
 
+from commonshock.report.charts.main import main_chart
+from commonshock.report.results import Results
+from commonshock.store.published.versions import Published
+
 IMAGES = Path(__file__).with_name("images")
 OFFLINE = ["--disable-background-networking", "--disable-component-update"]
 WINDOW = {"width": 1100, "height": 800}
 MARGIN = 12
-# Each picture of a chart, and the figure of the report that it shows.
-CHARTS = {
-    "tutorial-cv.png": "section.line figure:has(svg)",
-    "tutorial-retention.png": "#programmes figure:has(svg)",
-}
 
 
 def renew_output(folder: Path) -> None:
@@ -35,13 +34,20 @@ def renew_pictures(browser: Browser, report: Path) -> None:
     first_screen = {"x": 0, "y": heading["y"], "width": WINDOW["width"]}
     first_screen["height"] = summary["y"] + summary["height"] + MARGIN - heading["y"]
     page.screenshot(path=IMAGES / "report.png", clip=first_screen, full_page=True)
-    for name, figure in CHARTS.items():
-        page.locator(figure).first.screenshot(path=IMAGES / name, style=f"figure {{ padding: {MARGIN}px }}")
+    retentions = page.locator("#programmes figure:has(svg)").first
+    retentions.screenshot(path=IMAGES / "tutorial-retention.png", style=f"figure {{ padding: {MARGIN}px }}")
+
+
+def renew_box_plot(published: Published) -> None:
+    chart = main_chart(Results(published, 1), ["Liability"])
+    (IMAGES / "demo-cv.svg").write_text(f"{chart}\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         renew_output(Path(scratch))
+        published = Path(scratch) / WORKSPACE / "published"
+        renew_box_plot(Published(published))
         with sync_playwright() as playwright:
             chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
-            renew_pictures(chromium, Path(scratch) / WORKSPACE / "published/current/report.html")
+            renew_pictures(chromium, published / "current/report.html")
