@@ -29,10 +29,10 @@ def renew_output(folder: Path) -> None:
 def renew_pictures(browser: Browser, report: Path) -> None:
     page = browser.new_page(viewport=WINDOW)
     page.goto(report.as_uri())
-    heading = page.locator("body header").first.bounding_box()
+    top = page.locator("body header").first.bounding_box()["y"] - MARGIN
     summary = page.locator("#summary").bounding_box()
-    first_screen = {"x": 0, "y": heading["y"], "width": WINDOW["width"]}
-    first_screen["height"] = summary["y"] + summary["height"] + MARGIN - heading["y"]
+    bottom = summary["y"] + summary["height"] + MARGIN
+    first_screen = {"x": 0, "y": top, "width": WINDOW["width"], "height": bottom - top}
     page.screenshot(path=IMAGES / "report.png", clip=first_screen, full_page=True)
     retentions = page.locator("#programmes figure:has(svg)").first
     retentions.screenshot(path=IMAGES / "tutorial-retention.png", style=f"figure {{ padding: {MARGIN}px }}")
