@@ -43,7 +43,7 @@ site: .venv/development
 # With DATA set to a folder of the public files, it also measures the calibration and the forecast on them.
 bench: .venv/development
 	status=0; \
-	for name in engines scale portfolio treaties decisions factors shared_shocks publishing demo; do \
+	for name in engines scale portfolio treaties decisions factors shared_shocks publishing reruns cluster demo; do \
 		$(BIN)/python benchmarks/$$name.py || status=1; \
 	done; \
 	$(if $(DATA),$(BIN)/python benchmarks/calibration.py "$(DATA)" || status=1;) \

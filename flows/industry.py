@@ -33,7 +33,8 @@ def industry_study(run: Run) -> StageResult:
     def steps() -> StageResult:
         """Ingest, validate, develop and normalise Schedule P triangles, and estimate the shock that insurers share."""
         triangles = prepare_triangles(run, settings)
-        studies = [estimate_shock(line, settings, run.config.study.seed) for line in triangles.lines]
+        seed = run.config.study.seed
+        studies = [run.cache.remembered(estimate_shock, line, settings, seed) for line in triangles.lines]
         return together(triangles, *studies, correlate_lines(studies))
 
     with run.step("industry"):

@@ -22,7 +22,7 @@ from commonshock.store.warehouse.loads import Load
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
 from commonshock.tasks.lines.calibrate import calibrate
-from commonshock.tasks.lines.claims import claims_of
+from commonshock.tasks.lines.claims import claims_by_line
 from commonshock.tasks.lines.fit import fit
 from commonshock.tasks.lines.forecast import forecast
 from commonshock.tasks.lines.record import lines_of
@@ -60,7 +60,8 @@ def replayed_plan(workspace: Workspace, manifest: Manifest) -> PortfolioPlan:
     with replay(workspace, manifest) as run:
         aggregates = prepare(run, ingest(run))
         with run.step("calibrate"):
-            calibrated = [calibrate(fit(line, claims_of(run, line))) for line in aggregates.lines]
+            claims = claims_by_line(run, aggregates.lines)
+            calibrated = [calibrate(fit(line, claims.get(line.name))) for line in aggregates.lines]
         with run.step("forecast"):
             in_book = [line for line in lines_of(calibrated) if line.in_book]
             forecasts = [forecast(line, aggregates.plan_year, run.config.study) for line in in_book]

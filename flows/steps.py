@@ -39,11 +39,15 @@ def run_pipeline(workspace: Workspace, request: Request, config: Config | None =
 
 
 def _from_the_claims(run: Run, loaded: LoadedExtracts) -> Outcome:
-    # These import all the mathematics. They wait until now, when Great Expectations may be loading beside them.
+    # The mathematics and the engines are loaded only now, when a worker may be loading Great Expectations beside them.
     from commonshock.flows.study import study
     from commonshock.tasks.experience.since_last_version import compare_with_last
+    from commonshock.tasks.lines.chain import get_ready
     from commonshock.tasks.publishing.changes import changes_since_last
 
+    if run.workers.started:
+        with run.step("load engines"):
+            get_ready(run.config.study)
     aggregates = prepare(run, loaded)
     with run.step("store"):
         store_loads(run, loaded)

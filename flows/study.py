@@ -87,5 +87,5 @@ def plan_book(run: Run, aggregates: Aggregates, lines: Sequence[BookLine]) -> Po
         risk_factors = weigh_factors(run, config.factors, aggregates.lines, book.lines) if config.factors else None
         scenarios = plan_scenarios(config, lines, book.lines, treaties.programme.ceded)
         programmes = plan_programmes(config, in_book, outside)
-    plan = PortfolioPlan(config, book, treaties, risk_factors, scenarios, programmes)
+    plan = PortfolioPlan(config, book, treaties, risk_factors, scenarios, programmes, cache=run.cache)
     return plan.publishing(book, treaties, risk_factors or StageResult(), scenarios, programmes)

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from support.workspaces import Space
 
+from commonshock.store.cache import entries
+
 TESTS = Path(__file__).parent
 
 # A developer's own Prefect server must never receive a test's runs.
@@ -17,6 +19,21 @@ for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "PREFECT_S
 @pytest.fixture(scope="session", autouse=True)
 def _own_prefect_home(tmp_path_factory):
     os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect-home"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _every_cache_entry_can_be_read():
+    """One that cannot is only ignored, so a new kind of value in a result would slow every rerun unnoticed."""
+    encoded = entries.encoded
+
+    def checked(key, value):
+        entry = encoded(key, value)
+        entries.decoded(key, entry)
+        return entry
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(entries, "encoded", checked)
+        yield
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """One line's claims, fetched from the ledger. From here on, the line's study needs no database."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,16 +24,21 @@ class LineClaims:
     """The amounts at which the claims as read are heaped, where an index or development has moved them."""
 
 
-def claims_of(run: Run, line: AggregatedLine) -> LineClaims | None:
-    """None if the line has no claim that counts in a complete year."""
-    if not (line.adjustments and line.has_claims):
-        return None
+def claims_by_line(run: Run, lines: Sequence[AggregatedLine]) -> dict[str, LineClaims]:
+    """Of those lines that have a claim which counts in a complete year."""
+    with_claims = [line for line in lines if line.adjustments and line.has_claims]
+    if not with_claims:
+        return {}  # a book of stated lines has no ledger to open
     with run.ledger() as connection:
-        as_read = _columns(connection, "past_claims", line)
-        past_claims = PastClaims.of(as_read.pop("year"), as_read.pop("amount"))
-        kept = _columns(connection, "amounts", line)
-        moved_heaps = _moved_heaps(connection, line) if line.adjustments.moves_claims else ()
-    return LineClaims(kept["year"], kept["amount"], past_claims, moved_heaps)
+        return {line.name: _claims_of(connection, line) for line in with_claims}
+
+
+def _claims_of(connection: Connection, line: AggregatedLine) -> LineClaims:
+    as_read = _columns(connection, "past_claims", line)
+    past_claims = PastClaims.of(as_read.pop("year"), as_read.pop("amount"))
+    kept = _columns(connection, "amounts", line)
+    are_moved = line.adjustments and line.adjustments.moves_claims
+    return LineClaims(kept["year"], kept["amount"], past_claims, _moved_heaps(connection, line) if are_moved else ())
 
 
 def _moved_heaps(connection: Connection, line: AggregatedLine) -> tuple[float, ...]:

@@ -7,6 +7,7 @@ from commonshock.model.distributions.severity import FROM_CLAIMS
 from commonshock.model.line import LineModel
 from commonshock.model.portfolio.capital import simulated_periods
 from commonshock.model_catalogue import PAPER_MODELS, Model
+from commonshock.store.cache.folder import NO_CACHE, Cache
 from commonshock.store.tables.catastrophes import OccurrenceExceedance
 from commonshock.tasks.lines.record import CalibratedLine
 from commonshock.tasks.runtime.results import StageResult
@@ -17,11 +18,11 @@ DIGITS_FROM_CLAIMS = 3
 
 
 def occurrence_rows(
-    name: str, model: Model, line: LineModel, years: int, annual: Mapping[float, float]
+    name: str, model: Model, line: LineModel, years: int, annual: Mapping[float, float], cache: Cache = NO_CACHE
 ) -> Iterator[OccurrenceExceedance]:
     """`annual` has the loss by return period, from so many simulated `years`."""
     periods = sorted({*simulated_periods(years), *USUAL_PERIODS})
-    for period, loss in zip(periods, occurrence_losses(line, periods), strict=True):
+    for period, loss in zip(periods, cache.remembered(occurrence_losses, line, periods), strict=True):
         shown = float(f"{loss:.{DIGITS_FROM_CLAIMS}g}") if line.severity.family in FROM_CLAIMS else loss
         yield OccurrenceExceedance(
             line=name,

@@ -15,7 +15,7 @@ from commonshock.store.cache.keys import key_of
 from commonshock.store.tables import Timing
 from commonshock.tasks.experience.aggregate import Aggregates
 from commonshock.tasks.lines.chain import STAGES, LineStudy, LineToStudy, get_ready, study_line
-from commonshock.tasks.lines.claims import claims_of
+from commonshock.tasks.lines.claims import claims_by_line
 from commonshock.tasks.lines.cluster import cluster_threads
 from commonshock.tasks.runtime import validator
 from commonshock.tasks.runtime.progress import Progress, shown
@@ -31,16 +31,8 @@ YEARS_SIMULATED_IN_A_START = 1_000_000
 
 def study_all(run: Run, aggregates: Aggregates) -> list[LineStudy]:
     """In the order of the lines."""
-    studies: dict[str, LineStudy] = {}
-    new_work = {}
     with run.step("fetch claims"):
-        for line in aggregates.lines:
-            work = LineToStudy.of(line, claims_of(run, line), aggregates.plan_year, run.config.study)
-            key = key_of(study_line, work)
-            if unchanged := run.cache.get(key):
-                studies[line.name] = unchanged
-            else:
-                new_work[key] = work
+        studies, new_work = _unchanged_and_new(run, aggregates)
     if studies:
         log.info("Lines that need no new study: %d of %d", len(studies), len(aggregates.lines))
 
@@ -49,6 +41,20 @@ def study_all(run: Run, aggregates: Aggregates) -> list[LineStudy]:
     run.timings.extend(_timings(list(fresh.values()), progress.seconds))
     studies |= fresh
     return [studies[line.name].numbered(line.line_id) for line in aggregates.lines]
+
+
+def _unchanged_and_new(run: Run, aggregates: Aggregates) -> tuple[dict[str, LineStudy], dict[str, LineToStudy]]:
+    """The studies that the cache has, by line; and the work that is left, by its key."""
+    claims = claims_by_line(run, aggregates.lines)
+    unchanged, new_work = {}, {}
+    for line in aggregates.lines:
+        work = LineToStudy.of(line, claims.get(line.name), aggregates.plan_year, run.config.study)
+        key = key_of(study_line, work)
+        if study := run.cache.get(key):
+            unchanged[line.name] = study
+        else:
+            new_work[key] = work
+    return unchanged, new_work
 
 
 @stage

@@ -10,6 +10,7 @@ from commonshock.model.portfolio.risk import Measure
 from commonshock.model_catalogue import Model
 from commonshock.names import name_key
 from commonshock.settings.config import Config
+from commonshock.store.cache.folder import NO_CACHE, Cache
 from commonshock.tasks.decisions.programmes import ProgrammePlan
 from commonshock.tasks.decisions.scenarios import ScenarioPlan, Stresses
 from commonshock.tasks.lines.record import simulating
@@ -29,6 +30,7 @@ class PortfolioPlan(StageResult):
     programmes: ProgrammePlan
     borrowed_layers: Mapping[str, Sequence[Bounds]] = field(default_factory=dict)
     """The `main_layers` of another plan, whose random numbers this one is to share."""
+    cache: Cache = NO_CACHE
 
     @property
     def headline_measure(self) -> Measure:

@@ -132,7 +132,8 @@ def simulate_model(
 def _occurrences(plan: PortfolioPlan, model: Model, book: Book) -> Iterator[Row]:
     annual_losses = dict(zip(book.names, book.losses, strict=True))
     for name, line in plan.lines_under(CONTAGION if model == RISK_FACTOR else model).items():
-        yield from occurrence_rows(name, model, line, len(book.total), exceedance_curve(annual_losses[name]))
+        annual = exceedance_curve(annual_losses[name])
+        yield from occurrence_rows(name, model, line, len(book.total), annual, plan.cache)
 
 
 def _results(plan: PortfolioPlan, simulated: _BookUnderModel, risk: BookRisk) -> Iterator[StageResult]:

@@ -1,4 +1,4 @@
-"""What a `Worker`'s process runs: it reads a pickled call, and writes back the result or the failure, until it is ended.
+"""What a `Worker`'s process runs: it reads each pickled call, and writes back the result or the failure.
 
 Its one argument is the id of the run's process.
 """

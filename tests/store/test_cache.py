@@ -1,5 +1,6 @@
 """The cache's keys and files. Whole runs with it are in end_to_end/test_reruns.py."""
 
+import hashlib
 import os
 import pickle
 from dataclasses import dataclass
@@ -86,7 +87,8 @@ class MakesAFolder:
 
 
 def test_an_entry_cannot_call_a_function(tmp_path):
-    entry = entries.encoded(KEY, MakesAFolder(str(tmp_path / "made")))
+    pickled = pickle.dumps(MakesAFolder(str(tmp_path / "made")))
+    entry = hashlib.sha256(KEY.encode() + pickled).digest() + pickled
     with pytest.raises(pickle.UnpicklingError, match="is no record"):
         entries.decoded(KEY, entry)
     assert not (tmp_path / "made").exists()

@@ -27,7 +27,7 @@ from commonshock.tasks.claims.ingest import LoadedExtracts, ingest
 from commonshock.tasks.experience.line import AggregatedLine
 from commonshock.tasks.industry.triangles import DevelopedTriangles, IndustryLine
 from commonshock.tasks.lines.calibrate import calibrate
-from commonshock.tasks.lines.claims import claims_of
+from commonshock.tasks.lines.claims import claims_by_line
 from commonshock.tasks.lines.fit import fit
 from commonshock.tasks.lines.record import LineResult
 from commonshock.tasks.runtime.run import Run, trial_run
@@ -63,7 +63,8 @@ def _can_calibrate_a_line(run: Run, lines: Sequence[AggregatedLine]) -> bool:
     if not run.config.source:
         return True
     with_claims = sorted((line for line in lines if line.has_claims), key=lambda line: sum(line.counts))
-    return any(isinstance(calibrate(fit(line, claims_of(run, line))), LineResult) for line in with_claims)
+    fitted = (fit(line, claims_by_line(run, [line]).get(line.name)) for line in with_claims)
+    return any(isinstance(calibrate(line), LineResult) for line in fitted)
 
 
 def _conclusion(findings: Sequence[Finding], has_a_model: bool) -> str:

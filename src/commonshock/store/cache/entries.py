@@ -8,7 +8,6 @@ import hashlib
 import io
 import pickle
 from dataclasses import is_dataclass
-from enum import Enum
 from typing import Any
 
 from pydantic import BaseModel
@@ -59,4 +58,7 @@ class _RecordsOnly(pickle.Unpickler):
 
 
 def _is_record(kind: Any) -> bool:
-    return isinstance(kind, type) and (is_dataclass(kind) or issubclass(kind, BaseModel | tuple | Enum | Exception))
+    """Any class of the mathematics will do, since that touches no file."""
+    if not isinstance(kind, type):
+        return False
+    return kind.__module__.startswith("commonshock.model.") or is_dataclass(kind) or issubclass(kind, BaseModel | tuple)
