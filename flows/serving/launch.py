@@ -12,7 +12,6 @@ from prefect.logging.handlers import APILogHandler
 
 from commonshock.flows.pipeline import pipeline
 from commonshock.flows.serving.server import prefect_server
-from commonshock.model.engines import compile_engines
 from commonshock.outcome import Outcome
 from commonshock.request import Request
 from commonshock.settings.config import load_config
@@ -48,9 +47,11 @@ def run_flow(workspace: Workspace, request: Request) -> Outcome:
 
 def _get_ready(workspace: Workspace, request: Request) -> None:
     """What the run would otherwise wait for, done while the server starts."""
-    importlib.import_module("great_expectations")
-    if load_config(workspace.config_file, request.edits).study.engine in ("auto", "banded"):
-        compile_engines()
+    from commonshock.tasks.lines.chain import get_ready
+
+    get_ready(load_config(workspace.config_file, request.edits).study)
+    if not workspace.cache.exists():  # so all will have to be validated
+        importlib.import_module("great_expectations")
 
 
 def _await_task_records(flow_run_id: UUID) -> None:
