@@ -15,7 +15,7 @@ from commonshock.tasks.claims.reconcile import reconcile
 from commonshock.tasks.claims.validate import validate_claims
 from commonshock.tasks.experience.aggregate import Aggregates, aggregate
 from commonshock.tasks.experience.validate import validate_annual
-from commonshock.tasks.publishing.basis import already_published, describe, published_from_the_same
+from commonshock.tasks.publishing.basis import already_published, describe, published_from_same_inputs
 from commonshock.tasks.publishing.publish import publish, update_copies, way_back
 from commonshock.tasks.runtime import validator
 from commonshock.tasks.runtime.results import StageResult, together
@@ -30,7 +30,7 @@ def run_pipeline(workspace: Workspace, request: Request, config: Config | None =
     with real_run(workspace, config, request) as run:
         with run.step("ingest"):
             loaded = ingest(run)
-        if standing := published_from_the_same(run, loaded):
+        if standing := published_from_same_inputs(run, loaded):
             store_loads(run, loaded)  # it mends an archive that has lost a file
             return _nothing_new(run, standing, loaded)
         if loaded.new_readings:
@@ -42,12 +42,12 @@ def _from_the_claims(run: Run, loaded: LoadedExtracts) -> Outcome:
     # The mathematics and the engines are loaded only now, when a worker may be loading Great Expectations beside them.
     from commonshock.flows.study import study
     from commonshock.tasks.experience.since_last_version import compare_with_last
-    from commonshock.tasks.lines.chain import get_ready
+    from commonshock.tasks.lines.chain import load_engines
     from commonshock.tasks.publishing.changes import changes_since_last
 
-    if run.workers.started:
+    if run.workers.validator:  # the claims must wait for it anyway
         with run.step("load engines"):
-            get_ready(run.config.study)
+            load_engines(run.config.study)
     aggregates = prepare(run, loaded)
     with run.step("store"):
         store_loads(run, loaded)

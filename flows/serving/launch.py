@@ -47,9 +47,9 @@ def run_flow(workspace: Workspace, request: Request) -> Outcome:
 
 def _get_ready(workspace: Workspace, request: Request) -> None:
     """What the run would otherwise wait for, done while the server starts."""
-    from commonshock.tasks.lines.chain import get_ready
+    from commonshock.tasks.lines.chain import load_engines
 
-    get_ready(load_config(workspace.config_file, request.edits).study)
+    load_engines(load_config(workspace.config_file, request.edits).study)
     if not workspace.cache.exists():  # so all will have to be validated
         importlib.import_module("great_expectations")
 

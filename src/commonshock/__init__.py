@@ -1,8 +1,10 @@
 """The common shock model, from claim extracts to published layer volatilities."""
 
 import os
+import time
 
 __version__ = "0.2.0"
+_IMPORTED_AT = time.time()
 
 # Prefect and Great Expectations start their telemetry at import, so this has to come before either.
 for _name, _value in {

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import ParamSpec, Self, TypeVar
 
+from commonshock.model.distributions.frequency import Frequency
 from commonshock.model.engines import compile_engines
 from commonshock.settings.study import StudySettings
 from commonshock.tasks.experience.line import AggregatedLine
@@ -31,7 +32,8 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 STAGES = ("fit", "calibrate", "assess", "simulate", "backtest", "chart data", "forecast", "forecast test")
-# These have had their effect before a line is studied, or have it after. A change to them alone is no new work.
+# These have had their effect before a line is studied, or have it after, so a change to them alone is no new work.
+# The stages get their defaults: one that comes to need such a setting must take it off this list.
 NOT_FOR_A_LINE = ("lines", "headline", "exchange_rates", "first_year", "last_year")
 
 
@@ -52,6 +54,17 @@ class LineToStudy(AboutLine):
         return cls(
             name=line.name, line=replace(line, line_id=None), claims=claims, plan_year=plan_year, settings=settings
         )
+
+    @property
+    def years_to_simulate(self) -> int:
+        return self.settings.iterations * (self.line.settings.history_years or len(self.line.years))
+
+    @property
+    def claims_to_simulate(self) -> float:
+        """Roughly, since the line is not fitted yet."""
+        frequency = self.line.stated.frequency
+        a_year = frequency.expected if isinstance(frequency, Frequency) else max(self.line.counts, default=0)
+        return self.years_to_simulate * max(a_year, 1)
 
 
 @dataclass(frozen=True)
@@ -94,8 +107,8 @@ def study_line(work: LineToStudy) -> LineStudy:
     return LineStudy(stages.results, stages.seconds, line, in_book, tested.percentiles)
 
 
-def get_ready(settings: StudySettings) -> None:
-    """What a process does once before its first line: it has imported this module, and now loads the engines."""
+def load_engines(settings: StudySettings) -> None:
+    """What a process would otherwise do in its first line. On first use it compiles them, which takes seconds."""
     if settings.engine != "reference":
         compile_engines()
 

@@ -1,5 +1,6 @@
 """A Dask cluster, as a number of threads of which each can study a line."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
@@ -7,7 +8,9 @@ from contextlib import contextmanager
 
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.settings.operations import Dask
-from commonshock.software import source_hash
+from commonshock.software import software, source_hash
+
+log = logging.getLogger(__name__)
 
 SECONDS_TO_CONNECT = 15
 SECONDS_FOR_A_WORKER = 60
@@ -15,7 +18,7 @@ SECONDS_FOR_A_WORKER = 60
 
 @contextmanager
 def cluster_threads(dask: Dask) -> Iterator[list[Executor]]:
-    """The cluster's executor, once for each thread that its workers have now."""
+    """The cluster's executor, once for each thread that its workers have."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -25,8 +28,12 @@ def cluster_threads(dask: Dask) -> Iterator[list[Executor]]:
     try:
         with Client(dask.address, timeout=SECONDS_TO_CONNECT, set_as_default=False) as client:
             client.wait_for_workers(1, timeout=SECONDS_FOR_A_WORKER)
-            _require_same_code(client.run(source_hash, on_error="return"), dask)
-            yield [client.get_executor(pure=False)] * max(sum(client.nthreads().values()), 1)
+            threads = client.nthreads()
+            workers = list(threads)
+            _require_same_code(client.run(source_hash, workers=workers, on_error="return"), dask)
+            if any(theirs != software() for theirs in client.run(software, workers=workers).values()):
+                log.warning("The cluster has other releases of Python or its libraries than the version will name.")
+            yield [client.get_executor(pure=False)] * max(sum(threads.values()), 1)
     except (OSError, KilledWorker, CancelledError) as error:
         raise CommonshockError(
             f"The Dask cluster at {dask.address} cannot be used: {error}\nStart it, or remove [dask]."

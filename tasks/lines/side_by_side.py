@@ -3,7 +3,7 @@
 import logging
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, wait
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
 from contextvars import copy_context
 from functools import partial
@@ -11,16 +11,19 @@ from threading import Thread
 
 from commonshock.errors import CommonshockError
 from commonshock.machine import THREADS_VARIABLE
+from commonshock.settings.operations import Dask
+from commonshock.software import source_hash
 from commonshock.store.cache.keys import key_of
 from commonshock.store.tables import Timing
 from commonshock.tasks.experience.aggregate import Aggregates
-from commonshock.tasks.lines.chain import STAGES, LineStudy, LineToStudy, get_ready, study_line
+from commonshock.tasks.lines.chain import STAGES, LineStudy, LineToStudy, load_engines, study_line
 from commonshock.tasks.lines.claims import claims_by_line
 from commonshock.tasks.lines.cluster import cluster_threads
 from commonshock.tasks.runtime import validator
 from commonshock.tasks.runtime.progress import Progress, shown
 from commonshock.tasks.runtime.run import Run
 from commonshock.tasks.runtime.stage import in_flow_run, stage
+from commonshock.tasks.runtime.workers import awaited
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +40,7 @@ def study_all(run: Run, aggregates: Aggregates) -> list[LineStudy]:
         log.info("Lines that need no new study: %d of %d", len(studies), len(aggregates.lines))
 
     with shown("study lines") as progress:
-        fresh = _Queue(run, new_work, progress).worked_off() if new_work else {}
+        fresh = _Queue(run, new_work, progress).study_each() if new_work else {}
     run.timings.extend(_timings(list(fresh.values()), progress.seconds))
     studies |= fresh
     return [studies[line.name].numbered(line.line_id) for line in aggregates.lines]
@@ -49,7 +52,7 @@ def _unchanged_and_new(run: Run, aggregates: Aggregates) -> tuple[dict[str, Line
     unchanged, new_work = {}, {}
     for line in aggregates.lines:
         work = LineToStudy.of(line, claims.get(line.name), aggregates.plan_year, run.config.study)
-        key = key_of(study_line, work)
+        key = key_of(study_line, work, _cluster_of(run))  # its processors may round otherwise than this one
         if study := run.cache.get(key):
             unchanged[line.name] = study
         else:
@@ -58,18 +61,22 @@ def _unchanged_and_new(run: Run, aggregates: Aggregates) -> tuple[dict[str, Line
 
 
 @stage
-def fit_calibrate_and_simulate(work: LineToStudy, elsewhere: Executor | None) -> LineStudy:
-    """One line's task in Prefect. It waits here for work that is done elsewhere, so no worker needs Prefect."""
-    if not elsewhere:
+def fit_calibrate_and_simulate(work: LineToStudy, worker: Executor | None) -> LineStudy:
+    """One line's whole study, as a task in Prefect. It waits here for any worker, so no worker needs Prefect."""
+    if not worker:
         return study_line(work)
     try:
         # As a partial, the line reaches a cluster whole, and is not searched for Dask's own collections.
-        return elsewhere.submit(partial(study_line, work)).result()
-    except BrokenExecutor:
+        return worker.submit(partial(study_line, work)).result()
+    except BrokenExecutor as death:
         raise CommonshockError(
-            f"The process that studied the line {work.name} ended without a result, as one does when memory runs out.\n"
-            f"Run again. To study one line at a time, set the environment variable {THREADS_VARIABLE} to 1."
+            f"The process that studied the line {work.name} ended without a result ({death}), as one does when memory "
+            f"runs out.\nRun again. To study one line at a time, set the environment variable {THREADS_VARIABLE} to 1."
         ) from None
+
+
+def _cluster_of(run: Run) -> Dask | None:
+    return run.config.dask if in_flow_run() else None
 
 
 class _Queue:
@@ -77,18 +84,19 @@ class _Queue:
 
     def __init__(self, run: Run, work_by_key: dict[str, LineToStudy], progress: Progress) -> None:
         self._run = run
-        self._waiting = deque(work_by_key.items())
+        # The largest go first: none is then left to run alone at the end, and one that is too large is refused early.
+        self._waiting = deque(sorted(work_by_key.items(), key=lambda item: -item[1].claims_to_simulate))
         self._progress = progress
-        self._studies: dict[str, Future[LineStudy]] = {work.name: Future() for work in work_by_key.values()}
+        self._studies: dict[str, Future[LineStudy]] = {work.name: Future() for _, work in self._waiting}
         progress.parts = len(work_by_key)
 
-    def worked_off(self) -> dict[str, LineStudy]:
+    def study_each(self) -> dict[str, LineStudy]:
         """By the line's name. The first failure ends it, and the lines that were done by then are in the cache."""
         run = self._run
         validator.load_in_background(run.workers)  # the new results will have to be validated
         try:
-            if run.config.dask and in_flow_run():
-                with cluster_threads(run.config.dask) as threads:
+            if cluster := _cluster_of(run):
+                with cluster_threads(cluster) as threads:
                     for thread in threads[: len(self._waiting)]:
                         _in_background(partial(self._work, thread))
                     return self._results()
@@ -103,24 +111,25 @@ class _Queue:
             self._waiting.clear()
 
     def _work_once_ready(self, worker: Executor) -> None:
-        # A worker that cannot start, or is stopped while it starts, leaves its share to the others.
+        # A worker that cannot start, is stopped while it starts, or finds other code leaves its share to the others.
         with suppress(Exception):
-            worker.submit(get_ready, self._run.config.study).result()
-            self._work(worker)
+            worker.submit(load_engines, self._run.config.study).result()
+            if worker.submit(source_hash).result() == source_hash():
+                self._work(worker)
 
-    def _work(self, elsewhere: Executor | None) -> None:
+    def _work(self, worker: Executor | None) -> None:
         while True:
             try:
                 key, work = self._waiting.popleft()
             except IndexError:
                 return
             try:
-                study = fit_calibrate_and_simulate(work, elsewhere)
+                study = fit_calibrate_and_simulate(work, worker)
                 self._run.cache.put(key, study)
             except BaseException as failure:
                 self._waiting.clear()
                 self._studies[work.name].set_exception(failure)
-                if elsewhere:
+                if worker:
                     return
                 raise
             self._progress.done(work.name)
@@ -128,23 +137,14 @@ class _Queue:
 
     def _results(self) -> dict[str, LineStudy]:
         # Lines are taken in order, so one that failed comes before any that was dropped for it.
-        return {name: _awaited(study) for name, study in self._studies.items()}
+        return {name: awaited(study) for name, study in self._studies.items()}
 
 
 def _is_worth_workers(lines: Sequence[LineToStudy]) -> bool:
     """Whether the lines will outlast a worker's start. The numbers are the same either way."""
     tested = sum(len(work.line.years) for work in lines)
-    simulated = sum(
-        work.settings.iterations * (work.line.settings.history_years or len(work.line.years)) for work in lines
-    )
+    simulated = sum(work.years_to_simulate for work in lines)
     return tested / YEARS_TESTED_IN_A_START + simulated / YEARS_SIMULATED_IN_A_START > 1
-
-
-def _awaited(study: Future[LineStudy]) -> LineStudy:
-    # On Windows, Ctrl-C cannot end a wait that has no time limit.
-    while not wait([study], timeout=0.5).done:
-        continue
-    return study.result()
 
 
 def _in_background(work: Callable[[], None]) -> None:

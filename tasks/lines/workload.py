@@ -1,4 +1,4 @@
-"""Refusing a simulation that would go on for days, before any of it starts."""
+"""Refusing a line's simulation that would go on for days, before it starts."""
 
 from commonshock.errors import ConfigError
 from commonshock.model.engines import choose_engine

@@ -45,7 +45,7 @@ def already_published(run: Run, manifest: Manifest) -> Manifest | None:
     return next((old for old in _standing_versions(run) if _basis(old) == _basis(manifest)), None)
 
 
-def published_from_the_same(run: Run, loaded: LoadedExtracts) -> Manifest | None:
+def published_from_same_inputs(run: Run, loaded: LoadedExtracts) -> Manifest | None:
     """The same version, where that is plain before any claim is looked at.
 
     Of a basis, only the years that count need the claims. They follow from the extracts, the settings and the as-of

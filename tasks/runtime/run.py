@@ -15,6 +15,7 @@ import duckdb
 from commonshock.errors import CommonshockError
 from commonshock.request import Request
 from commonshock.settings.config import Config
+from commonshock.software import look_at_source_again
 from commonshock.store.cache.folder import NO_CACHE, Cache
 from commonshock.store.database import Connection
 from commonshock.store.lock import locked
@@ -90,6 +91,7 @@ class Run:
 def real_run(workspace: Workspace, config: Config, request: Request) -> Iterator[Run]:
     """A run that may store and publish. It has the workspace to itself."""
     applied = request.applied_to(config)
+    look_at_source_again()
     cache = Cache(workspace.cache)
     with writing(workspace) as published, workspace.scratch() as scratch, workers_for_idle_cores() as workers:
         try:

@@ -11,14 +11,14 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from commonshock.errors import CommonshockError
-from commonshock.tasks.runtime.workers import Workers
+from commonshock.tasks.runtime.workers import Workers, awaited
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 MOST_FAILING_ROWS = 50
 
-_loading_workers: Workers | None = None
+_a_worker_has_loaded_it = False
 
 
 class Unexpected(NamedTuple):
@@ -31,19 +31,20 @@ class Unexpected(NamedTuple):
 
 def load_in_background(workers: Workers) -> None:
     """Only for a process's first run. One that runs again, as a notebook does, is better off loading it for good."""
-    global _loading_workers
-    if _loading_workers or "great_expectations" in sys.modules:
+    global _a_worker_has_loaded_it
+    if _a_worker_has_loaded_it or "great_expectations" in sys.modules:
         return
-    _loading_workers = workers
     for worker in workers.start(1):
         worker.submit(_load)
+        workers.validator = worker
+        _a_worker_has_loaded_it = True
 
 
 def check(workers: Workers, specs: Sequence[dict[str, Any]], frame: "DataFrame") -> list[Unexpected]:
-    """For each expectation. The run's own process does it if no worker has been asked, or that one has failed."""
-    if workers is _loading_workers and workers.started and "great_expectations" not in sys.modules:
+    """For each expectation. The run's own process does it if no worker has been asked, or that one has died."""
+    if workers.validator:
         with suppress(BrokenExecutor):
-            return workers.started[0].submit(check_here, specs, frame).result()
+            return awaited(workers.validator.submit(check_here, specs, frame))
     return check_here(specs, frame)
 
 

@@ -26,16 +26,17 @@ def main(run_process: int) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # what a library prints must not get among them
     with suppress(EOFError, OSError):  # the run has gone
         while True:
-            pickle.dump(_answer_to(pickle.load(sys.stdin.buffer)), answers, protocol=5)
+            answers.write(_answer_to(pickle.load(sys.stdin.buffer)))
             answers.flush()
 
 
-def _answer_to(call: Callable[[], object]) -> tuple[object, Exception | None]:
+def _answer_to(call: Callable[[], object]) -> bytes:
+    """The pickled pair of a result and a failure, of which one is None."""
     try:
-        return call(), None
+        return pickle.dumps((call(), None), protocol=5)
     except Exception as failure:
         failure.add_note(f"In a worker:\n{traceback.format_exc()}")  # a pickle has no traceback
-        return None, failure
+        return pickle.dumps((None, failure))
 
 
 def _end_with(run_process: int) -> None:

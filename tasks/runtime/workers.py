@@ -9,12 +9,14 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from commonshock.machine import ONE_THREAD_OF_ALGEBRA, THREADS_VARIABLE, usable_processes
+
+Result = TypeVar("Result")
 
 # So that the last line's simulation can use a core that has fallen idle.
 THREADS_OF_A_WORKER = 2
@@ -42,12 +44,14 @@ class Worker(Executor):
             **APART_FROM_THE_TERMINAL,
         )
         self._in_turn = ThreadPoolExecutor(1)
+        self._is_stopped = False
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future[Any]:
         return self._in_turn.submit(self._carried_out, partial(function, *arguments, **options))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """At once: a worker writes no result of its own, so there is nothing that it must finish."""
+        self._is_stopped = True
         with suppress(OSError), self._process:
             self._process.kill()
             self._in_turn.shutdown(cancel_futures=True)
@@ -59,7 +63,10 @@ class Worker(Executor):
             self._process.stdin.flush()
             result, failure = pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError) as error:
-            raise BrokenExecutor from error
+            if self._is_stopped:
+                raise CancelledError("the run has ended") from None
+            self._process.kill()
+            raise BrokenExecutor(f"exit status {self._process.wait()}") from error
         if failure:
             raise failure
         return result
@@ -71,6 +78,8 @@ class Workers:
     def __init__(self, most: int = 0) -> None:
         self._most = most
         self.started: list[Worker] = []
+        self.validator: Worker | None = None
+        """The one that has been told to load Great Expectations."""
 
     def start(self, wanted: int) -> list[Worker]:
         """So many, or as many as the machine allows."""
@@ -80,8 +89,16 @@ class Workers:
         return self.started[:wanted]
 
     def stop(self) -> None:
+        self.validator = None
         while self.started:
             self.started.pop().shutdown()
+
+
+def awaited(future: Future[Result]) -> Result:
+    """Its result. On Windows, Ctrl-C could not end a wait that had no time limit."""
+    while not (future.cancelled() or wait([future], timeout=0.5).done):
+        continue
+    return future.result()
 
 
 @contextmanager

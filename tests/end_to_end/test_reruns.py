@@ -18,7 +18,7 @@ from commonshock.store.cache.folder import Cache
 from commonshock.store.workspace import Workspace
 from commonshock.tasks.claims.ingest import ingest
 from commonshock.tasks.lines.chain import LineStudy
-from commonshock.tasks.publishing.basis import published_from_the_same
+from commonshock.tasks.publishing.basis import published_from_same_inputs
 from commonshock.tasks.runtime.run import real_run
 
 YEARS = range(2019, 2024)
@@ -194,5 +194,5 @@ def test_an_extract_that_is_dated_ahead_is_looked_at_again(space):
     space.configure(WITH_IDS + QUICK + "last_year = 2023")
     run_pipeline(workspace, Request())
     with real_run(workspace, load_config(workspace.config_file), Request()) as again:
-        assert published_from_the_same(again, ingest(again)) is None
+        assert published_from_same_inputs(again, ingest(again)) is None
     assert not run_pipeline(workspace, Request()).is_new

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import pickle
+import time
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from commonshock import software
 from commonshock.model import Gamma, LineModel, Poisson, Weibull
 from commonshock.model.distributions.severity.empirical import Empirical
 from commonshock.settings.study import StudySettings
@@ -48,7 +50,7 @@ def test_a_key_is_the_same_after_a_value_was_used_or_stored():
     assert key_of(max, entries.decoded(KEY, entries.encoded(KEY, severity))) == key_of(max, severity) == before
 
 
-@pytest.mark.parametrize("value", [Path("claims.csv"), object(), len, np.array([None]), np.ma.zeros(2)], ids=repr)
+@pytest.mark.parametrize("value", [Path("claims.csv"), object(), len, np.array([None]), np.ma.zeros(2)])
 def test_a_value_whose_content_is_elsewhere_has_no_key(value):
     with pytest.raises(TypeError, match="no key"):
         key_of(max, value)
@@ -99,6 +101,31 @@ def test_a_folder_that_cannot_be_used_only_costs_time(tmp_path):
     cache = Cache(tmp_path / "cache")
     assert cache.remembered(max, 1, 2) == 2
     cache.trim()
+
+
+def test_code_that_changes_under_a_process_gives_keys_that_no_other_process_has(tmp_path, monkeypatch):
+    def hash_now():
+        software.look_at_source_again()
+        return software.source_hash()
+
+    (tmp_path / "model.py").write_bytes(b"c = 1\r\n")
+    monkeypatch.setattr(software, "files", lambda package: tmp_path)
+    try:
+        monkeypatch.setattr(software, "_IMPORTED_AT", time.time() + 60)
+        assert hash_now() == hashlib.sha256(b"c = 1\n").hexdigest()
+        monkeypatch.setattr(software, "_IMPORTED_AT", time.time() - 60)
+        assert f"process {os.getpid()}" in hash_now()
+    finally:
+        software.look_at_source_again()
+
+
+def test_an_entry_that_is_too_large_pushes_out_no_other(tmp_path):
+    cache = Cache(tmp_path, most_bytes=20_000)
+    cache.put(KEY, 1)
+    os.utime(tmp_path / KEY, (0, 1e9))
+    cache.put(OTHER_KEY, bytes(30_000))
+    cache.trim()
+    assert [file.name for file in tmp_path.iterdir()] == [KEY]
 
 
 def test_the_entries_that_were_used_last_are_kept_within_the_bound(tmp_path):

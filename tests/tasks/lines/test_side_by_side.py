@@ -51,6 +51,13 @@ def test_a_refusal_in_a_worker_reaches_the_user_as_it_is(space, in_the_worker):
         space.study()
 
 
+def test_a_line_that_would_take_days_is_refused_before_a_smaller_one_is_studied(space):
+    space.configure(QUICK + STATED + STATED.replace("storm", "swarm").replace("mean = 20", "mean = 9e8"))
+    with pytest.raises(ConfigError, match=r"line\.swarm"):
+        space.study()
+    assert not (space.root / ".commonshock/cache").exists()
+
+
 def test_a_worker_that_dies_is_named_with_its_line_and_a_remedy(space, worker, in_the_worker):
     psutil.Process(worker.submit(os.getpid).result()).kill()
     space.configure(QUICK + STATED)

@@ -58,17 +58,19 @@ class Cache:
             (self.folder / key).write_bytes(entry)
 
     def trim(self) -> None:
-        """Removes the entries that have gone unused for longest, until the rest fit."""
+        """Keeps as many entries as fit, from the one that was used last."""
         if not self.folder:
             return
         with suppress(OSError):
-            sizes_and_times = {file: file.lstat() for file in self.folder.glob("[0-9a-f]" * 64)}
-            total = 0
-            for file, status in sorted(sizes_and_times.items(), key=lambda item: -item[1].st_mtime_ns):
-                total += max(status.st_size, LEAST_BYTES_OF_A_FILE)
-                if total > self.most_bytes:
-                    with suppress(OSError):
-                        file.unlink()
+            statuses = {file: file.lstat() for file in self.folder.glob("[0-9a-f]" * 64)}
+            room = self.most_bytes
+            for file, status in sorted(statuses.items(), key=lambda item: -item[1].st_mtime_ns):
+                size = max(status.st_size, LEAST_BYTES_OF_A_FILE)
+                if size <= room:
+                    room -= size
+                    continue
+                with suppress(OSError):
+                    file.unlink()
 
 
 NO_CACHE = Cache()
