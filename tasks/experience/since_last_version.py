@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from commonshock.changes.annual import YearMove, year_moves
 from commonshock.findings import Finding
 from commonshock.findings.versions import (
+    ClaimsBelowNewThreshold,
     ClaimsVanished,
     EarlierAndCurrent,
     EarlierThanLast,
@@ -34,10 +35,15 @@ def compare_with_last(run: Run, aggregates: Aggregates) -> StageResult:
     findings = [*_lines_changed(run, version, names_before, lines), *_backdated(run, version)]
     if aggregates.end_month == run.previous.year_end_month:
         has_ids = all(source.claim_id for source in run.config.source)
+        thresholds_before = {
+            name_key(name): table.get("threshold", 0) for name, table in run.previous.config.get("line", {}).items()
+        }
         for key, line in lines.items():
             before = [row for row in annual_before if name_key(row["line"]) == key]
             moves = year_moves(before, line.years, line.counts, line.totals)
-            findings += _doubtful_moves(line.name, moves, version, has_ids)
+            findings += _sharp_moves(line.name, moves, version)
+            if not has_ids:  # with ids, reconciling finds them one by one
+                findings += _lost_claims(line, moves, version, thresholds_before.get(key, 0))
     return StageResult(findings=findings)
 
 
@@ -58,12 +64,20 @@ def _backdated(run: Run, version: int) -> Iterator[Finding]:
         yield earlier(as_of=run.request.as_of, version=version)
 
 
-def _doubtful_moves(line: str, moves: list[YearMove], version: int, has_ids: bool) -> Iterator[Finding]:
+def _sharp_moves(line: str, moves: list[YearMove], version: int) -> Iterator[Finding]:
     if sharp := [_in_words(move) for move in moves if move.is_sharp]:
         yield YearsMoved(line=line, version=version, moves=tuple(sharp))
-    claims_lost = sum(move.claims_lost for move in moves)
-    if claims_lost and not has_ids:  # with ids, reconciling finds them one by one
-        yield ClaimsVanished(line=line, version=version, claims=claims_lost)
+
+
+def _lost_claims(
+    line: AggregatedLine, moves: list[YearMove], version: int, threshold_before: float
+) -> Iterator[Finding]:
+    claims = sum(move.claims_lost for move in moves)
+    threshold = line.settings.threshold
+    if claims and threshold > threshold_before:
+        yield ClaimsBelowNewThreshold(line=line.name, version=version, claims=claims, threshold=threshold)
+    elif claims:
+        yield ClaimsVanished(line=line.name, version=version, claims=claims)
 
 
 def _in_words(move: YearMove) -> str:

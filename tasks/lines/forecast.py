@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from commonshock.findings import Finding
-from commonshock.findings.forecast import ExtremeShock, NotForecast, ThresholdRestated
+from commonshock.findings.forecast import ExtremeShock, NotForecast, TailInDoubt, ThresholdRestated
 from commonshock.model.assessment.chart_data import BAND_PERCENTILES
 from commonshock.model.errors import CannotFit, ShockOutOfRange
 from commonshock.model.forecasting.fan import fan
@@ -115,5 +115,6 @@ def _findings(line: BookLine) -> Iterator[Finding]:
     if threshold > line.stated.threshold:
         yield ThresholdRestated(line=line.name, stated=line.settings.threshold, restated=threshold)
     for finding in line.forecast.findings:
-        if isinstance(finding, ExtremeShock) and getattr(line.override, finding.parameter) is None:
+        is_extreme = isinstance(finding, ExtremeShock) and getattr(line.override, finding.parameter) is None
+        if is_extreme or isinstance(finding, TailInDoubt):
             yield finding.about(line.name)

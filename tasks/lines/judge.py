@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from commonshock.findings import Finding, Rank
 from commonshock.findings.adjustments import ImmatureYears, UnlikeRecentYears
 from commonshock.findings.assessment import DecisiveClaim, DecisiveYear
-from commonshock.findings.forecast import ExtremeShock, LineUnreliable, NotForecast
+from commonshock.findings.forecast import ExtremeShock, LineUnreliable, NotForecast, TailInDoubt
 from commonshock.model.forecasting.verdict import Concern, LineEvidence, judged, verdict_on
 from commonshock.names import listed
 from commonshock.store.tables.forecast import VerdictRow
@@ -54,6 +54,8 @@ def _concerns(findings: Sequence[Finding]) -> Iterator[Concern]:
         yield Concern(f"It has a finding of level error: {listed(errors)}.", is_grave=True)
     if any(isinstance(finding, NotForecast) for finding in findings):
         yield Concern("No level or trend could be fitted to it.")
+    if any(isinstance(finding, TailInDoubt) for finding in findings):
+        yield Concern("A few large claims decide its tail, and a small change could move its capital far.")
     if any(isinstance(finding, ImmatureYears) for finding in findings):
         yield Concern("Its latest year may be immature, and the forecast would take that for a fall.")
     on_the_basis = {

@@ -165,7 +165,7 @@ class TreatyMetricMissing(AboutTreaty, code="treaty_metric_missing", level="info
 class TreatyBookIncomplete(Finding, code="treaty_book_incomplete", level="info"):
     """Some gross, ceded or net figures do not exist."""
 
-    wording = "Some of treaty_book is NULL: the tail is too heavy for those moments, or too few years lie in it."
+    wording = "Some gross, ceded and net figures are not given: the tail is too heavy, or too few years lie in it."
 
 
 class SensitivityFamilyLeftOut(Finding, code="sensitivity_family_left_out", level="info"):

@@ -35,6 +35,14 @@ class ClaimsVanished(Finding, code="claims_vanished", level="warning", rank=Rank
     wording = "At least {claims:,} claims of version {version} have vanished from years that both have."
 
 
+class ClaimsBelowNewThreshold(ClaimsVanished):
+    threshold: float
+    wording = (
+        "At least {claims:,} claims of version {version} no longer count. The threshold has been raised to "
+        "{threshold:,.10g}, which may explain them all."
+    )
+
+
 class IdsVanished(ClaimsVanished):
     source: int
     wording = (

@@ -144,7 +144,10 @@ class LineWithoutClaims(Finding, code="line_without_claims", level="warning"):
     suggestion: str
     unstated_keys: tuple[str, ...]
     wording = "No extract has this line, so its table is not used.{suggestion}"
-    remedy = "To run it without claims, state in full: {unstated_keys:list}."
+    remedy = (
+        "Rename the table for the line that it is meant for. To run it without claims, state in full: "
+        "{unstated_keys:list}."
+    )
 
 
 class LineStopped(Finding, code="line_stopped", level="warning", rank=Rank.MISSING):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from support.public_data import shared_file
 
 from commonshock.model import Binomial, CannotFit, Lognormal, NegativeBinomial, Poisson, Stated, forecast
 
@@ -28,6 +29,24 @@ def test_a_steady_book_is_forecast_at_its_level():
     assert ahead.plan_year == 2025
     assert (ahead.expected_count, ahead.expected_loss) == pytest.approx((500, 500 * SIZES.mean()), rel=0.06)
     assert (ahead.count_trend, ahead.size_trend, ahead.c, ahead.b) == pytest.approx((0, 0, 0, 0), abs=0.01)
+
+
+def has_tail_in_doubt(ahead):
+    return "tail_in_doubt" in {finding.code for finding in ahead.findings}
+
+
+def test_a_tail_that_can_jump_is_warned_of_on_both_sides_of_the_jump():
+    """Two of the French business interruption losses stand far apart from the rest."""
+    losses = pd.read_csv(shared_file("data/frebiloss.csv")).query("ClaimCost2007 >= 24")
+    claims = losses["Year"].to_numpy(), losses["ClaimCost2007"].to_numpy()
+    both = [forecast(*claims, Stated(threshold=24, b=b), plan_year=2002) for b in (None, 0.0185)]
+    heavy, light = (np.quantile(each.simulate(GROUND_UP, draws=20_000, seed=1), 0.995) for each in both)
+    assert heavy > 1.2 * light
+    assert all(map(has_tail_in_doubt, both))
+
+
+def test_an_ordinary_tail_is_seldom_in_doubt():
+    assert sum(has_tail_in_doubt(forecast(*book(100, seed=seed))) for seed in range(20)) <= 1
 
 
 def test_growth_and_inflation_that_nobody_states_are_followed_and_are_no_shocks():

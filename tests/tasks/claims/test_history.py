@@ -218,3 +218,13 @@ def test_years_roll_with_the_latest_quarter(space):
         expected = Counter(row[2].year + (row[2].month > month) for row in up_to(day, BASE))
         assert space.counts() == {year: expected[year] for year in range(2019, 2024)}
         assert not space.findings("years_moved")
+
+
+def test_claims_that_a_higher_threshold_leaves_out_are_not_said_to_have_vanished(space):
+    space.configure(SOURCE + QUICK)
+    space.deliver("c_2023Q4.csv", BASE)
+    space.run()
+    space.configure(f"{SOURCE}{QUICK}[line.motor]\nthreshold = 200")
+    space.run()
+    (message,) = space.findings("claims_vanished")
+    assert f"{sum(amount < 200 for *_, amount in BASE)} claims of version 1 no longer count" in message

@@ -65,8 +65,8 @@ def forecast_claims(history: PlanHistory) -> ClaimForecast:
         stated.severity == Empirical.family and excesses.is_censored.any()
     )
     if is_spliced:
-        central, possible = possible_severities(underlying * plan_level, excesses.claims, excesses.is_censored)
-        findings = tuple(heap_findings(heaped.heaps, held=True))
+        central, possible, doubts = possible_severities(underlying * plan_level, excesses.claims, excesses.is_censored)
+        findings = (*heap_findings(heaped.heaps, held=True), *doubts)
         relative = levels.relative_to_plan_year()
         return ClaimForecast(central, shock, relative, heaped.limit, heaped.policy_limits, possible, findings)
 

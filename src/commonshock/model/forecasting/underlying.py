@@ -5,11 +5,15 @@ generalised Pareto whose parameters are not known, so there are several, all equ
 account for the largest claims, as when a few large losses stand apart from many small ones, it starts higher up.
 """
 
+from collections.abc import Iterator
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from commonshock.findings import Finding
+from commonshock.findings.forecast import TailInDoubt
 from commonshock.model.distributions.sample import pool_starts, pooled
 from commonshock.model.distributions.severity import GeneralisedPareto, Spliced
 from commonshock.model.errors import CannotFit
@@ -20,6 +24,9 @@ TAIL_SHARE = 0.02
 FEWEST_IN_TAIL, MOST_IN_TAIL = 8, 200
 # While its largest claims have less than this chance under it, the tail takes half as many, down to the second number.
 LEAST_CHANCE, FEWEST_IN_NARROW_TAIL = 0.1, 3
+# That choice is close if the chance is within this multiple of the least. It then matters if the two tails differ by
+# more than this ratio, at a claim that is seen once in so many times the line's history.
+CLOSE_CHANCE, MATERIAL_RATIO, HISTORIES_FOR_A_FAR_CLAIM = 1.5, 1.3, 10
 # The prior of its shape is normal. It is cut off where Z would soon lose its variance, and at an exponential tail.
 SHAPE_MEAN, SHAPE_SD = 0.25, 0.15
 SHAPES = np.linspace(0.0125, 0.4375, 18)
@@ -29,14 +36,34 @@ POSSIBLE_TAILS = 5
 MOST_TAIL_POINTS = 300
 
 
-def possible_severities(sizes: Floats, claims: Floats, is_censored: Flags) -> tuple[Spliced, tuple[Spliced, ...]]:
-    """The central severity, and equally likely ones from the lightest tail to the heaviest. All have one body.
+class UnderlyingClaim(NamedTuple):
+    central: Spliced
+    possible: tuple[Spliced, ...]
+    """Equally likely, from the lightest tail to the heaviest. All have one body."""
+    findings: tuple[Finding, ...]
 
-    `claims` has the number of claims of each size.
-    """
+
+class _TailFit(NamedTuple):
+    start: float
+    tails: list[GeneralisedPareto]
+    """Equally likely, of the excess over `start`."""
+    claims: float
+    chance: float
+    """That of its largest claims under it."""
+
+    @property
+    def far_claim(self) -> float:
+        """The size that is passed once in so many times the line's history."""
+        share = np.array([1 / (HISTORIES_FOR_A_FAR_CLAIM * self.claims)])
+        return self.start + fmean(float(tail.isf(share)[0]) for tail in self.tails)
+
+
+def possible_severities(sizes: Floats, claims: Floats, is_censored: Flags) -> UnderlyingClaim:
+    """`claims` has the number of claims of each size."""
     order = np.lexsort((is_censored, sizes))
     sizes, claims, is_censored = sizes[order], claims[order], is_censored[order]
-    start, tails = _widest_tail_that_fits(sizes, claims, is_censored)
+    chosen, runner_up = _widest_tail_that_fits(_ever_narrower_tails(sizes, claims, is_censored))
+    start, tails = chosen.start, chosen.tails
 
     weights = _kaplan_meier_weights(claims, is_censored)
     in_body = (sizes <= start) & ~is_censored
@@ -47,11 +74,31 @@ def possible_severities(sizes: Floats, claims: Floats, is_censored: Flags) -> tu
         return Spliced.joined(body, body_weights, start, tail, 1 - float(body_weights.sum()))
 
     central = _tail_with(shape=fmean(tail.shape for tail in tails), mean=fmean(tail.mean for tail in tails))
-    return with_tail(central), tuple(map(with_tail, tails))
+    return UnderlyingClaim(with_tail(central), tuple(map(with_tail, tails)), tuple(_doubts(chosen, runner_up)))
 
 
-def _widest_tail_that_fits(sizes: Floats, claims: Floats, is_censored: Flags) -> tuple[float, list[GeneralisedPareto]]:
-    """Where the tail starts, and its equally likely distributions from there."""
+def _widest_tail_that_fits(fits: Iterator[_TailFit]) -> tuple[_TailFit, _TailFit | None]:
+    """And, if the choice was close, the fit that slightly other claims would have led to."""
+    wider, chosen = None, next(fits)
+    while chosen.chance < LEAST_CHANCE and (narrower := next(fits, None)):
+        wider, chosen = chosen, narrower
+    if wider and wider.chance > LEAST_CHANCE / CLOSE_CHANCE:
+        return chosen, wider
+    if chosen.chance < LEAST_CHANCE * CLOSE_CHANCE:
+        return chosen, next(fits, None)
+    return chosen, None
+
+
+def _doubts(chosen: _TailFit, runner_up: _TailFit | None) -> Iterator[Finding]:
+    if not runner_up:
+        return
+    ratio = runner_up.far_claim / chosen.far_claim
+    if max(ratio, 1 / ratio) > MATERIAL_RATIO:
+        yield TailInDoubt(claims=round(chosen.claims), other_claims=round(runner_up.claims), change=ratio - 1)
+
+
+def _ever_narrower_tails(sizes: Floats, claims: Floats, is_censored: Flags) -> Iterator[_TailFit]:
+    """Each is fitted to half as many claims as the one before."""
     known, known_claims = sizes[~is_censored], claims[~is_censored]
     by_share = float(np.clip(TAIL_SHARE * claims.sum(), FEWEST_IN_TAIL, MOST_IN_TAIL))
     in_tail = int(min(max(by_share, claims[is_censored].sum() / 2), known_claims.sum() // 2))
@@ -60,8 +107,10 @@ def _widest_tail_that_fits(sizes: Floats, claims: Floats, is_censored: Flags) ->
         beyond = sizes > start
         excesses = sizes[beyond] - start
         tails = _possible_tails(excesses, claims[beyond], is_censored[beyond])
-        if in_tail <= FEWEST_IN_NARROW_TAIL or _chance_of_the_largest(excesses, claims[beyond], tails) >= LEAST_CHANCE:
-            return start, tails
+        chance = _chance_of_the_largest(excesses, claims[beyond], tails)
+        yield _TailFit(start, tails, float(claims[beyond].sum()), chance)
+        if in_tail <= FEWEST_IN_NARROW_TAIL:
+            return
         in_tail = max(in_tail // 2, FEWEST_IN_NARROW_TAIL)
 
 

@@ -40,7 +40,7 @@ LINE: Weights = {
     "lob|line|lines|sparte|branche|ramo": 6,
     "class|cob|business|branch|product|portfolio": 4,
     "segment|coverage|cover|peril": 2,
-    "claim type|loss type": 1,
+    "(claim|loss|entity|risk|property|occupancy) type": 1,
     "no|nr|num|number|item|address|amount|limit|status": -20,
 }
 CLAIM_ID: Weights = {

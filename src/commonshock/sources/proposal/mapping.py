@@ -136,8 +136,8 @@ def _line(columns: Sequence[ColumnProfile], notes: list[str]) -> str | None:
     if score(best.name, words.LINE) >= words.CLEARLY_LINE and best.filled >= MOSTLY:
         notes += alternatives_note("line", others)
         return best.name
-    names = quoted_list(column.name for column in candidates)
-    notes.append(f"To split the claims into lines, set line to one of {names}.")
+    if can_split := [column.name for column in candidates if column.distinct > 1]:
+        notes.append(f"To split the claims into lines, set line to one of {quoted_list(can_split)}.")
     return None
 
 
