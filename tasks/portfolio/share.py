@@ -66,8 +66,13 @@ class _Group:
     pairs: list[tuple[str, str]]
 
     @property
-    def table(self) -> str:
-        return "[portfolio]" if self.name == WHOLE_BOOK else f'group "{self.name}"'
+    def own_name(self) -> str | None:
+        """None for the whole book."""
+        return None if self.name == WHOLE_BOOK else self.name
+
+    @property
+    def unstated(self) -> tuple[str, ...]:
+        return tuple(each for each in SHARED_PARAMETER.values() if getattr(self.settings, each) is None)
 
 
 @stage
@@ -195,12 +200,14 @@ def _fit_findings(group: _Group, parameter: str, fit: SharedFit | None) -> Itera
     if not group.pairs:
         return
     if not fit:
-        yield NothingShared(table=group.table, fewest_years=FEWEST_COMMON_YEARS)
+        yield NothingShared(group=group.own_name, unstated=group.unstated, fewest_years=FEWEST_COMMON_YEARS)
         return
     if left_out := [line for line in group.lines if line not in fit.shock.lines]:
-        yield LineSharesNothing(lines=tuple(left_out), table=group.table, fewest_years=FEWEST_COMMON_YEARS)
+        yield LineSharesNothing(
+            lines=tuple(left_out), group=group.own_name, unstated=group.unstated, fewest_years=FEWEST_COMMON_YEARS
+        )
     if fit.is_capped:
-        yield SharedCapped(parameter=parameter, table=group.table, variance=fit.shock.variance)
+        yield SharedCapped(parameter=parameter, group=group.own_name, variance=fit.shock.variance)
 
 
 def _lines_below_the_shared(sharing: Sharing, models: Mapping[str, LineModel]) -> Iterator[SharedAboveTotal]:

@@ -6,8 +6,11 @@ import pytest
 from support.reports import sections
 from support.workspaces import SOURCE
 
+from commonshock.findings.treaties import TreatyOutsideTheBook, TreatyOverlaps
 from commonshock.report.results import Results
-from commonshock.report.views.basis import line_basis
+from commonshock.report.sections.basis import basis_section
+from commonshock.report.views.attention import as_rows
+from commonshock.report.views.basis import filters, line_basis, shared_basis
 from commonshock.report.views.slips import slips
 from commonshock.settings.config import parse_config
 from commonshock.store.published.versions import Published
@@ -27,9 +30,8 @@ def test_each_line_has_its_years_adjustments_and_what_was_stated(book):
     assert [motor[topic] for topic in ("Threshold", "Limit", "Prices", "Development")] == [
         "none", "none", "not restated", "none"
     ]  # fmt: skip
-    assert (
-        storm["Stated"] == "c of 0.2; b of 0.1; counts: Poisson with mean 20; sizes: gamma with shape 2 and scale 4,000"
-    )
+    stated = storm["Other stated assumptions"]
+    assert stated == "c of 0.2; b of 0.1; counts: Poisson with mean 20; sizes: gamma with shape 2 and scale 4,000"
     assert "EUR 2,000 xs EUR 5,000, each and every claim" in sections(book.report)["basis"]
 
 
@@ -87,6 +89,7 @@ def test_what_fifty_lines_have_in_common_is_said_once(fifty):
                 "Type": "Stop loss",
                 "Loss corridor": "The cedant keeps 50% of EUR 30 xs EUR 20 a year",
                 "Swing rating": "125% of the loss, at least EUR 5 and at most EUR 50",
+                "Deposit premium": "EUR 5, the swing's minimum, paid at the start",
                 "Technical premium": "From the expected loss, plus 10% of it and 20% of the SD",
             },
         ),
@@ -104,3 +107,55 @@ def test_what_fifty_lines_have_in_common_is_said_once(fifty):
 def test_a_treatys_terms_are_as_a_slip_gives_them(book, keys, terms):
     (slip,) = slips(with_config(book, f"[[treaty]]\nname = 't'\nlines = ['motor']\n{keys}"))
     assert terms.items() <= dict(slip.rows).items()
+
+
+def test_stated_years_shared_shocks_filters_and_the_days_of_events_are_given(book):
+    assert "Only whole years count." in sections(book.report)["basis"]
+    results = with_config(
+        book,
+        f"""keep = {{ Cover = ["BI", "PD"] }}
+        drop = {{ Status = [""] }}
+        [line.'{book.motor}']
+        last_year = 2023
+        events = {{ treat = "merge", days = 7 }}
+        [portfolio]
+        g = 0.05
+        groups.property = {{ lines = ["fire", "storm"], b = 0.01 }}""",
+    )
+    assert "Stated years count as whole" in basis_section(results).lead
+    view, _ = line_basis(results)
+    motor = {row[0]: row[view.headers.index(book.motor)] for row in view.rows}
+    assert motor["Years"] == "2018 to 2023 (last year stated)"
+    assert motor["Other stated assumptions"] == "events, found in windows of 7 days, are merged into occurrences"
+    assert shared_basis(results).rows == [
+        ("the book", "all", "0.05", "not stated"),
+        ("property", "fire and storm", "not stated", "0.01"),
+    ]
+    assert [text for _, text in filters(results).rows] == [
+        "Only rows where Cover is “BI” or “PD”",
+        "No rows where Status is blank",
+    ]
+
+
+@pytest.mark.parametrize("left_out", [TreatyOverlaps, TreatyOutsideTheBook])
+def test_a_slip_says_that_its_treaty_is_not_in_the_net_figures(book, left_out):
+    def standing(treaty):
+        results = Results(Published(book.root / "published"), 2)
+        results.rows("findings").extend(as_rows([left_out(treaty=treaty, other_treaties=(book.treaty,))]))
+        return dict(slips(results)[0].rows).get("Standing")
+
+    assert standing("another") is None
+    assert "not in the book's net figures" in standing(book.treaty)
+
+
+def test_a_slip_has_all_that_inures_and_marks_business_that_is_not_priced(book):
+    treaties = {"a": [], "b": ["a"], "c": ["b"]}
+    tables = (
+        f"[[treaty]]\nname = '{name}'\nlines = ['{book.motor}', 'x']\nshare = 0.1\nnet_of = {net_of}\n"
+        for name, net_of in treaties.items()
+    )
+    results = with_config(book, "".join(tables))
+    results.row("lines", line=book.motor)["in_book"] = False
+    terms = dict(slips(results)[2].rows)
+    assert terms["Inuring"] == "Net of b, and so also of a"
+    assert terms["Business"] == f"{book.motor} (not in the book, so not priced) and x"

@@ -12,11 +12,12 @@ from support.reports import sections
 from support.workspaces import QUICK, SOURCE, Space, claims
 
 from commonshock.findings.catalogue import CATALOGUE, cases_of
+from commonshock.findings.portfolio import NothingShared
 from commonshock.report import page
 from commonshock.report.charts import svg
 from commonshock.report.results import Results
 from commonshock.report.sections.summary import data_ends
-from commonshock.report.views.attention import kinds_of, without_codes
+from commonshock.report.views.attention import as_rows, kinds_of, without_codes
 from commonshock.report.views.main_tables import main_tables
 from commonshock.report.views.noise import is_within_noise
 from commonshock.report.writers import markdown
@@ -73,7 +74,7 @@ def test_a_lines_cv_is_the_exact_one_in_every_place(book, tmp_path):
         assert f"{median['p50']:.3f}" not in text
     book("report", "--excel", tmp_path / "out.xlsx")
     workbook = {row[:2]: row[2] for row in openpyxl.load_workbook(tmp_path / "out.xlsx")["summary"].values}
-    assert workbook[book.storm, "CV"] == pytest.approx(FULL_CV, rel=1e-5)
+    assert workbook[book.storm, "CV with c and b"] == pytest.approx(FULL_CV, rel=1e-5)
     assert f"Net capital EUR {workbook['whole book', 'net capital'] / 1000:.0f}k" in found["summary"]
 
 
@@ -125,19 +126,27 @@ def test_a_difference_between_models_that_is_noise_is_given_as_that(edited):
     assert [is_within_noise(difference, 3, 4) for difference in (-9.9, 10.1, 0)] == [True, False, False]
 
 
-def filled(template):
-    return "".join(text + ("Some value" if field else "") for text, field, _, _ in Formatter().parse(template))
+def filled(template, value="Some value"):
+    return "".join(text + (value if field else "") for text, field, _, _ in Formatter().parse(template))
 
 
-def test_no_error_or_warning_brings_a_remedy_or_a_key_to_the_first_screen():
+def test_no_error_or_warning_brings_a_remedy_or_a_key_to_the_first_screen_and_users_text_is_kept():
     cases = [case for declared in CATALOGUE.values() for case in cases_of(declared) if case.level != "info"]
     assert len(cases) > 50
+    users_text = "B `quote` [[source]] is NULL 2"
     for case in cases:
-        message = filled(f"{case.wording} {case.remedy}".strip())
+        assert not CODE.search(filled(case.wording)), case.wording
+        assert not re.search(r"\{(table|advice|keys|estimator|model)\b", case.wording), case.wording
+        message = filled(f"{case.wording} {case.remedy}".strip(), users_text)
         (kind,) = kinds_of([{"line": None, "level": case.level, "code": case.code, "message": message}])
-        assert not CODE.search(kind.fact), kind.fact
-        assert not case.remedy or filled(case.remedy) not in kind.fact, kind.fact
-        assert kind.fact[-8:] == filled(case.wording)[-8:] or CODE.search(filled(case.wording)), kind.fact
+        assert kind.fact == filled(case.wording, users_text)
+
+
+def test_only_the_shock_that_is_not_stated_is_said_to_be_missing():
+    finding = NothingShared(group=None, unstated=("b",), fewest_years=3)
+    (kind,) = kinds_of(as_rows([finding]))
+    assert kind.fact.endswith("so no shared severity shock is fitted for the book.")
+    assert kind.message.endswith("state b in [portfolio].")
 
 
 def test_a_verdict_names_findings_in_words():

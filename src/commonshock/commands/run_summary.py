@@ -32,10 +32,10 @@ SCREEN_ROWS = 28
 # How many lines and kinds of finding are shown: the first pair with which all fits the screen.
 SHORTENINGS = ((10, 6), (8, 5), (6, 4), (5, 3), (4, 3), (3, 2), (2, 1))
 # A blank row, the title, the headers and the rule.
-ROWS_ABOVE_A_TABLE = 4
+ROWS_ABOVE_A_TABLE = 5
 ROWS_OF_A_FINDING = 3
 # In characters: the table without its names, the least that a name or a finding gets, and what folding may waste.
-WIDTH_OF_FIGURES = 62
+WIDTH_OF_FIGURES = 64
 SHORTEST_TEXT = 18
 LOST_IN_FOLDING = 20
 LEVEL_NAMES = {"warning": "warning", "info": "note"}

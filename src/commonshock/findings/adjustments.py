@@ -8,13 +8,22 @@ from commonshock.findings.years import Period
 BY_AGE = "State the factors by age, as in development = [1.5, 1.1]"
 
 
+def _in_words(key: str) -> str:
+    """The key `development.counts` is the development of counts."""
+    return key.replace(".", " of ")
+
+
 class AdjustmentUnused(Finding, code="adjustment_unused", level="warning"):
     """A stated exposure, index or development, or a part of it, has no effect."""
 
 
 class NoClaimsToAdjust(AdjustmentUnused):
     keys: tuple[str, ...]
-    wording = "The line has no claims to adjust, so {keys:list} has no effect."
+    wording = "The line has no claims to adjust, so its {adjustments:list} cannot apply."
+
+    @property
+    def adjustments(self) -> list[str]:
+        return [_in_words(key) for key in self.keys]
 
 
 class SeriesBeyondThePlan(AdjustmentUnused):
@@ -55,8 +64,8 @@ class ImplausiblePricedExposure(Finding, code="implausible_priced_exposure", lev
 
     multiple: float
     year: int
-    wording = "priced_exposure is {multiple:,.3g} times the exposure of {year}, and the line is scaled by as much."
-    remedy = "Beside stated exposures it is a volume, and no multiple: give it in their unit."
+    wording = "The priced exposure is {multiple:,.3g} times the exposure of {year}, and the line is scaled by as much."
+    remedy = "Beside stated exposures priced_exposure is a volume, and no multiple: give it in their unit."
 
 
 class ThinYears(Finding, code="thin_years", level="warning"):
@@ -171,8 +180,12 @@ class ImplausibleDevelopment(Finding, code="implausible_development", level="war
 class ImplausibleFactor(ImplausibleDevelopment):
     key: str
     factor: float
-    wording = "{key} has a factor of {factor:,.3g} for {year}, which is implausible."
+    wording = "The {development} has a factor of {factor:,.3g} for {year}, which is implausible."
     remedy = "Check that it is a factor to ultimate, such as 1.2."
+
+    @property
+    def development(self) -> str:
+        return _in_words(self.key)
 
 
 class ImplausibleChainLadder(ImplausibleFactor):
@@ -253,8 +266,12 @@ class UnlikeAdjustedRecentYears(UnlikeRecentYears):
     keys: tuple[str, ...]
     wording = (
         "The calibrated model expects {direction} than the line had a year in {years}, after allowing for its "
-        "{keys:list}: {gaps:list}."
+        "{adjustments:list}: {gaps:list}."
     )
+
+    @property
+    def adjustments(self) -> list[str]:
+        return [_in_words(key) for key in self.keys]
 
 
 class ExposureBlanks(Finding, code="exposure_blanks", level="warning", rank=Rank.BASIS):

@@ -2,6 +2,7 @@
 
 from commonshock.findings.calibration import LIMIT_CUTS_PRICES
 from commonshock.findings.declaration import Finding, Rank
+from commonshock.model_catalogue import BY_NAME
 
 
 class EstimateIncomplete(Finding, code="estimate_incomplete", level="info", rank=Rank.ROUTINE):
@@ -18,7 +19,11 @@ class IntervalUnbounded(Finding, code="interval_unbounded", level="info"):
 
     parameter: str
     estimator: str
-    wording = "The data sets no upper bound on {parameter} by {estimator}, so that end is NULL."
+    wording = "The data sets no upper bound on {parameter} by {method}, so that end is not given."
+
+    @property
+    def method(self) -> str:
+        return self.estimator.replace("_", " ")
 
 
 class SimulatedIntervalUnbounded(IntervalUnbounded, level="warning"):
@@ -93,6 +98,10 @@ class SimplerModelBetter(Finding, code="simpler_model_better", level="warning", 
     score: float
     contagion_score: float
     wording = (
-        "In the backtest, model {model} scores {score:.3g} and contagion {contagion_score:.3g}; lower is better. "
-        "The full model does not earn its place on this line."
+        "In the backtest, the model “{label}” scores {score:.3g} and “c and b” {contagion_score:.3g}; lower is "
+        "better. The full model does not earn its place on this line."
     )
+
+    @property
+    def label(self) -> str:
+        return BY_NAME[self.model].label

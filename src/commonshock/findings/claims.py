@@ -19,9 +19,13 @@ class RejectedRows(Finding, code="rejected_rows", level="warning", rank=Rank.PRE
     advice: str
     wording = (
         "{file}: {rejected:,.0f} of {rows:,.0f} rows were rejected, the first at row {first_rejected:.0f}{sheet} "
-        "({reason}).{advice}"
+        "({reason})."
     )
-    remedy = "List them with `commonshock rejected`."
+    remedy = "{first_step}List them with `commonshock rejected`."
+
+    @property
+    def first_step(self) -> str:
+        return f"{self.advice.strip()} " if self.advice else ""
 
 
 class NegativeAmounts(Finding, code="negative_amounts", level="warning"):
@@ -56,7 +60,12 @@ class RepeatedRows(Finding, code="repeated_rows", level="warning"):
     file: str
     rows: int
     advice: str
-    wording = "{file}: {rows:,} rows repeat another's id, line, date and amount, and count once: {advice}."
+    wording = "{file}: {rows:,} rows repeat another's id, line, date and amount, and count once."
+    remedy = "{advice_as_sentence}"
+
+    @property
+    def advice_as_sentence(self) -> str:
+        return f"{self.advice[:1].upper()}{self.advice[1:]}."
 
 
 class MovementsDisagree(Finding, code="movements_disagree", level="warning"):
@@ -172,19 +181,20 @@ class ValueUnmatched(Finding, code="value_unmatched", level="warning", rank=Rank
     """A value in `keep`, `drop` or `rename_lines` is in no row."""
 
     source: int
-    remedy = "Check its spelling against the file."
 
 
 class FilterUnmatched(ValueUnmatched):
     key: str
     column: str
     values: str
-    wording = 'No row of source {source} has {values} in column "{column}", which `{key}` names.'
+    wording = 'No row of source {source} has {values} in column "{column}", though its filter names that.'
+    remedy = "Check the spelling in `{key}` against the file."
 
 
 class RenameUnmatched(ValueUnmatched):
     codes: str
-    wording = "No claim of source {source} has the line {codes}, which `rename_lines` names."
+    wording = "No claim of source {source} has the line {codes}, though that is to be renamed."
+    remedy = "Check the spelling in `rename_lines` against the file."
 
 
 class AmountsMissing(Finding, code="amounts_missing", level="warning", rank=Rank.MISSING):

@@ -88,7 +88,7 @@ class ProgrammeIncomplete(AboutProgramme, code="programme_incomplete", level="wa
     """Some of a programme's figures do not exist."""
 
     wording = (
-        'Programme "{programme}" has NULL figures: a tail is too heavy for them, or too few years lie in it. '
+        'Programme "{programme}" lacks some figures: a tail is too heavy for them, or too few years lie in it. '
         "Its best terms cannot be relied on."
     )
     remedy = "Give the line a limit, or raise the iterations."

@@ -29,7 +29,7 @@ class FilesUnused(Finding, code="files_unused", level="warning"):
     """The inbox has files that nothing reads."""
 
     files: tuple[str, ...]
-    wording = "Not used, since no [[source]] matches: {files:list}."
+    wording = "Not used, since no source matches: {files:list}."
 
 
 class WorkbookNotClaims(Finding, code="workbook_not_claims", level="warning"):

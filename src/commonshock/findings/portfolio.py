@@ -2,7 +2,10 @@
 
 from commonshock.findings.declaration import Finding, Rank
 
-STATE_SHARED_SHOCKS = "That understates the book's capital if they have bad years together: state g and b in {table}."
+STATE_SHARED_SHOCKS = (
+    "That understates the book's capital if they have bad years together: state {unstated:list} in {table}."
+)
+SHOCK_KINDS = {"g": "frequency", "b": "severity"}
 
 
 class BookEmpty(Finding, code="book_empty", level="warning", rank=Rank.MISSING):
@@ -12,23 +15,40 @@ class BookEmpty(Finding, code="book_empty", level="warning", rank=Rank.MISSING):
     remedy = "See in_book."
 
 
-class NothingShared(Finding, code="nothing_shared", level="warning", rank=Rank.FIT):
-    """The lines are taken as independent, for want of common years."""
+class _OnSharedFit(Finding):
+    group: str | None
+    """None for the whole book."""
 
-    table: str
-    """`[portfolio]`, or one of its groups."""
+    @property
+    def sharers(self) -> str:
+        return f'group "{self.group}"' if self.group else "the book"
+
+    @property
+    def table(self) -> str:
+        return self.sharers if self.group else "[portfolio]"
+
+
+class NothingShared(_OnSharedFit, code="nothing_shared", level="warning", rank=Rank.FIT):
+    """A shared shock that is not stated is taken as 0, for want of common years."""
+
+    unstated: tuple[str, ...]
+    """Of g and b."""
     fewest_years: int
     wording = (
-        "No two lines have claims in {fewest_years} common years, so nothing is fitted for {table}, and nothing shared."
+        "No two lines have claims in {fewest_years} common years, so no shared {kinds} shock is fitted for {sharers}."
     )
     remedy = STATE_SHARED_SHOCKS
 
+    @property
+    def kinds(self) -> str:
+        return " or ".join(SHOCK_KINDS[parameter] for parameter in self.unstated)
 
-class LineSharesNothing(Finding, code="line_shares_nothing", level="warning"):
+
+class LineSharesNothing(_OnSharedFit, code="line_shares_nothing", level="warning"):
     """Some lines take no part in the fitted shared shocks."""
 
     lines: tuple[str, ...]
-    table: str
+    unstated: tuple[str, ...]
     fewest_years: int
     wording = (
         "{lines:list}: without claims in {fewest_years} years in common with another line, so no part in the "
@@ -37,14 +57,13 @@ class LineSharesNothing(Finding, code="line_shares_nothing", level="warning"):
     remedy = STATE_SHARED_SHOCKS
 
 
-class SharedCapped(Finding, code="shared_capped", level="warning", rank=Rank.FIT):
+class SharedCapped(_OnSharedFit, code="shared_capped", level="warning", rank=Rank.FIT):
     """The lines are more correlated than their own c and b can make them."""
 
     parameter: str
-    table: str
     variance: float
     wording = (
-        "The lines move together more than their own shocks allow. The shared {parameter} of {table} is held at "
+        "The lines move together more than their own shocks allow. The shared {parameter} of {sharers} is held at "
         "{variance:.3g}, the second largest line's total, so the book's capital may be understated."
     )
     remedy = "Compare the observed and the model's correlations."
@@ -113,7 +132,7 @@ class InfiniteRiskMeasure(Finding, code="infinite_risk_measure", level="warning"
     """A risk measure of the line does not exist."""
 
     measures: tuple[str, ...]
-    wording = "The tail is too heavy for {measures:list} to exist. They are NULL, here and in the total."
+    wording = "The tail is too heavy for {measures:list} to exist. They are not given, here or in the total."
 
 
 class NoStandardError(Finding, code="no_standard_error", level="info", rank=Rank.ROUTINE):

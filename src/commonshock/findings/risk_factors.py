@@ -7,11 +7,11 @@ from commonshock.names import listed
 class NoFactorWeights(Finding, code="no_factor_weights", level="warning"):
     """A line is independent in the risk factor model."""
 
-    wording = "It has no risk factor weights, so the risk_factor model takes it as independent of the other lines."
+    wording = "It has no risk factor weights, so the risk factor model takes it as independent of the other lines."
 
 
 class LossDoesNotVary(NoFactorWeights):
-    wording = "Its annual loss does not vary, so the risk_factor model takes it as independent of the other lines."
+    wording = "Its annual loss does not vary, so the risk factor model takes it as independent of the other lines."
 
 
 class NoRegion(Finding, code="no_region", level="warning"):
@@ -68,7 +68,8 @@ class YearsThinned(YearsResampled):
 class CausesUnused(Finding, code="causes_unused", level="warning"):
     """Causes are mapped to factors, and no extract's causes are read."""
 
-    wording = "[factors.causes] is not used, since no [[source]] names its column of causes with `cause`."
+    wording = "The map of causes is not used, since no source names its column of causes."
+    remedy = "Name it with `cause` in the [[source]]."
 
 
 class AboutUncountedClaims(Finding):
@@ -85,7 +86,8 @@ class UnmappedCauses(AboutUncountedClaims, code="unmapped_causes", level="warnin
     """Some causes belong to no factor."""
 
     causes: tuple[str, ...]
-    wording = "The weights leave out {claims} with a cause that [factors.causes] does not map: {causes:list}."
+    wording = "The weights leave out {claims} with a cause that is mapped to no risk factor: {causes:list}."
+    remedy = "See [factors.causes]."
 
 
 class BlankCauses(AboutUncountedClaims, code="blank_causes", level="warning"):

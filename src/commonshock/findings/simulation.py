@@ -1,6 +1,7 @@
 """The study of each layer."""
 
 from commonshock.findings.declaration import Finding, Rank
+from commonshock.model_catalogue import BY_NAME
 from commonshock.names import listed
 
 
@@ -10,7 +11,11 @@ class SimulationDisagrees(Finding, code="simulation_disagrees", level="error"):
     layer: int
     model: str
     disagreement: str
-    wording = "Do not use layer {layer} of model {model}. {disagreement}"
+    wording = "Do not use layer {layer} of the model “{label}”. {disagreement}"
+
+    @property
+    def label(self) -> str:
+        return BY_NAME[self.model].label if self.model in BY_NAME else self.model
 
 
 class LayerMeanOff(Finding, code="layer_mean_off", level="warning", rank=Rank.FRAGILE):
@@ -44,19 +49,19 @@ class AboutLayers(Finding):
 class InfiniteMean(AboutLayers, code="infinite_mean", level="warning"):
     """An unlimited layer has no mean."""
 
-    wording = "The severity's mean is infinite, so the mean and CV are NULL for {layers}."
+    wording = "The severity's mean is infinite, so the mean and CV are not given for {layers}."
 
 
 class InfiniteVariance(AboutLayers, code="infinite_variance", level="warning"):
     """An unlimited layer has no variance."""
 
-    wording = "The variance is infinite, so the CV over all years is NULL for {layers}."
+    wording = "The variance is infinite, so the CV over all years is not given for {layers}."
 
 
 class LayerNeverReached(AboutLayers, code="layer_never_reached", level="warning"):
     """A layer has no simulated loss."""
 
-    wording = "No simulated claim reaches {layers} under some model, so the CVs are NULL there."
+    wording = "No simulated claim reaches {layers} under some model, so there are no CVs there."
 
 
 class HistoriesLeftOut(AboutLayers, code="histories_left_out", level="warning"):
@@ -68,4 +73,4 @@ class HistoriesLeftOut(AboutLayers, code="histories_left_out", level="warning"):
 class NoObservedLoss(AboutLayers, code="no_observed_loss", level="warning"):
     """A layer has no observed loss."""
 
-    wording = "No observed claim reaches {layers}, so the observed CV is NULL there."
+    wording = "No observed claim reaches {layers}, so there is no observed CV there."

@@ -132,14 +132,14 @@ class TreatyNeverAttaches(AboutTreaty, code="treaty_never_attaches", level="warn
 class TreatyInfiniteMean(AboutTreaty, code="treaty_infinite_mean", level="warning"):
     """An unlimited treaty has no expected loss."""
 
-    wording = 'Treaty "{treaty}" has an infinite mean under some model, so what rests on that is NULL.'
+    wording = 'Treaty "{treaty}" has an infinite mean under some model, so what rests on that is not given.'
     remedy = "Give it a limit."
 
 
 class TreatyInfiniteVariance(AboutTreaty, code="treaty_infinite_variance", level="warning"):
     """An unlimited treaty has no standard deviation."""
 
-    wording = 'Treaty "{treaty}" has an infinite variance under some model, so what rests on that is NULL.'
+    wording = 'Treaty "{treaty}" has an infinite variance under some model, so what rests on that is not given.'
     remedy = "Give it a limit."
 
 

@@ -59,7 +59,7 @@ def _key_figures(results: Results) -> Iterator[tuple[Any, ...]]:
         yield line.name, "verdict", line.verdict, None, line.reason
         yield line.name, "c", line.c, None, "c in calibration"
         yield line.name, "b", line.b, None, "b in calibration"
-        yield line.name, "CV", line.cv, None, "analytic_cv in layer_cv, model contagion, ground-up"
+        yield line.name, "CV with c and b", line.cv, None, "analytic_cv in layer_cv, model contagion, ground-up"
         yield line.name, "expected loss", line.expected_loss, currency, of_mean
         yield line.name, "capital alone", line.capital, currency, of_capital
 

@@ -24,7 +24,8 @@ drop = { Status = "void" }
     assert results.pairs(LOSS) == {"motor": pytest.approx(TOTAL - 1.5 * len(ROWS))}
     assert results.pairs(REASONS) == {"kept": len(ROWS), "left out by keep or drop": 2}
     assert results.findings("value_unmatched") == [
-        'No row of source 1 has "Glass" in column "Cover", which `keep` names. Check its spelling against the file.'
+        'No row of source 1 has "Glass" in column "Cover", though its filter names that. '
+        "Check the spelling in `keep` against the file."
     ]
 
 

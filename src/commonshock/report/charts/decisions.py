@@ -33,6 +33,9 @@ MOST_POINTS_NAMED = 10
 # Room for the name of the last point, as a share of the axis.
 ROOM_FOR_A_NAME = 0.25
 LONGEST_NAME = 50
+# The size of a point's name, as shares of the axes.
+CHARACTER_WIDTH, NAME_HEIGHT = 0.008, 0.05
+ABOVE, BELOW = 1, -1
 
 
 def tornado(rows: Rows, names: Sequence[str], bases: Sequence[str], title: str) -> Any:
@@ -102,16 +105,37 @@ def frontier(compared: ComparedProgrammes, capital_title: str) -> Any:
     named = [row for row in rows if row["is_best"] or len(rows) <= MOST_POINTS_NAMED]
     costs = [row["net_cost"] for row in (*nothing, *rows)]
     span = max(costs) - min(costs) or 1.0
-    if named:
-        names = data(named, "net_cost", "net_capital", text=lambda row: svg.label(row["name"], LONGEST_NAME))
-        text = aes("net_cost", "net_capital", label="text")
-        chart += lp.geom_text(text, data=names, color=INK, size=6, hjust=0, vjust=0, nudge_x=0.02 * span)
     capitals = [row["net_capital"] for row in (*nothing, *rows)]
+    height = max(capitals) - min(capitals) or 1.0
+    for side, on_side in names_apart(named, (1 + ROOM_FOR_A_NAME) * span, height).items():
+        names = data(on_side, "net_cost", "net_capital", text=lambda row: svg.label(row["name"], LONGEST_NAME))
+        text = aes("net_cost", "net_capital", label="text")
+        vjust = 0 if side == ABOVE else 1
+        chart += lp.geom_text(text, data=names, color=INK, size=6, hjust=0, vjust=vjust, nudge_x=0.02 * span)
     return (
         chart
         + axes.amount_axis("x", [*costs, max(costs) + ROOM_FOR_A_NAME * span])
         + axes.amount_axis("y", capitals, with_zero=False)
     )
+
+
+def names_apart(points: Rows, width: float, height: float) -> dict[int, list[Record]]:
+    """By the side of its point on which each name goes, in a chart whose axes span `width` and `height`.
+
+    The best is named first. A name that would cover another on both sides is left to the table.
+    """
+    by_side: dict[int, list[Record]] = {}
+    taken: list[tuple[float, float, float]] = []
+    for point in sorted(points, key=lambda point: (not point["is_best"], -point["net_capital"])):
+        left = point["net_cost"] / width
+        right = left + CHARACTER_WIDTH * min(len(point["name"]), LONGEST_NAME)
+        for side in (ABOVE, BELOW):
+            middle = point["net_capital"] / height + side * NAME_HEIGHT / 2
+            if all(right < start or end < left or abs(middle - level) >= NAME_HEIGHT for start, end, level in taken):
+                taken.append((left, right, middle))
+                by_side.setdefault(side, []).append(point)
+                break
+    return by_side
 
 
 def waterfalls_image(found: Explanations) -> str:

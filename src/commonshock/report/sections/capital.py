@@ -47,9 +47,9 @@ def _build_up(results: Results, headline: Headline) -> list[Block | None]:
     noise = [row["step"] for row, errors in with_errors if is_within_noise(row["change"], *errors)]
     plot = charts.waterfall(rows, names, with_units(f"Capital at {headline.name}", results.currency), noise)
     caption = (
-        "Level and trend takes each line from its average past year to the plan year, and fits c, b and the tail "
-        "again around the moving level. It lowers capital where a trend had passed for a shock. The last step draws "
-        "the levels, c, b and the tail anew in every simulated year."
+        "“Level, trend and tail” takes each line from its average past year to the plan year, and fits c, b and the "
+        "tail again around the moving level. The new tail can be most of the step. It lowers capital where a trend had "
+        "passed for a shock. The last step draws the levels, c, b and the tail anew in every simulated year."
     )
     hollow = "A hollow bar lowers capital." if any((row["change"] or 0) < 0 for row in rows) else ""
     legend = f"{hollow} A grey bar is within the simulation's noise.".strip() if noise else hollow

@@ -4,6 +4,7 @@ It is for a reader who runs nothing, so it has no command and no key of the conf
 """
 
 import calendar
+import math
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -141,11 +142,24 @@ def _tiles(results: Results, headline: Headline) -> Iterator[Tile]:
     yield tile(name, book.expected_loss, note, "expected_loss")
     yield tile("Gross capital", book.capital.value, measured(book.capital, f"{headline.name} less the mean"), "capital")
     if book.net_capital:
-        yield tile(
-            "Net capital", book.net_capital.value, measured(book.net_capital, "After treaty recoveries"), "net_capital"
-        )
+        saving = _saving(book.capital.value, book.net_capital.value, results.currency)
+        note = f"{measured(book.net_capital, 'After treaty recoveries')}. {saving}".strip()
+        yield tile("Net capital", book.net_capital.value, note, "net_capital")
     else:
-        yield tile("Net capital", book.capital.value, "As gross, since the book has no treaty", "net_capital")
+        has_treaties = any(treaty.in_book for treaty in results.config.treaty)
+        why = "no treaty of the book could be priced" if has_treaties else "the book has no treaty"
+        yield tile("Net capital", book.capital.value, f"As gross, since {why}", "net_capital")
+
+
+def _saving(gross: float, net: float | None, currency: str | None) -> str:
+    """Both are of the same simulated years, so the difference shows even where a move between versions is noise."""
+    if net is None:
+        return ""
+    if math.isclose(net, gross):
+        return "Treaties save none of the gross."
+    if net > gross:
+        return f"Treaties add {money(net - gross, currency)} to the gross."
+    return f"Treaties save {money(gross - net, currency)} of the gross."
 
 
 def _other_models(results: Results, headline: Headline) -> Iterator[str]:

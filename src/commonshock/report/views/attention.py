@@ -7,23 +7,12 @@ from string import Formatter
 
 from commonshock.findings.catalogue import CATALOGUE, cases_of, rank_of
 from commonshock.findings.declaration import LEVELS, Finding
+from commonshock.findings.forecast import LineUnreliable
 from commonshock.names import listed
 from commonshock.report.formats import words
 from commonshock.report.results import Rows, grouped
 
 MOST_LINES_NAMED = 3
-# The few terms of the configuration and the tables that findings use outside their remedies, and what they mean.
-IN_PLAIN_WORDS = {
-    r"\[\[source\]\]": "source",
-    r"^\[factors\.causes\]": "The map of causes",
-    r"\[factors\.causes\]": "the map of causes",
-    r" with `cause`": "",
-    r"`[^`]+`": "the configuration",
-    r"^priced_exposure": "The priced exposure",
-    r"the risk_factor model": "the risk factor model",
-    r"(?<=is )NULL|(?<=are )NULL": "not given",
-    r"NULL figures": "gaps in its figures",
-}
 
 
 @dataclass(frozen=True)
@@ -41,11 +30,9 @@ class KindOfFinding:
 
     @property
     def fact(self) -> str:
-        """What was found, without the remedy, and with no command or key."""
+        """What was found, without the remedy, which is the only place for a command or a key."""
         text = _without_remedy(self.code, self.message)
-        for term, plain in IN_PLAIN_WORDS.items():
-            text = re.sub(term, plain, text)
-        return without_codes(text)
+        return without_codes(text) if self.code == LineUnreliable.code else text
 
 
 def as_rows(findings: Iterable[Finding]) -> Rows:

@@ -1,7 +1,7 @@
 """The basis of each line's figures: its data, what was done to that, and what was stated in place of an estimate."""
 
 import calendar
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from commonshock.names import listed
 from commonshock.report.formats import in_full, number, words
@@ -9,9 +9,12 @@ from commonshock.report.results import Record, Results, Rows
 from commonshock.report.views.headline import plan_year_name
 from commonshock.report.views.table import View
 from commonshock.settings.adjustments import TREND
+from commonshock.settings.catastrophes import Events
 from commonshock.settings.distributions import Distribution
 from commonshock.settings.line import Estimators, LineSettings
+from commonshock.settings.portfolio import Shared
 from commonshock.settings.shock import Shock
+from commonshock.settings.source import Source
 
 TITLE = "Lines"
 NOTHING = "none"
@@ -49,6 +52,37 @@ def portfolio_basis(results: Results) -> View:
     return View("Portfolios", ("portfolio", "annual loss, as stated"), shown).in_currency(results.currency)
 
 
+def shared_basis(results: Results) -> View:
+    """The groups of lines, and the shared shocks that are stated. Empty where there is neither."""
+    portfolio = results.config.portfolio
+
+    def shocks(shared: Shared) -> list[str]:
+        return ["not stated" if variance is None else f"{variance:g}" for variance in (shared.g, shared.b)]
+
+    shown = [
+        (name, listed(group.lines, most=len(group.lines)), *shocks(group)) for name, group in portfolio.groups.items()
+    ]
+    if shown or portfolio.g is not None or portfolio.b is not None:
+        shown.insert(0, ("the book", "all", *shocks(portfolio)))
+    return View("Shared shocks, as stated", ("shared by", "lines", "g, of counts", "b, of claim sizes"), shown)
+
+
+def filters(results: Results) -> View:
+    """Which rows of each source's extracts are used. Empty where all are."""
+    shown = []
+    for place, source in enumerate(results.config.source, start=1):
+        if source.keep:
+            shown.append((f"Source {place}", f"Only rows where {' and '.join(_conditions(source.keep))}"))
+        if source.drop:
+            shown.append((f"Source {place}", f"No rows where {' or '.join(_conditions(source.drop))}"))
+    return View("Filters on the extracts", (), shown)
+
+
+def _conditions(values_by_column: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    for column, values in values_by_column.items():
+        yield f"{column} is {' or '.join(f'“{value}”' if value else 'blank' for value in values)}"
+
+
 def data_of(results: Results, calibration: Record) -> str:
     """As in "3,082 claims", from the line's row of that table."""
     line = calibration["line"]
@@ -65,7 +99,7 @@ def _basis_of(results: Results, calibration: Record) -> dict[str, str]:
     settings = results.config.for_line(line)
     counts, sizes = _family(calibration["frequency_family"]), _family(calibration["severity_family"])
     return {
-        "years": _years(calibration),
+        "years": _years(calibration) + _which_are_stated(results, line),
         "data": data_of(results, calibration),
         "threshold": _threshold(settings, calibration),
         "limit": _limit(settings, calibration),
@@ -73,7 +107,7 @@ def _basis_of(results: Results, calibration: Record) -> dict[str, str]:
         "prices": _prices(results, line),
         "development": _development(results, line),
         "distributions": f"{counts} counts, {sizes} sizes",
-        "stated": "; ".join(_stated(settings)) or "nothing more",
+        "other stated assumptions": "; ".join(_stated(settings, results.config.source)) or NOTHING,
     }
 
 
@@ -83,6 +117,19 @@ def _years(calibration: Record) -> str:
     span = f"{calibration['first_year']} to {calibration['last_year']}"
     month = calibration["year_end_month"]
     return span if month in (None, 12) else f"{span}, each ending with {calendar.month_name[month]}"
+
+
+def stated_ends(results: Results, line: str) -> list[str]:
+    """Which of the line's "first" and "last" years are stated, and so count as whole whatever the data covers."""
+    own, study = results.config.for_line(line), results.config.study
+    ends = {"first": own.first_year or study.first_year, "last": own.last_year or study.last_year}
+    has_years = results.value("calibration", "first_year", line=line)
+    return [end for end, year in ends.items() if year and has_years]
+
+
+def _which_are_stated(results: Results, line: str) -> str:
+    ends = stated_ends(results, line)
+    return f" ({listed(ends)} year stated)" if ends else ""
 
 
 def _threshold(settings: LineSettings, calibration: Record) -> str:
@@ -149,7 +196,7 @@ def _development(results: Results, line: str) -> str:
     return "; ".join(parts) or NOTHING
 
 
-def _stated(settings: LineSettings) -> Iterator[str]:
+def _stated(settings: LineSettings, sources: Sequence[Source]) -> Iterator[str]:
     """What the configuration gives of the line's model, beyond its data and adjustments."""
     for shock in ("c", "b"):
         if (variance := getattr(settings, shock)) is not None:
@@ -168,8 +215,18 @@ def _stated(settings: LineSettings) -> Iterator[str]:
     if settings.event_table:
         yield f"the events of {settings.event_table.file}"
     if settings.events and settings.events.treat:
-        yield f"events are {EVENT_TREATMENTS[settings.events.treat]}"
+        yield f"events, {_how_found(settings.events, sources)}, are {EVENT_TREATMENTS[settings.events.treat]}"
     yield from _other_choices(settings)
+
+
+def _how_found(events: Events, sources: Sequence[Source]) -> str:
+    days = "1 day" if events.days == 1 else f"{events.days} days"
+    fewest = f" with at least {events.fewest_claims} claims" if events.fewest_claims else ""
+    ways = {
+        "named in the extracts": any(source.event for source in sources),
+        f"found in windows of {days}{fewest}": not all(source.event for source in sources),
+    }
+    return " or ".join(way for way, is_used in ways.items() if is_used)
 
 
 def _other_choices(settings: LineSettings) -> Iterator[str]:

@@ -27,7 +27,7 @@ STEP_NAMES = {
     "traditional": "Traditional",
     "c": "Frequency shock c",
     "b": "Severity shock b",
-    "level_and_trend": "Level and trend",
+    "level_and_trend": "Level, trend and tail",
     "parameter_uncertainty": "Parameter uncertainty",
 }
 # A smaller p-value would not round to 0.001 at one digit, and is shown with more decimals.
@@ -88,7 +88,7 @@ def capital(results: Results, rows: Rows) -> View:
     models = models_in(rows)
     headers = ["measure", *(model.label for model in models)]
     if CONTAGION in models:
-        headers.append(f"{TRADITIONAL.label} misses, of {CONTAGION.label}")
+        headers.append(f"share of “{CONTAGION.label}” that\nthe {TRADITIONAL.label} model misses")
     shown = []
     for (measure, level), of_measure in grouped(rows, lambda row: (row["measure"], row["level"])).items():
         if not having(of_measure, "capital"):

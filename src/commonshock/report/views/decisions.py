@@ -1,6 +1,7 @@
 """Scenarios and programmes, cut down for a person."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from commonshock.model.decisions.choice import STANDARD_ERRORS_APART
@@ -112,8 +113,7 @@ class ComparedProgrammes:
     def name_of(self, row: Record) -> str:
         if not row["varied_treaty"]:
             return row["programme"]
-        terms = [term.split(" = ") for term in row["variant"].split(", ")]
-        return ", ".join(_term_in_words(term, float(value)) for term, value in terms)
+        return ", ".join(_term_in_words(term, value) for term, value in _terms_of(row).items())
 
     @property
     def capital_name(self) -> str:
@@ -128,6 +128,24 @@ class ComparedProgrammes:
 
     @property
     def verdict(self) -> str:
+        return " ".join([self._standing_of_the_best(), *self._edges_of_the_grid()])
+
+    def _edges_of_the_grid(self) -> Iterator[str]:
+        """Where the best has a term's lowest or highest value, and the term can go further, a better may lie beyond."""
+        best = self.best
+        if not best or not best["varied_treaty"]:
+            return
+        edges = []
+        for term, value in _terms_of(best).items():
+            tried = {_terms_of(row)[term] for row in self.rows}
+            if 0 < value == min(tried) < max(tried):
+                edges.append(f"the lowest {words(term)}")
+            elif min(tried) < max(tried) == value < (1 if term == "share" else math.inf):
+                edges.append(f"the highest {words(term)}")
+        if edges:
+            yield f"It has {listed(edges)} that was tried, so better terms may lie beyond: widen the range."
+
+    def _standing_of_the_best(self) -> str:
         if not having(self.rows, "benefit"):
             return "The tail is too heavy for a benefit to exist."
         best = self.best
@@ -146,6 +164,12 @@ class ComparedProgrammes:
         if any(row["standard_error"] is None for row in self.rows):
             return f"{sentence} The tail is too heavy, or the years too few, to say how sure that is."
         return f"{sentence} It is ahead by more than the simulation's noise."
+
+
+def _terms_of(variant: Record) -> dict[str, float]:
+    """Those that its grid varies."""
+    terms = (term.split(" = ") for term in variant["variant"].split(", "))
+    return {term: float(value) for term, value in terms}
 
 
 def _term_in_words(term: str, value: float) -> str:

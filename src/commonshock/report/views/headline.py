@@ -9,7 +9,8 @@ from commonshock.changes.noise import FigureValue
 from commonshock.model_catalogue import CONTAGION, FORECAST, RISK_FACTOR, Model
 from commonshock.names import listed
 from commonshock.report.formats import heading, money, percent, words
-from commonshock.report.results import WHOLE_BOOK, Results, grouped
+from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Results, by_model, grouped
+from commonshock.report.views.noise import is_within_noise
 from commonshock.settings.portfolio import nearest_to_usual
 
 MOST_LINES_NAMED = 3
@@ -133,12 +134,26 @@ def _without_lines(results: Results, headline: Headline) -> list[str]:
     by_factors = book_capital(results, RISK_FACTOR, headline)
     if by_factors is not None:
         joined = money(by_factors, results.currency)
-        apart = money(book_capital(results, CONTAGION, headline), results.currency)
         sentences.append(f"Joined by risk factors, the portfolios need {joined} of capital at {headline.name}.")
-        sentences.append(f"If they were independent, they would need {apart}.")
+        sentences.append(_if_independent(results, headline, by_factors))
     if industry_lines := grouped(results.rows("industry_shock"), "line"):
         sentences.append(f"This version has the industry study of {listed(industry_lines)}, and no line of its own.")
     return sentences
+
+
+def _if_independent(results: Results, headline: Headline, joined: float) -> str:
+    apart = book_capital(results, CONTAGION, headline)
+    of_book = results.rows("risk_measures", scope=WHOLE_BOOK, layer=GROUND_UP, **headline.columns)
+    error_of = by_model(of_book, "standard_error")
+    errors = [error_of.get(model.name) for model in (CONTAGION, RISK_FACTOR)]
+    sentence = f"If they were independent, they would need {money(apart, results.currency)}"
+    if apart is None or apart == joined:
+        return f"{sentence}."
+    if is_within_noise(joined - apart, *errors):
+        return f"{sentence}, and the difference is within the simulation's noise."
+    if None in errors:
+        return f"{sentence}, but no standard error tells if the difference is noise."
+    return f"{sentence}."
 
 
 def too_heavy(headline: Headline) -> str:

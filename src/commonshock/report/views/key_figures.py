@@ -73,7 +73,7 @@ def verdict_counts(lines: Sequence[LineFigures]) -> str:
 
 
 def key_figures(lines: Sequence[LineFigures], currency: str | None) -> View:
-    headers = ("line", "verdict", "c", "b", "CV", "expected loss", "capital alone")
+    headers = ("line", "verdict", "c", "b", f"CV with\n{CONTAGION.label}", "expected loss", "capital alone")
     shown = [
         (
             line.name,

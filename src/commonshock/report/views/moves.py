@@ -21,9 +21,8 @@ LONGEST_VALUE = 30
 # Where a key does not say in its own words what it sets.
 SETTING_NAMES = {
     "g": "shared frequency shock",
-    "in_book": "place in the book",
     "net_of": "inuring",
-    "override": "overridden shocks",
+    "override": "override of shocks",
     "headline": "headline model",
     "capital": "measure of capital",
     "index": "price index",
@@ -31,11 +30,25 @@ SETTING_NAMES = {
     "iterations": "number of iterations",
     "lines": "choice of lines",
     "vary": "grid of terms",
+    "layers": "layering",
+    "years": "length of a simulated history",
+    "events": "treatment of events",
+    "groups": "grouping of lines",
+    "levels": "choice of levels",
+    "exchange_rates": "table of exchange rates",
+    "reinstatements": "reinstatement clause",
+    "sections": "split into sections",
+    "treaties": "choice of treaties",
 }
 TOLD_AS_A_WHOLE = {
     "source": "how the extracts are read",
     "factors": "the risk factors",
     "industry": "the industry study",
+}
+PLACES_IN_THE_BOOK = {
+    True: "is now stated to be in the book",
+    False: "is now stated to be out of the book",
+    None: "is no longer stated to be in or out of the book",
 }
 QUANTITY_NAMES = {"expected_loss": "expected loss", "capital": "capital alone", "c": "c", "b": "b"}
 
@@ -49,7 +62,7 @@ def why_it_moved(results: Results, changes: VersionChanges) -> dict[str, str]:
         "Assumptions": _assumptions(old, new),
         "Reinsurance": _named_tables("treaty", old.resolved["treaty"], new.resolved["treaty"]),
         "Method": _method(earlier, results),
-        "Largest moves": _largest_moves(results),
+        "Largest moves": _largest_moves(earlier, results),
     }
     told = {topic: list(phrases) for topic, phrases in by_topic.items()}
     return {topic: _sentence(phrases) for topic, phrases in told.items() if phrases}
@@ -63,13 +76,15 @@ def move_of_the_book(results: Results, quantity: str) -> str:
     if not row or row["before"] is None or row["after"] is None:
         return ""
     earlier = Results(results.published, row["against"])
-    if earlier.currency and results.currency and earlier.currency != results.currency:
+    if _currencies_differ(earlier, results):
         return ""
     # The table has both figures under this version's headline, so the earlier one may not be what its own report said.
     is_restated = _headline_settings(earlier) != _headline_settings(results)
     since = f"version {row['against']}{', on this basis' if is_restated else ''}"
     if row["before"] == row["after"]:
         return f"As in {since}"
+    if row["is_noise"] and quantity == "net_capital" and _has_first_treaty(earlier, results):
+        return f"Version {row['against']} had no treaty in its figures"
     if row["is_noise"]:
         return f"No move beyond noise since {since}"
     before = money(row["before"], results.currency)
@@ -77,6 +92,14 @@ def move_of_the_book(results: Results, quantity: str) -> str:
         return f"{before} in {since}; no standard error tells if the move is noise"
     size = f" {abs(row['after'] / row['before'] - 1):.1%}" if row["before"] > 0 else ""
     return f"{'Up' if row['after'] > row['before'] else 'Down'}{size} from {before} in {since}"
+
+
+def _currencies_differ(earlier: Results, results: Results) -> bool:
+    return bool(earlier.currency and results.currency and earlier.currency != results.currency)
+
+
+def _has_first_treaty(earlier: Results, results: Results) -> bool:
+    return bool(results.rows("treaty_book")) and not earlier.rows("treaty_book")
 
 
 def _headline_settings(results: Results) -> tuple[object, ...]:
@@ -177,12 +200,17 @@ def _settings(
         before, after = old.get(key), new.get(key)
         if before == after:
             continue
+        if key == "in_book":
+            yield f"{owner} {PLACES_IN_THE_BOOK[after]}"
+            continue
         name = {**SETTING_NAMES, **(names or {})}.get(key, words(key))
         subject = f"the {name} of {owner}" if owner else f"the {name}"
         is_year = key.endswith("_year") or key == "seed"
         values = [str(value) if is_year and value else _in_words(value) for value in (before, after)]
         if after is None:
             yield f"{subject} is no longer stated"
+        elif isinstance(after, bool):
+            yield f"{subject} was turned {'on' if after else 'off'}"
         elif before is None:
             yield f"{subject} is now {values[1] or 'stated'}"
         elif None in values:
@@ -193,16 +221,16 @@ def _settings(
 
 def _in_words(value: object) -> str | None:
     """None for a value that is too long for a sentence, such as a table."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
     if isinstance(value, int | float):
         return in_full(value)
     return value if isinstance(value, str) and len(value) <= LONGEST_VALUE else None
 
 
-def _largest_moves(results: Results) -> Iterator[str]:
+def _largest_moves(earlier: Results, results: Results) -> Iterator[str]:
     """The lines whose amounts moved most. A move that is noise, or too small to see, is not told."""
     real = having(results.rows("changes", kind="line", is_noise=False), "before", "after")
+    if _currencies_differ(earlier, results):
+        real = [row for row in real if row["quantity"] in ("c", "b")]
     visible = [row for row in real if _shown(row, "before") != _shown(row, "after")]
 
     def size(rows: list[Record]) -> float:

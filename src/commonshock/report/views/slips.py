@@ -1,8 +1,9 @@
 """Each treaty's terms, as a slip gives them. Amounts have all their digits, and are for 100% unless they say not."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from commonshock.findings.treaties import TreatyOutsideTheBook, TreatyOverlaps
 from commonshock.names import listed, name_key
 from commonshock.report.formats import in_full
 from commonshock.report.results import Results
@@ -11,6 +12,11 @@ from commonshock.settings.treaty import Treaty
 from commonshock.settings.treaty_cover import TreatySection
 
 Term = tuple[str, str]
+# By the code of the finding that says so.
+WHY_NOT_IN_NET_FIGURES = {
+    TreatyOverlaps.code: "it can pay for the same loss as another treaty",
+    TreatyOutsideTheBook.code: "it is net of a treaty that is not in them",
+}
 
 
 def slips(results: Results) -> list[View]:
@@ -26,18 +32,37 @@ class _Slip:
         self._results = results
         by_occurrence = [*results.rows("lines", basis="occurrences"), *results.rows("lines", basis="event table")]
         self._by_occurrence = {name_key(row["line"]) for row in by_occurrence}
+        self._outside_the_book = {name_key(row["line"]) for row in results.rows("lines", in_book=False)}
 
     def terms(self, treaty: Treaty) -> Iterator[Term]:
         yield "Type", _type_of(treaty)
-        yield "Business", listed(treaty.lines, most=len(treaty.lines))
+        yield "Business", self._business(treaty.lines)
+        yield from _inuring(treaty, self._results.config.treaty)
         yield from self._cover(treaty, treaty.lines)
         yield from self._sections(treaty, treaty.lines)
         yield from self._money(treaty)
         yield "Technical premium", _technical_premium(treaty)
+        if standing := self._standing(treaty):
+            yield "Standing", standing
+
+    def _standing(self, treaty: Treaty) -> str | None:
+        """None for a treaty that is in the book's net figures."""
         if not self._results.rows("treaty_results", treaty=treaty.name):
-            yield "Standing", "Not priced, and in no figure: see the findings"
-        elif not treaty.in_book:
-            yield "Standing", "A quote: not in the book's net figures"
+            return "Not priced, and in no figure: see the findings"
+        if not treaty.in_book:
+            return "A quote: not in the book's net figures"
+        for code, reason in WHY_NOT_IN_NET_FIGURES.items():
+            findings = self._results.rows("findings", code=code)
+            if any(row["message"].startswith(f'Treaty "{treaty.name}" ') for row in findings):
+                return f"Priced on its own, and not in the book's net figures: {reason}"
+        return None
+
+    def _business(self, lines: tuple[str, ...]) -> str:
+        names = [
+            f"{line} (not in the book, so not priced)" if name_key(line) in self._outside_the_book else line
+            for line in lines
+        ]
+        return listed(names, most=len(names))
 
     def _amount(self, value: float) -> str:
         currency = self._results.currency
@@ -45,8 +70,6 @@ class _Slip:
 
     def _cover(self, cover: TreatySection, lines: tuple[str, ...]) -> Iterator[Term]:
         """In the order in which the terms apply."""
-        if cover.net_of:
-            yield "Inuring", f"Net of {listed(cover.net_of, most=len(cover.net_of))}"
         if cover.attachment or cover.limit:
             limit = self._amount(cover.limit) if cover.limit else "Unlimited"
             yield "Cover", f"{limit} xs {self._amount(cover.attachment)}, each and every {self._loss_of(lines)}"
@@ -74,7 +97,8 @@ class _Slip:
     def _sections(self, whole: TreatySection, lines: tuple[str, ...], within: str = "") -> Iterator[Term]:
         for section in whole.sections:
             own_lines = section.lines or lines
-            terms = [("Business", listed(own_lines, most=len(own_lines)))] if section.lines else []
+            terms = [("Business", self._business(own_lines))] if section.lines else []
+            terms += _inuring(section, whole.sections)
             if section.sections:
                 terms.append(("Cover", "The sum of its sections"))
             terms += self._cover(section, own_lines)
@@ -87,6 +111,8 @@ class _Slip:
             margin = f" plus {self._amount(swing.margin)}" if swing.margin else ""
             bounds = f"at least {self._amount(swing.minimum)} and at most {self._amount(swing.maximum)}"
             yield "Swing rating", f"{_share(swing.factor)} of the loss{margin}, {bounds}"
+            if not treaty.total_premium:
+                yield "Deposit premium", f"{self._amount(swing.minimum)}, the swing's minimum, paid at the start"
         elif not treaty.total_premium:
             yield "Premium", "Not stated"
         if treaty.ceding_commission:
@@ -99,6 +125,23 @@ class _Slip:
         if treaty.payout:
             pattern = ", ".join(map(_share, treaty.payout))
             yield "Payout", f"{pattern} by year, discounted at {_share(treaty.discount_rate)}"
+
+
+def _inuring(cover: TreatySection, beside: Sequence[TreatySection]) -> Iterator[Term]:
+    """A cover is net of those that it names, and of whatever those are net of."""
+    if not cover.net_of:
+        return
+    by_key = {name_key(other.name): other for other in beside}
+    named = list(dict.fromkeys(map(name_key, cover.net_of)))
+    reached = list(named)
+    for key in reached:  # grows as it goes
+        reached += [earlier for earlier in map(name_key, by_key[key].net_of) if earlier not in reached]
+
+    def names(keys: list[str]) -> str:
+        return listed((by_key[key].name for key in keys), most=len(keys))
+
+    at_second_hand = reached[len(named) :]
+    yield "Inuring", f"Net of {names(named)}" + (f", and so also of {names(at_second_hand)}" if at_second_hand else "")
 
 
 def _type_of(treaty: Treaty) -> str:
