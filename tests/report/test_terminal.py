@@ -1,6 +1,7 @@
 """What a run prints at its end: one screen, in which no error is lost, or the tables in full."""
 
 import math
+import re
 import subprocess
 import sys
 
@@ -17,7 +18,8 @@ ONE_SCREEN = 30
 
 
 def rows_on_screen(text, width):
-    return sum(math.ceil(len(row) / width) or 1 for row in text.splitlines())
+    visible = re.sub(r"\x1b\[[\d;]*m", "", text)  # bold type takes no room
+    return sum(math.ceil(len(row) / width) or 1 for row in visible.splitlines())
 
 
 def shown(capsys, root, findings=(), *, is_new=True, **options):

@@ -110,8 +110,12 @@ def frontier(compared: ComparedProgrammes, capital_title: str) -> Any:
     for side, on_side in names_apart(named, (1 + ROOM_FOR_A_NAME) * span, height).items():
         names = data(on_side, "net_cost", "net_capital", text=lambda row: svg.label(row["name"], LONGEST_NAME))
         text = aes("net_cost", "net_capital", label="text")
-        vjust = 0 if side == ABOVE else 1
-        chart += lp.geom_text(text, data=names, color=INK, size=6, hjust=0, vjust=vjust, nudge_x=0.02 * span)
+        # The frontier falls to the right, so the room is to the upper right of a point, and right under it.
+        if side == ABOVE:
+            placement = {"hjust": 0, "vjust": 0, "nudge_x": 0.02 * span}
+        else:
+            placement = {"hjust": 0.5, "vjust": 1, "nudge_y": -NAME_HEIGHT / 2 * height}
+        chart += lp.geom_text(text, data=names, color=INK, size=6, **placement)
     return (
         chart
         + axes.amount_axis("x", [*costs, max(costs) + ROOM_FOR_A_NAME * span])
@@ -127,10 +131,11 @@ def names_apart(points: Rows, width: float, height: float) -> dict[int, list[Rec
     by_side: dict[int, list[Record]] = {}
     taken: list[tuple[float, float, float]] = []
     for point in sorted(points, key=lambda point: (not point["is_best"], -point["net_capital"])):
-        left = point["net_cost"] / width
-        right = left + CHARACTER_WIDTH * min(len(point["name"]), LONGEST_NAME)
+        length = CHARACTER_WIDTH * min(len(point["name"]), LONGEST_NAME)
         for side in (ABOVE, BELOW):
-            middle = point["net_capital"] / height + side * NAME_HEIGHT / 2
+            left = point["net_cost"] / width - (0 if side == ABOVE else length / 2)
+            right = left + length
+            middle = point["net_capital"] / height + (NAME_HEIGHT / 2 if side == ABOVE else -NAME_HEIGHT)
             if all(right < start or end < left or abs(middle - level) >= NAME_HEIGHT for start, end, level in taken):
                 taken.append((left, right, middle))
                 by_side.setdefault(side, []).append(point)
