@@ -229,8 +229,8 @@ def compatibility():
         "change, except\n  for `query` in CSV and JSON.\n"
         "- The keys in [Configuration](configuration.md), the variables `COMMONSHOCK_THREADS` and "
         "`COMMONSHOCK_MEMORY`,\n  and the columns of an [export](decisions.md#exporting-the-years).\n"
-        "- The tables and columns in [Result tables](tables.md), the codes of [findings](findings.md), the paths "
-        "under\n  `published/`, and the keys of `manifest.json` and `current.json`.\n"
+        "- The tables and columns in [Result tables](tables.md), with those of the [star](bi.md), the codes of\n"
+        "  [findings](findings.md), the paths under `published/`, and the keys of `manifest.json` and `current.json`.\n"
         "- The parameters of the flow `commonshock.flows.pipeline.pipeline` and the names of its states, in "
         "[Operations](operations.md).\n"
         "- The library names below.",

@@ -1,5 +1,5 @@
--- The two tables that results.duckdb holds besides the results: the record of which version was made current and when,
--- and a note of how far the file is up to date.
+-- The tables that results.duckdb holds besides the results: the record of which version was made current and when,
+-- and notes of how far the file is up to date and of what it lacks.
 CREATE SCHEMA history;
 
 CREATE TABLE history.promotions (
@@ -19,3 +19,8 @@ COMMENT ON TABLE internal.state IS 'The state of current.json that this file was
 COMMENT ON COLUMN internal.state.format_version IS 'The format of the published folder.';
 COMMENT ON COLUMN internal.state.latest IS 'The highest version.';
 COMMENT ON COLUMN internal.state.promotions IS 'The number of promotions.';
+
+CREATE TABLE internal.damage (version BIGINT, table_name VARCHAR);
+COMMENT ON TABLE internal.damage IS 'The tables that were left out, since their files were not as published.';
+COMMENT ON COLUMN internal.damage.version IS 'The version, which is not in the star.';
+COMMENT ON COLUMN internal.damage.table_name IS 'The table.';

@@ -47,7 +47,7 @@ def update_copies(published: Published, server: Postgres | None, force: bool = F
     behind = copies.refresh(published, force=force)
     if server and published.versions():
         try:
-            postgres.mirror(published, server)
+            postgres.mirror(published, server, force=force)
         except postgres.PostgresBehind as reason:
             behind.append(str(reason))
     return behind

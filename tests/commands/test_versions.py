@@ -17,6 +17,7 @@ from commonshock.errors import ConfigError
 from commonshock.flows.steps import run_pipeline
 from commonshock.request import Request
 from commonshock.store.database import connect
+from commonshock.store.files import sha256_of
 from commonshock.store.published import copies, manifest
 from commonshock.store.warehouse import loads as warehouse
 from commonshock.store.workspace import Workspace
@@ -144,7 +145,8 @@ def test_versions_with_other_tables_and_columns_read_as_one_history(two, tmp_pat
     older = duckdb.read_parquet(str(tmp_path / "annual.parquet")).select("* EXCLUDE (total_loss), 7 AS retired")
     older.write_parquet(str(old / "annual.parquet"))
     (old / "timings.parquet").rename(old / "retired_table.parquet")
-    (old / "manifest.json").write_text((old / "manifest.json").read_text().replace('"timings"', '"retired_table"'))
+    hashes = {path.stem: sha256_of(path) for path in old.glob("*.parquet") if path.stem != "versions"}
+    (old / "manifest.json").write_text(json.dumps(two.manifest(1) | {"tables": hashes}))
     two.run("--force")
     assert two.pairs("SELECT version, [count(total_loss), count(retired)] FROM history.annual GROUP BY 1") == {
         1: [0, 6],

@@ -11,6 +11,24 @@ from support.workspaces import SOURCE, command
 from promises import surface
 
 EXAMPLE_VALUES = {"N": "1", "A": "1", "B": "2", "DATE": "2024-12-31", "HOST": "127.0.0.1"}
+# Promised since the last release whose surface is recorded.
+NEWER_COMMANDS = ["demo [--full] [DIR]", "run [--full] DIR", "report [--full] DIR"]
+STAR_COLUMNS = {
+    "dim_version": "version version_label data_ends as_of created_at is_current what_if note plan_year currency "
+    "headline_model headline_measure",
+    "dim_line": "line_key line kind",
+    "dim_layer": "layer_key layer_label layer_order attachment exhaustion",
+    "dim_model": "model_key model_label model_order dependence_name",
+    "dim_measure": "measure_key measure_label measure_order measure level",
+    "fact_line": "version line_key in_book first_year last_year verdict c b analytic_cv expected_loss "
+    "standalone_capital allocated_capital",
+    "fact_layer": "version line_key layer_key model_key analytic_cv empirical_cv p10 p50 p90 simulated_mean "
+    "simulated_cv",
+    "fact_capital": "version line_key model_key measure_key is_headline simulated_mean standalone_capital "
+    "allocated_capital",
+    "fact_book": "version model_key measure_key is_headline simulated_mean capital standard_error diversification "
+    "net_simulated_mean net_capital",
+}
 OPTIONAL_PART = re.compile(r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]")
 
 
@@ -58,7 +76,8 @@ def test_every_command_takes_its_flags(recorded, tmp_path, monkeypatch):
         return result.status in (1, 2) and "usage:" not in result.err
 
     assert not parses("run DIR --no-such-flag")
-    assert [call for usage in recorded["commands"] for call in calls_of(usage) if not parses(call)] == []
+    usages = [*recorded["commands"], *NEWER_COMMANDS]
+    assert [call for usage in usages for call in calls_of(usage) if not parses(call)] == []
 
 
 def test_the_version_flag_answers():
@@ -97,6 +116,15 @@ def test_a_new_version_has_every_column_with_its_type(recorded, continued):
 
 def test_a_new_version_has_every_published_path(recorded, continued):
     assert set(recorded["published_paths"]) - set(surface.published_paths(continued, version=4)) == set()
+
+
+def test_the_star_keeps_its_names_where_bi_tools_list_them(continued):
+    listed = continued.query("SELECT table_schema, table_name, column_name FROM information_schema.columns")
+    columns = {(table, column) for table, names in STAR_COLUMNS.items() for column in names.split()}
+    promised = {(schema, *column) for schema in ("main", "history") for column in columns}
+    assert promised - {tuple(row.values()) for row in listed} == set()
+    paths = {f"star/{folder}/{table}.parquet" for folder in ("current", "history") for table in STAR_COLUMNS}
+    assert paths - set(surface.published_paths(continued, version=4)) == set()
 
 
 def test_the_manifest_and_current_json_have_every_key(recorded, continued):

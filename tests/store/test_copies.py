@@ -142,7 +142,8 @@ def of_another_workspace(published):
     """With its stamp, and with as many versions and promotions."""
     other = Published(shutil.copytree(published.root, published.root.parent / "other"))
     shutil.copy(other.folder(1) / "annual.parquet", other.folder(3))
-    manifest = other.manifest(3).model_copy(update={"run_id": "another"})
+    hashes = other.manifest(3).tables | {"annual": other.manifest(1).tables["annual"]}
+    manifest = other.manifest(3).model_copy(update={"run_id": "another", "tables": hashes})
     (other.folder(3) / "manifest.json").write_bytes(manifest.encoded())
     copies.refresh(other)
     for name in ("results.duckdb", "copies.json"):
@@ -177,7 +178,7 @@ def test_a_database_that_is_not_ours_is_not_built_on(published, tmp_path, mishap
 
 @pytest.mark.slow
 def test_other_definitions_of_the_tables_make_the_database_afresh(published, stacked, monkeypatch):
-    monkeypatch.setattr(stamps, "_definitions", lambda: "a later release")
+    monkeypatch.setattr(stamps, "definitions", lambda: "a later release")
     assert copies.refresh(published) == []
     assert stacked == {1, 2, 3, 4}
 
@@ -227,3 +228,44 @@ def test_postgresql_keeps_a_deleted_version_but_not_in_the_star(book, published,
     assert {row[0] for row in tables["history", "calibration"]} == {1, 2, 3, 4}
     for name in ("dim_version", "fact_line", "fact_layer", "fact_capital", "fact_book"):
         assert {row[0] for row in tables["history", name]} == {1, 3, 4}
+
+
+@pytest.mark.parametrize("fault", slow_but_for({"altered": None, "missing": None}, "altered"))
+def test_a_damaged_file_is_named_and_gives_no_figure_until_it_is_restored(book, published, server, fault):
+    add_version(published)
+    file = published.folder(5) / "treaty_book.parquet"
+    content = file.read_bytes()
+    file.unlink()
+    if fault == "altered":
+        shutil.copy(published.folder(1) / file.name, file)
+    for _ in range(2):  # also with nothing new
+        (notice,) = copies.refresh(published)
+        assert str(file) in notice
+    assert str(file) in book("query", "SELECT 1").err
+    assert not (published.root / "current" / file.name).exists()
+    mirror(book, server)
+    tables = on_server(server)
+    assert {row[0] for row in tables["history", "capital"]} == {1, 2, 3, 4, 5}
+    for name in ("treaty_book", "fact_book", "dim_version"):
+        assert {row[0] for row in tables["history", name]} == {1, 2, 3, 4}
+
+    file.write_bytes(content)
+    assert copies.refresh(published) == []
+    assert (published.root / "current" / file.name).read_bytes() == content
+    mirror(book, server)
+    assert on_server(server) == as_on_a_server(published)
+    assert server.execute("SELECT bool_and(net_simulated_mean < simulated_mean) FROM fact_book").fetchone() == (True,)
+
+
+@pytest.mark.parametrize("remedy", slow_but_for({"rebuild": None, "a later release": None}, "rebuild"))
+def test_a_wrong_figure_on_the_server_is_replaced(book, published, server, monkeypatch, remedy):
+    mirror(book, server)
+    server.execute(f'UPDATE "{server.schema}_history".fact_book SET net_capital = 0')
+    mirror(book, server)  # with nothing new, no fact is copied
+    assert server.execute("SELECT DISTINCT net_capital FROM fact_book").fetchall() == [(0,)]
+    if remedy == "rebuild":
+        book("rebuild")
+    else:
+        monkeypatch.setattr(postgres, "definitions", lambda: remedy)
+        mirror(book, server)
+    assert on_server(server) == as_on_a_server(published)

@@ -1,5 +1,6 @@
 """The star, against the versions' own files, which these tests read without any of the star's SQL."""
 
+import json
 import re
 
 import pytest
@@ -7,9 +8,13 @@ from support.copies import in_database, in_star_files
 from support.public_data import ROOT
 from support.workspaces import QUICK, STATED
 
+from commonshock.report.formats import money
 from commonshock.report.results import Results
 from commonshock.report.views.headline import Headline, measure_name
-from commonshock.store.published.versions import Published
+from commonshock.report.views.key_figures import line_figures
+from commonshock.store.files import sha256_of
+from commonshock.store.published.versions import Published, write_table
+from commonshock.store.tables import ExtractUsed
 
 VERSIONS = (1, 2, 3, 4)
 AWKWARD_NAME = 'O\'Hare, "100%" \\N'
@@ -188,8 +193,50 @@ def test_the_headline_is_the_reports(star, published, version, expected):
     assert described["headline_measure"] == measure_name(headline.measure, headline.level)
 
 
+@pytest.mark.parametrize("version", [1, 4])
+def test_a_lines_expected_loss_is_the_reports(star, published, version):
+    facts = by(star("fact_line"), "version", "line_key")
+    for line in line_figures(Results(published, version)):
+        if (fact := facts[version, line.name.lower()])["in_book"]:
+            assert fact["expected_loss"] == line.expected_loss > 0
+
+
+def test_a_book_of_portfolios_leads_with_the_risk_factors(space):
+    space.configure((ROOT / "examples/risk-factors/commonshock.toml").read_text(encoding="utf-8") + QUICK)
+    printed = space.run().out
+    (book,) = space.query("FROM fact_book JOIN dim_version USING (version) WHERE is_headline")
+    assert (book["model_key"], book["headline_model"]) == ("risk_factor", "risk factors")
+    assert f"the portfolios need {money(book['capital'], None)} of capital" in " ".join(printed.split())
+
+
+@pytest.mark.slow
+def test_with_contagion_as_the_headline_the_expected_loss_is_not_the_forecasts(space):
+    space.configure(QUICK + 'headline = "contagion"\n' + STATED)
+    space.run()
+    of_the_line = "(scope, model, layer, measure) = ('storm', 'contagion', 0, 'mean')"
+    means = f"SELECT scope, value FROM risk_measures WHERE {of_the_line}"
+    assert space.pairs("SELECT line_key, expected_loss FROM fact_line") == space.pairs(means)
+
+
+def test_an_older_undated_versions_data_ends_with_its_last_year(book):
+    published = Published(book.root / "published")
+    extracts = published.folder(1) / "extracts.parquet"
+    undated = [
+        ExtractUsed(**dict(list(row.items())[1:]) | {"dated_by": "run"}) for row in published.read(1, "extracts")
+    ]
+    write_table(extracts, ExtractUsed, 1, undated)
+    manifest = book.manifest(1) | {"years": {"motor": [2016, 2020]}}
+    manifest["tables"]["extracts"] = sha256_of(extracts)
+    (published.folder(1) / "manifest.json").write_text(json.dumps(manifest))
+    assert book.pairs("SELECT version, data_ends::VARCHAR FROM history.dim_version")[1] == "2020-12-31"
+
+
+def dashboard_query():
+    return re.search(r"```sql\n(.*?)```", (ROOT / "docs/bi.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+
+
 def test_the_manuals_dashboard(two_releases, published):
-    query = re.search(r"```sql\n(.*?)```", (ROOT / "docs/bi.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    query = dashboard_query()
     shown = {(row["version"], row["line"].lower()): row for row in two_releases.query(query)}
     expected = {}
     for version, model, measure, level in [(v, "contagion", "tvar", 0.99) for v in (1, 3)] + [
@@ -216,6 +263,7 @@ def test_the_files_have_the_rows_of_the_database(published, database):
 
 def test_it_says_which_version_is_current_after_a_promotion(book):
     book("promote", 2)
+    assert {row["version"] for row in book.query(dashboard_query())} == {1, 2, 3, 4}
     assert book.pairs("SELECT version_label, is_current FROM history.dim_version WHERE version IN (1, 2)") == {
         "v1 (2023-12-31)": False,
         "v2 (2023-12-31, what-if)": True,

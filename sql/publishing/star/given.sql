@@ -1,7 +1,7 @@
 -- What the star needs to know beside the versions' tables. Python fills these.
 
--- The versions that are to be added to the star, and what each one's manifest states: of its headline, and where its
--- data ends. The model is NULL where the manifest cannot be read.
+-- The versions that are to be added to the star, each with its report's headline and the day on which its data ends.
+-- These are NULL where the manifest cannot be read.
 CREATE TEMP TABLE added (version BIGINT, model VARCHAR, measure VARCHAR, level DOUBLE, data_ends DATE);
 
 -- Each spelling of a line's or a portfolio's name, its key, and how the column `scope` has it.

@@ -14,18 +14,11 @@ CREATE TEMP MACRO label_of_measure(measure, level) AS CASE measure
     ELSE key_of_measure(measure, level)
 END;
 
--- The model and measure that each version leads with. Without a forecast, the model is contagion. Unless a measure is
--- stated, it is TVaR at the level nearest to 0.99.
+-- The model and measure that each version leads with, if it has capital.
 CREATE TEMP TABLE headlines AS
-SELECT version, capital.model, capital.measure, capital.level
+SELECT version, model, measure, level
 FROM added
-JOIN history.capital USING (version)
-WHERE added.model IS NOT NULL
-    AND capital.model = if(version IN (SELECT version FROM history.forecasts), added.model, 'contagion')
-    AND capital.measure = coalesce(added.measure, 'tvar')
-QUALIFY row_number() OVER (
-    PARTITION BY version ORDER BY abs(capital.level - coalesce(added.level, 0.99)), capital.level
-) = 1;
+SEMI JOIN history.capital USING (version, model, measure, level);
 
 -- The lines and portfolios. In risk_measures, a line called "total" has the scope "total (line)". If the book has
 -- another that is really called so, that table cannot tell them apart, and neither gets its figures.

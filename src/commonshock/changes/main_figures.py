@@ -1,18 +1,16 @@
 """The figures that are followed from version to version, read from a version's tables or from a run's rows."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from commonshock.changes.noise import FigureValue
 from commonshock.model_catalogue import CONTAGION, FORECAST, Model
 from commonshock.names import name_key
+from commonshock.store.published.leading import ReadTable
 from commonshock.store.published.manifest import Manifest
 from commonshock.store.tables.portfolio import TOTAL, scope_name
-
-ReadTable = Callable[[str], Sequence[Mapping[str, Any]]]
-"""From a table's name to its rows."""
 
 # The metrics of a treaty that stand for its price.
 PRICES = ("expected_loss", "sd", "technical_premium")

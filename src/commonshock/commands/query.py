@@ -10,8 +10,8 @@ from commonshock.commands.outputs import output_file
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.report.views.table import View
 from commonshock.report.writers import print_csv, save_csv, show, use_utf8_if_redirected, write_json
-from commonshock.store.published.results_database import open_results
-from commonshock.store.published.versions import Published
+from commonshock.store.published.results_database import damage_in, open_results
+from commonshock.store.published.versions import Published, damage_notices
 from commonshock.store.workspace import Workspace
 
 READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
@@ -26,6 +26,8 @@ def query(folder: str, sql: str, format: str, output: str | None = None) -> None
     if not published.versions():
         raise CommonshockError(f"Nothing is published in {folder} yet.\nStart with: commonshock run {folder}")
     with open_results(published) as connection:
+        for notice in damage_notices(published, damage_in(connection)):
+            print(notice, file=sys.stderr)
         rows = _answer(connection, sql)
         headers = [column[0] for column in connection.description]
     if target:

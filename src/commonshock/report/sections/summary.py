@@ -3,7 +3,6 @@
 It is for a reader who runs nothing, so it has no command and no key of the configuration.
 """
 
-import calendar
 import math
 import textwrap
 from collections.abc import Iterator
@@ -25,6 +24,7 @@ from commonshock.report.views.headline import BookFigures, Headline, book_capita
 from commonshock.report.views.key_figures import LineFigures, line_figures, verdict_counts
 from commonshock.report.views.moves import move_of_the_book
 from commonshock.report.views.noise import is_within_noise
+from commonshock.store.published.leading import last_day_of_data
 
 # With more lines, each has only its c, b and verdict, so that all still fit.
 MOST_LINES_IN_A_TABLE = 6
@@ -105,18 +105,7 @@ def summarise(results: Results) -> FirstScreen:
 
 
 def data_ends(results: Results) -> date | None:
-    """The last day that the claims cover; None without claims.
-
-    An older version does not record it. Then it is the date of the latest dated extract, or else the end of the last
-    year that counts.
-    """
-    manifest = results.manifest
-    if manifest.data_ends or not manifest.years:
-        return manifest.data_ends
-    if dated := [row["as_of"] for row in results.rows("extracts") if row["dated_by"] != "run"]:
-        return max(dated)
-    year, month = max(last for _, last in manifest.years.values()), manifest.year_end_month
-    return date(year, month, calendar.monthrange(year, month)[1])
+    return last_day_of_data(results.manifest, results.rows)
 
 
 def _shortened(text: str) -> str:

@@ -11,7 +11,7 @@ from commonshock.names import listed
 from commonshock.report.formats import heading, money, percent, words
 from commonshock.report.results import GROUND_UP, WHOLE_BOOK, Results, by_model, grouped
 from commonshock.report.views.noise import is_within_noise
-from commonshock.settings.portfolio import nearest_to_usual
+from commonshock.store.published.leading import headline_measure, headline_model
 
 MOST_LINES_NAMED = 3
 # The terminal gives the contagion model's capital too where it is this many times the forecast's.
@@ -46,14 +46,8 @@ class Headline:
 
     @classmethod
     def of(cls, results: Results) -> Self:
-        """As the version's configuration chose it. A version without a forecast leads with the contagion model."""
-        config = results.manifest.config
-        is_forecast = results.rows("forecasts") and config["study"].get("headline") != CONTAGION.name
-        model = FORECAST if is_forecast else CONTAGION
-        levels = {row["level"] for row in results.rows("capital", measure="tvar")}
-        if levels and (stated := config.get("portfolio", {}).get("capital")):
-            return cls(model, stated["measure"], stated["level"])
-        return cls(model, "tvar", nearest_to_usual(levels) if levels else None)
+        measure, level = headline_measure(results.manifest, results.rows)
+        return cls(headline_model(results.manifest, results.rows), measure, level)
 
     @property
     def name(self) -> str:

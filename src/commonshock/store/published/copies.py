@@ -12,9 +12,17 @@ import duckdb
 
 from commonshock.store.files import has_same_bytes, swap_all_in, swap_in
 from commonshock.store.published import star
-from commonshock.store.published.results_database import RESULTS, draft_results, log_of
-from commonshock.store.published.stamps import Origin, Stamp, hashes_of, is_fresh, record_stamp
-from commonshock.store.published.versions import MANIFEST, REPORT, Published, version_row, write_table
+from commonshock.store.published.results_database import RESULTS, damage_in, draft_results, log_of
+from commonshock.store.published.stamps import Origin, Stamp, hashes_of, is_fresh, read_stamps, record_stamp
+from commonshock.store.published.versions import (
+    MANIFEST,
+    REPORT,
+    Damage,
+    Published,
+    damage_notices,
+    version_row,
+    write_table,
+)
 from commonshock.store.tables import Version
 
 CURRENT = "current/"
@@ -22,7 +30,8 @@ STAR_FOLDER = "star/"
 
 
 def refresh(published: Published, *, force: bool = False) -> list[str]:
-    """Bring all up to date. Gives a sentence for each that could not be, as when a reader blocks it.
+    """Bring all up to date. Gives a sentence for each that could not be, as when a reader blocks it,
+    and for each damaged file of a version.
 
     With `force`, nothing is kept of the copies that are there.
     """
@@ -30,9 +39,11 @@ def refresh(published: Published, *, force: bool = False) -> list[str]:
     if not origin.versions:
         return []
     due = [copy for copy in (CURRENT, RESULTS, STAR_FOLDER) if force or not is_fresh(published, copy, origin)]
-    if not due:
-        return []
-    return _Refresh(published, origin, force).of(due)
+    problems = _Refresh(published, origin, force).of(due) if due else []
+    notices = [
+        notice for stamp in read_stamps(published).values() for notice in damage_notices(published, stamp.damage)
+    ]
+    return [*problems, *dict.fromkeys(notices)]
 
 
 class _Refresh:
@@ -50,7 +61,8 @@ class _Refresh:
         try:
             if CURRENT in due:
                 with self._attempting(CURRENT):
-                    self._install(CURRENT, self._draft_current(), self._swap_current)
+                    names, damage = self._draft_current()
+                    self._install(CURRENT, names, damage, self._swap_current)
             if from_database := [copy for copy in due if copy != CURRENT]:
                 with self._attempting(*from_database):
                     self._update_database(from_database)
@@ -69,8 +81,8 @@ class _Refresh:
                 "The version stands, and the next run or `commonshock rebuild` finishes the swap."
             )
 
-    def _install(self, copy: str, names: Sequence[str], swap: Callable[[Sequence[str]], None]) -> None:
-        stamp = Stamp(origin=self.origin, hashes=hashes_of(self.drafts, names))
+    def _install(self, copy: str, names: Sequence[str], damage: Damage, swap: Callable[[Sequence[str]], None]) -> None:
+        stamp = Stamp(origin=self.origin, hashes=hashes_of(self.drafts, names), damage=damage)
         swap(names)
         record_stamp(self.published, copy, stamp)
 
@@ -79,29 +91,31 @@ class _Refresh:
         self.drafts.mkdir(exist_ok=True)
         with draft_results(self.published, self.origin, self.drafts, afresh=self.force) as connection:
             star_files = [STAR_FOLDER + name for name in star.export(connection, self.drafts / STAR_FOLDER)]
+            damage = damage_in(connection)
         for copy, names, swap in (
             (RESULTS, [RESULTS], self._swap_results),
             (STAR_FOLDER, star_files, self._swap_files),
         ):
             if copy in due:
                 with self._attempting(copy):
-                    self._install(copy, names, swap)
+                    self._install(copy, names, damage, swap)
 
-    def _draft_current(self) -> list[str]:
-        """The files of the current version, its manifest last. There are none while all versions are what-ifs."""
+    def _draft_current(self) -> tuple[list[str], Damage]:
+        """The files of the current version, its manifest last, and what they lack. What-ifs alone give no files."""
         manifest = self.published.current()
         if manifest is None:
-            return []
+            return [], {}
+        damaged = self.published.damaged_tables(manifest.version)
         folder = self.drafts / CURRENT
         folder.mkdir(parents=True)
         others = [self.published.folder(manifest.version) / name for name in (REPORT, MANIFEST)]
-        files = [*self.published.table_files(manifest.version), *filter(Path.exists, others)]
+        files = [*self.published.table_files(manifest.version, damaged), *filter(Path.exists, others)]
         for file in files:
             if file.stem == Version.table:  # the version's own says how it was published, and not how it stands now
                 write_table(folder / file.name, Version, manifest.version, [version_row(manifest, is_current=True)])
             else:
                 shutil.copyfile(file, folder / file.name)
-        return [CURRENT + file.name for file in files]
+        return [CURRENT + file.name for file in files], {manifest.version: damaged} if damaged else {}
 
     def _swap_current(self, names: Sequence[str]) -> None:
         if not names:

@@ -10,7 +10,8 @@ import duckdb
 from commonshock.errors import CommonshockError, ConfigError
 from commonshock.settings.operations import Postgres
 from commonshock.store.database import Connection, fetch, identifier, literal
-from commonshock.store.published.results_database import open_results
+from commonshock.store.published.results_database import damage_in, open_results
+from commonshock.store.published.stamps import definitions
 from commonshock.store.published.star import of_version
 from commonshock.store.published.versions import Published
 from commonshock.store.tables.star import DIMENSIONS, FACTS, STAR, DimVersion
@@ -36,8 +37,11 @@ def require_driver() -> None:
         raise ConfigError('[postgres] needs the postgres extra: pip install ".[postgres]"') from None
 
 
-def mirror(published: Published, settings: Postgres) -> list[int]:
-    """Add the versions that the server lacks and move its views, in one transaction. Gives those added."""
+def mirror(published: Published, settings: Postgres, *, force: bool = False) -> list[int]:
+    """Add the versions that the server lacks and move its views, in one transaction. Gives those added.
+
+    With `force`, the versions that it has are copied again too.
+    """
     import psycopg
 
     password = os.environ.get(settings.password_env)
@@ -56,7 +60,7 @@ def mirror(published: Published, settings: Postgres) -> list[int]:
             open_results(published) as local,
             tempfile.TemporaryDirectory(prefix="commonshock-") as scratch,
         ):
-            return _Mirror(server, local, settings.schema_name, Path(scratch)).update(published)
+            return _Mirror(server, local, settings.schema_name, Path(scratch)).update(published, force)
     except (psycopg.Error, duckdb.Error, OSError) as error:
         reason = " ".join(str(error).split())
         if password:
@@ -85,6 +89,7 @@ class _Mirror:
     def __init__(self, server: "psycopg.Connection[Any]", local: Connection, schema: str, scratch: Path) -> None:
         self.server = server
         self.local = local
+        self.damage = damage_in(local)
         self.scratch = scratch
         self.codec = _codec_of(server)
         if self._storable(schema) != schema:
@@ -98,7 +103,7 @@ class _Mirror:
         self.views = identifier(self.views_name)
         self.history = identifier(self.history_name)
 
-    def update(self, published: Published) -> list[int]:
+    def update(self, published: Published, force: bool) -> list[int]:
         # Only a new column has to wait for readers, and then not for long.
         self._run("SET LOCAL lock_timeout = '10s'")
         self.server.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [self.history])
@@ -106,29 +111,55 @@ class _Mirror:
             if not self.server.execute("SELECT FROM pg_namespace WHERE nspname = %s", [schema]).rowcount:
                 self._run(f"CREATE SCHEMA {identifier(schema)}")
         tables = fetch(self.local, "publishing/columns")
-        afresh = self._create_or_widen(tables)
+        unfilled_tables = self._create_or_widen(tables)
         self._index(tables)
-        added = self._missing_versions(published)
-        behind = sorted({*added, *self._match_the_star(published.versions())})
+        new_versions = self._missing_versions(published)
+        star_here, star_there = self._versions_in_the_stars()
+        if not star_there or star_there - star_here:
+            self._delete_facts_except(star_here)
+
+        all_versions = set(published.versions())
+        if force or self._has_other_definitions():
+            due_versions = all_versions
+            self._record_definitions()
+        else:
+            # The server's star lacks a version that was damaged when it was copied.
+            due_versions = set(new_versions) | (star_here - star_there)
         for table in tables:
-            if table["name"] in REPLACED:
-                self._copy(table, "true")
-            elif versions := published.versions() if table["name"] in afresh else behind:
-                self._copy(table, _among(versions))
+            self._update_table(table, all_versions if table["name"] in unfilled_tables else due_versions)
+
         is_current = f"(version = {published.pointer().version or 0})"
         self._run(f"UPDATE {self.history}.versions SET is_current = {is_current} WHERE is_current <> {is_current}")
-        return added
+        return new_versions
 
-    def _match_the_star(self, versions: list[int]) -> set[int]:
-        """Gives the versions that the server's star lacks, such as those that an older release copied.
+    def _update_table(self, table: dict[str, Any], versions: set[int]) -> None:
+        """Copy these versions' rows. Where a file is damaged here, the server keeps what it has."""
+        damaged = {version for version, names in self.damage.items() if table["name"] in names}
+        if table["name"] in REPLACED:
+            self._copy(table, "true")
+        elif versions - damaged:
+            self._copy(table, _among(versions - damaged))
 
-        The facts of a version whose folder was deleted here go, since the dimensions no longer have their keys.
-        """
-        theirs = {version for (version,) in self._run(f"SELECT version FROM {self.history}.{DimVersion.table}")}
-        if not theirs or theirs - set(versions):
-            for fact in FACTS:
-                self._run(f"DELETE FROM {self.history}.{fact.table} WHERE NOT {_among(versions)}")
-        return set(versions) - theirs
+    def _versions_in_the_stars(self) -> tuple[set[int], set[int]]:
+        """Those in the local star, and those in the server's."""
+        here = self.local.execute(f"SELECT version FROM history.{DimVersion.table}").fetchall()
+        there = self._run(f"SELECT version FROM {self.history}.{DimVersion.table}").fetchall()
+        return {version for (version,) in here}, {version for (version,) in there}
+
+    def _delete_facts_except(self, versions: set[int]) -> None:
+        """The dimensions no longer have the keys of a version that was deleted or damaged here."""
+        for fact in FACTS:
+            self._run(f"DELETE FROM {self.history}.{fact.table} WHERE NOT {_among(versions)}")
+
+    def _has_other_definitions(self) -> bool:
+        """Whether its rows were derived in another way than this release's."""
+        query = "SELECT obj_description(%s::regclass, 'pg_class')"
+        comments = self.server.execute(query, [f"{self.history}.{DimVersion.table}"]).fetchall()
+        return comments != [(_comment_with_definitions(),)]
+
+    def _record_definitions(self) -> None:
+        comment = self._quoted(_comment_with_definitions())
+        self._run(f"COMMENT ON TABLE {self.history}.{DimVersion.table} IS {comment}")
 
     def _missing_versions(self, published: Published) -> list[int]:
         """The versions that the server lacks. A server with versions that this workspace never made is refused."""
@@ -152,7 +183,7 @@ class _Mirror:
         that gained a column, which it has for old versions too.
         """
         present = self._columns_in(self.history_name)
-        afresh = set()
+        unfilled = set()
         for table in tables:
             name, stored = table["name"], f"{self.history}.{identifier(table['name'])}"
             if new := _lacking(table, present):
@@ -160,7 +191,7 @@ class _Mirror:
                 self._run(f"CREATE TABLE IF NOT EXISTS {stored} (); ALTER TABLE {stored} {', '.join(additions)}")
                 self._describe("TABLE", stored, table, new)
                 if name in STAR or len(new) == len(table["columns"]):
-                    afresh.add(name)
+                    unfilled.add(name)
         present = self._columns_in(self.views_name)
         # A view names no version, so that a promotion changes a row and never waits for a reader.
         current = f"(SELECT version FROM {self.history}.versions WHERE is_current)"
@@ -170,7 +201,7 @@ class _Mirror:
                 rows = f"SELECT * FROM {self.history}.{name} WHERE {of_version(table['name'], self.history, current)}"
                 self._run(f"CREATE OR REPLACE VIEW {self.views}.{name} AS {rows}")
                 self._describe("VIEW", f"{self.views}.{name}", table, new)
-        return afresh
+        return unfilled
 
     def _columns_in(self, schema: str) -> set[tuple[str, str]]:
         """Each table's or view's name, with each of its columns."""
@@ -222,5 +253,10 @@ def _lacking(table: dict[str, Any], present: set[tuple[str, str]]) -> list[dict[
     return [column for column in table["columns"] if (table["name"], column["name"]) not in present]
 
 
-def _among(versions: list[int]) -> str:
-    return f"version IN ({', '.join(map(str, versions))})"
+def _comment_with_definitions() -> str:
+    """The fingerprint is kept in the comment on dim_version, so that BI tools list no table of bookkeeping."""
+    return f"{DimVersion.comment()} The star's definitions have the fingerprint {definitions()}."
+
+
+def _among(versions: set[int]) -> str:
+    return f"version IN ({', '.join(map(str, sorted(versions)))})" if versions else "false"

@@ -18,7 +18,7 @@ from commonshock.store.database import Connection, connect, fetch, identifier, i
 from commonshock.store.published import star
 from commonshock.store.published.manifest import Pointer
 from commonshock.store.published.stamps import Origin, is_fresh, read_stamps
-from commonshock.store.published.versions import Published, parquet
+from commonshock.store.published.versions import Damage, Published, parquet
 from commonshock.store.tables import TABLES
 from commonshock.store.tables.lines import layer_rows
 from commonshock.store.tables.rows import Row
@@ -43,12 +43,13 @@ def draft_results(published: Published, origin: Origin, folder: Path, *, afresh:
             _create_tables(connection)
         added = [version for version, _ in origin.versions[len(held.versions) if held else 0 :]]
         if added:
-            _stack(connection, [path for version in added for path in published.table_files(version)])
-            _complete_old_versions(connection, after=added[0] - 1)
+            _add_versions(connection, published, added)
         connection.execute("COMMIT; BEGIN")
         pointer = published.pointer()
         _follow(connection, pointer)
-        star.extend(connection, published, added)
+        # Without one of its tables a version would get wrong figures, such as a net capital that equals the gross.
+        damage = damage_in(connection)
+        star.extend(connection, published, [version for version in added if version not in damage])
         _fill_main(connection, pointer.version or 0)
         connection.execute("COMMIT; CHECKPOINT")
         yield connection
@@ -65,6 +66,12 @@ def open_results(published: Published) -> Iterator[Connection]:
             connection.execute(f"ATTACH {literal(Path(scratch) / RESULTS)} AS results (READ_ONLY)")
         connection.execute("USE results")
         yield connection
+
+
+def damage_in(connection: Connection) -> Damage:
+    """What a results database had to do without."""
+    query = "SELECT version, list(table_name ORDER BY rowid) FROM internal.damage GROUP BY version"
+    return dict(connection.execute(query).fetchall())
 
 
 def log_of(database: Path) -> Path:
@@ -86,7 +93,7 @@ def _attached(connection: Connection, database: Path) -> bool:
 def _copy_published(published: Published, origin: Origin, folder: Path) -> Origin | None:
     """Gives what the copy was made from. None, and no copy, unless the file is as stamped and only lacks versions."""
     stamp = read_stamps(published).get(RESULTS)
-    if stamp and stamp.origin.leads_to(origin):
+    if stamp and stamp.origin.leads_to(origin) and stamp.has_same_damage(published):
         with suppress(OSError):
             shutil.copyfile(published.root / RESULTS, folder / RESULTS)
             if stamp.holds_in(folder):
@@ -108,6 +115,14 @@ def _creation(target: str, table: type[Row]) -> Iterator[str]:
     yield f"COMMENT ON TABLE {target} IS {literal(table.comment())}"
     for column in table.columns():
         yield f"COMMENT ON COLUMN {target}.{identifier(column.name)} IS {literal(column.comment)}"
+
+
+def _add_versions(connection: Connection, published: Published, versions: Sequence[int]) -> None:
+    """Put their tables into `history`, but for those that are not as they were published."""
+    damaged = {version: published.damaged_tables(version) for version in versions}
+    insert(connection, "internal.damage", [(version, name) for version in versions for name in damaged[version]])
+    _stack(connection, [path for version in versions for path in published.table_files(version, damaged[version])])
+    _complete_old_versions(connection, after=versions[0] - 1)
 
 
 def _stack(connection: Connection, paths: Sequence[Path]) -> None:

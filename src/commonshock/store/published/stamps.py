@@ -18,7 +18,7 @@ from commonshock import __version__
 from commonshock.store.files import sha256_of, write_whole
 from commonshock.store.published import star
 from commonshock.store.published.manifest import FrozenRecord
-from commonshock.store.published.versions import MANIFEST, Published
+from commonshock.store.published.versions import MANIFEST, Damage, Published
 from commonshock.store.tables import TABLES
 from commonshock.store.tables.star import STAR
 
@@ -36,7 +36,7 @@ class Origin(FrozenRecord):
     @classmethod
     def of(cls, published: Published) -> Self:
         return cls(
-            definitions=_definitions(),
+            definitions=definitions(),
             pointer=_fingerprint(published.pointer().encoded()),
             versions=tuple((version, _of_folder(published.folder(version))) for version in published.versions()),
         )
@@ -50,6 +50,12 @@ class Stamp(FrozenRecord):
     origin: Origin
     hashes: dict[str, str]
     """The SHA-256 of each of the copy's files, by its path under `published/`."""
+    damage: Damage
+    """What the copy had to do without."""
+
+    def has_same_damage(self, published: Published) -> bool:
+        """Not so once a file has been restored. Only the versions that were damaged are hashed again."""
+        return all(published.damaged_tables(version) == tables for version, tables in self.damage.items())
 
     def holds_in(self, folder: Path) -> bool:
         """Whether the folder has those very files."""
@@ -73,7 +79,9 @@ def read_stamps(published: Published) -> dict[str, Stamp]:
 def is_fresh(published: Published, copy: str, origin: Origin) -> bool:
     """Whether a copy was made from this origin, and has not changed since."""
     stamp = read_stamps(published).get(copy)
-    return stamp is not None and stamp.origin == origin and stamp.holds_in(published.root)
+    if stamp is None or stamp.origin != origin:
+        return False
+    return stamp.holds_in(published.root) and stamp.has_same_damage(published)
 
 
 def hashes_of(folder: Path, names: Iterable[str]) -> dict[str, str]:
@@ -85,13 +93,14 @@ def record_stamp(published: Published, copy: str, stamp: Stamp) -> None:
 
 
 @cache
-def _definitions() -> str:
+def definitions() -> str:
+    """A fingerprint of this release's tables, and of how it derives the star."""
     tables = [(name, table.comment(), table.columns()) for name, table in (TABLES | STAR).items()]
     return _fingerprint(repr([__version__, tables, star.definition()]).encode())
 
 
 def _of_folder(folder: Path) -> str:
-    """The manifest has the tables' hashes. Their names count too, so that one restored from a backup is noticed."""
+    """The manifest has the tables' hashes. Their names count too, so that one that has gone is noticed."""
     tables = sorted(name for name in os.listdir(folder) if name.endswith(".parquet"))  # noqa: PTH208 - far quicker
     manifest = b""
     with suppress(OSError):

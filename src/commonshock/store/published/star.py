@@ -1,13 +1,17 @@
 """Deriving the star from the versions' tables, inside a results database. `tables.star` defines its tables."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from commonshock.errors import CommonshockError
-from commonshock.model_catalogue import COMMON_SHOCK, CONTAGION, FORECAST, MODELS
+from commonshock.model_catalogue import COMMON_SHOCK, CONTAGION, MODELS
 from commonshock.names import name_key
 from commonshock.sql import statement
-from commonshock.store.database import Connection, insert, literal
+from commonshock.store.database import Connection, insert, literal, named_rows
+from commonshock.store.published.leading import headline_measure, headline_model, last_day_of_data
 from commonshock.store.published.versions import Published
 from commonshock.store.tables.portfolio import scope_name
 from commonshock.store.tables.rows import Row
@@ -34,9 +38,7 @@ def extend(connection: Connection, published: Published, versions: Sequence[int]
     names = [name for (name,) in connection.execute("SELECT DISTINCT line FROM named").fetchall()]
     insert(connection, "spellings", [(name, name_key(name), scope_name(name)) for name in names])
     insert(connection, "catalogue", _catalogue())
-    insert(connection, "added", [_as_stated(published, version) for version in versions])
-    # A version that has lost its own record would leave its facts without a row of dim_version.
-    connection.execute("DELETE FROM added WHERE version NOT IN (SELECT version FROM history.versions)")
+    insert(connection, "added", list(_leading(connection, published, versions)))
     connection.execute(statement("publishing/star/shared"))
     for dimension in DIMENSIONS:
         connection.execute(f"DELETE FROM history.{dimension.table}")
@@ -81,12 +83,25 @@ def _catalogue() -> list[tuple[str, str, int, str]]:
     ]
 
 
-def _as_stated(published: Published, version: int) -> tuple[object, ...]:
-    """A row of the table `added`. No headline is guessed where the manifest is damaged."""
-    try:
-        manifest = published.manifest(version)
-    except CommonshockError:
-        return version, None, None, None, None
-    model = manifest.config["study"].get("headline", FORECAST.name)
-    capital = manifest.config.get("portfolio", {}).get("capital") or {}
-    return version, model, capital.get("measure"), capital.get("level"), manifest.data_ends
+def _leading(connection: Connection, published: Published, versions: Sequence[int]) -> Iterator[tuple[object, ...]]:
+    """The rows of the table `added`. No headline is guessed where the manifest is damaged."""
+
+    @cache
+    def by_version(table: str) -> dict[int, list[dict[str, Any]]]:
+        rows = defaultdict(list)
+        for row in named_rows(connection.execute(f"FROM history.{table} WHERE version >= ?", [min(versions)])):
+            rows[row["version"]].append(row)
+        return rows
+
+    def rows_of(version: int, table: str) -> list[dict[str, Any]]:
+        return by_version(table)[version]
+
+    for version in versions:
+        try:
+            manifest = published.manifest(version)
+        except CommonshockError:
+            yield version, None, None, None, None
+            continue
+        read = partial(rows_of, version)
+        measure, level = headline_measure(manifest, read)
+        yield version, headline_model(manifest, read).name, measure, level, last_day_of_data(manifest, read)

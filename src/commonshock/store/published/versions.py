@@ -5,7 +5,7 @@ import glob
 import json
 import re
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,9 @@ from commonshock.store.workspace import NewerFormat
 MANIFEST = "manifest.json"
 REPORT = "report.html"
 POINTER = "current.json"
+
+Damage = dict[int, list[str]]
+"""By version, the tables whose files are not as they were published. A whole version has no entry."""
 
 
 @dataclass(frozen=True)
@@ -58,17 +61,28 @@ class Published:
         version = self.pointer().version
         return self.manifest(version) if version else None
 
-    def table_files(self, version: int) -> list[Path]:
-        """Those that its manifest lists. Whatever else has got into its folder is not ours."""
+    def table_files(self, version: int, without: Collection[str] = ()) -> list[Path]:
+        """Those that its manifest lists, but for some tables. Whatever else has got into its folder is not ours."""
+        names = {*(self._listed(version) or TABLES), Version.table} - set(without)
+        paths = [self.folder(version) / f"{name}.parquet" for name in sorted(names)]
+        return [path for path in paths if path.exists()]
+
+    def damaged_tables(self, version: int) -> list[str]:
+        """Those whose files are missing, or no longer have the hashes in the manifest."""
         folder = self.folder(version)
+        damaged = [name for name, listed in self._listed(version).items() if not _has_hash(folder, name, listed)]
+        if not (folder / f"{Version.table}.parquet").exists():  # the manifest has no hash of it
+            damaged.append(Version.table)
+        return damaged
+
+    def _listed(self, version: int) -> dict[str, str]:
+        """The hash of each table, by its name. There are none if the manifest is damaged."""
         try:
-            names = [*Manifest.read(folder / MANIFEST).tables, Version.table]
+            return Manifest.read(self.folder(version) / MANIFEST).tables
         except NewerFormat:
             raise
         except CommonshockError:  # one damaged manifest must not keep all later versions from BI tools
-            names = list(TABLES)
-        paths = [folder / f"{name}.parquet" for name in sorted(names)]
-        return [path for path in paths if path.exists()]
+            return {}
 
     def read(self, version: int, table: str) -> list[dict[str, Any]]:
         """A table of a version; empty if the version has no such table."""
@@ -86,8 +100,8 @@ class Published:
     def verify(self, version: int) -> None:
         """Refuse a version whose tables no longer have the hashes in its manifest."""
         for table, expected in self.manifest(version).tables.items():
-            path = self.folder(version) / f"{table}.parquet"
-            if not path.exists() or sha256_of(path) != expected:
+            if not _has_hash(self.folder(version), table, expected):
+                path = self.folder(version) / f"{table}.parquet"
                 raise CommonshockError(f"{path} is not as it was published.\nRestore it from a backup.")
 
     def add(self, manifest: Manifest, rows: Sequence[Row], report: Callable[["Published", int], str]) -> Manifest:
@@ -135,6 +149,21 @@ class Published:
     def _folders(self) -> list[int]:
         names = [path.name for path in self.root.iterdir()] if self.root.is_dir() else []
         return sorted(int(name.removeprefix("v")) for name in names if re.fullmatch(r"v\d{4,}", name))
+
+
+def _has_hash(folder: Path, table: str, expected: str) -> bool:
+    path = folder / f"{table}.parquet"
+    return path.exists() and sha256_of(path) == expected
+
+
+def damage_notices(published: Published, damage: Damage) -> list[str]:
+    """A sentence for each file that the copies had to do without."""
+    return [
+        f"{published.folder(version) / f'{table}.parquet'} is missing or not as it was published, so the copies for "
+        f"BI tools may lack that table of version {version}, and the star all of its figures. Restore it from a backup."
+        for version, tables in sorted(damage.items())
+        for table in tables
+    ]
 
 
 def version_row(manifest: Manifest, is_current: bool) -> Version:

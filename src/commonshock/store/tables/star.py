@@ -27,13 +27,13 @@ class Dimension(Row):
 
 
 class DimVersion(Row):
-    """One row for each version. Its key is `version`, which is also its order."""
+    """One row for each version whose files are as published. Its key is `version`, which is also its order."""
 
     table = "dim_version"
     version_label: str
     """As in `v3 (2024-12-31)`, or `v4 (2024-12-31, what-if)`, with the date at which its data ends."""
     data_ends: date
-    """The date of the latest extract, or the last loss if the extracts have no date. In older versions, `as_of`."""
+    """The last day that the claims cover, as the report gives it. Without claims, `as_of`."""
     as_of: date
     """The date asked for, else that of the latest extract, else the day of the run."""
     created_at: datetime
@@ -137,7 +137,7 @@ class FactLine(Row):
     analytic_cv: float | None
     """The exact CV of a year's ground-up loss under the contagion model, as in layer_cv."""
     expected_loss: float | None
-    """The plan year's exact mean, as in forecasts."""
+    """Under the version's headline model, as in its report: exact for the forecast, and otherwise simulated."""
     standalone_capital: float | None
     """The line's capital on its own, under the version's headline model and measure. NULL outside the book."""
     allocated_capital: float | None
