@@ -201,6 +201,7 @@ def test_a_lines_expected_loss_is_the_reports(star, published, version):
             assert fact["expected_loss"] == line.expected_loss > 0
 
 
+@pytest.mark.slow
 def test_a_book_of_portfolios_leads_with_the_risk_factors(space):
     space.configure((ROOT / "examples/risk-factors/commonshock.toml").read_text(encoding="utf-8") + QUICK)
     printed = space.run().out
