@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from memory import wait_with_peak
 
 CONTESTANTS = Path(__file__).with_name("engines_contestants.py")
 FULL = 100_000  # iterations of a full study
@@ -86,10 +87,10 @@ def through_the_command(case, iterations):
         Path(folder, "commonshock.toml").write_text("\n".join(lines))
         command = [Path(sysconfig.get_path("scripts"), "commonshock"), "run", folder, "--direct"]
         with Path(folder, "output.txt").open("w+") as output:
-            _, status, usage = os.wait4(subprocess.Popen(command, stdout=output, stderr=output).pid, 0)
+            status, usage, peak = wait_with_peak(subprocess.Popen(command, stdout=output, stderr=output))
         if status:
             sys.exit(Path(output.name).read_text())
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return usage.ru_utime + usage.ru_stime, peak
 
 
 def thread_gain(contestant, iterations, **options):

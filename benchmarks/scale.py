@@ -5,7 +5,6 @@ Exits with 1 if a target is missed. Times are wall-clock, so run it on an idle m
 
 import argparse
 import multiprocessing
-import os
 import shutil
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import duckdb
+from memory import wait_with_peak
 from targets import report
 
 CONFIG = """
@@ -111,13 +111,12 @@ def best_times(root, repeats):
 def whole_run(root):
     start = time.perf_counter()
     command = [sys.executable, "-m", "commonshock", "run", root, "--direct"]
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-    progress = child.stderr.read()
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit(progress.decode())
-    gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-    return {"whole run": time.perf_counter() - start, "peak GB": gigabytes}
+    with tempfile.TemporaryFile("w+") as progress:
+        status, _, peak = wait_with_peak(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=progress))
+        if status:
+            progress.seek(0)
+            sys.exit(progress.read())
+    return {"whole run": time.perf_counter() - start, "peak GB": peak / 1e9}
 
 
 def measure(rows, files, repeats):

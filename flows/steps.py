@@ -33,9 +33,16 @@ def run_pipeline(workspace: Workspace, request: Request, config: Config | None =
         if standing := published_from_same_inputs(run, loaded):
             store_loads(run, loaded)  # it mends an archive that has lost a file
             return _nothing_new(run, standing, loaded)
-        if loaded.new_readings:
+        if _will_have_new_rows(run, loaded):
             validator.load_in_background(run.workers)
         return _from_the_claims(run, loaded)
+
+
+def _will_have_new_rows(run: Run, loaded: LoadedExtracts) -> bool:
+    """Whether it is all but sure already that something must be validated: new claims, or new results of a line."""
+    if loaded.new_readings or not run.previous:
+        return True
+    return any(run.previous.config.get(table) != run.config.resolved[table] for table in ("study", "line"))
 
 
 def _from_the_claims(run: Run, loaded: LoadedExtracts) -> Outcome:
@@ -45,7 +52,7 @@ def _from_the_claims(run: Run, loaded: LoadedExtracts) -> Outcome:
     from commonshock.tasks.lines.chain import load_engines
     from commonshock.tasks.publishing.changes import changes_since_last
 
-    if run.workers.validator:  # the claims must wait for it anyway
+    if run.workers.validator:  # while that loads
         with run.step("load engines"):
             load_engines(run.config.study)
     aggregates = prepare(run, loaded)

@@ -74,7 +74,7 @@ def test_a_custom_run_from_the_browser_publishes_a_what_if_with_its_note(book, s
         page.goto(f"{serving.address}/v2/artifacts/artifact/{artifacts['cv-chart']}")
         page.wait_for_function("document.querySelector('img[src^=\"data:image/svg\"]')?.naturalWidth > 500")
         page.goto(f"{serving.address}/v2/artifacts/artifact/{artifacts['calibration']}")
-        page.get_by_role("cell", name="<b>storm|*", exact=True).wait_for()
+        page.get_by_role("cell", name="<b>storm|*", exact=True).first.wait_for()
 
         page.goto(f"{serving.address}/v2/runs/flow-run/{run['id']}")
         first_entry = page.get_by_role("listitem").filter(has_text="INFO").first.inner_text()

@@ -29,7 +29,11 @@ BUILDING_BLOCKS = {
 
 
 def encoded(key: str, value: object) -> bytes:
-    pickled = pickle.dumps(value, protocol=5)
+    stream = io.BytesIO()
+    pickler = pickle.Pickler(stream, protocol=5)
+    pickler.dispatch_table = {}  # Dask registers a way of its own to pickle errors, which could not be read back
+    pickler.dump(value)
+    pickled = stream.getvalue()
     return _checksum(key, pickled) + pickled
 
 
