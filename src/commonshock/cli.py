@@ -16,7 +16,7 @@ from datetime import date
 
 from commonshock import __version__
 from commonshock.errors import CommonshockError
-from commonshock.machine import ONE_THREAD_OF_ALGEBRA, collect_garbage_seldom
+from commonshock.machine import ONE_THREAD_OF_ALGEBRA, manage_memory_for_speed
 
 # As shells report a process that Ctrl-C ended.
 INTERRUPTED = 130
@@ -199,7 +199,7 @@ def _starting_own_process() -> Iterator[None]:
     """For a quick start and end. A program that calls `main` keeps its process as it is."""
     for name, value in ONE_THREAD_OF_ALGEBRA.items():
         os.environ.setdefault(name, value)
-    collect_garbage_seldom()
+    manage_memory_for_speed()
     gc.disable()
     yield
     # What is imported stays for good, so it need never be searched for garbage: not now, and not at the end.

@@ -24,6 +24,7 @@ MEMORY_OF_A_PROCESS = 600 * MB
 # Our matrices are small. More threads for them only spin, and their number can move a sum's last digit.
 ONE_THREAD_OF_ALGEBRA = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
 NEW_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+LARGEST_REUSED_BLOCK = 16 * MB
 
 CGROUP_ROOT = "/sys/fs/cgroup"
 OWN_CGROUPS = "/proc/self/cgroup"
@@ -45,9 +46,12 @@ def usable_processes() -> int:
     return max(min(usable_cores(), with_room), 1)
 
 
-def collect_garbage_seldom() -> None:
-    """Imports make a million objects and no garbage. At Python's own pace, searching them is a fifth of the wait."""
+def manage_memory_for_speed() -> None:
+    """For a process of our own: the command's, or a worker."""
+    # Imports make a million objects and no garbage. At Python's own pace, searching them is a fifth of the wait.
     gc.set_threshold(NEW_OBJECTS_BETWEEN_COLLECTIONS)
+    # Once it has freed so large a block, glibc reuses the memory of smaller arrays, and does not ask for each anew.
+    bytes(LARGEST_REUSED_BLOCK)
 
 
 def database_limits(share: float = 1.0) -> dict[str, Any]:

@@ -14,13 +14,13 @@ from threading import Thread
 
 import psutil
 
-from commonshock.machine import collect_garbage_seldom
+from commonshock.machine import manage_memory_for_speed
 
 SECONDS_BETWEEN_LOOKS = 0.2
 
 
 def main(run_process: int) -> None:
-    collect_garbage_seldom()
+    manage_memory_for_speed()
     Thread(target=_end_with, args=(run_process,), daemon=True).start()
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # what a library prints must not get among them

@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from functools import cache
 from threading import Event
 
 import numpy as np
@@ -23,20 +24,30 @@ _LARGEST_SIZE = 1e300
 
 def tabulate(isf: Callable[[Floats], Floats], steps: Floats) -> Quantiles:
     """The table of a quantile function, which may jump or bend at the probabilities in `steps`."""
-    edges = cell_edges()
-    beside_steps = np.outer(steps, [1 - 1e-11, 1 + 1e-11]).ravel()
+    edges, edge_of_cell = _distinct_edges()
+    beside_steps = np.unique(np.outer(steps, [1 - 1e-11, 1 + 1e-11]))
     beside_steps = beside_steps[(beside_steps > RAREST) & (beside_steps < 1)]
-    chances = np.unique(np.concatenate([edges, beside_steps]))
+    # Both rise, so they are merged and not sorted: a backtest makes hundreds of these tables.
+    next_edges = np.searchsorted(edges, beside_steps)
+    is_new = edges[next_edges] != beside_steps
+    chances = np.insert(edges, next_edges[is_new], beside_steps[is_new])
+    inserted_before = np.cumsum(np.bincount(next_edges[is_new], minlength=len(edges)))
+    first_knots = (edge_of_cell + inserted_before[edge_of_cell]).astype(np.uint64)
     # At q = 1 itself, some quantile functions drop to the end of the axis.
     sizes = isf(np.minimum(chances, _JUST_BELOW_ONE))
     sizes = np.minimum.accumulate(np.minimum(sizes, _LARGEST_SIZE))  # finite, and never rising with q
-    first_knots = np.searchsorted(chances, edges).astype(np.uint64)
     return Quantiles(
         on_grid=sizes[first_knots],
         chances=np.append(chances, 2.0),  # so that q = 1 has a knot after it
         sizes=np.append(sizes, sizes[-1]),
         first_knots=first_knots if len(steps) else first_knots[:0],
     )
+
+
+@cache
+def _distinct_edges() -> tuple[Floats, Counts]:
+    """Near q = 1, floating point gives many cells one edge. The second array has each cell's place in the first."""
+    return np.unique(cell_edges(), return_inverse=True)
 
 
 def cuts_of(line: LineModel, bounds: Sequence[Bounds]) -> Floats:
