@@ -32,6 +32,8 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         runs = [measure(folder, "first"), measure(folder, "again"), measure(folder, "direct", "--direct")]
+    # A run under Prefect loads the engines while its server starts, and so has no step for that.
+    runs = [{step: run.get(step, 0.0) for step in runs[-1]} for run in runs]
     small = [step for step in runs[0] if max(run[step] for run in runs) < NOTABLE_SECONDS]
     rows = {f"{len(small)} small steps": [sum(run[step] for step in small) for run in runs]}
     rows |= {step: [run[step] for run in runs] for step in runs[0] if step not in small}

@@ -6,7 +6,6 @@ import socket
 import sqlite3
 import subprocess
 import sys
-import time
 from contextlib import closing
 
 import numpy as np
@@ -70,8 +69,7 @@ def test_a_flow_run_on_a_cluster_records_every_task_and_gives_the_numbers_of_dir
 def test_ctrl_c_stops_the_simulation_and_the_server_and_records_the_run(space):
     space.configure('[study]\nengine = "reference"' + STATED.replace("mean = 20", "mean = 1e5"))
     run = psutil.Popen([sys.executable, "-m", "commonshock", "run", space.root], stderr=subprocess.PIPE, text=True)
-    next(line for line in run.stderr if line.startswith("fetch claims"))
-    time.sleep(2)
+    next(line for line in run.stderr if "study lines: still at work" in line)
     server_and_workers = run.children()
     run.send_signal(signal.SIGTERM)  # handled as Ctrl-C is, which a test runner may have set to be ignored
     assert run.communicate(timeout=120)[1] == "Stopped. Whatever was published is whole.\n"

@@ -90,7 +90,7 @@ def test_a_custom_run_from_the_browser_publishes_a_what_if_with_its_note(book, s
     assert run["name"] == f"v{latest} what-if: c stressed, from the UI"
     assert book.pointer()["version"] == current
     names = {task["name"] for task in serving.of_run("task_runs", run["id"])}
-    assert {"ingest", "fit: motor", "calibrate: motor", "simulate: <b>storm|*"} <= names
+    assert {"ingest", "fit calibrate and simulate: motor", "fit calibrate and simulate: <b>storm|*"} <= names
 
 
 def test_refused_data_fails_at_once_and_says_why_first(book, serving):

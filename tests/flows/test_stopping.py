@@ -59,7 +59,7 @@ def test_ctrl_c_reaches_the_server_of_a_single_run_only_after_the_run_is_recorde
     command = [sys.executable, "-m", "commonshock", "run", space.root]
     with psutil.Popen(command, stderr=subprocess.PIPE, text=True, **OWN_CONSOLE) as run:
         try:
-            next(line for line in run.stderr if line.startswith("assess"))
+            next(line for line in run.stderr if "study lines: still at work" in line)
             children = run.children(recursive=True)
             press_ctrl_c(run)
             assert run.communicate(timeout=120)[1] == "Stopped. Whatever was published is whole.\n"

@@ -2,9 +2,9 @@
 
 import math
 
-from commonshock.model.decisions.choice import STANDARD_ERRORS_APART
 from commonshock.report.formats import MISSING
 
+STANDARD_ERRORS_OF_A_RESULT = 2
 NOISE = "noise"
 ON_NOISE = (
     "A difference under two standard errors of the simulation is given as noise. With ± ?, the error is not known."
@@ -17,7 +17,7 @@ def is_within_noise(difference: float | None, *standard_errors: float | None) ->
     A difference of exactly 0 is a result: the two are the same years. An error that is not known counts as 0.
     """
     error = math.hypot(*(each or 0.0 for each in standard_errors))
-    return difference is not None and 0 < abs(difference) < STANDARD_ERRORS_APART * error
+    return difference is not None and 0 < abs(difference) < STANDARD_ERRORS_OF_A_RESULT * error
 
 
 def unless_noise(shown: str, difference: float | None, *standard_errors: float | None) -> str:
