@@ -44,7 +44,14 @@ def test_ctrl_c_ends_a_run_and_then_the_server_in_good_order(space):
     space.configure(ENDLESS)
     with Serving(space) as serving:
         run_id = serving.start_run()
-        until(lambda: [task for task in serving.of_run("task_runs", run_id) if task["name"] == "assess: storm"], 300)
+        until(
+            lambda: [
+                task
+                for task in serving.of_run("task_runs", run_id)
+                if task["name"] == "fit calibrate and simulate: storm"
+            ],
+            300,
+        )
         children = serving.stop()
     assert (serving.process.returncode, alive(children)) == (0, [])
     assert "Traceback" not in serving.log.read_text()
