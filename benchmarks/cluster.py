@@ -5,6 +5,7 @@ part, so that part sets the ceiling on what a cluster can gain. Times are wall-c
 """
 
 import argparse
+import os
 import tempfile
 import time
 from pathlib import Path
@@ -18,10 +19,14 @@ from commonshock.model.engines import compile_engines
 from commonshock.store.published.versions import Published
 from commonshock.tasks.lines.chain import STAGES
 
+# As docs/speed.md advises. Dask's own setting makes Linux hand out the memory of every array anew.
+REUSING_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "256000000", "MALLOC_MMAP_THRESHOLD_": "32000000"}
+
 
 def measure(book, lines):
     """The run's seconds, those of each step, and the processor's seconds on all workers."""
     write_large_book(book, lines)
+    os.environ.update(REUSING_MEMORY)
     options = {"n_workers": usable_cores(), "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**options) as cluster, cluster.get_client() as client:
         with (book / "commonshock.toml").open("a", encoding="utf-8") as config:
